@@ -1,0 +1,36 @@
+"""Image quilting: grow a texture, redraw a picture in it, fill a hole, make a photo tileable."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from quiltcore.errors import QuiltError
+
+if TYPE_CHECKING:
+    from quiltcore.jobs.fill import fill
+    from quiltcore.jobs.synthesize import synthesize
+    from quiltcore.jobs.tileable import make_tileable
+    from quiltcore.jobs.transfer import transfer
+    from quiltcore.quilt import Quilt, Stats
+
+__version__ = "0.1.0"
+__all__ = ["Quilt", "QuiltError", "Stats", "fill", "make_tileable", "synthesize", "transfer"]
+
+# These load on first use, so that GIMP's Python, which has no NumPy, can import `quiltcore.options`.
+_HOMES = {
+    "Quilt": "quilt",
+    "Stats": "quilt",
+    "fill": "jobs.fill",
+    "make_tileable": "jobs.tileable",
+    "synthesize": "jobs.synthesize",
+    "transfer": "jobs.transfer",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quiltcore' has no attribute {name!r}")
+    return getattr(import_module(f"quiltcore.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
