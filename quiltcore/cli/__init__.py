@@ -1,0 +1,37 @@
+"""The `quiltcore` command."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Sequence
+
+from quiltcore.cli.arguments import parse
+from quiltcore.cli.console import say
+from quiltcore.errors import QuiltError
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    # Being told to stop is treated like Ctrl-C, so that no half-written file stays behind.
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        request = parse(sys.argv[1:] if argv is None else argv)
+        from quiltcore.cli.run import run  # only now, so that help and typos need not wait for NumPy
+
+        run(request)
+    except QuiltError as error:
+        say(f"error: {error}")
+        return _BAD_INPUT
+    except MemoryError:
+        say("error: The machine ran out of memory. Use a smaller result, a smaller sample or fewer flips.")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        say("stopped.")
+        return _INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, earlier_handler)
+    return 0

@@ -1,0 +1,46 @@
+"""What the command says on standard error: notes, errors and the progress bar."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+_BAR_WIDTH = 30
+
+
+def say(text: str) -> None:
+    """Print one line, whatever control characters a file's name or a library's message holds."""
+    line = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+    print(f"quiltcore: {line}", file=sys.stderr)
+
+
+def note(text: str) -> None:
+    say(f"note: {text}")
+
+
+def note_first_frame(path: Path) -> None:
+    note(f"'{path}' has several frames or pages. The first is used.")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """A `progress` callback that draws on a terminal and wipes its line after; None when redirected."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    shown = ""
+
+    def draw(fraction: float) -> None:
+        nonlocal shown
+        line = f"{label} [{'#' * int(fraction * _BAR_WIDTH):.<{_BAR_WIDTH}}] {fraction:4.0%}"
+        if line != shown:
+            shown = line
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    try:
+        draw(0)
+        yield draw
+    finally:
+        print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)

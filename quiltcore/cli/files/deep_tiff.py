@@ -1,0 +1,100 @@
+"""TIFF files of more than 8 bits a channel, which Pillow flattens or refuses."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+
+from quiltcore.cli.console import note, note_first_frame
+from quiltcore.cli.files.picture import Picture, full_scale, rescaled, upright, upright_dpi, with_alpha
+from quiltcore.errors import QuiltError
+
+_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
+_PREMULTIPLIED_ALPHA = 1
+_INCH, _CENTIMETRE = 2, 3
+_PROFILE_TAG = 34675
+
+logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # a damaged file gets one line of ours
+
+
+def read(path: Path, check_size: Callable[[tuple[int, int]], None]) -> Picture | None:
+    """Read the first page; None if this is not a deep gray or RGB TIFF."""
+    with path.open("rb") as stream:
+        if stream.read(4) not in _MAGIC:
+            return None
+    with tifffile.TiffFile(path) as tiff:
+        page: Any = tiff.pages[0]
+        if np.max(page.bitspersample) <= 8:
+            return None
+        if page.photometric not in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB):
+            note(f"'{path}' is read with 8 bits a channel. Only gray and RGB keep {page.bitspersample}.")
+            return None
+        check_size((page.imagelength, page.imagewidth))
+        if len(tiff.pages) > 1:
+            note_first_frame(path)
+        orientation = page.tags.valueof("Orientation")
+        return Picture(
+            path,
+            upright(_pixels(path, page), orientation),
+            profile=page.tags.valueof(_PROFILE_TAG),
+            dpi=upright_dpi(_dpi(page), orientation),
+        )
+
+
+def write(stream: BinaryIO, picture: Picture) -> None:
+    channels = picture.pixels.shape[2]
+    profile = picture.profile
+    tifffile.imwrite(
+        stream,
+        picture.pixels[..., 0] if channels == 1 else picture.pixels,
+        photometric="rgb" if channels > 2 else "minisblack",
+        planarconfig="contig" if channels > 1 else None,
+        extrasamples=["unassalpha"] if channels in (2, 4) else None,
+        compression="zlib",
+        resolution=picture.dpi,
+        extratags=[(_PROFILE_TAG, 7, len(profile), profile, False)] if profile else [],
+        metadata=None,
+    )
+
+
+def _pixels(path: Path, page: Any) -> np.ndarray:
+    planes = _decoded(path, page).reshape(page.shaped)[:, 0]  # (separate, height, width, interleaved)
+    stored = np.moveaxis(planes, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
+    if stored.dtype.kind == "u" and page.bitspersample < 8 * stored.itemsize:
+        stored = rescaled(stored, stored.dtype.type, white=2**page.bitspersample - 1)
+    colours, white = 3 if page.photometric == _RGB else 1, full_scale(stored.dtype)
+    colour = white - stored[..., :1] if page.photometric == _WHITE_IS_ZERO else stored[..., :colours]
+    alpha = stored[..., colours : colours + 1] if stored.shape[2] > colours else None
+    if stored.shape[2] > colours + 1:
+        note(f"'{path}' has {stored.shape[2]} channels. The first {colours + 1} are used.")
+    if alpha is not None and tuple(page.extrasamples[:1]) == (_PREMULTIPLIED_ALPHA,):
+        straight = colour * (white / np.where(alpha > 0, alpha, white))
+        colour = (straight if white == 1 else np.rint(straight).clip(0, white)).astype(stored.dtype)
+    return with_alpha(colour, alpha)
+
+
+def _decoded(path: Path, page: Any) -> np.ndarray:
+    try:
+        return page.asarray()
+    except (ValueError, ImportError, NotImplementedError, AttributeError) as error:
+        if "imagecodecs" not in str(error) or find_spec("imagecodecs"):
+            raise
+        raise QuiltError(
+            f"The compression of '{path}' needs one more package. "
+            "Run: python -m pip install imagecodecs. Or save the file with ZIP compression."
+        ) from error
+
+
+def _dpi(page: Any) -> tuple[float, float] | None:
+    per_inch = {_INCH: 1.0, _CENTIMETRE: 2.54}.get(page.tags.valueof("ResolutionUnit", _INCH))
+    across, down = page.tags.valueof("XResolution"), page.tags.valueof("YResolution")
+    if not (per_inch and across and down and across[1] and down[1]):
+        return None
+    return per_inch * across[0] / across[1], per_inch * down[0] / down[1]

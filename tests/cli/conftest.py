@@ -1,0 +1,56 @@
+from dataclasses import dataclass
+
+import pytest
+
+from quiltcore.cli import main
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def command(capfd):
+    """Run a command line, given as one string to split at spaces or as separate words."""
+
+    def run(*words):
+        capfd.readouterr()
+        status = main(words[0].split() if len(words) == 1 else [str(word) for word in words])
+        return Outcome(status, *capfd.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def succeed(command):
+    def run(*words):
+        outcome = command(*words)
+        assert outcome.status == 0, outcome.err
+        return outcome
+
+    return run
+
+
+@pytest.fixture
+def refuse(command, tmp_path):
+    """Check that a command is refused in one line and changes no file; gives the line."""
+
+    def files():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    def run(*words):
+        before = files()
+        outcome = command(*words)
+        assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1), outcome
+        assert files() == before
+        return outcome.err
+
+    return run
