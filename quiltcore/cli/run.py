@@ -60,7 +60,7 @@ def _results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture
     yield replace(
         inputs.lead,
         path=main.out,
-        pixels=_rendered(quilt, main, relight=True) if main.normal_convention else quilt.image,
+        pixels=_main_pixels(request, inputs, quilt),
         dpi=dpi,
         inks=_inks(request, inputs, quilt),
     )
@@ -69,6 +69,19 @@ def _results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture
         yield replace(lead, path=other.out, pixels=_rendered(quilt, other), dpi=dpi or lead.dpi, inks=None)
     if request.seams:
         yield Picture(request.seams, quilt.seams[..., None] * np.uint8(255), dpi=dpi, bilevel=True)
+
+
+def _main_pixels(request: Request, inputs: Inputs, quilt: Quilt) -> np.ndarray:
+    main = inputs.maps[0]
+    if not main.normal_convention:
+        return quilt.image
+    if _keeps_target(request, inputs):
+        main = replace(main, pictures=[*main.pictures, inputs.lead])
+    return _rendered(quilt, main, relight=True)
+
+
+def _keeps_target(request: Request, inputs: Inputs) -> bool:
+    return request.job == "transfer" and inputs.lead is inputs.image
 
 
 def _rendered(quilt: Quilt, source: Map, relight: bool = False) -> np.ndarray:
@@ -80,8 +93,8 @@ def _inks(request: Request, inputs: Inputs, quilt: Quilt) -> np.ndarray | None:
     """The main result in CMYK, if all its pixels are copied from CMYK files and its format holds them."""
     sources = inputs.maps[0].pictures
     relit = request.options.get("even_light") or request.options.get("shade")
-    keeps_target = request.job == "transfer" and inputs.lead is inputs.image
-    if relit or keeps_target or not format_for(request.out).cmyk or any(one.inks is None for one in sources):
+    all_ink = all(source.inks is not None for source in sources) and not _keeps_target(request, inputs)
+    if relit or not all_ink or not format_for(request.out).cmyk:
         return None
     return quilt.render(_one_or_list([source.inks for source in sources]), alpha=False)
 
@@ -93,4 +106,4 @@ def _print_stats(quilt: Quilt) -> None:
     print(f"patches      {stats.patches}")
     print(f"mean error   {stats.mean_error:.4g}")
     print(f"worst error  {stats.worst_error:.4g}")
-    print(f"repeats      {stats.repeats:g}")
+    print(f"repeats      {stats.repeats}")

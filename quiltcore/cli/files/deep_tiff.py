@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,11 +16,10 @@ from quiltcore.errors import QuiltError
 
 _MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
-_PREMULTIPLIED_ALPHA = 1
+_UNNAMED_CHANNEL, _PREMULTIPLIED_ALPHA = 0, 1
 _INCH, _CENTIMETRE = 2, 3
 _PROFILE_TAG = 34675
-
-logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # a damaged file gets one line of ours
+_MOST_BYTES_IN_A_PLAIN_TIFF = 4_000_000_000
 
 
 def read(path: Path, check_size: Callable[[tuple[int, int]], None]) -> Picture | None:
@@ -32,6 +30,8 @@ def read(path: Path, check_size: Callable[[tuple[int, int]], None]) -> Picture |
     with tifffile.TiffFile(path) as tiff:
         page: Any = tiff.pages[0]
         if np.max(page.bitspersample) <= 8:
+            if _UNNAMED_CHANNEL in page.extrasamples:
+                note(f"'{path}' has an extra channel that is not marked as transparency. It is left out.")
             return None
         if page.photometric not in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB):
             note(f"'{path}' is read with 8 bits a channel. Only gray and RGB keep {page.bitspersample}.")
@@ -58,6 +58,7 @@ def write(stream: BinaryIO, picture: Picture) -> None:
         planarconfig="contig" if channels > 1 else None,
         extrasamples=["unassalpha"] if channels in (2, 4) else None,
         compression="zlib",
+        bigtiff=picture.pixels.nbytes > _MOST_BYTES_IN_A_PLAIN_TIFF,
         resolution=picture.dpi,
         extratags=[(_PROFILE_TAG, 7, len(profile), profile, False)] if profile else [],
         metadata=None,

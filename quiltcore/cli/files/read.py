@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 import tempfile
@@ -21,6 +22,9 @@ from quiltcore.errors import QuiltError
 
 SizeCheck = Callable[[tuple[int, int]], None]
 
+for _library in ("PIL", "imagecodecs", "tifffile"):  # a damaged file gets one line, ours
+    logging.getLogger(_library).setLevel(logging.CRITICAL)
+
 
 def read_picture(path: Path, check_size: SizeCheck) -> Picture:
     """`check_size` gets the stored (height, width) before any pixel is decoded, and refuses by raising."""
@@ -39,7 +43,8 @@ def read_picture(path: Path, check_size: SizeCheck) -> Picture:
         raise QuiltError(f"The file '{path}' may not be read. Check its permissions.") from None
     except UnidentifiedImageError:
         raise QuiltError(
-            f"The file '{path}' is damaged, or not an image. Save it as one of {', '.join(NAMES)}."
+            f"The file '{path}' is damaged, or not an image that can be read. "
+            f"Save it in gray or RGB as one of {', '.join(NAMES)}."
         ) from None
     except Exception as error:  # decoders raise errors of nearly every type on a damaged file
         raise QuiltError(f"The file '{path}' is damaged ({error}). Save or download it again.") from error

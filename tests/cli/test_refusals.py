@@ -1,0 +1,124 @@
+"""Bad input gets one line that names it, exit status 2, and no change to any file."""
+
+import os
+import signal
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+
+import quiltcore
+from tests.cli.pictures import noise, store
+
+
+@pytest.fixture(autouse=True)
+def files():
+    store("a.png", noise())
+    store("b.png", noise(seed=1))
+    store("turned.png", noise(size=(48, 40)))
+    store("small.png", noise(size=(8, 9)))
+    store("black.png", np.zeros((40, 48), np.uint8))
+    store("old.png", noise(seed=2))
+    Path("text.png").write_text("<html>404</html>")
+    Path("folder.png").mkdir()
+
+
+@pytest.fixture
+def no_work(monkeypatch):
+    monkeypatch.setattr("quiltcore.cli.run._quilt", lambda *arguments: pytest.fail("the work began"))
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("grow a.png old.png", "'grow'"),
+        ("synthesize a.png", "SAMPLE... OUT, but got 'a.png'"),
+        ("tileable a.png b.png old.png", "IMAGE OUT"),
+        ("synthesize a.png old.png --likeness 1", "--likeness"),
+        ("synthesize a.png old.png --size big", "'big' is not a size"),
+        ("synthesize a.png old.png --size 0x10", "0 x 10 px"),
+        ("synthesize a.png old.png --size 30000x30000", "900.0 Mpx"),
+        ("synthesize a.png old.png --variety 2", "from 0 to 1"),
+        ("synthesize a.png old.png --variety nan", "cannot be nan"),
+        ("synthesize a.png old.png --seed 1.5", "whole number"),
+        ("synthesize a.png old.png --seed -1", "cannot be -1"),
+        ("synthesize a.png old.png --tile diagonal", "'diagonal'"),
+        ("synthesize a.png old.png --weights 1,x,1", "weights"),
+        ("synthesize none.png old.png", "'none.png' does not exist"),
+        ("synthesize text.png old.png", "not an image"),
+        ("synthesize folder.png old.png", "not a file"),
+        ("synthesize a.png folder.png", "not a file"),
+        ("synthesize a.png none/out.png", "does not exist"),
+        ("synthesize a.png out.xcf", ".png"),
+        ("synthesize a.png out", ".png"),
+        (f"synthesize a.png {'n' * 300}.png", "cannot be written"),
+        ("synthesize a.png folder.png/../a.png", "also an input"),
+        ("synthesize a.png old.png --seams old.png", "named twice"),
+        ("synthesize a.png out.webp --size 20000x8", "16383"),
+        ("synthesize a.png old.png --also small.png out.png", "'small.png' is 9 x 8 px"),
+        ("synthesize a.png old.png --also turned.png out.png", "'turned.png' is 40 x 48 px"),
+        ("synthesize a.png b.png old.png --also b.png out.png", "needs 2"),
+        ("synthesize a.png old.png --normal-map b.png", "not among the inputs"),
+        ("synthesize a.png old.png --normal-convention directx", "--normal-map"),
+        ("synthesize a.png b.png old.png --sample-mask b.png", "for each sample"),
+        ("fill a.png small.png old.png", "'small.png' is 9 x 8 px"),
+        ("fill a.png black.png old.png", "marks nothing"),
+        ("fill a.png old.png", "nothing to fill"),
+        ("fill a.png old.png --extend 0", "'0' is not a border"),
+        ("fill a.png old.png --extend 99999", "above the limit"),
+    ],
+)
+def test_before_any_work(refuse, no_work, line, words):
+    assert words in refuse(line)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [("--patch 96 --size 200", "96 px"), ("--patch 16 --overlap 16", "overlap")]
+)
+def test_the_cores_refusals_come_through(refuse, options, words):
+    assert words in refuse(f"synthesize a.png old.png {options}")
+
+
+def test_a_line_break_in_a_name_does_not_break_the_line(refuse):
+    assert r"'two\nlines.png'" in refuse("synthesize", "two\nlines.png", "old.png")
+
+
+def test_a_huge_sample_is_refused_from_its_header(refuse):
+    content = Path("a.png").read_bytes()
+    header = b"IHDR" + struct.pack(">II", 20000, 15000) + content[24:29]
+    Path("huge.png").write_bytes(content[:12] + header + struct.pack(">I", zlib.crc32(header)) + content[33:])
+    assert "300.0 Mpx" in refuse("synthesize huge.png old.png")
+
+
+def test_a_missing_codec_is_named(refuse, monkeypatch):
+    def decode(page):
+        raise ValueError("<COMPRESSION.LZW: 5> requires the 'imagecodecs' package")
+
+    store("deep.tif", noise(3, np.uint16))
+    monkeypatch.setattr(tifffile.TiffPage, "asarray", decode)
+    monkeypatch.setattr("quiltcore.cli.files.deep_tiff.find_spec", lambda name: None)
+    assert "pip install imagecodecs" in refuse("synthesize deep.tif old.png")
+
+
+def test_running_out_of_memory(refuse, monkeypatch):
+    monkeypatch.setattr(quiltcore, "synthesize", lambda *arguments, **options: np.empty(2**60, np.uint8))
+    assert "out of memory" in refuse("synthesize a.png old.png")
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_while_writing_spares_the_old_file(command, monkeypatch, name):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: signal.raise_signal(signal.Signals[name]))
+    before = sorted(os.listdir()), Path("old.png").read_bytes()
+    outcome = command("synthesize a.png old.png")
+    assert (outcome.status, outcome.err) == (130, "quiltcore: stopped.\n")
+    assert (sorted(os.listdir()), Path("old.png").read_bytes()) == before
+
+
+def test_each_corrupt_pngsuite_file(refuse, public_images):
+    paths = sorted((public_images / "formats/pngsuite").glob("x*.png"))
+    assert len(paths) == 14
+    for path in paths:
+        assert f"{path.name}' is damaged" in refuse("synthesize", path, "old.png")
