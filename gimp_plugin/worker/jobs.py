@@ -2,7 +2,7 @@
 
 A job has a `name`, the core's `options`, and the names of its arrays: `image` and its `selection`,
 `sample` and its `sample_selection`. Synthesize has a `size`. So has fill, whose image lies at `offset` in
-a frame of that size. A draft has `shrink`, which maps array names to the step at which they are read.
+a frame of that size. A draft has `shrink`, which maps those roles to the step at which pixels are read.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ class Result:
     def box(self) -> Box:
         """The part of the quilt that becomes the new layer."""
         if self.coverage is None:
-            return 0, 0, *self.quilt.shape
+            return 0, 0, self.quilt.shape[0], self.quilt.shape[1]
         rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
         return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
 
@@ -43,7 +43,7 @@ def run(job: Header, held: Mapping[str, np.ndarray], progress: Callable[[float],
     arrays = {}
     for role in ("image", "selection", "sample", "sample_selection"):
         if name := job.get(role):
-            step = job.get("shrink", {}).get(name, 1)
+            step = job.get("shrink", {}).get(role, 1)
             arrays[role] = held[name][::step, ::step]
     options = {**job["options"], "progress": progress}
     if "sample_selection" in arrays:

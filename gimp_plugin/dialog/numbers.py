@@ -1,0 +1,86 @@
+"""Number fields for arguments in which 0 means automatic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gi.repository import Gimp, GimpUi, Gtk
+
+from gimp_plugin.i18n import _
+
+
+class AutoNumber:
+    """A field and an "Auto" box. While that is ticked, the field shows the value that was chosen."""
+
+    def __init__(self, config: Gimp.ProcedureConfig, name: str, auto_label: str) -> None:
+        self._config, self._name = config, name
+        self._showing = False
+        self._highest = config.find_property(name).maximum
+        self.on_edit: Callable[[int], None] = lambda value: None
+        self.field = GimpUi.SpinButton.new_with_range(1, self._highest, 1)
+        self.field.set_properties(width_chars=7, max_width_chars=7, hexpand=True, activates_default=True)
+        self.auto = Gtk.CheckButton(label=auto_label)
+        self.field.connect("value-changed", self._on_field)
+        self.auto.connect("toggled", self._on_auto)
+        config.connect(f"notify::{name}", lambda *_change: self.show())
+        self.show()
+
+    @property
+    def value(self) -> int:
+        return int(self.field.get_value_as_int())
+
+    def set(self, value: int) -> None:
+        self._config.set_property(self._name, min(value, self._highest))
+
+    def show(self, chosen: int | None = None, highest: int | None = None) -> None:
+        """Show the argument, or `chosen` if that is automatic. The range never hides a value that is set."""
+        given = self._config.get_property(self._name)
+        value = given or (self.value if chosen is None else chosen)
+        adjustment = self.field.get_adjustment()
+        self._showing = True
+        upper = max(highest or adjustment.get_upper(), value)
+        if upper != adjustment.get_upper():
+            adjustment.set_upper(upper)
+        if chosen == 0 and not given:
+            adjustment.set_lower(0)
+        if value != self.value:  # setting it anyway would wipe what is being typed
+            self.field.set_value(value)
+        self.auto.set_active(not given)
+        self._showing = False
+
+    def _on_field(self, _field: Gtk.SpinButton) -> None:
+        if not self._showing:
+            self.set(self.value)
+            self.on_edit(self.value)
+
+    def _on_auto(self, auto: Gtk.CheckButton) -> None:
+        if not self._showing:
+            self.set(0 if auto.get_active() else max(self.value, 1))
+
+
+class Chain:
+    """While closed, it keeps the proportions of two fields."""
+
+    def __init__(self, width: AutoNumber, height: AutoNumber) -> None:
+        self._width, self._height = width, height
+        self._ratio = 1.0
+        self.button = GimpUi.ChainButton.new(GimpUi.ChainPosition.RIGHT)
+        self.button.set_active(True)
+        self.button.get_button().set_tooltip_text(_("Keep the proportions."))
+        self.button.connect("toggled", lambda _button: self.measure())
+        width.on_edit = lambda value: self._follow(height, value / self._ratio)
+        height.on_edit = lambda value: self._follow(width, value * self._ratio)
+
+    def measure(self) -> None:
+        """Take the fields' proportions, unless they differ from the chain's only by rounding."""
+        width, height = self._width.value, self._height.value
+        if height != _whole(width / self._ratio) and width != _whole(height * self._ratio):
+            self._ratio = width / height
+
+    def _follow(self, other: AutoNumber, value: float) -> None:
+        if self.button.get_active():
+            other.set(_whole(value))
+
+
+def _whole(value: float) -> int:
+    return max(round(value), 1)

@@ -1,0 +1,123 @@
+"""Pixel formats, and pixels in and out of GIMP's buffers. No other module knows Babl or GEGL."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from gi.repository import Babl, Gegl, Gimp
+
+from gimp_plugin.geometry import Rect
+
+_DTYPES = {
+    "u8": "uint8",
+    "u16": "uint16",
+    "u32": "uint32",
+    "half": "float16",
+    "float": "float32",
+    "double": "float64",
+}
+_PERCEPTUAL_MODELS = {1: "Y'", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
+# The ' and ~ curves are the same in sRGB. Any other space would follow the type in the name.
+_PERCEPTUAL_SRGB = re.compile(r"\w['~]\S* \w+")
+_LAYER_TYPES = {
+    Gimp.ImageBaseType.RGB: (Gimp.ImageType.RGB_IMAGE, Gimp.ImageType.RGBA_IMAGE),
+    Gimp.ImageBaseType.GRAY: (Gimp.ImageType.GRAY_IMAGE, Gimp.ImageType.GRAYA_IMAGE),
+    Gimp.ImageBaseType.INDEXED: (Gimp.ImageType.INDEXED_IMAGE, Gimp.ImageType.INDEXEDA_IMAGE),
+}
+
+
+@dataclass(frozen=True)
+class Format:
+    """A Babl format by its full name, which includes its colour space or its palette."""
+
+    name: str
+
+    @classmethod
+    def of(cls, drawable: Gimp.Drawable) -> Format:
+        return cls(Babl.get_name(drawable.get_format()))
+
+    @classmethod
+    def of_layers_in(cls, image: Gimp.Image, alpha: bool) -> Format:
+        probe = new_layer(image, "", Rect(0, 0, 1, 1), alpha)
+        try:
+            return cls.of(probe)
+        finally:
+            probe.delete()
+
+    @classmethod
+    def srgb(cls, channels: int, type_name: str = "u8") -> Format:
+        return cls(f"{_PERCEPTUAL_MODELS[channels]} {type_name}")
+
+    @property
+    def channels(self) -> int:
+        return int(Babl.format_get_n_components(self._babl))
+
+    @property
+    def pixel_bytes(self) -> int:
+        return int(Babl.format_get_bytes_per_pixel(self._babl))
+
+    @property
+    def dtype(self) -> str:
+        return _DTYPES[self._type_name]
+
+    @property
+    def indexed(self) -> bool:
+        return bool(Babl.format_is_palette(self._babl))
+
+    @property
+    def seen(self) -> Format:
+        """The format that shows these pixels as the eye sees them: colours, perceptual, in sRGB."""
+        if self.indexed:
+            return Format.srgb(self.channels + 2)
+        # Floats keep highlights above white, and colours outside sRGB, apart.
+        return self if _PERCEPTUAL_SRGB.fullmatch(self.name) else Format.srgb(self.channels, "float")
+
+    @property
+    def _babl(self) -> Any:
+        return Babl.format(self.name)
+
+    @property
+    def _type_name(self) -> str:
+        return "u8" if self.indexed else str(Babl.get_name(Babl.format_get_type(self._babl, 0)))
+
+
+def new_layer(image: Gimp.Image, name: str, rect: Rect, alpha: bool) -> Gimp.Layer:
+    """A layer that belongs to the image, but is not in it yet: nothing shows, and nothing is undoable."""
+    kind = _LAYER_TYPES[image.get_base_type()][alpha]
+    layer = Gimp.Layer.new(image, name, rect.width, rect.height, kind, 100, Gimp.LayerMode.NORMAL)
+    layer.set_offsets(rect.x, rect.y)
+    return layer
+
+
+def new_image_like(model: Gimp.Image, width: int, height: int) -> Gimp.Image:
+    """An empty image in which the same values mean the same colours. Its undo is off."""
+    image = Gimp.Image.new_with_precision(width, height, model.get_base_type(), model.get_precision())
+    image.undo_disable()
+    image.set_resolution(*model.get_resolution()[1:])
+    if profile := model.get_color_profile():
+        image.set_color_profile(profile)
+    if model.get_base_type() == Gimp.ImageBaseType.INDEXED:
+        image.set_palette(model.get_palette())
+    return image
+
+
+def pattern_buffer(pattern: Gimp.Pattern) -> Gegl.Buffer:
+    return pattern.get_buffer(0, 0, Babl.format(Format.srgb(4).name))
+
+
+def read(buffer: Gegl.Buffer, rect: Rect, wanted: Format) -> bytes:
+    """Pixels of a buffer, converted. Those beyond it are zero."""
+    return buffer.get(Gegl.Rectangle.new(*rect), 1.0, wanted.name, Gegl.AbyssPolicy.NONE)
+
+
+def write(buffer: Gegl.Buffer, rect: Rect, given: Format, data: bytes) -> None:
+    buffer.set(Gegl.Rectangle.new(*rect), given.name, data)
+
+
+def convert(data: bytes, width: int, given: Format, wanted: Format) -> bytes:
+    rect = Rect(0, 0, width, len(data) // given.pixel_bytes // width)
+    buffer = Gegl.Buffer.new(given.name, *rect)
+    write(buffer, rect, given, data)
+    return read(buffer, rect, wanted)

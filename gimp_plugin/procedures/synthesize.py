@@ -1,0 +1,45 @@
+"""Synthesize texture: grow the selection, or the layer, to any size."""
+
+from __future__ import annotations
+
+from gi.repository import Gimp
+
+from gimp_plugin import sources
+from gimp_plugin.arguments import READWRITE, Values
+from gimp_plugin.call import Call
+from gimp_plugin.geometry import Rect
+from gimp_plugin.i18n import _
+from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
+
+
+class Synthesize(Procedure):
+    job = "synthesize"
+    label = _("_Synthesize texture...")
+    summary = _("Grow a sample into a texture of any size")
+    description = _(
+        "The sample is the selection on the selected layer, else the whole layer. With several layers "
+        "selected, the top one leads, and all are quilted alike."
+    )
+    has_outputs = True
+
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
+        automatic = _("0 fills the canvas, or doubles a sample that already does.")
+        for name, label, blurb in (
+            ("width", _("Width"), _("The result's width, in pixels.")),
+            ("height", _("Height"), _("The result's height, in pixels.")),
+        ):
+            procedure.add_int_argument(
+                name, label, f"{blurb} {automatic}", 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE
+            )
+
+    def lay_out(self, call: Call, values: Values) -> Layout:
+        part = call.selected_part()
+        material = call.material(part)
+        inputs = {"sample": material[0].seen}
+        if sources.selection_bounds(call.image):
+            inputs["sample_selection"] = sources.selection_raster(call.image, part)
+        size = sources.canvas_of(call.image)
+        if part.overlap(size) == size:
+            size = Rect(0, 0, 2 * part.width, 2 * part.height)
+        frame = Rect(0, 0, values["width"] or size.width, values["height"] or size.height)
+        return frame, inputs, maps_titled(_("{name} texture"), material)

@@ -1,0 +1,24 @@
+"""Make tileable: requilt the edges of the layer, or of the selection's rectangle, so that it wraps."""
+
+from __future__ import annotations
+
+from gimp_plugin.arguments import Values
+from gimp_plugin.call import Call
+from gimp_plugin.i18n import _
+from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
+
+
+class Tileable(Procedure):
+    job = "tileable"
+    label = _("_Make tileable...")
+    summary = _("Make a picture repeat without a visible joint")
+    description = _(
+        "Keeps the size and the middle of the layer, or of the rectangle around the selection, and "
+        "requilts a band at its edges so that opposite edges meet."
+    )
+    has_outputs = True
+
+    def lay_out(self, call: Call, values: Values) -> Layout:
+        part = call.selected_part()
+        material = call.material(part)
+        return part, {"image": material[0].seen}, maps_titled(_("{name} tileable"), material)

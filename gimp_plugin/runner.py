@@ -1,0 +1,72 @@
+"""Drives a worker through plans, sending each array and computing each quilt only once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from gimp_plugin.client import Worker, start_worker
+from gimp_plugin.i18n import PLUGIN_FOLDER
+from gimp_plugin.plan import Plan
+from gimp_plugin.protocol import Header, Message
+from gimp_plugin.sources import Raster
+
+OnReply = Callable[[Message], None]
+
+
+class Runner:
+    """Starts its worker on first use, and again if that one has died."""
+
+    def __init__(self) -> None:
+        # GIMP may only be called from the main thread. A user on another thread replaces this.
+        self.call_gimp: Callable[[Callable[[], Any]], Any] = lambda function: function()
+        self._worker: Worker | None = None
+        self._held: set[str] = set()
+        self._finished: tuple[Header, Header] | None = None  # the worker's last job, and its outcome
+
+    @property
+    def worker(self) -> Worker:
+        if self._worker is None or not self._worker.alive:
+            self._held, self._finished = set(), None
+            self._worker = start_worker(PLUGIN_FOLDER)
+        return self._worker
+
+    def has_finished(self, job: Header) -> bool:
+        return self._finished is not None and self._finished[0] == job
+
+    def quilt(self, plan: Plan, job: Header, on_reply: OnReply) -> Header:
+        """Have the worker hold the quilt for `job`, the plan's request or its draft. Returns the outcome."""
+        worker = self.worker
+        if self._finished is None or not self.has_finished(job):
+            self._finished = None
+            self._held &= {raster.key for raster in plan.inputs.values()}
+            worker.ask({"do": "keep", "names": sorted(self._held)})
+            self.send(plan.inputs.values())
+            self._finished = job, worker.ask({"do": "run", "job": job}, on_reply)
+        return self._finished[1]
+
+    def send(self, rasters: Iterable[Raster]) -> None:
+        for raster in rasters:
+            if raster.key not in self._held:
+                self._running.put(raster.key, raster.shape, raster.format.dtype, self._read(raster))
+                self._held.add(raster.key)
+
+    def ask(self, request: Header, on_reply: OnReply) -> Header:
+        """Ask about the quilt that the worker holds."""
+        return self._running.ask(request, on_reply)
+
+    def cancel(self) -> None:
+        self._running.cancel()
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.close()
+
+    @property
+    def _running(self) -> Worker:
+        """The worker even if it has died: a new one would not hold the quilt, and this one says why."""
+        return self._worker or self.worker
+
+    def _read(self, raster: Raster) -> Iterator[bytes]:
+        bands = raster.read()
+        return iter(lambda: self.call_gimp(lambda: next(bands, None)), None)

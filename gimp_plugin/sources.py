@@ -1,0 +1,164 @@
+"""Where pixels come from: a drawable as it looks, a selection, or a pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from gi.repository import Gegl, Gimp
+
+from gimp_plugin import pixels
+from gimp_plugin.geometry import Rect
+from gimp_plugin.i18n import _
+from gimp_plugin.pixels import Format
+from gimp_plugin.protocol import bands
+from quiltcore.errors import QuiltError
+
+
+@dataclass(frozen=True)
+class Source:
+    key: str
+    name: str
+    bounds: Rect  # in its own image
+    has_alpha: bool
+    open_buffer: Callable[[], Gegl.Buffer] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Part of a source in one format: an array that the worker can hold, under `key`."""
+
+    source: Source
+    rect: Rect
+    format: Format
+    palette: Format | None = None  # its colours are first reduced to this
+
+    @property
+    def key(self) -> str:
+        return f"{self.source.key} {tuple(self.rect)} {self.format.name}"
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return *self.rect.shape, self.format.channels
+
+    @property
+    def seen(self) -> Raster:
+        """The same pixels as the eye sees them, which is what patches are matched by."""
+        return Raster(self.source, self.rect, self.format.seen, self.format if self.format.indexed else None)
+
+    def read(self) -> Iterator[bytes]:
+        buffer = self.source.open_buffer()
+        x, y = self.rect.x - self.source.bounds.x, self.rect.y - self.source.bounds.y
+        for top, bottom in bands(self.rect.height, self.rect.width * self.format.pixel_bytes):
+            band = pixels.read(
+                buffer, Rect(x, y + top, self.rect.width, bottom - top), self.palette or self.format
+            )
+            yield pixels.convert(band, self.rect.width, self.palette, self.format) if self.palette else band
+
+
+def from_drawable(drawable: Gimp.Drawable) -> Source:
+    if drawable.is_group() and not drawable.get_children():
+        text = _('The group "{name}" is empty. Select a layer, or a group with layers in it.')
+        raise QuiltError(text.format(name=drawable.get_name()))
+    key = f"drawable {drawable.get_id()}"
+    if not _looks_unlike_its_buffer(drawable):
+        return Source(
+            key, drawable.get_name(), bounds_of(drawable), drawable.has_alpha(), drawable.get_buffer
+        )
+    image = drawable.get_image()
+    scratch = pixels.new_image_like(image, image.get_width(), image.get_height())
+    try:
+        copy = _flattened_copy(drawable, scratch)
+        buffer = copy.get_buffer().dup()
+        return Source(key, drawable.get_name(), bounds_of(copy), copy.has_alpha(), lambda: buffer)
+    finally:
+        scratch.delete()
+
+
+def from_pattern(pattern: Gimp.Pattern) -> Source:
+    _found, width, height, channels = pattern.get_info()
+    return Source(
+        f"pattern {pattern.get_id()}",
+        pattern.get_name(),
+        Rect(0, 0, width, height),
+        channels in (2, 4),
+        lambda: pixels.pattern_buffer(pattern),
+    )
+
+
+def selection_raster(image: Gimp.Image, rect: Rect) -> Raster:
+    selection = image.get_selection()
+    source = Source(f"selection {image.get_id()}", "", canvas_of(image), False, selection.get_buffer)
+    return Raster(source, rect, Format.of(selection))
+
+
+def selection_bounds(image: Gimp.Image) -> Rect | None:
+    _found, any_selected, left, top, right, bottom = Gimp.Selection.bounds(image)
+    return Rect(left, top, right - left, bottom - top) if any_selected else None
+
+
+def canvas_of(image: Gimp.Image) -> Rect:
+    return Rect(0, 0, image.get_width(), image.get_height())
+
+
+def bounds_of(drawable: Gimp.Drawable) -> Rect:
+    _found, x, y = drawable.get_offsets()
+    return Rect(x, y, drawable.get_width(), drawable.get_height())
+
+
+def layers_of(image: Gimp.Image) -> Iterator[Gimp.Layer]:
+    """Every layer and group, from the top down, as the Layers panel lists them."""
+    waiting = list(image.get_layers())
+    while waiting:
+        layer = waiting.pop(0)
+        yield layer
+        if layer.is_group():
+            waiting[:0] = layer.get_children()
+
+
+def layer_of(drawable: Gimp.Drawable) -> Gimp.Layer | None:
+    """The layer itself, or a mask's layer. None for a channel."""
+    if drawable.is_layer_mask():
+        return Gimp.Layer.from_mask(drawable)
+    return drawable if drawable.is_layer() else None
+
+
+def stack_position(drawable: Gimp.Drawable | None, image: Gimp.Image) -> int | None:
+    """How far down the image's layers, then channels, a drawable lies. None if it is not there."""
+    if drawable is None or not drawable.is_valid():
+        return None
+    # A deleted layer stays valid for as long as Undo can bring it back.
+    stack = [item.get_id() for item in (*layers_of(image), *image.get_channels(), image.get_selection())]
+    wanted = (layer_of(drawable) or drawable).get_id()
+    return stack.index(wanted) if wanted in stack else None
+
+
+def exists(drawable: Gimp.Drawable | None) -> bool:
+    if drawable is None or not drawable.is_valid():
+        return False
+    return stack_position(drawable, drawable.get_image()) is not None
+
+
+def _looks_unlike_its_buffer(drawable: Gimp.Drawable) -> bool:
+    if not drawable.is_layer():
+        return False
+    masked = drawable.get_mask() is not None and drawable.get_apply_mask()
+    return masked or any(effect.get_visible() for effect in drawable.get_filters())
+
+
+def _flattened_copy(layer: Gimp.Layer, scratch: Gimp.Image) -> Gimp.Layer:
+    """The layer in `scratch`, with its live filters and its mask applied."""
+    copy = Gimp.Layer.new_from_drawable(layer, scratch)
+    scratch.insert_layer(copy, None, 0)
+    copy.set_lock_content(False)
+    copy.set_lock_position(False)
+    copy.set_lock_alpha(False)
+    if copy.is_group():
+        copy.set_lock_visibility(False)
+        copy.set_visible(True)
+        copy.set_opacity(100)
+        return scratch.merge_visible_layers(Gimp.MergeType.EXPAND_AS_NECESSARY)
+    copy.merge_filters()
+    if copy.get_mask():
+        copy.remove_mask(Gimp.MaskApplyMode.APPLY if layer.get_apply_mask() else Gimp.MaskApplyMode.DISCARD)
+    return copy
