@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from pathlib import Path
 
@@ -50,3 +51,8 @@ def _machine_memory() -> int | None:
         return min(installed, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     except (OSError, ValueError):  # no container, or one without a limit
         return installed
+
+
+def fill_reach(hole_height: int, hole_width: int) -> int:
+    """How far around a hole's box a fill looks for patches, unless a larger patch is asked for."""
+    return max(96, min(round(1.25 * math.sqrt(hole_height * hole_width)), 1024))

@@ -1,0 +1,83 @@
+"""Rectangles of pixels, and where in a mask they lie."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+
+
+class Box(NamedTuple):
+    """`bottom` and `right` lie just outside."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...]) -> Box:
+        return cls(0, 0, shape[0], shape[1])
+
+    @classmethod
+    def around(cls, mask: Array) -> Box:
+        """The smallest box that holds every True pixel. There must be one."""
+        rows = np.flatnonzero(mask.any(1))
+        columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(0))
+        return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    @property
+    def empty(self) -> bool:
+        return min(self.size) <= 0
+
+    def grown(self, margin: int) -> Box:
+        return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
+
+    def moved(self, down: int, across: int) -> Box:
+        return Box(self.top + down, self.left + across, self.bottom + down, self.right + across)
+
+    def within(self, other: Box) -> Box:
+        """The same pixels, counted from the other box's corner."""
+        return self.moved(-other.top, -other.left)
+
+    def __and__(self, other: Box) -> Box:
+        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def bands(self, pixels: int = 1 << 18) -> list[Box]:
+        """Split into runs of whole rows, so that temporary arrays stay small."""
+        rows = max(1, pixels // self.size[1])
+        return [
+            Box(top, self.left, min(top + rows, self.bottom), self.right)
+            for top in range(self.top, self.bottom, rows)
+        ]
+
+
+def clusters(mask: Array, gap: int) -> list[Box]:
+    """Boxes that together hold every True pixel, with at least `gap` clear rows or columns between them."""
+    found, pending = [], [Box.around(mask)]
+    while pending:
+        box = pending.pop()
+        part = mask[box.slices]
+        rows, columns = _runs(part.any(1), gap), _runs(part.any(0), gap)
+        if len(rows) > 1:
+            parts = [Box(start, 0, stop, box.size[1]) for start, stop in rows]
+        else:
+            parts = [Box(rows[0][0], start, rows[0][1], stop) for start, stop in columns]
+        (pending if len(parts) > 1 else found).extend(part.moved(box.top, box.left) for part in parts)
+    return found
+
+
+def _runs(line: Array, gap: int) -> list[tuple[int, int]]:
+    places = np.flatnonzero(line)
+    runs = np.split(places, np.flatnonzero(np.diff(places) > gap) + 1)
+    return [(int(run[0]), int(run[-1]) + 1) for run in runs]

@@ -1,0 +1,1 @@
+"""The one engine: it lays patches on a canvas that knows which pixels are settled."""

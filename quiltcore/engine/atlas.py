@@ -1,0 +1,110 @@
+"""All samples, in all their orientations, stacked into one array so that one number names any pixel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.filters import slide
+from quiltcore.options import Pair
+
+
+class Turn(NamedTuple):
+    """One of the 8 orientations: the mirrors come first, then the swap of rows and columns."""
+
+    upside_down: bool = False
+    mirrored: bool = False
+    transposed: bool = False
+
+    def apply(self, picture: Array) -> Array:
+        picture = picture[:: -1 if self.upside_down else 1, :: -1 if self.mirrored else 1]
+        return picture.swapaxes(0, 1) if self.transposed else picture
+
+
+_MIRRORS = [Turn(), Turn(mirrored=True), Turn(upside_down=True), Turn(True, True)]
+TURNS = {
+    "none": _MIRRORS[:1],
+    "horizontal": _MIRRORS[:2],
+    "vertical": _MIRRORS[::2],
+    "both": _MIRRORS,
+    "all": _MIRRORS + [turn._replace(transposed=True) for turn in _MIRRORS],
+}
+
+
+class Crop(NamedTuple):
+    """A part of one of the job's arrays."""
+
+    which: int
+    box: Box
+
+
+class Page(NamedTuple):
+    """A crop in one orientation, and its place in the atlas."""
+
+    crop: int
+    turn: Turn
+    box: Box
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """Only the geometry. A pixel's index is `row * width + column`."""
+
+    crops: tuple[Crop, ...]
+    pages: tuple[Page, ...]
+    size: Pair
+
+    @classmethod
+    def of(cls, crops: Sequence[Crop], turns: Sequence[Sequence[Turn]]) -> Atlas:
+        pages, top = [], 0
+        for number, crop in enumerate(crops):
+            for turn in turns[number]:
+                size = crop.box.size[::-1] if turn.transposed else crop.box.size
+                pages.append(Page(number, turn, Box.of(size).moved(top, 0)))
+                top += size[0] + 1  # a spare row, so that no page seems to continue on the next
+        return cls(tuple(crops), tuple(pages), (top - 1, max(page.box.right for page in pages)))
+
+    @property
+    def width(self) -> int:
+        return self.size[1]
+
+    def stack(self, parts: Sequence[Array]) -> Array:
+        """Lay out one array for each crop. The result may be a view of it."""
+        if len(self.pages) == 1:
+            return parts[0]
+        stacked = np.zeros(self.size + parts[0].shape[2:], parts[0].dtype)
+        for page in self.pages:
+            stacked[page.box.slices] = page.turn.apply(parts[page.crop])
+        return stacked
+
+    def indices(self, size: Pair) -> Array:
+        """The indices of a rectangle in the top-left corner. Add a pixel's index to move it there."""
+        return np.arange(size[0], dtype=np.int32)[:, None] * self.width + np.arange(size[1], dtype=np.int32)
+
+    def positions(self, usable: Array, patch: Pair) -> Array:
+        """Where a patch's top-left corner may lie, for all its pixels to be usable."""
+        valid = np.zeros(self.size, bool)
+        fits = slide(usable, patch, np.logical_and)
+        valid[: fits.shape[0], : fits.shape[1]] = fits
+        return valid
+
+    def locate(self, index: Array) -> tuple[Array, Array, Array]:
+        """The array, the row and the column that each index stands for."""
+        rows, columns = np.divmod(index, self.width)
+        numbers = np.searchsorted([page.box.top for page in self.pages], rows, "right") - 1
+        which = np.empty(index.shape, np.int32)
+        for number, page in enumerate(self.pages):
+            here = numbers == number
+            crop = self.crops[page.crop]
+            down, across = rows[here] - page.box.top, columns[here]
+            if page.turn.transposed:
+                down, across = across, down
+            which[here] = crop.which
+            rows[here] = crop.box.bottom - 1 - down if page.turn.upside_down else crop.box.top + down
+            columns[here] = crop.box.right - 1 - across if page.turn.mirrored else crop.box.left + across
+        return which, rows, columns

@@ -1,0 +1,72 @@
+"""The result in the making: for each pixel, the index in the atlas that it is copied from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.options import Pair
+
+OPEN = -1  # still to be painted
+VOID = -2  # never painted and never matched: beyond the edge, or masked off
+
+Slices = tuple[slice, slice]
+
+
+@dataclass
+class Canvas:
+    """`fixed` marks the settled pixels that must stay. `places` are (count, 2) top-left corners."""
+
+    source: Array
+    wraps: tuple[bool, bool] = (False, False)
+    fixed: Array | None = None
+
+    @classmethod
+    def blank(cls, size: Pair, wraps: tuple[bool, bool] = (False, False)) -> Canvas:
+        return cls(np.full(size, OPEN, np.int32), wraps)
+
+    @property
+    def size(self) -> Pair:
+        return self.source.shape[0], self.source.shape[1]
+
+    def windows(self, layer: Array, places: Array, patch: Pair, beyond: float = 0) -> Array:
+        """What lies under each patch in an array of the canvas's size, as (count, ..., rows, columns)."""
+        found = np.full((len(places), *layer.shape[:-2], *patch), beyond, layer.dtype)
+        for number, there, here in self._parts(places, patch):
+            found[number][(..., *here)] = layer[(..., *there)]
+        return found
+
+    def read(self, places: Array, patch: Pair) -> Array:
+        return self.windows(self.source, places, patch, VOID)
+
+    def write(self, places: Array, windows: Array) -> None:
+        for number, there, here in self._parts(places, (windows.shape[1], windows.shape[2])):
+            self.source[there] = windows[number][here]
+
+    def probe(self, points: Array) -> Array:
+        """The index at each (row, column) of `points`, which may lie anywhere."""
+        wrapped = points % self.size
+        inside = ((wrapped == points) | self.wraps).all(-1)
+        return np.where(inside, self.source[wrapped[..., 0], wrapped[..., 1]], VOID)
+
+    def _parts(self, places: Array, patch: Pair) -> Iterator[tuple[int, Slices, Slices]]:
+        """The rectangles where each patch meets the canvas: on the canvas, and in the patch."""
+        height, width = self.size
+        for number, (top, left) in enumerate(places.tolist()):
+            for rows, patch_rows in _spans(top, patch[0], height, self.wraps[0]):
+                for columns, patch_columns in _spans(left, patch[1], width, self.wraps[1]):
+                    yield number, (rows, columns), (patch_rows, patch_columns)
+
+
+def _spans(start: int, length: int, limit: int, wraps: bool) -> list[tuple[slice, slice]]:
+    if 0 <= start <= limit - length:
+        return [(slice(start, start + length), slice(None))]
+    spans = []
+    for origin in range(start % limit, -length, -limit) if wraps else (start,):
+        low, high = max(origin, 0), min(origin + length, limit)
+        if low < high:
+            spans.append((slice(low, high), slice(low - origin, high - origin)))
+    return spans

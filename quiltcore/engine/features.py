@@ -1,0 +1,120 @@
+"""Turn pixels of any format into the float32 planes that patches are matched on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quiltcore.arrays import LUMINANCE, Array, colours, has_alpha, opacity, working_dtype
+from quiltcore.errors import QuiltError
+from quiltcore.filters import blur
+from quiltcore.options import Settings
+
+SURVEY_PIXELS = 1 << 14
+OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap
+ALPHA_GAIN = 4  # clear against opaque counts like dark against light
+EDGE_GAIN = 2
+
+
+def features(
+    pictures: Sequence[Array], visible: Sequence[Array], settings: Settings, alpha: bool | None
+) -> tuple[list[Array], Array]:
+    """Each picture as (planes, height, width), and each plane's share of the variance, largest first.
+
+    The planes are principal components, centred, and scaled so that two unrelated pixels differ by a
+    squared distance of 1. Pixels that are not `visible` have no effect on any value.
+    """
+    planes = standardized(pictures, visible, alpha)
+    gains = _channel_gains(settings, colours(pictures[0], alpha).shape[2], has_alpha(pictures[0], alpha))
+    for picture in planes:
+        picture *= gains[:, None, None]
+    if settings.edges:
+        planes = _with_edges(planes, visible, settings.edges)
+
+    seen = survey(planes, visible).astype(np.float64)
+    centre = seen.mean(1)
+    seen -= centre[:, None]
+    variances, axes = np.linalg.eigh(np.einsum("ap,bp->ab", seen, seen) / seen.shape[1])
+    total = max(variances.sum(), 1e-6)
+    rotation = (axes.T[::-1] / math.sqrt(2 * total)).astype(np.float32)
+    for picture in planes:
+        picture -= centre.astype(np.float32)[:, None, None]
+    return [np.einsum("ab,bhw->ahw", rotation, picture) for picture in planes], variances[::-1] / total
+
+
+def standardized(pictures: Sequence[Array], visible: Sequence[Array], alpha: bool | None) -> list[Array]:
+    """Channels as planes, centred and with a joint spread of 1. Colour fades with alpha."""
+    tones = [np.moveaxis(colours(picture, alpha), -1, 0) for picture in pictures]
+    opacities = [opacity(picture) if has_alpha(picture, alpha) else None for picture in pictures]
+    shown = [mask if cover is None else mask & (cover > 0) for mask, cover in zip(visible, opacities)]
+    centre, spread = _centre_and_spread(survey(tones, shown))
+    result = []
+    for channels, cover, mask, seen in zip(tones, opacities, shown, visible):
+        planes = np.zeros((len(channels) + (cover is not None), *mask.shape), np.float32)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for plane, channel, middle in zip(planes, channels, centre):
+                values = np.subtract(channel, middle, dtype=working_dtype(channel))
+                values /= spread
+                np.copyto(plane, values.clip(-OUTLIER, OUTLIER, out=values), "same_kind", mask)
+        if cover is not None:
+            planes[:-1] *= cover
+            planes[-1] = cover * seen * ALPHA_GAIN
+        result.append(planes)
+    return result
+
+
+def survey(planes: Sequence[Array], masks: Sequence[Array]) -> Array:
+    """An even spread of the pixels under the masks, as (planes, pixels). Zeros if there is none."""
+    stride = math.isqrt(sum(np.count_nonzero(mask) for mask in masks) // SURVEY_PIXELS) | 1
+    for step in (stride, 1):  # a thin mask can slip between the strides
+        found = [picture[:, ::step, ::step][:, mask[::step, ::step]] for picture, mask in zip(planes, masks)]
+        if sum(part.shape[1] for part in found):
+            return np.concatenate(found, 1)
+    return np.zeros((len(planes[0]), 1), planes[0].dtype)
+
+
+def _centre_and_spread(seen: Array) -> tuple[Array, float]:
+    seen = np.sort(seen.astype(np.float64), 1)
+    count = seen.shape[1]
+    centre = seen[:, count // 2]
+    with np.errstate(over="ignore"):
+        # Leave the extremes out, unless they are all the texture there is.
+        for values in (seen[:, count // 200 : count - count // 200], seen):
+            distances = np.abs(values - centre[:, None]).clip(0, np.finfo(np.float64).max)
+            if (furthest := distances.max()) > 0:
+                return centre, float(furthest * np.sqrt(np.square(distances / furthest).mean()))
+    return centre, 1.0
+
+
+def _channel_gains(settings: Settings, count: int, with_alpha: bool) -> Array:
+    weights = settings.weights
+    if isinstance(weights, str):
+        weights = LUMINANCE if weights == "luminance" and count == 3 else (1.0,) * count
+    if len(weights) not in (count, count + with_alpha):
+        raise QuiltError(
+            f"There are {len(weights)} weights, and the sample has {count + with_alpha} channels. "
+            "Give one weight a channel."
+        )
+    if len(weights) < count + with_alpha:
+        weights = (*weights, max(weights))
+    return np.sqrt(np.array(weights) / max(weights)).astype(np.float32)
+
+
+def _with_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> list[Array]:
+    """Add a plane of edge strength. It has no direction, so it holds for every flip."""
+    strengths = [_edge_strength(picture, mask)[None] for picture, mask in zip(planes, visible)]
+    colour, edge = (float(survey(each, visible).var(1).sum()) for each in (planes, strengths))
+    gain = np.float32(math.sqrt(EDGE_GAIN * amount * colour / max(edge, 1e-6)))
+    return [np.concatenate([picture, strength * gain]) for picture, strength in zip(planes, strengths)]
+
+
+def _edge_strength(planes: Array, visible: Array) -> Array:
+    energy = np.zeros(visible.shape, np.float32)
+    for before, after in ((np.s_[..., :-1, :], np.s_[..., 1:, :]), (np.s_[..., :-1], np.s_[..., 1:])):
+        step = np.square(planes[after] - planes[before]).sum(0) * (visible[before] & visible[after])
+        energy[before] += step
+        energy[after] += step
+    # The blur makes a near miss between two lines cheaper than a far one.
+    return blur(np.sqrt(energy), 1, visible)

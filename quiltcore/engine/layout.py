@@ -1,0 +1,155 @@
+"""Where patches go, and in which order. A wave is a set of patches that do not touch each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.engine.canvas import OPEN, Canvas
+from quiltcore.filters import box_sum, spread
+from quiltcore.options import Pair
+
+FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
+
+
+class Shape(NamedTuple):
+    patch: Pair
+    overlap: Pair
+
+    @property
+    def step(self) -> Pair:
+        return self.patch[0] - self.overlap[0], self.patch[1] - self.overlap[1]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each wave is an array of top-left corners, (count, 2)."""
+
+    shape: Shape
+    waves: list[Array]
+
+    @property
+    def area(self) -> int:
+        return sum(len(wave) for wave in self.waves) * math.prod(self.shape.patch)
+
+
+class Axis(NamedTuple):
+    """The patches along one axis: where each starts, and how many to one side it may touch."""
+
+    starts: Array
+    overlap: int
+    reach: int
+
+
+def rows_in_order(canvas: Canvas, shape: Shape) -> Layout:
+    """Cover what is open from the top left, so that most patches meet two neighbours only."""
+    down, across = (
+        _ring(length, patch, overlap) if wraps else _line(0, length - overlap, patch, overlap)
+        for length, wraps, patch, overlap in zip(canvas.size, canvas.wraps, *shape)
+    )
+    places = _grid(down, across)
+    rows, columns = np.indices(places.shape[:2])
+    # Each row trails the one above far enough to stay clear of it. On a ring, a row's first patches also
+    # touch the last ones of the row above, which come later; no wave may hold both.
+    lag = across.reach + 1
+    numbers = columns + lag * rows
+    if canvas.wraps[1]:
+        numbers = 2 * numbers + (columns >= len(across.starts) - across.reach)
+    if canvas.wraps[0]:
+        numbers = 2 * numbers + (rows >= len(down.starts) - down.reach)
+    wanted = np.ones(numbers.shape, bool)
+    if canvas.fixed is not None:
+        wanted = _open_shares(canvas, down, across) > 0
+    order = np.argsort(numbers[wanted], kind="stable")
+    waves = np.split(places[wanted][order], np.flatnonzero(np.diff(numbers[wanted][order])) + 1)
+    return Layout(Shape(shape.patch, (down.overlap, across.overlap)), waves)
+
+
+def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:
+    """Cover what is open, the best-surrounded patches first, so that lines run through."""
+    axes = []
+    for axis, (length, wraps, patch, overlap) in enumerate(zip(canvas.size, canvas.wraps, *shape)):
+        if wraps:
+            axes.append(_ring(length, patch, overlap))
+        else:
+            first, last = np.flatnonzero((canvas.source == OPEN).any(1 - axis))[[0, -1]].tolist()
+            line = _line(0, last + 1 - first + overlap, patch, overlap)
+            axes.append(line._replace(starts=line.starts + (first + last + 1 - line.starts[-1] - patch) // 2))
+    down, across = axes
+    places, shares = _grid(down, across), _open_shares(canvas, down, across)
+    # The cells just outside the grid count as settled, unless the picture ends there.
+    margin = [(0, 0) if wraps else (1, 1) for wraps in canvas.wraps]
+    settled = np.pad(1 - shares, margin, constant_values=1.0) * _inside(canvas, axes, shape)
+    pending = np.pad(shares > 0, margin)
+    corner = np.array([before for before, _ in margin])
+    fronts = best_surrounded(pending, settled, (1, 1), (down.reach, across.reach), canvas.wraps, rng)
+    waves = [places[tuple((front - corner).T)] for front in fronts]
+    return Layout(Shape(shape.patch, (down.overlap, across.overlap)), waves)
+
+
+def best_surrounded(
+    pending: Array,
+    settled: Array,
+    radius: Pair,
+    spacing: Pair,
+    wraps: tuple[bool, bool],
+    rng: np.random.Generator,
+) -> Iterator[Array]:
+    """Yield the pending cells in batches, those with the most settled within `radius` first.
+
+    The cells of a batch lie more than `spacing` apart.
+    """
+    pending, settled = pending.copy(), settled.astype(np.float32)
+    tie_break = 1 + rng.permutation(pending.size).reshape(pending.shape)
+    while pending.any():
+        support = np.rint(16 * box_sum(settled, radius, wraps)).astype(np.int64) * pending
+        rank = (support * pending.size + tie_break) * pending
+        if support.any():
+            chosen = (rank == spread(rank, spacing, wraps)) & (support >= FRONT * support.max())
+        else:
+            chosen = rank == rank.max()
+        yield np.argwhere(chosen)
+        pending &= ~chosen
+        settled[chosen] = 1
+
+
+def _line(start: int, length: int, patch: int, overlap: int) -> Axis:
+    step = patch - overlap
+    return Axis(start + step * np.arange(max(1, math.ceil(length / step))), overlap, (patch - 1) // step)
+
+
+def _ring(length: int, patch: int, overlap: int) -> Axis:
+    """Spread patches evenly around an axis that wraps. The first lies across the joint, and hides it."""
+    count = math.ceil(length / (patch - overlap))
+    step = length // count
+    return Axis(np.arange(count) * length // count - patch // 2, patch - step, (patch - 1) // step)
+
+
+def _grid(down: Axis, across: Axis) -> Array:
+    return np.stack(np.meshgrid(down.starts, across.starts, indexing="ij"), -1)
+
+
+def _open_shares(canvas: Canvas, down: Axis, across: Axis) -> Array:
+    """How much is open of the cell at each patch's middle. The cells divide the canvas among them."""
+    shares = canvas.source == OPEN
+    for axis, wraps in zip((down, across), canvas.wraps):
+        borders = axis.starts + axis.overlap // 2
+        if wraps:
+            shares, borders = np.roll(shares, -borders[0], 0), borders - borders[0]
+        borders = np.concatenate([[0], borders[1:].clip(0, len(shares)), [len(shares)]])
+        step = max(1, np.diff(axis.starts).max(initial=0) or len(shares))
+        shares = np.stack([shares[low:high].sum(0) for low, high in zip(borders, borders[1:])]).T / step
+    return shares.clip(0, 1)
+
+
+def _inside(canvas: Canvas, axes: list[Axis], shape: Shape) -> Array:
+    flags = []
+    for axis, length, wraps, patch in zip(axes, canvas.size, canvas.wraps, shape.patch):
+        inner = [True] * len(axis.starts)
+        flags.append(inner if wraps else [axis.starts[0] >= 0, *inner, axis.starts[-1] + patch <= length])
+    return np.outer(*flags)

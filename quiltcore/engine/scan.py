@@ -1,0 +1,115 @@
+"""The search's first stage: the cost of every position at once, by FFT, tile by tile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.correlate import correlate_everywhere, quick_length, spectra
+from quiltcore.options import Pair
+
+FAST_TILE, EXACT_TILE = 80, 640
+FAST_AREA = 128 * 128  # of tiles that one patch scans, which bounds its time on a sample of any size
+FAST_CELLS, EXACT_CELLS = 256, 2048
+BATCH_AREA = 1 << 18  # of tiles transformed at once, to stay in the cache
+
+
+class Scan:
+    """Positions a few pixels apart are the same patch to the eye, so each cell fields only its best."""
+
+    def __init__(self, planes: Array, valid: Array, pages: Sequence[Box], patch: Pair, exact: bool) -> None:
+        spans = [
+            Box.around(valid[page.slices]).moved(page.top, 0) for page in pages if valid[page.slices].any()
+        ]
+        longest = EXACT_TILE if exact else FAST_TILE
+        extent = [max(span.size[axis] for span in spans) for axis in (0, 1)]
+        rows, columns = (_share(length, max(longest - side, 2 * side)) for length, side in zip(extent, patch))
+        tiles = [
+            Box(top, left, top + rows, left + columns) & span
+            for span in spans
+            for top in range(span.top, span.bottom, rows)
+            for left in range(span.left, span.right, columns)
+        ]
+        tiles = [tile for tile in tiles if valid[tile.slices].any()]
+        self._corners = np.array([tile[:2] for tile in tiles])
+        self._size = (quick_length(rows + patch[0] - 1), quick_length(columns + patch[1] - 1))
+        self._scanned = len(tiles) if exact else min(len(tiles), max(2, FAST_AREA // math.prod(self._size)))
+
+        side = max(
+            1, round(math.sqrt(self._scanned * rows * columns / (EXACT_CELLS if exact else FAST_CELLS)))
+        )
+        self._cell = (min(side, patch[0], rows), min(side, patch[1], columns))
+        self._wanted = (rows + -rows % self._cell[0], columns + -columns % self._cell[1])
+        self._spectra = np.empty(
+            (len(tiles), len(planes), self._size[1] // 2 + 1, self._size[0]), np.complex64
+        )
+        barred = np.full((len(tiles), *self._wanted), np.inf, np.float32)
+        for number, tile in enumerate(tiles):
+            covered = planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
+            self._spectra[number] = spectra(covered, self._size)
+            barred[number][Box.of(tile.size).slices][valid[tile.slices]] = 0
+        self._barred = np.ascontiguousarray(self._in_cells(barred))
+        self._cell_corners = (
+            np.indices(self._barred.shape[1:3]).reshape(2, -1) * np.array(self._cell)[:, None]
+        )
+
+    def __call__(
+        self, templates: Array, rng: np.random.Generator, near: Array | None
+    ) -> tuple[Array, Array, Array]:
+        """The row, the column and the correlation of each cell's best position, as (count, cells)."""
+        tiles = self._choose_tiles(len(templates), rng, near)
+        group = max(1, BATCH_AREA // (self._scanned * math.prod(self._size)))
+        found = [
+            self._cell_winners(
+                templates[first : first + group], None if tiles is None else tiles[first : first + group]
+            )
+            for first in range(0, len(templates), group)
+        ]
+        best, costs = found[0] if len(found) == 1 else map(np.concatenate, zip(*found))
+        corners = self._corners[None] if tiles is None else self._corners[tiles]
+        down, across = np.divmod(best, self._cell[1])
+        rows = corners[..., :1] + self._cell_corners[0] + down
+        columns = corners[..., 1:] + self._cell_corners[1] + across
+        # A cell with no valid position may lie beyond the sample.
+        possible = np.isfinite(costs)
+        count = len(templates)
+        return (
+            (rows * possible).reshape(count, -1),
+            (columns * possible).reshape(count, -1),
+            costs.reshape(count, -1),
+        )
+
+    def _choose_tiles(self, count: int, rng: np.random.Generator, near: Array | None) -> Array | None:
+        """Which tiles each patch scans, or None for all of them."""
+        if self._scanned == len(self._corners):
+            return None
+        order = rng.random((count, len(self._corners)))
+        if near is not None:
+            # Half of the tiles are the nearest. The rest stay random, which gives flipped pages a chance.
+            middles = self._corners + np.array(self._wanted) // 2
+            nearest = np.square(middles - near[:, None]).sum(-1).argsort(1)[:, : (self._scanned + 1) // 2]
+            np.put_along_axis(order, nearest, -1, 1)
+        return np.argpartition(order, self._scanned, 1)[:, : self._scanned]
+
+    def _cell_winners(self, templates: Array, tiles: Array | None) -> tuple[Array, Array]:
+        chosen = None if tiles is None else tiles
+        sums = correlate_everywhere(templates, self._spectra[chosen], self._size, self._wanted)
+        cells = np.add(self._in_cells(sums), self._barred[chosen], order="C")
+        cells = cells.reshape(-1, math.prod(self._cell))
+        best = cells.argmin(1)
+        shape = (*sums.shape[:2], -1)
+        return best.reshape(shape), cells[np.arange(len(cells)), best].reshape(shape)
+
+    def _in_cells(self, array: Array) -> Array:
+        """View (..., rows, columns) as (..., cell row, cell column, row in the cell, column in it)."""
+        height, width = self._cell
+        return array.reshape(*array.shape[:-2], -1, height, array.shape[-1] // width, width).swapaxes(-2, -3)
+
+
+def _share(length: int, most: int) -> int:
+    """The length of each of the fewest equal parts that are at most `most` long."""
+    return math.ceil(length / math.ceil(length / most))

@@ -1,0 +1,90 @@
+"""Small image filters. Each works on the last two axes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.options import Pair
+
+NO_WRAP = (False, False)
+
+
+def halve(array: Array, combine: Callable[[Array, Array], Array] = np.add) -> Array:
+    """Combine each 2 x 2 block into one value. An odd last row or column is dropped."""
+    rows = combine(array[..., :-1:2, :], array[..., 1::2, :])
+    return combine(rows[..., :-1:2], rows[..., 1::2])
+
+
+def pad(array: Array, rows: Pair, columns: Pair) -> Array:
+    """Add zeros (before, after) each axis. Much quicker than `np.pad` on small arrays."""
+    height, width = array.shape[-2:]
+    padded = np.zeros((*array.shape[:-2], height + sum(rows), width + sum(columns)), array.dtype)
+    padded[..., rows[0] : rows[0] + height, columns[0] : columns[0] + width] = array
+    return padded
+
+
+def slide(array: Array, window: Pair, combine: Callable[[Array, Array], Array]) -> Array:
+    """The minimum or maximum of each window that fits inside the array, by doubling its span."""
+    for side in window[::-1]:
+        span = 1
+        while span < side:
+            shift = min(span, side - span)
+            array = combine(array[..., :-shift], array[..., shift:])
+            span += shift
+        array = array.swapaxes(-1, -2)
+    return array
+
+
+def spread(array: Array, radius: Pair, wraps: tuple[bool, bool] = NO_WRAP) -> Array:
+    """The largest value within `radius` of each pixel. No value may be negative."""
+    return slide(_surround(array, radius, wraps), (2 * radius[0] + 1, 2 * radius[1] + 1), np.maximum)
+
+
+def box_sum(array: Array, radius: Pair, wraps: tuple[bool, bool] = NO_WRAP) -> Array:
+    """The sum within `radius` of each pixel, as float32."""
+    array = _surround(array, radius, wraps)
+    for reach in radius[::-1]:
+        # Running sums lose small values in float32.
+        running = np.cumsum(pad(array, (0, 0), (1, 0)), -1, np.float64)
+        array = (running[..., 2 * reach + 1 :] - running[..., : -2 * reach - 1]).astype(np.float32)
+        array = array.swapaxes(-1, -2)
+    return array
+
+
+def blur(array: Array, radius: int, weights: Array, rounds: int = 2) -> Array:
+    """The weighted mean around each pixel, by repeated box sums. It is 0 where no weight is in reach."""
+    total, weight = array * weights, weights
+    for _ in range(rounds):
+        total, weight = box_sum(total, (radius, radius)), box_sum(weight, (radius, radius))
+    return np.divide(total, weight, out=np.zeros_like(total), where=weight > 1e-6)
+
+
+def block_means(array: Array, block: Pair) -> Array:
+    """Shrink by whole factors, to float32. The last blocks may be smaller."""
+    for side in block[::-1]:
+        starts = np.arange(0, array.shape[-1], side)
+        counts = np.diff(starts, append=array.shape[-1]).astype(np.float32)
+        array = (np.add.reduceat(array, starts, -1, np.float32) / counts).swapaxes(-1, -2)
+    return array
+
+
+def enlarge(array: Array, block: Pair, size: Pair) -> Array:
+    """Undo `block_means` by linear interpolation, which carries on to the edges."""
+    for side, length in zip(block[::-1], size[::-1]):
+        last = array.shape[-1] - 1
+        places = ((np.arange(length) + 0.5) / side - 0.5).astype(np.float32)
+        before = places.astype(int).clip(0, max(last - 1, 0))
+        low, high = array[..., before], array[..., np.minimum(before + 1, last)]
+        array = (low + (high - low) * (places - before).astype(np.float32)).swapaxes(-1, -2)
+    return array
+
+
+def _surround(array: Array, radius: Pair, wraps: tuple[bool, bool]) -> Array:
+    for axis, reach, wrap in zip((-2, -1), radius, wraps):
+        if wrap:
+            array = array.take(np.arange(-reach, array.shape[axis] + reach), axis, mode="wrap")
+    rows, columns = (0 if wrap else reach for reach, wrap in zip(radius, wraps))
+    return pad(array, (rows, rows), (columns, columns))

@@ -1,0 +1,140 @@
+"""Fill holes, and extend edges. The canvas starts with pixels that must stay."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
+from quiltcore.boxes import Box, clusters
+from quiltcore.engine.atlas import Crop
+from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.growth import check_duration, grow
+from quiltcore.engine.layout import Shape, inward
+from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.run import Progress, Run
+from quiltcore.engine.sample import Source, prepare, visible_pixels
+from quiltcore.engine.sizing import check_shape, choose_shape
+from quiltcore.errors import QuiltError
+from quiltcore.filters import slide
+from quiltcore.jobs.common import check_result, piece_of, sample_masks, sources_of
+from quiltcore.limits import check_sample_pixels, fill_reach
+from quiltcore.options import settings_for
+from quiltcore.quilt import Quilt, Stats
+from quiltcore.render.piece import Piece
+
+PATCH_SHARE = 0.7  # of the hole's thickness
+SMALLEST_WISH, LARGEST_WISH = 20, 320
+OVERLAP_SHARE = 0.3
+CLUSTER_GAP = 64  # holes further apart are filled one by one, each from its own surroundings
+
+
+def fill(
+    image: Any,
+    mask: Any,
+    *,
+    sample: Any = None,
+    sample_mask: Any = None,
+    alpha: bool | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Quilt:
+    """Fill `image` where `mask` is True, from around the hole or from `sample`. All else stays as it is.
+
+    To extend a picture, pad it and mask the padding. Without a `sample`, `sample_mask` has the image's
+    size. `options` are those of `quiltcore.options.options_for("fill")`. The other arguments are as in
+    `synthesize`.
+
+    >>> stripes = np.tile([0, 0, 9, 9], (64, 16))
+    >>> hole = np.zeros((64, 64), bool)
+    >>> hole[24:40, 24:40] = True
+    >>> bool((fill(np.where(hole, 5, stripes), hole, seed=1).image == stripes).all())
+    True
+    """
+    settings = settings_for("fill", options)
+    image = as_picture(image, "image")
+    check_result(size_of(image), image, working_bytes=0)
+    hole = as_mask(mask, "mask", image, "image")
+    if not hole.any():
+        raise QuiltError("The mask is empty. Mark the pixels to fill.")
+    arrays = in_common_format([image, *([] if sample is None else as_pictures(sample, "sample"))], alpha)
+
+    with Run(settings, progress, alpha) as run:
+        others = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
+        allowed = None if others else sample_masks(sample_mask, [image])[0]
+        holes = [_Hole(run, arrays[0], hole, box, allowed, others) for box in clusters(hole, CLUSTER_GAP)]
+        pieces, laid = [], []
+        for each in holes:
+            run.begin(each.area / sum(other.area for other in holes))
+            piece, patches = each.fill()
+            pieces.append(piece)
+            laid.append(patches)
+        stats = Stats.of(max(holes, key=lambda each: each.area).shape, laid)
+        return Quilt(run, size_of(image), arrays, pieces, stats, backdrop=0)
+
+
+class _Hole:
+    """One cluster of holes and its surroundings, checked and ready to fill."""
+
+    def __init__(
+        self, run: Run, image: Array, mask: Array, box: Box, allowed: Array | None, others: Sequence[Source]
+    ) -> None:
+        self._run, self._box, self._hole = run, box, mask[box.slices]
+        settings, self.area = run.settings, int(np.count_nonzero(self._hole))
+        reach = max(fill_reach(*box.size), 3 * max(settings.patch or settings.overlap or (0, 0)))
+        while True:
+            try:
+                self._sources = [self._surroundings(image, mask, reach, allowed, bool(others)), *others]
+                check_shape(settings, self._sources)
+                break
+            except QuiltError:
+                # What may be copied can lie further off.
+                if others or box.grown(reach) & Box.of(mask.shape) == Box.of(mask.shape):
+                    raise
+                reach *= 2
+        if settings.method == "pixel":
+            check_duration(self.area, self._sources, settings)
+        side = min(max(PATCH_SHARE * _thickness(self._hole), SMALLEST_WISH), LARGEST_WISH)
+        self.shape: Shape = choose_shape(settings, self._sources, (side, side), OVERLAP_SHARE, reach=0.5)
+
+    def _surroundings(
+        self, image: Array, mask: Array, reach: int, allowed: Array | None, only_seen: bool
+    ) -> Source:
+        box = self._box.grown(reach) & Box.of(mask.shape)
+        picture = image[box.slices]
+        visible = visible_pixels(picture, ~mask[box.slices], self._run.settings.transparency, self._run.alpha)
+        usable = visible & (not only_seen if allowed is None else allowed[box.slices])
+        if not (only_seen or usable.any()):
+            raise QuiltError(
+                "The mask leaves nothing to copy from. Mask less of the picture, or give a sample."
+            )
+        check_sample_pixels(int(np.count_nonzero(usable)))
+        return Source(Crop(0, box), picture, visible, usable)
+
+    def fill(self) -> tuple[Piece, Laid]:
+        run, around = self._run, self._sources[0]
+        sample = prepare(self._sources, run.settings, run.alpha)
+        box = self._box.grown(max(self.shape.patch)) & around.crop.box
+        home = box.within(around.crop.box)
+        source = sample.atlas.indices(box.size) + np.int32(home.top * sample.atlas.width + home.left)
+        source[~around.visible[home.slices]] = VOID
+        source[self._box.within(box).slices][self._hole] = OPEN
+        canvas = Canvas(source, fixed=source != OPEN)
+        if run.settings.method == "pixel":
+            laid = grow(run, sample, canvas, self.shape.patch)
+        else:
+            near = home[:2] if around.usable.any() else None
+            quilter = Quilter(run, sample, canvas, self.shape, may_continue=True, home=near)
+            laid = quilter.lay(inward(canvas, self.shape, run.spawn()))
+        return piece_of(sample, canvas, box, keeps_light=True), laid
+
+
+def _thickness(hole: Array) -> float:
+    """About the width of the largest disc that fits in the hole."""
+    side = 1
+    while (wider := slide(hole, (side // 4 + 2,) * 2, np.logical_and)).any():
+        hole, side = wider, side + side // 4 + 1
+    return side * math.sqrt(2)

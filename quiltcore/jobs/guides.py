@@ -1,0 +1,78 @@
+"""What a transfer follows: the sample's and the target's tones, made comparable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity
+from quiltcore.engine.features import survey
+from quiltcore.engine.sample import Source
+from quiltcore.filters import blur
+
+BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
+EQUALIZE = 0.7
+SLIGHT = 1 / 24
+BROAD = 1 / 6
+CHROMA_GAIN = 1.5
+QUANTILES = np.linspace(0, 1, 65)
+
+
+def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
+    """Brightness, and on request two colour differences, as float32 planes where white is 1."""
+    with np.errstate(over="ignore"):
+        channels = np.moveaxis(colours(picture, alpha), -1, 0).astype(np.float32, order="C")
+    channels /= np.float32(full_scale(picture))
+    if picture.dtype.kind == "f":
+        np.nan_to_num(channels, copy=False)
+        # Floats that run to 255, or further, are common too.
+        usual = np.quantile(np.abs(channels[:, ::7, ::7]), 0.9)
+        channels /= np.float32(usual if usual > BRIGHTEST else 1)
+        channels.clip(-BRIGHTEST, BRIGHTEST, out=channels)
+    rgb = len(channels) == 3
+    brightness = np.einsum("c,chw->hw", np.float32(LUMINANCE), channels) if rgb else channels.mean(0)
+    if not colour:
+        return brightness[None]
+    red, blue = (channels[0], channels[2]) if rgb else (brightness, brightness)
+    return np.stack([brightness, CHROMA_GAIN * (red - brightness), CHROMA_GAIN * (blue - brightness)])
+
+
+def guides(
+    sources: Sequence[Source],
+    pictures: Sequence[Array],
+    target: Array,
+    region: Array,
+    match: str,
+    patch: int,
+    alpha: bool | None,
+) -> tuple[list[Array], Array]:
+    """Planes for each source and for the target, scaled so that unrelated pixels differ by about 1."""
+    radius = max(1, round(patch * (BROAD if match == "blurred" else SLIGHT)))
+    masks = [
+        source.visible & (opacity(picture) > 0) if has_alpha(picture, alpha) else source.visible
+        for source, picture in zip(sources, pictures)
+    ]
+    offered = [
+        blur(tones(picture, alpha, match == "color"), radius, mask, 1)
+        for picture, mask in zip(pictures, masks)
+    ]
+    wanted = blur(tones(target, alpha, match == "color"), radius, region, 1)
+
+    seen = survey(offered, masks)
+    wanted[0] = _fitted(wanted[0], survey([wanted[:1]], [region])[0], seen[0])
+    centre = seen.mean(1)[:, None, None]
+    scale = np.float32(1 / np.sqrt(2 * max(float(seen.var(1).sum()), 1e-8)))
+    return [(planes - centre) * scale for planes in offered], (wanted - centre) * scale
+
+
+def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
+    """Move the target's tones onto the sample's, or a dark sample could not draw a bright face.
+
+    Matching ranks uses all of the sample, but blows up the noise in a plain background. So a share of
+    the fit is only a stretch.
+    """
+    levels, first, repeats = np.unique(np.quantile(own, QUANTILES), return_index=True, return_counts=True)
+    by_rank = np.quantile(offered, QUANTILES[first] + (repeats - 1) * QUANTILES[1] / 2)
+    stretched = (levels - own.mean()) * offered.std() / max(float(own.std()), 1e-6) + offered.mean()
+    return np.interp(brightness, levels, EQUALIZE * by_rank + (1 - EQUALIZE) * stretched)

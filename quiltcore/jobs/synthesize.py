@@ -1,0 +1,72 @@
+"""Grow a sample into a texture of any size. The canvas starts empty, and may wrap around."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import as_pictures, in_common_format
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.growth import check_duration, grow
+from quiltcore.engine.layout import rows_in_order
+from quiltcore.engine.quilter import Quilter
+from quiltcore.engine.run import Progress, Run
+from quiltcore.engine.sample import prepare
+from quiltcore.engine.sizing import check_shape, choose_shape, within_tile
+from quiltcore.errors import QuiltError
+from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources_of
+from quiltcore.options import as_pair, settings_for
+from quiltcore.quilt import Quilt, Stats
+
+PATCH_SHARE = (0.6, 0.6)
+OVERLAP_SHARE = 0.2
+
+
+def synthesize(
+    sample: Any,
+    size: int | tuple[int, int],
+    *,
+    sample_mask: Any = None,
+    alpha: bool | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Quilt:
+    """Grow `sample` into a texture of `size`, which is (height, width) in pixels.
+
+    `sample` is an array of (height, width) or (height, width, channels), or a list of them.
+    `sample_mask` is True where pixels may be copied. With 2 or 4 channels the last is alpha, unless
+    `alpha` is False. `progress` is called with the fraction done, and cancels by raising.
+    `options` are those of `quiltcore.options.options_for("synthesize")`, such as `tile` and `seed`.
+
+    >>> sample = np.random.default_rng(0).integers(0, 256, (48, 48, 3), dtype=np.uint8)
+    >>> quilt = synthesize(sample, (100, 150), tile=True, seed=1)
+    >>> quilt.image.shape
+    (100, 150, 3)
+    >>> bool((quilt.image == sample[quilt.source]).all())
+    True
+    """
+    settings = settings_for("synthesize", options)
+    samples = in_common_format(as_pictures(sample, "sample"), alpha)
+    if (result_size := as_pair(size)) is None:
+        raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
+    check_result(result_size, samples[0], working_bytes=4)
+
+    with Run(settings, progress, alpha) as run:
+        sources = sources_of(run, samples, sample_mask)
+        check_shape(settings, sources)
+        if settings.method == "pixel":
+            check_duration(math.prod(result_size), sources, settings)
+        run.begin(1)
+        prepared = prepare(sources, settings, alpha)
+        wish = np.minimum(smallest_side(sources) * PATCH_SHARE, 0.5 * max(result_size))
+        shape = choose_shape(settings, sources, wish, OVERLAP_SHARE)
+        shape = within_tile(shape, result_size, settings.wraps)
+        canvas = Canvas.blank(result_size, settings.wraps)
+        if settings.method == "pixel":
+            laid = grow(run, prepared, canvas, shape.patch)
+        else:
+            layout = rows_in_order(canvas, shape)
+            laid = Quilter(run, prepared, canvas, layout.shape).lay(layout)
+        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))

@@ -1,0 +1,175 @@
+"""A job's result: a map from its pixels to the sample's, and the pictures rendered from that."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, as_pictures, check_size, in_common_format, size_of
+from quiltcore.boxes import Box
+from quiltcore.engine.layout import Shape
+from quiltcore.engine.quilter import Laid
+from quiltcore.engine.run import Run
+from quiltcore.errors import QuiltError
+from quiltcore.options import Pair
+from quiltcore.render.piece import Piece
+from quiltcore.render.renderer import Finish, Renderer, part_of
+
+
+@dataclass(frozen=True)
+class Stats:
+    """How a quilt was made.
+
+    `patch` and `overlap` are (rows, columns): of a transfer's first pass, and of a fill's largest hole.
+    The rest counts the patches that show, so a transfer's last pass. An error is the mean squared
+    difference in a patch's overlap: 0 is a perfect match, and two unrelated patches give about 1.
+    `repeats` is the number of patches taken from nearly the same place as an earlier one.
+    """
+
+    patch: Pair
+    overlap: Pair
+    patches: int
+    mean_error: float
+    worst_error: float
+    repeats: int
+
+    @classmethod
+    def of(cls, shape: Shape, laid: Sequence[Laid]) -> Stats:
+        errors = np.concatenate([each.errors for each in laid])
+        measured = errors[~np.isnan(errors)]
+        cell = np.maximum(np.array(shape.patch) // 8, 1)
+        places = sum(len(np.unique(each.positions // cell, axis=0)) for each in laid)
+        mean, worst = (float(measured.mean()), float(measured.max())) if len(measured) else (0.0, 0.0)
+        return cls(shape.patch, shape.overlap, len(errors), mean, worst, len(errors) - places)
+
+
+class Quilt:
+    """What `synthesize`, `transfer`, `fill` and `make_tileable` return.
+
+    `shape` is the result's (height, width). `seed` makes it again. `stats` tells how it went.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        shape: Pair,
+        arrays: Sequence[Array],
+        pieces: Sequence[Piece],
+        stats: Stats,
+        *,
+        backdrop: int | None = None,
+        shading: Array | None = None,
+    ) -> None:
+        """`backdrop` is the one of `arrays` that shows where no piece paints."""
+        self.shape, self.seed, self.stats = shape, run.seed, stats
+        self._settings, self._alpha, self._workers = run.settings, run.alpha, run.workers
+        self._pieces, self._backdrop, self._shading = pieces, backdrop, shading
+        self._sizes = [size_of(array) for array in arrays]
+        # The caller may change its arrays afterwards. Keep a copy, or render now if that is as cheap.
+        if backdrop is None:
+            self._arrays = [array.copy() for array in arrays]
+        else:
+            self.image = self.render(list(arrays), relight=True, alpha=self._alpha)
+
+    def __repr__(self) -> str:
+        return f"Quilt(shape={self.shape}, seed={self.seed}, stats={self.stats})"
+
+    @cached_property
+    def image(self) -> Array:
+        """The result, in the sample's dtype and channels."""
+        return self.render(self._arrays, relight=True, alpha=self._alpha)
+
+    @property
+    def source(self) -> tuple[Array, Array]:
+        """The row and the column that each pixel is copied from: `image == sample[source]`."""
+        return self._origins[1], self._origins[2]
+
+    @property
+    def which(self) -> Array:
+        """The array that each pixel is copied from, counted in the order that `render` takes them."""
+        return self._origins[0]
+
+    @cached_property
+    def seams(self) -> Array:
+        """True on both sides of every joint between patches."""
+        return self.seams_in(None)
+
+    def seams_in(self, box: Sequence[int] | None) -> Array:
+        """`seams` within (top, left, bottom, right)."""
+        wanted = part_of(self.shape, box)
+        seams = np.zeros(wanted.size, bool)
+        for piece in self._pieces:
+            for band in [] if (piece.box & wanted).empty else (piece.box & wanted).bands():
+                seams[band.within(wanted).slices] |= piece.seams(band.within(piece.box))
+        return seams
+
+    def render(self, other: Any, *, box: Sequence[int] | None = None, **how: Any) -> Array:
+        """The same quilt of another array of the sample's size, such as another map of a material.
+
+        `box` is (top, left, bottom, right), for a part of the result. `renderer` describes the rest.
+        """
+        return self.renderer(other, **how)(box)
+
+    def renderer(
+        self,
+        other: Any,
+        *,
+        normal_map: str | None = None,
+        relight: bool = False,
+        retouch: bool = True,
+        alpha: bool | None = None,
+    ) -> Renderer:
+        """Prepare `other` once, to render a large result box by box.
+
+        Where pixels come from several arrays, `other` is a list: the samples, after a fill's image, or
+        before a masked transfer's target (without which the rest of the result is zeros).
+        `normal_map` is "opengl" or "directx", to turn vectors under `flips`. `relight` applies
+        `even_light` and `shade`, which suit a colour map only. Without `retouch`, `blend` and `smooth`
+        are left out, as they must be for palette indices.
+        """
+        arrays = self._checked(other, alpha)
+        backdrop = None if self._backdrop in (None, len(arrays)) else arrays[self._backdrop or 0]
+        finish = Finish(
+            blend=self._settings.blend if retouch else 0,
+            smooth=self._settings.smooth if retouch else 0,
+            even_light=self._settings.even_light if relight else 0,
+            shading=self._shading if relight else None,
+            normal_map=normal_map,
+            alpha=alpha,
+            fades_with_backdrop=backdrop is not None and self._backdrop != 0,
+        )
+        return Renderer(self.shape, self._pieces, arrays, backdrop, finish, self._workers)
+
+    def _checked(self, other: Any, alpha: bool | None) -> list[Array]:
+        arrays = as_pictures(other, "map")
+        needed = self._backdrop or len(self._sizes)
+        if not needed <= len(arrays) <= len(self._sizes):
+            raise QuiltError(
+                f"This quilt draws on {needed} array{'s' * (needed > 1)}, and got {len(arrays)}. "
+                "Pass a list with one map for each."
+            )
+        for array, size in zip(arrays, self._sizes):
+            check_size(array, "map", size, "picture that it stands for")
+        return in_common_format(arrays, alpha)
+
+    @cached_property
+    def _origins(self) -> Array:
+        origins = np.empty((3, *self.shape), np.int32)
+        if self._backdrop is not None:
+            origins[0] = self._backdrop
+            origins[1], origins[2] = np.indices(self.shape, sparse=True)
+        for piece in self._pieces:
+            for band in Box.of(piece.box.size).bands():
+                painted = piece.painted(band)
+                found = piece.atlas.locate(piece.canvas.source[band.slices].clip(0))
+                for layer, values in zip(origins, found):
+                    np.copyto(
+                        layer[piece.box.slices][band.slices],
+                        values,
+                        where=True if painted is None else painted,
+                    )
+        return origins

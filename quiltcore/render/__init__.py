@@ -1,0 +1,1 @@
+"""From the map that the engine makes to pixels."""

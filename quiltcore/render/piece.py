@@ -1,0 +1,44 @@
+"""A finished canvas: the map of one part of the result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.atlas import Atlas
+from quiltcore.engine.canvas import Canvas
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A fill has a piece for each cluster of holes; every other job has one."""
+
+    box: Box  # in the result
+    canvas: Canvas
+    atlas: Atlas
+    usable: Array  # in the atlas
+    visible: Sequence[Array]  # for each of the atlas's crops
+    keeps_light: bool = False  # the first crop is the picture around, whose light the new pixels take on
+
+    def painted(self, box: Box) -> Array | None:
+        """Which pixels of a box on the canvas were painted, or None for all."""
+        return None if self.canvas.fixed is None else ~self.canvas.fixed[box.slices]
+
+    def surroundings(self, box: Box, margin: int) -> Array:
+        """The map of a box on the canvas and a margin around it, which is negative beyond the edges."""
+        wider = box.grown(margin)
+        return self.canvas.read(np.array([wider[:2]]), wider.size)[0]
+
+    def seams(self, box: Box, margin: int = 0) -> Array:
+        """The pixels that did not lie beside one of their four neighbours in the sample."""
+        source = self.surroundings(box, margin + 1)
+        width = self.atlas.width
+        across = (source[:, 1:] != source[:, :-1] + 1) | (source[:, 1:] % width == 0)
+        down = source[1:] != source[:-1] + width
+        across &= (source[:, 1:] >= 0) & (source[:, :-1] >= 0)
+        down &= (source[1:] >= 0) & (source[:-1] >= 0)
+        return across[1:-1, 1:] | across[1:-1, :-1] | down[1:, 1:-1] | down[:-1, 1:-1]

@@ -1,0 +1,114 @@
+"""Paint a quilt's pieces from a set of arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels
+from quiltcore.boxes import Box
+from quiltcore.errors import QuiltError, pixels
+from quiltcore.light import evening_gain, lit
+from quiltcore.limits import check_memory
+from quiltcore.options import Pair
+from quiltcore.render.normals import turn_normals
+from quiltcore.render.piece import Piece
+from quiltcore.render.retouch import retouched
+
+
+@dataclass(frozen=True)
+class Finish:
+    """What is done to the pixels beyond copying them."""
+
+    blend: int = 0
+    smooth: int = 0
+    even_light: float = 0
+    shading: Array | None = None  # a factor for each pixel of the result
+    normal_map: str | None = None
+    alpha: bool | None = None
+    fades_with_backdrop: bool = False
+
+
+class Renderer:
+    """Call it for the whole result, or for one (top, left, bottom, right) box after another."""
+
+    def __init__(
+        self,
+        size: Pair,
+        pieces: Sequence[Piece],
+        arrays: Sequence[Array],
+        backdrop: Array | None,
+        finish: Finish,
+        workers: int,
+    ) -> None:
+        self._size, self._backdrop, self._finish, self._workers = size, backdrop, finish, workers
+        self._format = arrays[0]
+        self._painters = [_Painter(piece, arrays, finish) for piece in pieces]
+
+    def __call__(self, box: Sequence[int] | None = None) -> Array:
+        box = part_of(self._size, box)
+        shape, dtype = box.size + self._format.shape[2:], self._format.dtype
+        check_memory(int(np.prod(shape)) * dtype.itemsize)
+        result = np.zeros(shape, dtype) if self._backdrop is None else self._backdrop[box.slices].copy()
+
+        def paint(painter: _Painter, band: Box) -> None:
+            painter.paint(band, with_channels(result)[band.within(box).slices])
+
+        work = [
+            (painter, band)
+            for painter in self._painters
+            if not (painter.piece.box & box).empty
+            for band in (painter.piece.box & box).bands()
+        ]
+        with ThreadPoolExecutor(self._workers) as pool:
+            list((pool.map if len(work) > 2 else map)(paint, *zip(*work)) if work else ())
+        return result
+
+
+def part_of(size: Pair, box: Sequence[int] | None) -> Box:
+    whole = Box.of(size)
+    part = whole if box is None else Box(*map(int, box))
+    if part.empty or part & whole != part:
+        raise QuiltError(
+            f"The box {tuple(part)} is not within the result ({pixels(size)}). Use (top, left, bottom, right)."
+        )
+    return part
+
+
+class _Painter:
+    def __init__(self, piece: Piece, arrays: Sequence[Array], finish: Finish) -> None:
+        self.piece, self._finish = piece, finish
+        crops = [with_channels(arrays[crop.which])[crop.box.slices] for crop in piece.atlas.crops]
+        self._local_light = None
+        if finish.even_light:
+            gains = [
+                evening_gain(crop, visible, finish.even_light, finish.alpha)
+                for crop, visible in zip(crops, piece.visible)
+            ]
+            crops = [lit(crop, gain, finish.alpha) for crop, gain in zip(crops, gains)]
+            if piece.keeps_light:
+                self._local_light = 1 / gains[0][piece.box.within(piece.atlas.crops[0].box).slices]
+        stacked = piece.atlas.stack(crops)
+        if finish.normal_map is not None:
+            turn_normals(stacked, piece.atlas, finish.normal_map)
+        self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
+
+    def paint(self, band: Box, result: Array) -> None:
+        piece, finish, here = self.piece, self._finish, band.within(self.piece.box)
+        if finish.blend or finish.smooth:
+            image = retouched(piece, self._pixels, here, finish.blend, finish.smooth, finish.alpha)
+        else:
+            image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
+        if self._local_light is not None:
+            image = lit(image, self._local_light[here.slices], finish.alpha)
+        if finish.shading is not None:
+            image = lit(image, finish.shading[band.slices][..., None], finish.alpha)
+        if finish.fades_with_backdrop and has_alpha(result, finish.alpha):
+            cover = opacity(result)
+            faded = to_dtype(image[..., -1] * cover.astype(np.float64), image.dtype)
+            image[..., -1] = np.where(cover < 1, faded, image[..., -1])
+        painted = piece.painted(here)
+        np.copyto(result, image, where=True if painted is None else painted[..., None])
