@@ -30,8 +30,8 @@ def make_environment(data_folder: Path) -> None:
     python = environment_python(data_folder)
     with _fresh(python.parents[1]) as folder:
         output_of([sys.executable, "-m", "venv", "--without-pip", folder])
-        code = "import json, sysconfig; print(json.dumps(sysconfig.get_path('platlib')))"
-        _pip_install("--target", json.loads(output_of([python, "-c", code])))
+        code = "import os, sys, sysconfig; print(os.path.relpath(sysconfig.get_path('platlib'), sys.prefix))"
+        _pip_install("--target", str(folder / output_of([python, "-c", code])))
 
 
 def fetch_wheel(folder: Path, python_version: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,20 @@ def note(text: str) -> None:
 
 def note_first_frame(path: Path) -> None:
     note(f"'{path}' has several frames or pages. The first is used.")
+
+
+@contextmanager
+def without_native_messages() -> Iterator[None]:
+    """Libtiff writes its complaints straight to standard error, beside the error that Pillow raises."""
+    sys.stderr.flush()
+    original = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as sink:
+            os.dup2(sink.fileno(), 2)
+            yield
+    finally:
+        os.dup2(original, 2)
+        os.close(original)
 
 
 @contextmanager

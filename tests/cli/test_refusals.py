@@ -117,6 +117,19 @@ def test_a_signal_while_writing_spares_the_old_file(command, monkeypatch, name):
     assert (sorted(os.listdir()), Path("old.png").read_bytes()) == before
 
 
+@pytest.mark.parametrize("name", ["old.png", "out.tif", "out.jpg", "out.webp"])
+def test_a_disk_that_fills_up(refuse, monkeypatch, name):
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # the limit would cut those files short too
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+    try:
+        line = refuse(f"synthesize a.png {name}")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert f"'{name}' cannot be written" in line
+
+
 def test_each_corrupt_pngsuite_file(refuse, public_images):
     paths = sorted((public_images / "formats/pngsuite").glob("x*.png"))
     assert len(paths) == 14

@@ -9,7 +9,8 @@ import pytest
 from gimp_plugin import launch
 from installer import actions, payload
 
-WITH_NUMPY = ("--python", sys.executable)
+PYTHON = os.path.abspath(sys.executable)
+WITH_NUMPY = ("--python", PYTHON)
 
 
 def contents(folder):
@@ -29,7 +30,7 @@ def test_every_profile_gets_a_copy_that_gimp_will_load(home, plugin, installer):
     for folder in (plugin, home / ".config/GIMP/3.2/plug-ins/quilting"):
         assert os.listdir(folder.parent) == ["quilting"]
         assert os.access(folder / "quilting.py", os.X_OK)
-        assert launch.read_record(folder) == launch.Interpreter(sys.executable)
+        assert launch.read_record(folder) == launch.Interpreter(PYTHON)
 
 
 @pytest.mark.parametrize(
@@ -171,8 +172,8 @@ def test_check_sees_a_python_without_gimps_bindings(installed, installer, progra
 
 
 def test_a_launcher_is_looked_through(plugin, installer, program):
-    installer("--python", program("py", f'exec {shlex.quote(sys.executable)} "$@"'))
-    assert launch.read_record(plugin).python == sys.executable
+    installer("--python", program("py", f'exec {shlex.quote(PYTHON)} "$@"'))
+    assert launch.read_record(plugin).python == PYTHON
 
 
 def test_a_projects_environment_is_not_relied_on(home, plugin, script):

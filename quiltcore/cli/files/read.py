@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
 
-from quiltcore.cli.console import note_first_frame
+from quiltcore.cli.console import note_first_frame, without_native_messages
 from quiltcore.cli.files import deep_png, deep_tiff, profiles
 from quiltcore.cli.files.formats import NAMES
 from quiltcore.cli.files.picture import Picture, rescaled, upright, upright_dpi
@@ -62,20 +59,6 @@ def _quiet_pillow() -> Iterator[None]:
         Image.MAX_IMAGE_PIXELS = limit
 
 
-@contextmanager
-def _without_native_messages() -> Iterator[None]:
-    """Libtiff writes its complaints straight to standard error, beside the error that Pillow raises."""
-    sys.stderr.flush()
-    original = os.dup(2)
-    try:
-        with tempfile.TemporaryFile() as sink:
-            os.dup2(sink.fileno(), 2)
-            yield
-    finally:
-        os.dup2(original, 2)
-        os.close(original)
-
-
 def _read_with_pillow(path: Path, check_size: SizeCheck) -> Picture:
     # From a stream, since Pillow's memory-mapped path scrambles uncompressed TIFFs that are turned.
     with path.open("rb") as stream, Image.open(stream, formats=NAMES) as image:
@@ -85,7 +68,7 @@ def _read_with_pillow(path: Path, check_size: SizeCheck) -> Picture:
         pixels = deep_png.read_pixels(path) if is_png else _deep_netpbm(path, image)
         stated_orientation = _orientation(image) if image.format == "TIFF" else None
         if pixels is None:
-            with _without_native_messages():
+            with without_native_messages():
                 image.load()
         # Loading a TIFF already turns it. A PNG's EXIF may follow its pixels.
         orientation = None if image.format == "TIFF" else _orientation(image)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from io import BytesIO
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -131,7 +132,10 @@ def _save(stream: BinaryIO, image: Image.Image, picture: Picture, chosen: Format
         options["pnginfo"] = PngImagePlugin.PngInfo()
         for kind, content in picture.png_colour_chunks:
             options["pnginfo"].add(kind, content)
-    image.save(stream, chosen.name, **options)
+    # Given a real file, Pillow misses a last write that a full disk cuts short, and reports success.
+    encoded = BytesIO()
+    image.save(encoded, chosen.name, **options)
+    stream.write(encoded.getbuffer())
 
 
 def _write_deep_netpbm(stream: BinaryIO, picture: Picture) -> None:
