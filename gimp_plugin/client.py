@@ -15,19 +15,12 @@ from pathlib import Path
 from typing import IO, cast
 
 from gimp_plugin import launch
+from gimp_plugin.errors import CancelledError, WorkerError
 from gimp_plugin.i18n import _
 from gimp_plugin.protocol import Header, Message, ProtocolError, read_message, write_message
 from quiltcore.errors import QuiltError
 
 _SERVE = "from gimp_plugin.worker.server import main; main()"
-
-
-class WorkerError(Exception):
-    """The worker could not start, died or failed. The message is fit to show."""
-
-
-class CancelledError(Exception):
-    """The request was cancelled."""
 
 
 class Worker:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from gi.repository import Gimp, Gio
 
 from gimp_plugin import pixels, sources
-from gimp_plugin.client import WorkerError
 from gimp_plugin.geometry import Rect
 from gimp_plugin.i18n import _
 from gimp_plugin.naming import with_seed
@@ -23,6 +22,7 @@ from gimp_plugin.pixels import Format
 from gimp_plugin.plan import Map, Plan
 from gimp_plugin.protocol import Header, Message
 from gimp_plugin.runner import Runner
+from quiltcore.errors import QuiltError
 
 QUILTING_SHARE = 0.9  # of the progress bar; the rest is for the pixels' way back
 
@@ -167,7 +167,7 @@ def _save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
     if pattern := Gimp.Pattern.get_by_name(name):
         return pattern
     text = _("GIMP did not take the pattern {path} ({reason}). Check the pattern folders in Preferences.")
-    raise WorkerError(text.format(path=path, reason=reason))
+    raise QuiltError(text.format(path=path, reason=reason))
 
 
 def _numbered(name: str) -> Iterator[str]:

@@ -9,7 +9,7 @@ from gi.repository import Gegl, Gimp, GLib, GObject
 
 from gimp_plugin import arguments
 from gimp_plugin.call import Call
-from gimp_plugin.client import CancelledError, WorkerError
+from gimp_plugin.errors import CancelledError, explain
 from gimp_plugin.i18n import DOMAIN, LOCALE_FOLDER, _
 from gimp_plugin.output import Delivery, deliver
 from gimp_plugin.procedures import PROCEDURES, sample
@@ -54,18 +54,13 @@ def _run(
     _data: None,
 ) -> Gimp.ValueArray:
     status = Gimp.PDBStatusType
-    Gegl.init(None)
     try:
         delivery = _quilt(PROCEDURES[procedure.get_name()], mode, Call(image, drawables), config)
     except CancelledError:
         return procedure.new_return_values(status.CANCEL, None)
-    except QuiltError as error:
-        return procedure.new_return_values(status.CALLING_ERROR, GLib.Error(str(error)))
-    except (WorkerError, OSError) as error:
-        return procedure.new_return_values(status.EXECUTION_ERROR, GLib.Error(str(error)))
-    except MemoryError:
-        text = _("Quilting ran out of memory. Use a smaller result or a smaller sample.")
-        return procedure.new_return_values(status.EXECUTION_ERROR, GLib.Error(text))
+    except Exception as error:
+        verdict = status.CALLING_ERROR if isinstance(error, QuiltError) else status.EXECUTION_ERROR
+        return procedure.new_return_values(verdict, GLib.Error(explain(error)))
     values = procedure.new_return_values(status.SUCCESS, None)
     for index, (kind, value) in enumerate(zip((Gimp.Layer, Gimp.Pattern), delivery), start=1):
         if value:
@@ -78,6 +73,7 @@ def _quilt(ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.Procedu
     scripted = mode == Gimp.RunMode.NONINTERACTIVE
     has_sample = config.find_property("sample") is not None
     with closing(Runner()) as runner:
+        Gegl.init(None)
         if mode == Gimp.RunMode.INTERACTIVE:
             from gimp_plugin.dialog.window import Window  # GTK loads slowly, and needs a display
 

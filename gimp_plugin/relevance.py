@@ -10,7 +10,7 @@ from gimp_plugin.call import Call
 
 _UNUSED_BY_METHOD = {
     "random": ("overlap", "overlap-height", "search", "tolerance", "candidates", "weights", "edges"),
-    "pixel": ("overlap", "overlap-height", "search", "blend", "smooth"),
+    "pixel": ("overlap", "overlap-height", "variety"),
 }
 
 

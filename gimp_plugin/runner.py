@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from gimp_plugin.client import Worker, start_worker
+from gimp_plugin.errors import WorkerError
 from gimp_plugin.i18n import PLUGIN_FOLDER
 from gimp_plugin.plan import Plan
 from gimp_plugin.protocol import Header, Message
@@ -15,7 +18,7 @@ OnReply = Callable[[Message], None]
 
 
 class Runner:
-    """Starts its worker on first use, and again if that one has died."""
+    """Starts a worker at once, and another if that one has died."""
 
     def __init__(self) -> None:
         # GIMP may only be called from the main thread. A user on another thread replaces this.
@@ -23,20 +26,16 @@ class Runner:
         self._worker: Worker | None = None
         self._held: set[str] = set()
         self._finished: tuple[Header, Header] | None = None  # the worker's last job, and its outcome
-
-    @property
-    def worker(self) -> Worker:
-        if self._worker is None or not self._worker.alive:
-            self._held, self._finished = set(), None
-            self._worker = start_worker(PLUGIN_FOLDER)
-        return self._worker
+        self._starting = threading.Lock()
+        # NumPy loads there while GEGL and GTK load here.
+        threading.Thread(target=self._start_early, daemon=True).start()
 
     def has_finished(self, job: Header) -> bool:
         return self._finished is not None and self._finished[0] == job
 
     def quilt(self, plan: Plan, job: Header, on_reply: OnReply) -> Header:
         """Have the worker hold the quilt for `job`, the plan's request or its draft. Returns the outcome."""
-        worker = self.worker
+        worker = self._live_worker()
         if self._finished is None or not self.has_finished(job):
             self._finished = None
             self._held &= {raster.key for raster in plan.inputs.values()}
@@ -59,13 +58,25 @@ class Runner:
         self._running.cancel()
 
     def close(self) -> None:
+        """A worker that is still starting exits by itself, once the plug-in does."""
         if self._worker:
             self._worker.close()
+
+    def _live_worker(self) -> Worker:
+        with self._starting:
+            if self._worker is None or not self._worker.alive:
+                self._held, self._finished = set(), None
+                self._worker = start_worker(PLUGIN_FOLDER)
+            return self._worker
+
+    def _start_early(self) -> None:
+        with contextlib.suppress(WorkerError):  # the first job tries again, and has someone to tell
+            self._live_worker()
 
     @property
     def _running(self) -> Worker:
         """The worker even if it has died: a new one would not hold the quilt, and this one says why."""
-        return self._worker or self.worker
+        return self._worker or self._live_worker()
 
     def _read(self, raster: Raster) -> Iterator[bytes]:
         bands = raster.read()

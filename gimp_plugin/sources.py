@@ -127,7 +127,7 @@ def stack_position(drawable: Gimp.Drawable | None, image: Gimp.Image) -> int | N
     """How far down the image's layers, then channels, a drawable lies. None if it is not there."""
     if drawable is None or not drawable.is_valid():
         return None
-    # A deleted layer stays valid for as long as Undo can bring it back.
+    # A layer that was made but never inserted is valid too.
     stack = [item.get_id() for item in (*layers_of(image), *image.get_channels(), image.get_selection())]
     wanted = (layer_of(drawable) or drawable).get_id()
     return stack.index(wanted) if wanted in stack else None

@@ -33,14 +33,9 @@ _MNEMONICS = {
     "output": _("O_utput"),
     "seed": _("See_d"),
 }
-_AUTO_LABELS = {
-    "seed": _("Random"),
-    "candidates": _("Off"),
-    "patch-height": _("Same"),
-    "overlap-height": _("Same"),
-}
+_AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off")}
 _LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
-_WIDTH = 340
+_SCROLLBAR_ROOM = 12
 
 
 class Controls:
@@ -66,17 +61,13 @@ class Controls:
             self.new_seed, self._numbers["seed"].field, Gtk.PositionType.BOTTOM, _COLUMNS - _FIELD, 1
         )
 
-        groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6, margin_top=4, margin_end=12)
+        groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
         for title, names in _GROUPS.items():
             if any(map(config.find_property, names)):
                 markup = f"<b>{GLib.markup_escape_text(title)}</b>"
-                groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=6))
+                groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
                 groups.add(self._grid(names))
-        self.widget = Gtk.Box(
-            orientation=Gtk.Orientation.VERTICAL, spacing=8, width_request=_WIDTH, hexpand=False
-        )
-        for part in (first, *_advanced(groups)):
-            self.widget.add(part)
+        self.widget = _scrolling_column(first, groups)
 
     def settle(self) -> None:
         if self._chooser:
@@ -112,6 +103,8 @@ class Controls:
         for row, name in enumerate(names):
             if argument := self._config.find_property(name):
                 self._add_row(grid, row, argument)
+                # Spare width goes to this column, so that the fields of all groups start in line.
+                grid.attach(Gtk.Box(hexpand=True), _FIELD, row, 1, 1)
         return grid
 
     def _add_row(self, grid: Gtk.Grid, row: int, argument: GObject.ParamSpec) -> None:
@@ -150,7 +143,7 @@ class Controls:
         auto: Gtk.Widget | None = None,
     ) -> None:
         widgets = self._rows[name] = [control]
-        control.set_hexpand(True)
+        control.connect("scroll-event", _pass_on_scrolling)
         if title:
             label = Gtk.Label(label=title, use_underline=True, xalign=0, mnemonic_widget=control)
             self._label_widths.add_widget(label)
@@ -186,20 +179,20 @@ def _slider(config: Gimp.ProcedureConfig, argument: GObject.ParamSpec, title: st
     return slider
 
 
-def _advanced(groups: Gtk.Widget) -> tuple[Gtk.Widget, Gtk.Widget]:
-    """An expander, and beside it the groups: they scroll, so that opening them never grows the dialog."""
-    scroller = Gtk.ScrolledWindow(
-        hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False, vexpand=True
-    )
-    scroller.add(groups)
-    groups.set_focus_vadjustment(scroller.get_vadjustment())
-    # A hidden page of a stack still counts toward its width.
-    stack = Gtk.Stack()
-    stack.add_named(Gtk.Box(), "closed")
-    stack.add_named(scroller, "open")
-    expander = Gtk.Expander.new_with_mnemonic(_("Ad_vanced"))
-    expander.connect(
-        "notify::expanded",
-        lambda *_change: stack.set_visible_child_name("open" if expander.get_expanded() else "closed"),
-    )
-    return expander, stack
+def _scrolling_column(first: Gtk.Widget, groups: Gtk.Widget) -> Gtk.Widget:
+    """Opening Advanced neither grows the dialog nor moves a control sideways."""
+    expander = Gtk.Expander(label=_("Ad_vanced"), use_underline=True, child=groups)
+    column = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=8, margin_end=_SCROLLBAR_ROOM)
+    column.add(first)
+    column.add(expander)
+    column.show_all()
+    column.set_size_request(max(part.get_preferred_width().natural_width for part in (first, groups)), -1)
+    scroller = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, hexpand=False, child=column)
+    column.set_focus_vadjustment(scroller.get_vadjustment())
+    return scroller
+
+
+def _pass_on_scrolling(widget: Gtk.Widget, _event: object) -> bool:
+    """The wheel scrolls the column. It must not change each control that passes under the pointer."""
+    widget.stop_emission_by_name("scroll-event")
+    return False

@@ -11,9 +11,8 @@ from typing import Any, Protocol
 
 from gi.repository import GLib
 
-from gimp_plugin.client import CancelledError, WorkerError
 from gimp_plugin.dialog.picture import Picture
-from gimp_plugin.i18n import _
+from gimp_plugin.errors import CancelledError, explain
 from gimp_plugin.plan import Plan
 from gimp_plugin.protocol import Header, Message
 from gimp_plugin.runner import Runner
@@ -30,6 +29,10 @@ class Wish:
     plan: Plan
     seams: bool
     original: bool
+
+    def looks_like(self, other: Wish) -> bool:
+        mine, others = ((wish.plan.request(), wish.seams, wish.original) for wish in (self, other))
+        return mine == others
 
 
 @dataclass(frozen=True)
@@ -96,12 +99,8 @@ class Previewer:
                 self._show(wish, job, draft=False, final=True)
         except CancelledError:
             pass
-        except (QuiltError, WorkerError) as error:
-            self._tell(wish, self._listener.on_problem, str(error))
-        except MemoryError:
-            self._tell(
-                wish, self._listener.on_problem, _("The preview ran out of memory. Use a smaller size.")
-            )
+        except Exception as error:
+            self._tell(wish, self._listener.on_problem, explain(error))
 
     def _show(self, wish: Wish, job: Header, draft: bool, final: bool) -> None:
         bands: list[Message] = []

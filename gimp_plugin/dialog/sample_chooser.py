@@ -31,7 +31,8 @@ class SampleChooser:
             store.append([key, thumbnail, _caption(layer)])
         store.append([_PATTERN, None, GLib.markup_escape_text(_("A pattern"))])
 
-        self.combo = Gtk.ComboBox(model=store, id_column=_ID, hexpand=True)
+        self.combo = Gtk.ComboBox(model=store, id_column=_ID)
+        self.combo.set_wrap_width(1)  # drops down, where a long list would open over the edge of the screen
         picture = Gtk.CellRendererPixbuf()
         text = Gtk.CellRendererText(ellipsize=Pango.EllipsizeMode.MIDDLE, xpad=6, width_chars=18)
         for cell, expand, attribute, column in (

@@ -9,10 +9,10 @@ from gi.repository import Gimp, GimpUi, GLib, Gtk
 from gimp_plugin import arguments, relevance
 from gimp_plugin.arguments import Values
 from gimp_plugin.call import Call
-from gimp_plugin.client import CancelledError
 from gimp_plugin.dialog.controls import Controls
 from gimp_plugin.dialog.pane import Pane
 from gimp_plugin.dialog.previewer import Preview, Previewer, Wish
+from gimp_plugin.errors import CancelledError
 from gimp_plugin.output import QUILTING_SHARE
 from gimp_plugin.procedures.base import Procedure
 from gimp_plugin.runner import Runner
@@ -30,6 +30,7 @@ class Window:
         self._random_seed = _draw_seed()
         self._refresh_due = False
         self._open = True
+        self._wish: Wish | None = None
 
         GimpUi.init(procedure.name)
         self._dialog = GimpUi.ProcedureDialog.new(config.get_procedure(), config, procedure.title)
@@ -37,13 +38,15 @@ class Window:
         self._controls = Controls(config, call, procedure.job, self._on_new_seed)
         self._previewer = Previewer(runner, self)
 
-        columns = Gtk.Box(spacing=14, margin=12, margin_bottom=0)
+        columns = Gtk.Box(spacing=14, margin_bottom=4)
         columns.add(self._pane.widget)
         columns.add(self._controls.widget)
         self._dialog.get_content_area().pack_start(columns, True, True, 0)
         columns.show_all()
         self._controls.new_seed.grab_focus()
         config.connect("notify", lambda *_change: self._refresh_soon())
+        # GIMP stays usable meanwhile: the selection may have changed, or a layer may have gone.
+        self._dialog.connect("focus-in-event", lambda *_event: self._refresh_soon())
 
     def run(self) -> Values:
         """The settings of the preview that OK accepted, once the runner is free. Raises `CancelledError`."""
@@ -73,6 +76,7 @@ class Window:
             self._controls.show_outcome(preview.outcome)
 
     def on_problem(self, message: str) -> None:
+        self._wish = None
         self._pane.show_problem(message)
         self._allow_ok(False)
 
@@ -110,10 +114,15 @@ class Window:
             self._controls.show_plan(plan)
             if not any(raster.source.has_alpha for raster in plan.maps[0].rasters):
                 self._controls.grey_out(idle | {"transparency"})
-            self._pane.show_working()
-            self._previewer.want(Wish(plan, self._pane.seams.get_active(), self._pane.original.get_active()))
+            self._want(Wish(plan, self._pane.seams.get_active(), self._pane.original.get_active()))
         finally:
             self._refresh_due = False
+
+    def _want(self, wish: Wish) -> None:
+        if self._wish is None or not wish.looks_like(self._wish):
+            self._wish = wish
+            self._pane.show_working()
+            self._previewer.want(wish)
 
     def _allow_ok(self, allowed: bool) -> None:
         self._dialog.set_response_sensitive(Gtk.ResponseType.OK, allowed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gi.repository import Gimp
 
-from gimp_plugin import sources
+from gimp_plugin import arguments, sources
 from gimp_plugin.arguments import Values
 from gimp_plugin.call import Call
 from gimp_plugin.i18n import _
@@ -39,7 +39,8 @@ class Fill(Procedure):
         if hole := sources.selection_bounds(call.image):
             call.selected_part()
             # Reading no more than the core does makes time and memory follow the hole, not the picture.
-            patch = max(values["patch"], values["patch-height"]) if values["patch"] else 0
+            options = arguments.core_options(self.job, values)
+            patch = max(options["patch"] or options["overlap"] or [0])
             reach = max(limits.fill_reach(*hole.shape), _PATCHES_IN_REACH * patch)
             frame = hole.grown(reach).overlap(layer.bounds).around(hole)
             inputs["selection"] = sources.selection_raster(call.image, frame)

@@ -115,9 +115,17 @@ def _fill(
                 )
             )
         coverage = empty.astype(np.float32)
+    hole = beyond | (coverage > 0)
+    if sample is None and hole.all():
+        raise quiltcore.QuiltError(
+            _(
+                "The whole layer is selected or clear, which leaves nothing to copy. "
+                "Select less, or choose a sample."
+            )
+        )
     sources = arrange([image] if sample is None else [image, sample])
     donor = None if sample is None else sources[1]
-    quilt = quiltcore.fill(sources[0], beyond | (coverage > 0), sample=donor, **options)
+    quilt = quiltcore.fill(sources[0], hole, sample=donor, **options)
     return Result(quilt, sources, framed(with_alpha(image) if beyond.any() else image), coverage, arrange)
 
 

@@ -5,14 +5,12 @@ from __future__ import annotations
 import os
 import sys
 import threading
-import traceback
 from queue import Queue
 from typing import IO
 
 import numpy as np
 
-from gimp_plugin.client import CancelledError
-from gimp_plugin.i18n import _
+from gimp_plugin.errors import CancelledError, explain
 from gimp_plugin.launch import OLDEST_NUMPY
 from gimp_plugin.protocol import Header, Message, ProtocolError, read_message, write_message
 from gimp_plugin.worker.session import Session
@@ -63,15 +61,11 @@ class Server:
             return {**(getattr(self._session, name)(**request) or {}), "end": "done"}
         except CancelledError:
             return {"end": "cancelled"}
-        except QuiltError as error:
-            return {"end": "refused", "message": str(error)}
-        except MemoryError:
-            text = _("Quilting ran out of memory. Use a smaller result, a smaller sample or fewer flips.")
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            details = f"{type(error).__name__}: {error} ({os.path.basename(place.filename)}:{place.lineno})"
-            text = _("Quilting failed. Please report this: {details}").format(details=details)
-        return {"end": "failed", "message": text}
+            return {
+                "end": "refused" if isinstance(error, QuiltError) else "failed",
+                "message": explain(error),
+            }
 
     def _check(self) -> None:
         if self._cancels_received > self._cancels_before_request:

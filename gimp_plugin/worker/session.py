@@ -56,7 +56,7 @@ class Session:
 
     def render(self, sources: Sequence[str], **how: Any) -> None:
         maps = self._result.arrange([self._arrays[name] for name in sources])
-        self._stream(self._result.box, maps[0], lambda box: self._rendered(maps, box, **how))
+        self._stream(self._result.box, maps[0], self._renderer(maps, **how))
 
     def seams(self, color: Sequence[int] = SEAM_COLOR) -> None:
         ink = np.array([(0, 0, 0, 0), color], np.uint8)
@@ -64,12 +64,13 @@ class Session:
 
     def picture(self, seams: bool = False, original: bool = False) -> Header:
         result = self._result
+        render = self._renderer(result.sources, relight=True)
 
         def before(box: Box) -> np.ndarray:
             return for_screen(_crop(result.original, box))
 
         def after(box: Box) -> np.ndarray:
-            pixels = for_screen(self._rendered(result.sources, box, relight=True))
+            pixels = for_screen(render(box))
             if result.coverage is not None:
                 pixels = laid_over(pixels, before(box))
             if seams:
@@ -80,10 +81,9 @@ class Session:
         self._stream((0, 0, height, width), result.original, before if original else after)
         return {"size": (height, width)}
 
-    def _rendered(self, maps: jobs.Sources, box: Box, **how: Any) -> np.ndarray:
-        pixels = self._result.quilt.render(maps, box=box, **how)
-        coverage = self._result.coverage
-        return pixels if coverage is None else faded(pixels, _crop(coverage, box))
+    def _renderer(self, maps: jobs.Sources, **how: Any) -> Callable[[Box], np.ndarray]:
+        render, coverage = self._result.quilt.renderer(maps, **how), self._result.coverage
+        return render if coverage is None else lambda box: faded(render(box), _crop(coverage, box))
 
     def _seams(self, box: Box) -> np.ndarray:
         seams = self._result.quilt.seams_in(box)

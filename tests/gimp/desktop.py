@@ -1,0 +1,139 @@
+# mypy: ignore-errors
+"""A GIMP with windows on a virtual screen, driven by keyboard and mouse as a person would."""
+
+import os
+import subprocess
+
+import numpy as np
+from PIL import ImageGrab
+
+from tests.gimp.harness import RunningGimp, processes_of, wait_for
+from tests.gimp.machine import require_program
+
+SCREEN = (1366, 768)
+PREVIEW = (12, 12, 600, 480)  # in a dialog
+PROGRESS = (560, 496, 50, 22)
+SURROUND = 0x30
+
+
+class Desktop:
+    def __init__(self, profile):
+        require_program("Xvfb", "xvfb")
+        require_program("xdotool", "xdotool")
+        screen = ["-screen", "0", "{}x{}x24".format(*SCREEN), "-nolisten", "tcp", "-noreset"]
+        self._server = subprocess.Popen(
+            ["Xvfb", "-displayfd", "1", *screen], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+        try:
+            self.display = f":{int(self._server.stdout.readline())}"
+            self.gimp = RunningGimp(profile, DISPLAY=self.display, NO_AT_BRIDGE="1")
+        except BaseException:
+            self._stop_server()
+            raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_exception):
+        self.gimp.stop()
+        self._stop_server()
+
+    def _stop_server(self):
+        self._server.terminate()
+        self._server.communicate()
+
+    def xdotool(self, *words):
+        environment = {**os.environ, "DISPLAY": self.display}
+        return subprocess.run(
+            ["xdotool", *map(str, words)], env=environment, capture_output=True, text=True
+        ).stdout
+
+    def windows(self, title):
+        return self.xdotool("search", "--onlyvisible", "--name", title).split()
+
+    def window(self, title):
+        return wait_for(lambda: self.windows(title), f"a window named {title}")[0]
+
+    def geometry(self, window):
+        """(left, top, width, height)"""
+        values = dict(
+            line.split("=") for line in self.xdotool("getwindowgeometry", "--shell", window).split()
+        )
+        return tuple(int(values[name]) for name in ("X", "Y", "WIDTH", "HEIGHT"))
+
+    def press(self, window, *keys):
+        self.xdotool("windowfocus", "--sync", window, "key", "--delay", 40, *keys)
+
+    @property
+    def image_window(self):
+        return self.window("GIMP$")
+
+    def processes(self):
+        """The ids of the plug-in's (entry scripts, workers)."""
+        return processes_of(self.gimp.profile.plugin)
+
+    def start_plugin(self, *keys):
+        self.press(self.image_window, *keys)
+        wait_for(lambda: self.processes()[0], "the plug-in to start")
+
+    def wait_for_plugin_to_end(self):
+        wait_for(lambda: self.processes() == ([], []), "the plug-in and its worker to end")
+
+    def screenshot(self, box=None):
+        """The screen, or a (left, top, width, height) of it, as an RGB array."""
+        left, top, width, height = box or (0, 0, *SCREEN)
+        return np.asarray(ImageGrab.grab(xdisplay=self.display).convert("RGB"))[
+            top : top + height, left : left + width
+        ]
+
+
+class Dialog:
+    """One of the plug-in's dialogs, opened from the menu, or by `keys`."""
+
+    def __init__(self, desktop, title, keys=None):
+        self.desktop, self.title = desktop, f"^{title}$"
+        desktop.start_plugin(*(keys or ["alt+r", "q", title[0].lower()]))
+        self.window = desktop.window(self.title)
+
+    def press(self, *keys):
+        self.desktop.press(self.window, *keys)
+
+    def enter(self, field, number):
+        self.press(f"alt+{field}", "ctrl+a", *str(number), "Tab")
+
+    def picture(self):
+        """What the preview area holds now, less the surround of a picture."""
+        left, top, _width, _height = self.desktop.geometry(self.window)
+        area = self.desktop.screenshot((left + PREVIEW[0], top + PREVIEW[1], *PREVIEW[2:]))
+        drawn = (area != SURROUND).any(axis=2)
+        return area[drawn.any(axis=1)][:, drawn.any(axis=0)]
+
+    def shows_message(self):
+        picture = self.picture()
+        plain = picture.size and (picture == picture[0, 0]).all(axis=2).mean()
+        return 0.8 < plain < 1 and picture.shape[:2] == (PREVIEW[3], PREVIEW[2])
+
+    def is_busy(self):
+        """Whether the progress bar under the preview shows."""
+        left, top, _width, _height = self.desktop.geometry(self.window)
+        strip = self.desktop.screenshot((left + PROGRESS[0], top + PROGRESS[1], *PROGRESS[2:]))
+        return (strip != strip[0, 0]).any()
+
+    def preview(self, shape=None, unlike=None):
+        """Wait for a picture, of this (height, width) or unlike an earlier one."""
+
+        def arrived():
+            picture = self.picture()
+            wanted = picture.shape[:2] == shape if shape else picture.size and not self.shows_message()
+            settled = wanted and picture.std() > 5 and np.array_equal(picture, self.picture())
+            return [picture] if settled and not np.array_equal(picture, unlike) else None
+
+        return wait_for(arrived, f"a preview of shape {shape}")[0]
+
+    def close(self, key):
+        self.press(key)
+        wait_for(lambda: not self.desktop.windows(self.title), "the dialog to close")
+
+    def ok(self):
+        self.close("alt+o")
+        self.desktop.wait_for_plugin_to_end()

@@ -1,0 +1,58 @@
+# mypy: ignore-errors
+"""Runs inside GIMP: sets the scene for a test of the dialogs or a benchmark, and reports on it."""
+
+import time
+
+import quiltcore
+from tests.gimp import scene
+from tests.gimp.scene import Gimp
+
+_displays = []
+
+
+def show(layers, selection=None):
+    """Open an image of (name, photo, height, width) layers. The last is on top, and is selected."""
+    image = scene.new_image(*layers[-1][:1:-1])
+    for name, *crop in layers:
+        scene.add_layer(image, scene.photo(*crop), name)
+    if selection:
+        scene.select(image, *selection)
+    _displays.append(Gimp.Display.new(image))
+    Gimp.displays_flush()
+    return image.get_id()
+
+
+def close_all():
+    while _displays:
+        _displays.pop().delete()
+    scene.close_all()
+
+
+def outline(image_id):
+    return scene.outline(Gimp.Image.get_by_id(image_id))
+
+
+def top_layer(image_id):
+    """Its RGB values, as (shape, bytes)."""
+    values = scene.pixels(Gimp.Image.get_by_id(image_id).get_layers()[0], "R'G'B' u8")
+    return values.shape, values.tobytes()
+
+
+def delete_layer(image_id, name):
+    image = Gimp.Image.get_by_id(image_id)
+    image.remove_layer(image.get_layer_by_name(name))
+    Gimp.displays_flush()
+
+
+def time_core_and_call(crop, side, seed):
+    """Seconds for one synthesis by the core alone, and by the whole procedure."""
+    sample = scene.photo(*crop)
+    image, layer = scene.open_array(sample)
+    start = time.perf_counter()
+    expected = quiltcore.synthesize(sample, (side, side), seed=seed).image
+    middle = time.perf_counter()
+    result = scene.quilt("synthesize", image, layer, width=side, height=side, seed=seed)
+    end = time.perf_counter()
+    scene.assert_same(scene.pixels(result), expected)
+    image.delete()
+    return middle - start, end - middle
