@@ -79,6 +79,8 @@ class Controls:
         for name, row in self._rows.items():
             for widget in row:
                 widget.set_sensitive(name not in idle)
+                if isinstance(widget, GimpUi.SpinScale):  # GIMP's themes draw an idle one like any other
+                    widget.set_opacity(0.45 if name in idle else 1)
 
     def show_plan(self, plan: Plan) -> None:
         """Show the automatic values that are known before any work, and fit the ranges to the sample."""
@@ -159,7 +161,7 @@ class Controls:
 
     def _layer_names(self, name: str) -> Gtk.ComboBoxText:
         combo = Gtk.ComboBoxText()
-        combo.get_cells()[0].set_properties(ellipsize="middle")
+        combo.get_cells()[0].set_properties(ellipsize="middle", max_width_chars=18)
         combo.append("", _("None"))
         for drawable in self._call.drawables:
             combo.append(drawable.get_name(), drawable.get_name())

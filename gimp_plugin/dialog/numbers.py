@@ -15,12 +15,14 @@ class AutoNumber:
     def __init__(self, config: Gimp.ProcedureConfig, name: str, auto_label: str) -> None:
         self._config, self._name = config, name
         self._showing = False
+        self._known = False
         self._highest = config.find_property(name).maximum
         self.on_edit: Callable[[int], None] = lambda value: None
         self.field = GimpUi.SpinButton.new_with_range(1, self._highest, 1)
         self.field.set_properties(width_chars=7, max_width_chars=7, hexpand=True, activates_default=True)
         self.auto = Gtk.CheckButton(label=auto_label)
         self.field.connect("value-changed", self._on_field)
+        self.field.connect("output", self._blank_until_known)
         self.auto.connect("toggled", self._on_auto)
         config.connect(f"notify::{name}", lambda *_change: self.show())
         self.show()
@@ -43,10 +45,17 @@ class AutoNumber:
             adjustment.set_upper(upper)
         if chosen == 0 and not given:
             adjustment.set_lower(0)
-        if value != self.value:  # setting it anyway would wipe what is being typed
+        news = not self._known and bool(given or chosen is not None)
+        self._known |= news
+        if news or value != self.value:  # setting it anyway would wipe what is being typed
             self.field.set_value(value)
         self.auto.set_active(not given)
         self._showing = False
+
+    def _blank_until_known(self, field: Gtk.SpinButton) -> bool:
+        if not self._known:
+            field.set_text("")
+        return not self._known
 
     def _on_field(self, _field: Gtk.SpinButton) -> None:
         if not self._showing:

@@ -34,7 +34,9 @@ class SampleChooser:
         self.combo = Gtk.ComboBox(model=store, id_column=_ID)
         self.combo.set_wrap_width(1)  # drops down, where a long list would open over the edge of the screen
         picture = Gtk.CellRendererPixbuf()
-        text = Gtk.CellRendererText(ellipsize=Pango.EllipsizeMode.MIDDLE, xpad=6, width_chars=18)
+        text = Gtk.CellRendererText(
+            ellipsize=Pango.EllipsizeMode.MIDDLE, xpad=6, width_chars=24, max_width_chars=24
+        )
         for cell, expand, attribute, column in (
             (picture, False, "pixbuf", _PICTURE),
             (text, True, "markup", _MARKUP),
@@ -49,12 +51,12 @@ class SampleChooser:
         self.patterns.connect("resource-set", self._on_pattern)
 
     def settle(self) -> None:
-        """Show the arguments. Reset and presets clear the sample, and a layer can close at any time."""
+        """Show the arguments. Reset clears them, a preset can bring a pattern, and a layer can be closed."""
         layer = self._config.get_property("sample")
-        if sources.exists(layer) and str(layer.get_id()) in self._layers:
-            key = str(layer.get_id())
-        elif self._config.get_property("pattern") and not layer:
+        if self._config.get_property("pattern"):
             key = _PATTERN
+        elif sources.exists(layer) and str(layer.get_id()) in self._layers:
+            key = str(layer.get_id())
         elif self._optional:
             key = _SURROUNDINGS
         else:

@@ -25,6 +25,7 @@ def add_arguments(procedure: Gimp.Procedure, blurb: str) -> None:
 def remember(config: Gimp.ProcedureConfig) -> None:
     sample = config.get_property("sample")
     config.set_property("sample-id", f"{_session()}{sample.get_id()}" if sample else "")
+    config.set_property("sample", None)  # or GIMP warns that it cannot save it
 
 
 def recall(config: Gimp.ProcedureConfig) -> bool:

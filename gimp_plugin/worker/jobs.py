@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-import quiltcore
 from gimp_plugin.i18n import _
 from gimp_plugin.protocol import Header
 from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacity, with_alpha
+from quiltcore import Quilt, QuiltError, fill, make_tileable, synthesize, transfer
 
 Box = tuple[int, int, int, int]  # top, left, bottom, right
 Sources = list[np.ndarray]
@@ -24,7 +24,7 @@ Sources = list[np.ndarray]
 
 @dataclass
 class Result:
-    quilt: quiltcore.Quilt
+    quilt: Quilt
     sources: Sources  # what the eye sees of the arrays that the quilt copies from
     original: np.ndarray
     coverage: np.ndarray | None = None  # the new layer's opacity, where it replaces only part of `original`
@@ -54,11 +54,11 @@ def run(job: Header, held: Mapping[str, np.ndarray], progress: Callable[[float],
 
 
 def _synthesize(job: Header, options: dict[str, Any], sample: np.ndarray) -> Result:
-    return Result(quiltcore.synthesize(sample, tuple(job["size"]), **options), [sample], sample)
+    return Result(synthesize(sample, tuple(job["size"]), **options), [sample], sample)
 
 
 def _tileable(job: Header, options: dict[str, Any], image: np.ndarray) -> Result:
-    return Result(quiltcore.make_tileable(image, **options), [image], image)
+    return Result(make_tileable(image, **options), [image], image)
 
 
 def _transfer(
@@ -72,7 +72,7 @@ def _transfer(
     if selection is not None:
         coverage *= as_fraction(selection[..., 0])
     if not coverage.any():
-        raise quiltcore.QuiltError(
+        raise QuiltError(
             _("There is nothing to texture: that part of the layer is clear. Select a part with pixels.")
         )
     target = image
@@ -80,7 +80,7 @@ def _transfer(
         # A soft edge is textured in full, and fades through the new layer's alpha.
         target = image.copy()
         target[..., -1][image[..., -1] > 0] = full_scale(image.dtype)
-    quilt = quiltcore.transfer(sample, target, mask=None if coverage.all() else coverage > 0, **options)
+    quilt = transfer(sample, target, mask=None if coverage.all() else coverage > 0, **options)
     return Result(quilt, [sample], image, coverage if coverage.min() < 1 else None)
 
 
@@ -108,7 +108,7 @@ def _fill(
             alpha = framed(opacity(image)[..., None])[..., 0]
             empty = beyond | (alpha <= 0.99 * alpha.max())
         if not empty.any():
-            raise quiltcore.QuiltError(
+            raise QuiltError(
                 _(
                     "There is nothing to fill: nothing is selected, and the layer covers the canvas. "
                     "Select the part to replace, or enlarge the canvas to extend the layer."
@@ -117,7 +117,7 @@ def _fill(
         coverage = empty.astype(np.float32)
     hole = beyond | (coverage > 0)
     if sample is None and hole.all():
-        raise quiltcore.QuiltError(
+        raise QuiltError(
             _(
                 "The whole layer is selected or clear, which leaves nothing to copy. "
                 "Select less, or choose a sample."
@@ -125,7 +125,7 @@ def _fill(
         )
     sources = arrange([image] if sample is None else [image, sample])
     donor = None if sample is None else sources[1]
-    quilt = quiltcore.fill(sources[0], hole, sample=donor, **options)
+    quilt = fill(sources[0], hole, sample=donor, **options)
     return Result(quilt, sources, framed(with_alpha(image) if beyond.any() else image), coverage, arrange)
 
 

@@ -62,10 +62,8 @@ class Server:
         except CancelledError:
             return {"end": "cancelled"}
         except Exception as error:
-            return {
-                "end": "refused" if isinstance(error, QuiltError) else "failed",
-                "message": explain(error),
-            }
+            verdict = "refused" if isinstance(error, QuiltError) else "failed"
+            return {"end": verdict, "message": explain(error)}
 
     def _check(self) -> None:
         if self._cancels_received > self._cancels_before_request:
@@ -78,8 +76,9 @@ class Server:
 def main() -> None:
     if tuple(map(int, np.__version__.split(".")[:2])) < OLDEST_NUMPY:
         sys.exit(f"Its NumPy, {np.__version__}, is too old.")
-    # Work on private copies of the pipes: a stray print must not land among the replies, and Python
-    # aborts if it finds a thread reading its own stdin at exit.
+    # Work on private copies of the pipes: a stray print must not land among the replies, and on Windows,
+    # loading a library can hang while a thread reads the standard input.
     requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     Server(requests, replies).serve()

@@ -87,6 +87,10 @@ class Desktop:
         ]
 
 
+def is_plain(pixels):
+    return (pixels == pixels[0, 0]).all()
+
+
 class Dialog:
     """One of the plug-in's dialogs, opened from the menu, or by `keys`."""
 
@@ -94,6 +98,12 @@ class Dialog:
         self.desktop, self.title = desktop, f"^{title}$"
         desktop.start_plugin(*(keys or ["alt+r", "q", title[0].lower()]))
         self.window = desktop.window(self.title)
+        # Until its first painting, a window shows what lay under it.
+        wait_for(lambda: is_plain(self.part((0, 0, PREVIEW[0], PREVIEW[3]))), "the dialog to be drawn")
+
+    def part(self, box):
+        left, top, _width, _height = self.desktop.geometry(self.window)
+        return self.desktop.screenshot((left + box[0], top + box[1], *box[2:]))
 
     def press(self, *keys):
         self.desktop.press(self.window, *keys)
@@ -103,8 +113,7 @@ class Dialog:
 
     def picture(self):
         """What the preview area holds now, less the surround of a picture."""
-        left, top, _width, _height = self.desktop.geometry(self.window)
-        area = self.desktop.screenshot((left + PREVIEW[0], top + PREVIEW[1], *PREVIEW[2:]))
+        area = self.part(PREVIEW)
         drawn = (area != SURROUND).any(axis=2)
         return area[drawn.any(axis=1)][:, drawn.any(axis=0)]
 
@@ -115,9 +124,7 @@ class Dialog:
 
     def is_busy(self):
         """Whether the progress bar under the preview shows."""
-        left, top, _width, _height = self.desktop.geometry(self.window)
-        strip = self.desktop.screenshot((left + PROGRESS[0], top + PROGRESS[1], *PROGRESS[2:]))
-        return (strip != strip[0, 0]).any()
+        return not is_plain(self.part(PROGRESS))
 
     def preview(self, shape=None, unlike=None):
         """Wait for a picture, of this (height, width) or unlike an earlier one."""

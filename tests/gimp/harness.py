@@ -47,10 +47,11 @@ class RunningGimp:
             address = f"{folder}/door"
             door.bind(address)
             door.listen()
-            # Last on the path, the host's packages lend pytest, but not a NumPy built for another Python.
+            # The installed core is the one to compare with. Last on the path, the host's packages lend
+            # pytest, but not a NumPy built for another Python.
+            folders = [str(folder) for folder in (profile.plugin, CHECKOUT, TEST_PACKAGES)]
             code = (
-                f"import sys; sys.path += {[str(CHECKOUT), str(TEST_PACKAGES)]!r}\n"
-                f"from tests.gimp.agent import serve; serve({address!r})"
+                f"import sys; sys.path += {folders!r}\nfrom tests.gimp.agent import serve; serve({address!r})"
             )
             words = [*program, *flags, "--batch-interpreter=python-fu-eval", "-b", code, "--quit"]
             command = find_machine().command(*words, **{**profile.environment, **environment})

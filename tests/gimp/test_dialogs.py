@@ -1,5 +1,6 @@
 """The dialogs, driven as a person would drive them."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -24,13 +25,18 @@ def _fresh_start(desktop):
     (desktop.gimp.profile.folder / "plug-in-settings").mkdir()
     logged = desktop.gimp.log.stat().st_size
     yield
-    for process in desktop.processes()[0]:
-        os.kill(process, signal.SIGKILL)
+    kill(desktop.processes()[0])
     desktop.wait_for_plugin_to_end()
     desktop.gimp.call(stage.close_all)
     log = desktop.gimp.log.read_bytes()[logged:].decode()
-    complaints = [line for line in log.splitlines() if "quilting" in line and "gimp_flush" not in line]
+    complaints = [line for line in log.splitlines() if "quilt" in line and "gimp_flush" not in line]
     assert not complaints, log
+
+
+def kill(processes):
+    for process in processes:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(process, signal.SIGKILL)
 
 
 def outline(desktop, image):
@@ -49,7 +55,7 @@ def new_layer(desktop, image, count):
     [
         ("Synthesize texture", [GRAVEL], None, ["alt+n"]),
         ("Transfer texture", [COFFEE, FACE], None, ["alt+k", "Page_Up"]),
-        ("Fill selection", [GRAVEL], (50, 40, 60, 40), ["alt+p", "Down"]),
+        ("Fill selection", [GRAVEL], (50, 40, 60, 40), ["alt+p", "ctrl+a", "9", "Tab"]),
         ("Make tileable", [GRAVEL], None, ["alt+t", "Down"]),
     ],
     ids=["synthesize", "transfer", "fill", "tileable"],
@@ -119,8 +125,8 @@ def test_a_bad_setting_or_a_killed_worker_shows_a_message_until_it_is_put_right(
     dialog.enter("w", 200)
     dialog.preview((150, 200))
     make_slow(dialog)
-    os.kill(desktop.processes()[1][0], signal.SIGKILL)
-    wait_for(dialog.shows_message, "the message")
+    # A digit that is still on its way starts another job, and so another worker.
+    wait_for(lambda: kill(desktop.processes()[1]) or dialog.shows_message(), "the message")
     dialog.enter("w", 240)
     shown = dialog.preview((180, 240))
     dialog.ok()

@@ -29,7 +29,7 @@ def menu_items():
 
 
 class Setup:
-    """A profile, a virtual environment first on PATH, and a switch for the NumPy of each of the two Pythons."""
+    """A profile, a virtual environment first on PATH, and a switch for each Python's NumPy."""
 
     def __init__(self, home):
         self.profile = Profile(home)
