@@ -1,19 +1,24 @@
 """One GIMP, and every state that its plug-in's Python can be found in. Each run starts its own worker."""
 
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
 import pytest
 
 from gimp_plugin import launch
 from tests.gimp import scene
-from tests.gimp.harness import Profile, RunningGimp
+from tests.gimp.harness import Profile, RunningGimp, processes_of, wait_for
 from tests.gimp.machine import PYTHON, SYSTEM_PATH
 
 WHERE = "import numpy, site; print(numpy.__path__[0], site.getusersitepackages(), sep='\\n')"
 
 
-def synthesize():
+def synthesize(**arguments):
     """Inside GIMP: the error's message, or None for a good layer."""
     image, layer = scene.open_array(scene.photo())
-    values = scene.call("synthesize", image, layer)
+    values = scene.call("synthesize", image, layer, **arguments)
     if values.index(0) != scene.Gimp.PDBStatusType.SUCCESS:
         assert values.index(0) == scene.Gimp.PDBStatusType.EXECUTION_ERROR
         message = scene.Gimp.get_pdb().get_last_error()
@@ -105,3 +110,20 @@ def test_with_no_numpy_anywhere_it_says_what_to_run(setup, recorded, reason):
     message = setup.gimp.call(synthesize)
     installer = setup.profile.plugin / "install.py"
     assert reason in message and message.endswith(f'python3 "{installer}"') and installer.is_file()
+
+
+def test_a_worker_killed_in_mid_job_leaves_the_image_untouched(setup):
+    def busy_workers():
+        """One killed while it starts would just be replaced, so wait for two seconds of processor time."""
+        workers = processes_of(setup.profile.plugin)[1]
+        return [
+            worker for worker in workers if int(Path(f"/proc/{worker}/stat").read_text().split()[13]) > 200
+        ]
+
+    setup.give_numpy(to_gimp=True, to_venv=False)
+    setup.record(PYTHON)
+    with ThreadPoolExecutor() as pool:
+        message = pool.submit(setup.gimp.call, synthesize, width=5000, height=5000, patch=6)
+        os.kill(wait_for(busy_workers, "the job")[0], signal.SIGKILL)
+        assert "killed" in message.result()
+    assert processes_of(setup.profile.plugin)[1] == []
