@@ -159,7 +159,7 @@ class Settings:
     )
     tolerance: float = _option(
         "float",
-        0.3,
+        0.25,
         "Tolerance",
         "Pick among the patches that match within this share of the best. Higher is more random, with "
         "rougher seams.",
@@ -185,6 +185,7 @@ class Settings:
         0.0,
         "Edges",
         "How much outlines count beside colour when patches are matched and cut. Helps lines to meet.",
+        job_defaults={"tileable": 0.5},
     )
     blend: int = _option(
         "int",

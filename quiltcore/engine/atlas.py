@@ -58,24 +58,38 @@ class Atlas:
     crops: tuple[Crop, ...]
     pages: tuple[Page, ...]
     size: Pair
+    margin: Pair
 
     @classmethod
-    def of(cls, crops: Sequence[Crop], turns: Sequence[Sequence[Turn]]) -> Atlas:
-        pages, top = [], 0
+    def of(cls, crops: Sequence[Crop], turns: Sequence[Sequence[Turn]], margin: Pair) -> Atlas:
+        """`margin` is the blank space around each page."""
+        pages, top = [], margin[0]
         for number, crop in enumerate(crops):
             for turn in turns[number]:
                 size = crop.box.size[::-1] if turn.transposed else crop.box.size
-                pages.append(Page(number, turn, Box.of(size).moved(top, 0)))
-                top += size[0] + 1  # a spare row, so that no page seems to continue on the next
-        return cls(tuple(crops), tuple(pages), (top - 1, max(page.box.right for page in pages)))
+                pages.append(Page(number, turn, Box.of(size).moved(top, margin[1])))
+                top += (
+                    size[0] + 2 * margin[0] + 1
+                )  # a spare row, so that no page seems to continue on the next
+        size = (pages[-1].box.bottom + margin[0], max(page.box.right for page in pages) + margin[1])
+        return cls(tuple(crops), tuple(pages), size, margin)
 
     @property
     def width(self) -> int:
         return self.size[1]
 
+    @property
+    def sheets(self) -> list[Box]:
+        """The pages with their margins."""
+        rows, columns = self.margin
+        return [
+            Box(page.box.top - rows, 0, page.box.bottom + rows, page.box.right + columns)
+            for page in self.pages
+        ]
+
     def stack(self, parts: Sequence[Array]) -> Array:
         """Lay out one array for each crop. The result may be a view of it."""
-        if len(self.pages) == 1:
+        if self.pages[0].box.size == self.size:
             return parts[0]
         stacked = np.zeros(self.size + parts[0].shape[2:], parts[0].dtype)
         for page in self.pages:
@@ -86,10 +100,12 @@ class Atlas:
         """The indices of a rectangle in the top-left corner. Add a pixel's index to move it there."""
         return np.arange(size[0], dtype=np.int32)[:, None] * self.width + np.arange(size[1], dtype=np.int32)
 
-    def positions(self, usable: Array, patch: Pair) -> Array:
-        """Where a patch's top-left corner may lie, for all its pixels to be usable."""
+    def positions(self, usable: Array, patch: Pair, overhang: Pair = (0, 0)) -> Array:
+        """Where a patch's top-left corner may lie, for all its pixels but an `overhang` to be usable."""
+        rows, columns = overhang
         valid = np.zeros(self.size, bool)
-        fits = slide(usable, patch, np.logical_and)
+        inner = usable[rows : self.size[0] - rows, columns : self.size[1] - columns]
+        fits = slide(inner, (patch[0] - 2 * rows, patch[1] - 2 * columns), np.logical_and)
         valid[: fits.shape[0], : fits.shape[1]] = fits
         return valid
 
@@ -101,7 +117,7 @@ class Atlas:
         for number, page in enumerate(self.pages):
             here = numbers == number
             crop = self.crops[page.crop]
-            down, across = rows[here] - page.box.top, columns[here]
+            down, across = rows[here] - page.box.top, columns[here] - page.box.left
             if page.turn.transposed:
                 down, across = across, down
             which[here] = crop.which

@@ -10,10 +10,13 @@ from quiltcore.options import Settings
 
 def draw(scores: Array, count: int, settings: Settings, rng: np.random.Generator) -> Array:
     """For each row of scores, `count` good enough ones at random. They repeat where there are fewer."""
+    luck = rng.random(scores.shape)
     if settings.candidates:
         good = (scores.argsort(1).argsort(1) < settings.candidates) & np.isfinite(scores)
     else:
         good = scores <= scores.min(1, keepdims=True) * (1 + settings.tolerance)
-    order = np.argsort(rng.random(scores.shape) - good, 1)
-    turns = np.arange(count) % np.count_nonzero(good, axis=1)[:, None]
+        # Poorer matches far outnumber better ones, so an even draw would nearly always land on the limit.
+        luck = scores * (1 + (settings.tolerance + 1e-6) * luck)
+    order = np.where(good, luck, np.inf).argsort(1)
+    turns = np.arange(count) % good.sum(1, keepdims=True)
     return order[np.arange(len(order))[:, None], turns]

@@ -13,7 +13,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
+from quiltcore.filters import pad
 from quiltcore.options import Pair
+
+_DOWN, _ACROSS = np.indices((3, 3)).reshape(2, 9) - 1
 
 
 def quick_length(least: int) -> int:
@@ -53,14 +56,25 @@ def correlate_everywhere(templates: Array, tiles: Array, size: Pair, wanted: Pai
 class NearbyCorrelator:
     """Slides templates over the 3 x 3 positions around a few candidates, directly."""
 
-    def __init__(self, padded: Array) -> None:
-        """`padded` holds the planes with a border of one pixel above and left, and two below and right."""
-        self._padded = padded
+    def __init__(self, planes: Array, valid: Array) -> None:
+        self._padded = pad(planes, (1, 2), (1, 2))
+        self._barred = sliding_window_view(~pad(valid, (1, 2), (1, 2)), (3, 3))
         self._windows: dict[Pair, Array] = {}
 
-    def __call__(self, templates: Array, parts: Sequence[Box], rows: Array, columns: Array) -> Array:
-        """The sums as (count, candidates, 9). Templates are zero outside their `parts`."""
-        return sum(self._part(templates, part, rows, columns) for part in parts).reshape(*rows.shape, 9)
+    def best(
+        self, templates: Array, parts: Sequence[Box], rows: Array, columns: Array
+    ) -> tuple[Array, Array, Array]:
+        """The row, the column and the sum of the lowest valid position around each candidate.
+
+        Templates are zero outside their `parts`.
+        """
+        sums = self._part(templates, parts[0], rows, columns)
+        for part in parts[1:]:
+            sums += self._part(templates, part, rows, columns)
+        sums[self._barred[rows, columns]] = np.inf
+        sums = sums.reshape(*rows.shape, 9)
+        best = sums.argmin(-1)
+        return np.maximum(rows + _DOWN[best], 0), np.maximum(columns + _ACROSS[best], 0), sums.min(-1)
 
     def _part(self, templates: Array, part: Box, rows: Array, columns: Array) -> Array:
         height, width = part.size[0] + 2, part.size[1] + 2

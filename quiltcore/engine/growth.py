@@ -10,11 +10,14 @@ from quiltcore.arrays import Array
 from quiltcore.engine.atlas import TURNS
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.choice import draw
-from quiltcore.engine.layout import Shape, best_surrounded
-from quiltcore.engine.quilter import COST_FLOOR, FAST_VARIANCE, Laid
+from quiltcore.engine.layout import best_surrounded
+from quiltcore.engine.matcher import THOROUGH
+from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.engine.sample import Sample, Source
-from quiltcore.engine.search import Search, Term
+from quiltcore.engine.scene import look_of
+from quiltcore.engine.search import Group, Search, Term
+from quiltcore.engine.variety import COST_FLOOR
 from quiltcore.errors import QuiltError
 from quiltcore.options import Pair, Settings
 
@@ -40,11 +43,9 @@ def check_duration(pixels: int, sources: Sequence[Source], settings: Settings) -
 def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
     """Paint every open pixel."""
     exact = run.settings.search == "exact"
-    look = sample.look if exact else sample.planes_for(FAST_VARIANCE)
+    look = sample.look if exact else sample.planes_for(THOROUGH.variance)
     valid = sample.atlas.positions(sample.usable, window)
-    search = Search(
-        [look], valid, [page.box for page in sample.atlas.pages], Shape(window, (0, 0)), exact=True
-    )
+    search = Search([Group(look)], valid, sample.atlas.sheets, window)
     middle = np.array(window) // 2
     bell = np.outer(*(_bell(side) for side in window)).astype(np.float32)
     width, total = sample.atlas.width, np.count_nonzero(canvas.source == OPEN)
@@ -54,8 +55,7 @@ def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
         weights = bell * (source >= 0)
         weights /= np.maximum(weights.sum((1, 2), keepdims=True), 1e-12)
         if weights.any():
-            old = look.reshape(len(look), -1).take(source, 1, mode="clip").swapaxes(0, 1)
-            matches = search.find([Term(old, weights)], [], lambda found: found.costs, 1, rng)
+            matches = search.find([Term(look_of(source, look), weights)], rng)
         else:
             matches = search.anywhere(len(places), 1, rng)
         chosen = matches.at(draw(np.maximum(matches.costs, 0) + COST_FLOOR, 1, run.settings, rng))
@@ -74,7 +74,7 @@ def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
             canvas.source[tuple(places.T)] = rows * width + columns
             laid.append(batch)
         run.advance(len(front) / total)
-    return Laid(*map(np.concatenate, zip(*laid)))
+    return Laid.join(laid)
 
 
 def _plant(canvas: Canvas, search: Search, sample: Sample, window: Pair, rng: np.random.Generator) -> Laid:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +34,6 @@ class Layout:
     shape: Shape
     waves: list[Array]
 
-    @property
-    def area(self) -> int:
-        return sum(len(wave) for wave in self.waves) * math.prod(self.shape.patch)
-
 
 class Axis(NamedTuple):
     """The patches along one axis: where each starts, and how many to one side it may touch."""
@@ -46,11 +43,13 @@ class Axis(NamedTuple):
     reach: int
 
 
-def rows_in_order(canvas: Canvas, shape: Shape) -> Layout:
+def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout:
     """Cover what is open from the top left, so that most patches meet two neighbours only."""
     down, across = (
-        _ring(length, patch, overlap) if wraps else _line(0, length - overlap, patch, overlap)
-        for length, wraps, patch, overlap in zip(canvas.size, canvas.wraps, *shape)
+        _ring(length, patch, overlap)
+        if wraps
+        else _line(-spare, length + 2 * spare - overlap, patch, overlap)
+        for length, wraps, patch, overlap, spare in zip(canvas.size, canvas.wraps, *shape, margin)
     )
     places = _grid(down, across)
     rows, columns = np.indices(places.shape[:2])
@@ -143,7 +142,7 @@ def _open_shares(canvas: Canvas, down: Axis, across: Axis) -> Array:
             shares, borders = np.roll(shares, -borders[0], 0), borders - borders[0]
         borders = np.concatenate([[0], borders[1:].clip(0, len(shares)), [len(shares)]])
         step = max(1, np.diff(axis.starts).max(initial=0) or len(shares))
-        shares = np.stack([shares[low:high].sum(0) for low, high in zip(borders, borders[1:])]).T / step
+        shares = np.stack([shares[low:high].sum(0) for low, high in pairwise(borders)]).T / step
     return shares.clip(0, 1)
 
 

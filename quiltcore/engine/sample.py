@@ -13,9 +13,9 @@ from quiltcore.engine.atlas import TURNS, Atlas, Crop
 from quiltcore.engine.features import features
 from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
-from quiltcore.light import evening_gain, lit
+from quiltcore.light import Relight
 from quiltcore.limits import check_memory
-from quiltcore.options import Settings
+from quiltcore.options import Pair, Settings
 
 SOLID = 0.98  # of the sample's highest alpha
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
@@ -92,9 +92,11 @@ def whole_source(
     return Source(Crop(which, box), picture[box.slices], usable[box.slices], usable[box.slices])
 
 
-def prepare(sources: Sequence[Source], settings: Settings, alpha: bool | None) -> Sample:
+def prepare(
+    sources: Sequence[Source], settings: Settings, alpha: bool | None, margin: Pair = (0, 0)
+) -> Sample:
     turns = [TURNS[settings.flips if source.usable.any() else "none"] for source in sources]
-    atlas = Atlas.of([source.crop for source in sources], turns)
+    atlas = Atlas.of([source.crop for source in sources], turns, margin)
     area = atlas.size[0] * atlas.width
     check_memory(area * WORKING_BYTES * (with_channels(sources[0].picture).shape[2] + 1))
     if area > MAX_ATLAS_PIXELS:
@@ -106,7 +108,7 @@ def prepare(sources: Sequence[Source], settings: Settings, alpha: bool | None) -
     visible = [source.visible for source in sources]
     if settings.even_light:
         pictures = [
-            lit(picture, evening_gain(picture, mask, settings.even_light, alpha), alpha)
+            Relight.evening(picture, mask, settings.even_light, alpha).apply(picture, alpha)
             for picture, mask in zip(pictures, visible)
         ]
     planes, shares = features(pictures, visible, settings, alpha)
@@ -115,6 +117,6 @@ def prepare(sources: Sequence[Source], settings: Settings, alpha: bool | None) -
 
 
 def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:
-    if len(atlas.pages) == 1:
+    if atlas.pages[0].box.size == atlas.size:
         return planes[0]
     return np.stack([atlas.stack(plane_of_each) for plane_of_each in zip(*planes)])

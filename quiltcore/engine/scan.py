@@ -13,19 +13,27 @@ from quiltcore.engine.correlate import correlate_everywhere, quick_length, spect
 from quiltcore.options import Pair
 
 FAST_TILE, EXACT_TILE = 80, 640
-FAST_AREA = 128 * 128  # of tiles that one patch scans, which bounds its time on a sample of any size
-FAST_CELLS, EXACT_CELLS = 256, 2048
+EXACT_CELLS = 2048
 BATCH_AREA = 1 << 18  # of tiles transformed at once, to stay in the cache
 
 
 class Scan:
     """Positions a few pixels apart are the same patch to the eye, so each cell fields only its best."""
 
-    def __init__(self, planes: Array, valid: Array, pages: Sequence[Box], patch: Pair, exact: bool) -> None:
+    def __init__(
+        self,
+        planes: Array,
+        valid: Array,
+        pages: Sequence[Box],
+        patch: Pair,
+        area: int | None = None,
+        cells: int = EXACT_CELLS,
+    ) -> None:
+        """A patch scans tiles of about `area` pixels in all, or every tile, and fields about `cells`."""
         spans = [
             Box.around(valid[page.slices]).moved(page.top, 0) for page in pages if valid[page.slices].any()
         ]
-        longest = EXACT_TILE if exact else FAST_TILE
+        longest = EXACT_TILE if area is None else FAST_TILE
         extent = [max(span.size[axis] for span in spans) for axis in (0, 1)]
         rows, columns = (_share(length, max(longest - side, 2 * side)) for length, side in zip(extent, patch))
         tiles = [
@@ -37,11 +45,9 @@ class Scan:
         tiles = [tile for tile in tiles if valid[tile.slices].any()]
         self._corners = np.array([tile[:2] for tile in tiles])
         self._size = (quick_length(rows + patch[0] - 1), quick_length(columns + patch[1] - 1))
-        self._scanned = len(tiles) if exact else min(len(tiles), max(2, FAST_AREA // math.prod(self._size)))
+        self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // math.prod(self._size)))
 
-        side = max(
-            1, round(math.sqrt(self._scanned * rows * columns / (EXACT_CELLS if exact else FAST_CELLS)))
-        )
+        side = max(1, round(math.sqrt(self._scanned * rows * columns / cells)))
         self._cell = (min(side, patch[0], rows), min(side, patch[1], columns))
         self._wanted = (rows + -rows % self._cell[0], columns + -columns % self._cell[1])
         self._spectra = np.empty(
@@ -96,9 +102,8 @@ class Scan:
         return np.argpartition(order, self._scanned, 1)[:, : self._scanned]
 
     def _cell_winners(self, templates: Array, tiles: Array | None) -> tuple[Array, Array]:
-        chosen = None if tiles is None else tiles
-        sums = correlate_everywhere(templates, self._spectra[chosen], self._size, self._wanted)
-        cells = np.add(self._in_cells(sums), self._barred[chosen], order="C")
+        sums = correlate_everywhere(templates, self._spectra[tiles], self._size, self._wanted)
+        cells = np.add(self._in_cells(sums), self._barred[tiles], order="C")
         cells = cells.reshape(-1, math.prod(self._cell))
         best = cells.argmin(1)
         shape = (*sums.shape[:2], -1)

@@ -37,20 +37,18 @@ class Cuts:
         self._totals, self._top_offset = totals, columns + 1
         self.costs: Array = joined.min(1)
 
-    def inside(self, picks: Array) -> Array:
-        """For the picked cuts, what lies on the new patch's side, as (count, height, width)."""
+    def paths(self, picks: Array) -> tuple[Array, Array]:
+        """For the picked cuts, the first column of each row, and the first row of each column, to take."""
         count = len(picks)
         rows, columns = self._corner_rows[picks], self._corner_columns[picks]
-        totals = self._totals[:, 1:].reshape(len(self._totals), -1, self._stride)[:, picks]
+        totals = self._totals[:, 1:].reshape(len(self._totals), -1, self._stride).take(picks, 1)
         origins = np.arange(count) * self._stride
         origins = np.concatenate([origins, origins + self._top_offset])
         starts, depths = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-        paths = (
-            (_trace(totals.reshape(len(totals), -1), starts, origins + depths) - origins).astype(np.int16).T
+        paths = (_trace(totals.reshape(len(totals), -1), starts, origins + depths) - origins).T.astype(
+            np.int16
         )
-        across, down = np.arange(self._width, dtype=np.int16), np.arange(self._height, dtype=np.int16)
-        right_of_left = across >= paths[:count, : self._height, None]
-        return right_of_left & (down[:, None] >= paths[count:, None, : self._width])
+        return paths[:count, : self._height], paths[count:, : self._width]
 
 
 def _accumulate(totals: Array) -> None:
@@ -65,12 +63,15 @@ def _accumulate(totals: Array) -> None:
 
 def _trace(totals: Array, starts: Array, places: Array) -> Array:
     """Follow the cheapest paths to the last row. Each keeps its place until its row of `starts`."""
-    left, middle, right = np.roll(totals[1:], 1, 1), totals[1:], np.roll(totals[1:], -1, 1)
+    # Every row ends with a barred column, so rows can be compared as one flat run.
+    flat, width = np.append(totals.ravel(), np.float32(np.inf)), totals.shape[1]
+    left, middle, right = flat[width - 1 : -2], flat[width:-1], flat[width + 1 :]
     goes_right = right < np.minimum(left, middle)
     moves = goes_right.view(np.int8) - ((left < middle) & ~goes_right).view(np.int8)
+    moves = moves.reshape(-1, width)
     for start, place in zip(starts.tolist(), places.tolist()):
         moves[:start, place] = 0
     paths = [places]
-    for following in moves + np.arange(totals.shape[1]):
+    for following in moves + np.arange(width):
         paths.append(following[paths[-1]])
     return np.array(paths)

@@ -8,26 +8,35 @@ best positions level by level.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.correlate import NearbyCorrelator
-from quiltcore.engine.layout import Shape
 from quiltcore.engine.scan import Scan
-from quiltcore.filters import halve, pad
+from quiltcore.filters import halve
+from quiltcore.options import Pair
 
-COARSE_OVERLAP = 2  # the least that still tells which way a line runs
-COARSE_PATCH = 6
-COARSE_POSITIONS = 1500  # shrinking further would save little
-SHORTLIST = 24
-FINALISTS = 6
-DETAIL = 0.5
+COARSE_POSITIONS = 1500  # with fewer, shrinking further would save little
+
+
+class Group(NamedTuple):
+    """Planes of the sample that are matched with the same weights."""
+
+    planes: Array  # (planes, height, width)
+    toll: Array | None = None  # a further cost for each pixel, whatever it is matched with
+
+    def halved(self) -> Group:
+        return Group(*(None if part is None else halve(part) * np.float32(0.25) for part in self))
+
+    def with_squares(self) -> list[Array]:
+        squares = np.einsum("phw,phw->hw", self.planes, self.planes)[None]
+        if self.toll is not None:
+            squares += self.toll
+        return [self.planes, squares]
 
 
 class Term(NamedTuple):
@@ -49,96 +58,108 @@ class Matches(NamedTuple):
         return Matches(self.rows[each, picks], self.columns[each, picks], self.costs[each, picks])
 
 
-Judge = Callable[[Matches], Array]
+class Effort(NamedTuple):
+    """How many positions a patch carries from stage to stage."""
+
+    variance: float  # of the sample that it matches: the weakest colour components are dropped
+    area: int  # of shrunk sample that it scans, which bounds its time on a sample of any size
+    cells: int  # that the scan fields
+    shortlist: int  # refined first
+    finalists: int  # refined last
+    contenders: int  # cut
+
+    def keeping(self, least: int) -> Effort:
+        """The same, with at least so many matches found."""
+        cells, shortlist, finalists = (
+            max(count, least) for count in (self.cells, self.shortlist, self.finalists)
+        )
+        return self._replace(cells=cells, shortlist=shortlist, finalists=finalists)
 
 
 class Search:
     def __init__(
-        self, groups: Sequence[Array], valid: Array, pages: Sequence[Box], shape: Shape, exact: bool
+        self,
+        groups: Sequence[Group],
+        valid: Array,
+        sheets: Sequence[Box],
+        patch: Pair,
+        *,
+        shrink: int = 1,
+        effort: Effort | None = None,
     ) -> None:
-        """Each of `groups` is (planes, height, width). `valid` marks where a patch's corner may lie."""
-        self._valid, self._shape = valid, shape
+        """`valid` marks where a patch's corner may lie.
+
+        The sample is shrunk by at most `shrink`. Without an `effort` the search is exact.
+        """
+        self._valid, self._effort = valid, effort
         self._valid_before_row = np.concatenate([[0], np.count_nonzero(valid, axis=1).cumsum()])
-        self._depth = 0 if exact else _depth(shape, int(self._valid_before_row[-1]))
-        self._levels: list[tuple[NearbyCorrelator, Array]] = []
-        planes = _with_squares(groups)
-        for _ in range(self._depth):
-            padded = pad(planes, (1, 2), (1, 2))
-            self._levels.append(
-                (NearbyCorrelator(padded), sliding_window_view(pad(valid, (1, 2), (1, 2)), (3, 3)))
-            )
-            planes, valid = halve(planes) * np.float32(0.25), halve(valid, np.logical_or)
-            groups = [halve(group) * np.float32(0.25) for group in groups]
-            planes = DETAIL * planes + (1 - DETAIL) * _with_squares(groups)
-        patch = (shape.patch[0] >> self._depth, shape.patch[1] >> self._depth)
-        coarse_pages = [Box(*(side >> self._depth for side in page)) for page in pages]
-        self._scan = Scan(planes, valid, coarse_pages, patch, exact)
+        self._levels: list[NearbyCorrelator] = []
+        positions = self._valid_before_row[-1]
+        while effort and shrink >= 2 and positions > COARSE_POSITIONS:
+            self._levels.append(NearbyCorrelator(_with_squares(groups), valid))
+            groups = [group.halved() for group in groups]
+            valid, shrink, positions = halve(valid, np.logical_or), shrink // 2, positions / 4
+        depth = len(self._levels)
+        self._scan = Scan(
+            _with_squares(groups),
+            valid,
+            [Box(*(side >> depth for side in sheet)) for sheet in sheets],
+            (patch[0] >> depth, patch[1] >> depth),
+            *(effort[1:3] if effort else ()),
+        )
 
     def find(
         self,
         terms: Sequence[Term],
-        parts: Sequence[Box],
-        judge: Judge,
-        least: int,
         rng: np.random.Generator,
+        parts: Sequence[Box] | None = None,
+        judge: Callable[[Matches], Array] | None = None,
         near: Array | None = None,
     ) -> Matches:
-        """At least `least` good matches for each template, if the sample has as many.
+        """Good matches for each template, with their costs at full size.
 
-        Weights are zero outside `parts`. `judge` scores matches: the lowest go on to the next level.
-        Where the sample is too large to scan whole, `near` is the (row, column) to scan around.
+        Weights are zero outside `parts`. `judge` scores matches, for choosing which to refine. Where
+        the sample is too large to scan whole, `near` is the (row, column) to scan around.
         """
         templates, constant = _templates(terms)
-        pyramid = [templates]
-        for _ in range(self._depth):
+        pyramid, depth = [templates], len(self._levels)
+        for _ in range(depth):
             pyramid.append(halve(pyramid[-1]))
-        rows, columns, costs = self._scan(pyramid[-1], rng, None if near is None else near >> self._depth)
-        matches = Matches(rows << self._depth, columns << self._depth, costs + constant)
-        for level in reversed(range(self._depth)):
-            share = level / max(1, self._depth - 1)
-            keep = max(least, round(FINALISTS * (SHORTLIST / FINALISTS) ** share))
-            if keep < matches.costs.shape[1]:
-                matches = matches.at(np.argpartition(judge(matches), keep, 1)[:, :keep])
-            matches = self._refine(matches, level, pyramid[level], parts, constant)
-        return matches
+        rows, columns, sums = self._scan(pyramid[-1], rng, None if near is None else near >> depth)
+        if self._effort and depth:
+            # Refining moves a match only a little, so what the judge adds to its cost can stay.
+            coarse = Matches(rows << depth, columns << depth, sums + constant)
+            possible = np.isfinite(sums)
+            extra = np.subtract(judge(coarse) if judge else sums, sums, out=sums.copy(), where=possible)
+            each = np.arange(len(sums))[:, None]
+            for level, keep in _funnel(depth, self._effort.shortlist, self._effort.finalists):
+                if keep < sums.shape[1]:
+                    best = each, np.argpartition(sums + extra, keep, 1)[:, :keep]
+                    rows, columns, extra = rows[best], columns[best], extra[best]
+                boxes = _shrunk(parts or [Box.of(templates.shape[2:])], level, pyramid[level])
+                rows, columns, sums = self._levels[level].best(pyramid[level], boxes, 2 * rows, 2 * columns)
+            sums[np.isinf(extra)] = np.inf
+        return Matches(rows, columns, sums + constant)
 
     def anywhere(self, count: int, candidates: int, rng: np.random.Generator) -> Matches:
-        """Valid positions at random, all at the same cost."""
+        """Valid positions at random, all at no cost."""
         ranks = rng.integers(self._valid_before_row[-1], size=count * candidates)
         rows = np.searchsorted(self._valid_before_row, ranks, "right") - 1
         ranks -= self._valid_before_row[rows]
         columns = np.array([np.flatnonzero(self._valid[row])[rank] for row, rank in zip(rows, ranks)])
         shape = (count, candidates)
-        return Matches(rows.reshape(shape), columns.reshape(shape), np.ones(shape, np.float32))
-
-    def _refine(
-        self, matches: Matches, level: int, templates: Array, parts: Sequence[Box], constant: Array
-    ) -> Matches:
-        correlate, valid_around = self._levels[level]
-        rows, columns = matches.rows >> level, matches.columns >> level
-        sums = correlate(templates, _shrunk(parts, level, templates), rows, columns)
-        sums[~valid_around[rows, columns].reshape(sums.shape)] = np.inf
-        down, across = np.divmod(sums.argmin(-1), 3)
-        costs = np.where(np.isinf(matches.costs), np.inf, sums.min(-1) + constant)
-        return Matches((rows + down - 1).clip(0) << level, (columns + across - 1).clip(0) << level, costs)
+        return Matches(rows.reshape(shape), columns.reshape(shape), np.zeros(shape, np.float32))
 
 
-def _depth(shape: Shape, positions: int) -> int:
-    """How many times to halve the sample."""
-    overlap = min((side for side in shape.overlap if side), default=math.inf)
-    depth = 0
-    while (
-        overlap >= COARSE_OVERLAP << (depth + 1)
-        and min(shape.patch) >= COARSE_PATCH << (depth + 1)
-        and positions > COARSE_POSITIONS << (2 * depth)
-    ):
-        depth += 1
-    return depth
+def _funnel(depth: int, first: int, last: int) -> list[tuple[int, int]]:
+    """Each level, coarsest first, and how many matches are refined on it."""
+    return [
+        (level, round(last * (first / last) ** (level / max(1, depth - 1)))) for level in range(depth)[::-1]
+    ]
 
 
-def _with_squares(groups: Sequence[Array]) -> Array:
-    squares = [np.einsum("phw,phw->hw", group, group)[None] for group in groups]
-    return np.concatenate([planes for pair in zip(groups, squares) for planes in pair])
+def _with_squares(groups: Sequence[Group]) -> Array:
+    return np.concatenate([planes for group in groups for planes in group.with_squares()])
 
 
 def _templates(terms: Sequence[Term]) -> tuple[Array, Array]:

@@ -28,9 +28,9 @@ def check_shape(settings: Settings, sources: Sequence[Source]) -> None:
             f"Use an overlap of at most {_spell((patch[0] - 1, patch[1] - 1))}, or a larger patch."
         )
     for usable in (source.usable for source in sources if source.usable.any()):
-        if patch and not _fits(usable, patch):
+        if patch and not fits(usable, patch):
             _refuse(f"The patch ({_spell(patch)}) is larger than", "a patch", usable, 0)
-        if overlap and not _fits(usable, (overlap[0] + 1, overlap[1] + 1)):
+        if overlap and not fits(usable, (overlap[0] + 1, overlap[1] + 1)):
             _refuse(f"The overlap ({_spell(overlap)}) leaves no room for a patch in", "an overlap", usable, 1)
 
 
@@ -81,7 +81,7 @@ def scaled(shape: Shape, patch: Pair) -> Shape:
 
 
 def _with_room(usable: Array, patch: Pair, reach: float) -> Pair:
-    rows, columns = (min(side, max(1, 2 * length // 3)) for side, length in zip(patch, usable.shape))
+    rows, columns = (min(side, max(1, 3 * length // 4)) for side, length in zip(patch, usable.shape))
     if usable.all():
         return rows, columns
     surveys = [usable]
@@ -102,7 +102,7 @@ def _with_room(usable: Array, patch: Pair, reach: float) -> Pair:
     return rows, columns
 
 
-def _fits(usable: Array, patch: Pair) -> bool:
+def fits(usable: Array, patch: Pair) -> bool:
     if patch[0] > usable.shape[0] or patch[1] > usable.shape[1]:
         return False
     return bool(usable.all() or slide(usable, patch, np.logical_and).any())
@@ -112,7 +112,7 @@ def _refuse(complaint: str, name: str, usable: Array, spare: int) -> None:
     low, high = 1, min(usable.shape)
     while low < high:
         side = (low + high + 1) // 2
-        low, high = (side, high) if _fits(usable, (side, side)) else (low, side - 1)
+        low, high = (side, high) if fits(usable, (side, side)) else (low, side - 1)
     what = (
         f"the sample ({pixels(usable.shape)})"
         if usable.all()

@@ -12,8 +12,11 @@ from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_
 from quiltcore.boxes import Box, clusters
 from quiltcore.engine.atlas import Crop
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.grain import grain_of
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.layout import Shape, inward
+from quiltcore.engine.layout import inward
+from quiltcore.engine.matcher import THOROUGH, Brief
+from quiltcore.engine.mend import mend, mending_margin, mending_shapes
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Source, prepare, visible_pixels
@@ -26,9 +29,11 @@ from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.render.piece import Piece
 
-PATCH_SHARE = 0.7  # of the hole's thickness
+WEAR = 0.2
+PERIODS = 1.25  # a patch that spans a period keeps rows in line
+PATCH_SHARE = 0.5  # of the hole's thickness
 SMALLEST_WISH, LARGEST_WISH = 20, 320
-OVERLAP_SHARE = 0.3
+OVERLAP_SHARE = 0.4
 CLUSTER_GAP = 64  # holes further apart are filled one by one, each from its own surroundings
 
 
@@ -66,10 +71,9 @@ def fill(
         others = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         allowed = None if others else sample_masks(sample_mask, [image])[0]
         holes = [_Hole(run, arrays[0], hole, box, allowed, others) for box in clusters(hole, CLUSTER_GAP)]
-        pieces, laid = [], []
+        pieces, laid, area = [], [], sum(each.area for each in holes)
         for each in holes:
-            run.begin(each.area / sum(other.area for other in holes))
-            piece, patches = each.fill()
+            piece, patches = each.fill(each.area / area)
             pieces.append(piece)
             laid.append(patches)
         stats = Stats.of(max(holes, key=lambda each: each.area).shape, laid)
@@ -97,8 +101,10 @@ class _Hole:
                 reach *= 2
         if settings.method == "pixel":
             check_duration(self.area, self._sources, settings)
-        side = min(max(PATCH_SHARE * _thickness(self._hole), SMALLEST_WISH), LARGEST_WISH)
-        self.shape: Shape = choose_shape(settings, self._sources, (side, side), OVERLAP_SHARE, reach=0.5)
+        self._thickness = _thickness(self._hole)
+        wish = np.maximum(PATCH_SHARE * self._thickness, PERIODS * grain_of(self._sources, run.alpha).period)
+        wish = wish.clip(SMALLEST_WISH, LARGEST_WISH)
+        self.shape = choose_shape(settings, self._sources, wish, OVERLAP_SHARE, reach=0.5)
 
     def _surroundings(
         self, image: Array, mask: Array, reach: int, allowed: Array | None, only_seen: bool
@@ -114,21 +120,34 @@ class _Hole:
         check_sample_pixels(int(np.count_nonzero(usable)))
         return Source(Crop(0, box), picture, visible, usable)
 
-    def fill(self) -> tuple[Piece, Laid]:
+    def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
         run, around = self._run, self._sources[0]
-        sample = prepare(self._sources, run.settings, run.alpha)
+        # A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried.
+        largest = min(max(self._thickness, SMALLEST_WISH), LARGEST_WISH, 3 * max(self.shape.patch))
+        menders = mending_shapes(run.settings, self._sources, largest)
+        run.begin(share_of_job / (1 + len(menders)))
+        sample = prepare(self._sources, run.settings, run.alpha, mending_margin(menders))
+
         box = self._box.grown(max(self.shape.patch)) & around.crop.box
-        home = box.within(around.crop.box)
-        source = sample.atlas.indices(box.size) + np.int32(home.top * sample.atlas.width + home.left)
-        source[~around.visible[home.slices]] = VOID
+        seen = box.within(around.crop.box)
+        top, left, *_ = seen.moved(*sample.atlas.margin)
+        source = sample.atlas.indices(box.size) + np.int32(top * sample.atlas.width + left)
+        source[~around.visible[seen.slices]] = VOID
         source[self._box.within(box).slices][self._hole] = OPEN
         canvas = Canvas(source, fixed=source != OPEN)
         if run.settings.method == "pixel":
             laid = grow(run, sample, canvas, self.shape.patch)
         else:
-            near = home[:2] if around.usable.any() else None
-            quilter = Quilter(run, sample, canvas, self.shape, may_continue=True, home=near)
-            laid = quilter.lay(inward(canvas, self.shape, run.spawn()))
+            brief = Brief(
+                THOROUGH,
+                may_continue=True,
+                wear=WEAR,
+                hard_border=True,
+                home=(top, left) if around.usable.any() else None,
+            )
+            layout = inward(canvas, self.shape, run.spawn())
+            first = Quilter(run, sample, canvas, self.shape, brief).lay(layout)
+            laid = Laid.join([first, *(mend(run, sample, canvas, shape, brief) for shape in menders)])
         return piece_of(sample, canvas, box, keeps_light=True), laid
 
 

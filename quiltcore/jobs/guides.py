@@ -6,13 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity
+from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity, size_of
 from quiltcore.engine.features import survey
 from quiltcore.engine.sample import Source
-from quiltcore.filters import blur
+from quiltcore.engine.search import Group
+from quiltcore.filters import block_means, blur, enlarge
+from quiltcore.options import Pair
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
 EQUALIZE = 0.7
+DETAIL_CREDIT = 0.6
+STRETCH = 1.2
 SLIGHT = 1 / 24
 BROAD = 1 / 6
 CHROMA_GAIN = 1.5
@@ -66,6 +70,20 @@ def guides(
     return [(planes - centre) * scale for planes in offered], (wanted - centre) * scale
 
 
+def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
+    """Refund part of what a patch's own detail costs against a smooth target.
+
+    Without this the sample's blandest spots win everywhere, and a weave loses its weave.
+    """
+    weights = np.maximum(block_means(usable, patch), 1e-6)
+    means = enlarge(block_means(planes * usable, patch) / weights, patch, size_of(usable))
+    detail = np.square(planes - means).sum(0) * usable
+    # The constant keeps costs positive, as a tolerance needs them.
+    return Group(
+        planes, DETAIL_CREDIT * (np.float32(np.quantile(block_means(detail, patch) / weights, 0.8)) - detail)
+    )
+
+
 def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     """Move the target's tones onto the sample's, or a dark sample could not draw a bright face.
 
@@ -75,4 +93,5 @@ def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     levels, first, repeats = np.unique(np.quantile(own, QUANTILES), return_index=True, return_counts=True)
     by_rank = np.quantile(offered, QUANTILES[first] + (repeats - 1) * QUANTILES[1] / 2)
     stretched = (levels - own.mean()) * offered.std() / max(float(own.std()), 1e-6) + offered.mean()
-    return np.interp(brightness, levels, EQUALIZE * by_rank + (1 - EQUALIZE) * stretched)
+    fitted = EQUALIZE * by_rank + (1 - EQUALIZE) * stretched
+    return np.interp(brightness, levels, offered.mean() + STRETCH * (fitted - offered.mean()))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,24 @@ import numpy as np
 from quiltcore.arrays import as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.layout import rows_in_order
+from quiltcore.engine.layout import Shape, rows_in_order
+from quiltcore.engine.matcher import QUICK, Brief
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run
-from quiltcore.engine.sample import prepare
+from quiltcore.engine.sample import Source, prepare
+from quiltcore.engine.search import Effort
 from quiltcore.engine.sizing import check_shape, choose_shape, within_tile
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources_of
-from quiltcore.options import as_pair, settings_for
+from quiltcore.options import Pair, Settings, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCH_SHARE = (0.6, 0.6)
-OVERLAP_SHARE = 0.2
+PATCH_SHARE = (0.64, 0.64)
+OVERLAP_SHARE = 0.24
+OVERHANG = 0.5
+TILT = 0.15
+EFFORT = Effort(variance=0.97, area=128 * 128, cells=256, shortlist=16, finalists=6, contenders=5)
+LARGE_PATCH = 0.35
 
 
 def synthesize(
@@ -59,14 +66,32 @@ def synthesize(
         if settings.method == "pixel":
             check_duration(math.prod(result_size), sources, settings)
         run.begin(1)
-        prepared = prepare(sources, settings, alpha)
-        wish = np.minimum(smallest_side(sources) * PATCH_SHARE, 0.5 * max(result_size))
+        wish = np.minimum(
+            smallest_side(sources) * PATCH_SHARE * (smallest_side(sources) / 180) ** -TILT,
+            0.5 * max(result_size),
+        )
         shape = choose_shape(settings, sources, wish, OVERLAP_SHARE)
         shape = within_tile(shape, result_size, settings.wraps)
+        margin = _overhang(settings, sources, shape)
+        prepared = prepare(sources, settings, alpha, margin)
         canvas = Canvas.blank(result_size, settings.wraps)
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
         else:
-            layout = rows_in_order(canvas, shape)
-            laid = Quilter(run, prepared, canvas, layout.shape).lay(layout)
+            layout = rows_in_order(canvas, shape, margin)
+            laid = Quilter(
+                run, prepared, canvas, layout.shape, Brief(EFFORT if any(margin) else QUICK, overhang=margin)
+            ).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
+
+
+def _overhang(settings: Settings, sources: Sequence[Source], shape: Shape) -> Pair:
+    """How far patches may hang over the sample's edge.
+
+    A large patch always holds the sample's middle, and its rim only ever lands in an overlap. Letting half
+    of that overlap go missing brings the rim into use, and leaves more positions to choose from.
+    """
+    large = (np.array(shape.patch) > LARGE_PATCH * smallest_side(sources)).any()
+    if settings.variety and settings.method == "cut" and large and all(each.usable.all() for each in sources):
+        return min(shape.overlap[0], shape.step[0]) // 2, min(shape.overlap[1], shape.step[1]) // 2
+    return 0, 0

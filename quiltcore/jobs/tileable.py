@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import as_picture, size_of
+from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
 from quiltcore.engine.atlas import Crop
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.layout import inward
-from quiltcore.engine.quilter import Quilter
+from quiltcore.engine.matcher import THOROUGH, Brief
+from quiltcore.engine.mend import mend, mending_margin, mending_shapes
+from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Source, prepare, visible_pixels
 from quiltcore.engine.sizing import check_shape, choose_shape
 from quiltcore.jobs.common import check_result, piece_of, sources_of
-from quiltcore.options import settings_for
+from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCH_SHARE = 0.34
+PATCH_SHARE = 0.4
 LARGEST_WISH = 768
 OVERLAP_SHARE = 0.3
+MEND_SHARE = 0.7
+WEAR = 0.5
 
 
 def make_tileable(
@@ -55,17 +60,37 @@ def make_tileable(
         visible = visible_pixels(image, None, "keep", alpha)
         sources = [Source(Crop(0, Box.of(size)), image, visible, usable)]
         check_shape(settings, sources)
-        run.begin(1)
-        prepared = prepare(sources, settings, alpha)
         shape = choose_shape(
             settings, sources, np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_WISH), OVERLAP_SHARE
         )
 
-        canvas = Canvas(prepared.atlas.indices(size), settings.wraps)
-        for lines, wraps, patch, overlap in zip((canvas.source, canvas.source.T), settings.wraps, *shape):
-            if wraps:
-                gap = max(patch - 2 * overlap, min(2, patch - overlap))
-                lines[np.arange(gap) - gap // 2] = OPEN
+        menders = mending_shapes(settings, sources, MEND_SHARE * min(shape.patch))
+        run.begin(1 / (1 + len(menders)))
+        prepared = prepare(sources, settings, alpha, mending_margin(menders))
+        top, left = prepared.atlas.margin
+        canvas = Canvas(
+            prepared.atlas.indices(size) + np.int32(top * prepared.atlas.width + left), settings.wraps
+        )
+        gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
+        canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
+        canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         layout = inward(canvas, shape, run.spawn())
-        laid = Quilter(run, prepared, canvas, layout.shape, may_continue=True, home=(0, 0)).lay(layout)
-        return Quilt(run, size, [image], [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
+        brief = Brief(THOROUGH, may_continue=True, wear=WEAR, home=(top, left))
+        first = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
+        laid = Laid.join([first, *(mend(run, prepared, canvas, each, brief) for each in menders)])
+        return Quilt(
+            run,
+            size,
+            [image],
+            [piece_of(prepared, Canvas(canvas.source, canvas.wraps))],
+            Stats.of(shape, [laid]),
+        )
+
+
+def _along_joints(size: Pair, wraps: tuple[bool, bool], widths: Sequence[int]) -> Array:
+    """Bands of these widths, half on either side of where the edges meet."""
+    rows, columns = (
+        wrap & ((np.arange(length) + width // 2) % length < width)
+        for length, wrap, width in zip(size, wraps, widths)
+    )
+    return rows[:, None] | columns

@@ -21,24 +21,26 @@ from quiltcore.arrays import (
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.layout import Shape, rows_in_order
-from quiltcore.engine.quilter import Guide, Quilter
+from quiltcore.engine.matcher import Brief, Guide
+from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Sample, prepare
 from quiltcore.engine.sizing import check_shape, choose_shape, scaled
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
 from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources_of
-from quiltcore.jobs.guides import guides, tones
+from quiltcore.jobs.guides import crediting_detail, guides, tones
 from quiltcore.options import Settings, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCHES_ACROSS = 12  # of the target, in the first of three passes
+PATCHES_ACROSS = 13  # of the target, in the first of three passes
 SMALLEST_WISH = 18
 OVERLAP_SHARE = 0.25
 SHRINK = 2 / 3
 SMALLEST_PATCH = 6
 FIRST_ALPHA, LAST_ALPHA = 0.1, 0.5
 MAY_CONTINUE = True
+WEAR = 1.3
 
 
 def transfer(
@@ -96,8 +98,12 @@ def transfer(
             canvas = Canvas(
                 np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region if partial else None
             )
-            guide = Guide(offered_planes, wanted, weight, draft)
-            quilter = Quilter(run, prepared, canvas, each, guide=guide, may_continue=MAY_CONTINUE)
+            guide = Guide(
+                crediting_detail(offered_planes, prepared.usable, each.patch), wanted, weight, draft
+            )
+            quilter = Quilter(
+                run, prepared, canvas, each, Brief(guide=guide, may_continue=MAY_CONTINUE, wear=WEAR)
+            )
             laid = quilter.lay(rows_in_order(canvas, each))
             draft = canvas.source
 
@@ -135,7 +141,7 @@ def _shrinking(shape: Shape, passes: int) -> list[Shape]:
 
 
 def _guide_weights(settings: Settings) -> Sequence[float]:
-    """1 - α for each pass. Early passes draw the target, and later ones mend the texture."""
+    """The guide's weight, 1 - alpha, for each pass. Early passes draw the target, and later ones mend the texture."""
     alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
     odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1)
     return (odds / (1 + odds)).tolist()

@@ -11,7 +11,7 @@ import numpy as np
 from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels
 from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.light import evening_gain, lit
+from quiltcore.light import Relight
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
 from quiltcore.render.normals import turn_normals
@@ -73,7 +73,8 @@ def part_of(size: Pair, box: Sequence[int] | None) -> Box:
     part = whole if box is None else Box(*map(int, box))
     if part.empty or part & whole != part:
         raise QuiltError(
-            f"The box {tuple(part)} is not within the result ({pixels(size)}). Use (top, left, bottom, right)."
+            f"The box {tuple(part)} is not within the result ({pixels(size)}). "
+            "Use (top, left, bottom, right)."
         )
     return part
 
@@ -84,13 +85,13 @@ class _Painter:
         crops = [with_channels(arrays[crop.which])[crop.box.slices] for crop in piece.atlas.crops]
         self._local_light = None
         if finish.even_light:
-            gains = [
-                evening_gain(crop, visible, finish.even_light, finish.alpha)
+            lights = [
+                Relight.evening(crop, visible, finish.even_light, finish.alpha)
                 for crop, visible in zip(crops, piece.visible)
             ]
-            crops = [lit(crop, gain, finish.alpha) for crop, gain in zip(crops, gains)]
+            crops = [light.apply(crop, finish.alpha) for crop, light in zip(crops, lights)]
             if piece.keeps_light:
-                self._local_light = 1 / gains[0][piece.box.within(piece.atlas.crops[0].box).slices]
+                self._local_light = lights[0].within(piece.box.within(piece.atlas.crops[0].box)).inverse()
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)
@@ -103,9 +104,9 @@ class _Painter:
         else:
             image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
         if self._local_light is not None:
-            image = lit(image, self._local_light[here.slices], finish.alpha)
+            image = self._local_light.within(here).apply(image, finish.alpha)
         if finish.shading is not None:
-            image = lit(image, finish.shading[band.slices][..., None], finish.alpha)
+            image = Relight(finish.shading[..., None]).within(band).apply(image, finish.alpha)
         if finish.fades_with_backdrop and has_alpha(result, finish.alpha):
             cover = opacity(result)
             faded = to_dtype(image[..., -1] * cover.astype(np.float64), image.dtype)

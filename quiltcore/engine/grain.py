@@ -1,0 +1,70 @@
+"""Measure how large a sample's features are, and whether they repeat, from its autocorrelation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.engine.features import standardized
+from quiltcore.engine.sample import Source
+from quiltcore.filters import block_means, blur
+
+SURVEY_SIDE = 128
+UNRELATED = 0.15  # the correlation at which two pixels belong to different features
+REPEATS = 0.3  # how far the correlation must rise again, for a period
+
+
+class Grain(NamedTuple):
+    """In pixels, as (rows, columns). A period is 0 along an axis where nothing repeats."""
+
+    feature: Array
+    period: Array
+
+
+def grain_of(sources: Sequence[Source], alpha: bool | None) -> Grain:
+    """The coarsest grain among the sources that may be copied."""
+    grains = [_grain(source, alpha) for source in sources if source.usable.any()]
+    return Grain(*np.max(grains, 0))
+
+
+def _grain(source: Source, alpha: bool | None) -> Grain:
+    # Skipping pixels keeps a photograph quick, and averaging the rest keeps fine grain from aliasing.
+    factors = [math.ceil(side / SURVEY_SIDE) for side in source.usable.shape]
+    skips = [math.ceil(factor / 3) for factor in factors]
+    block = (math.ceil(factors[0] / skips[0]), math.ceil(factors[1] / skips[1]))
+    usable = source.usable[:: skips[0], :: skips[1]]
+    [planes] = standardized([source.picture[:: skips[0], :: skips[1]]], [usable], alpha)
+    weights = block_means(usable, block)
+    tones = block_means(planes, block) / np.maximum(weights, 1e-6)
+    tones = (tones - blur(tones, max(weights.shape) // 4, weights, rounds=1)) * weights  # light is no feature
+    measures = [
+        _measure(_correlation(tones.swapaxes(-1, axis), weights.swapaxes(-1, axis))) for axis in (-2, -1)
+    ]
+    return Grain(*np.transpose(measures) * skips * block)
+
+
+def _correlation(tones: Array, weights: Array) -> Array:
+    """Along the last axis, for shifts of up to half its length."""
+    length = tones.shape[-1]
+    products, pairs = (
+        np.fft.irfft(np.square(np.abs(np.fft.rfft(lines, 2 * length))).reshape(-1, length + 1).sum(0))
+        for lines in (tones, weights)
+    )
+    means = (products / np.maximum(pairs, max(0.05 * pairs[0], 1e-6)))[: length // 2 + 1]
+    return means / max(means[0], 1e-12)
+
+
+def _measure(correlation: Array) -> tuple[int, int]:
+    apart = np.flatnonzero(correlation < UNRELATED)
+    rise = correlation - np.minimum.accumulate(correlation)
+    period = 0
+    if rise.max() > REPEATS:
+        # Multiples of a period repeat about as well, so climb the first peak that is nearly the highest.
+        period = int(np.argmax(rise > 0.8 * rise.max()))
+        while period + 1 < len(rise) and rise[period + 1] > rise[period]:
+            period += 1
+    return 2 * int(apart[0] if len(apart) else len(correlation)), period

@@ -1,0 +1,139 @@
+"""Say what a patch must match, and draw the contenders for each place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.choice import draw
+from quiltcore.engine.layout import Shape
+from quiltcore.engine.sample import Sample
+from quiltcore.engine.scene import Scene
+from quiltcore.engine.search import Effort, Group, Matches, Search, Term
+from quiltcore.engine.variety import Variety
+from quiltcore.filters import spread
+from quiltcore.options import Pair, Settings
+
+QUICK = Effort(variance=0.9, area=96 * 96, cells=100, shortlist=10, finalists=3, contenders=3)
+THOROUGH = Effort(variance=0.97, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
+
+COARSE_OVERLAP = 2  # the least that still tells which way a line runs
+COARSE_PATCH = 4
+ABSENT = 0.5  # makes a pixel that hangs over the sample's edge cost what an unrelated one does
+NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
+DRAFT_WEIGHT = 0.3
+RING_WEIGHT = 1.0
+BORDER_WEIGHT, NEAR_BORDER_WEIGHT, FAR_WEIGHT = 4.0, 1.0, 0.1
+BORDER_SHARE = 1 / 40
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What a transfer follows: planes for the atlas and for the canvas, and the pass before."""
+
+    sample: Group
+    target: Array
+    weight: float  # against the overlap's, which is 1 - weight
+    draft: Array | None
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a job asks of the engine, beyond the user's settings."""
+
+    effort: Effort = QUICK
+    guide: Guide | None = None
+    may_continue: bool = False  # whether a patch may simply carry its neighbour on
+    wear: float = 1.0  # scales the cost of the sample's worn parts
+    hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
+    home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
+    overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
+
+
+class Matcher:
+    def __init__(
+        self, settings: Settings, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief
+    ) -> None:
+        self._settings, self._canvas, self._shape, self._brief = settings, canvas, shape, brief
+        exact = settings.search == "exact"
+        look = sample.look if exact else sample.planes_for(brief.effort.variance)
+        self._planes = len(look)
+        absent = (~sample.usable).astype(np.float32) if any(brief.overhang) else None
+        groups = [Group(look, None if absent is None else ABSENT * absent)]
+        # An overhang that reaches into the patch's middle could leave out pixels that it came to paint.
+        self._risks_gaps = any(spare > overlap for spare, overlap in zip(brief.overhang, shape.overlap))
+        if brief.guide:
+            groups.append(brief.guide.sample)
+        if absent is not None and self._risks_gaps:
+            groups.append(Group(absent[None]))
+        shrink = min(shape.patch) // COARSE_PATCH
+        if not brief.guide:
+            shrink = min([shrink, *(side // COARSE_OVERLAP for side in shape.overlap if side)])
+        self._search = Search(
+            groups,
+            sample.atlas.positions(sample.usable, shape.patch, brief.overhang),
+            sample.atlas.sheets,
+            shape.patch,
+            shrink=shrink,
+            effort=None if exact else brief.effort.keeping(settings.candidates or 1),
+        )
+        self.variety = Variety(settings.variety, shape, sample.usable, brief.wear, brief.may_continue)
+
+    def contenders(self, scene: Scene, neighbours: Array, count: int, rng: np.random.Generator) -> Matches:
+        """`count` good enough matches for each place. Their costs are scores: variety is included."""
+        settings, terms = self._settings, self._terms(scene)
+        weight = sum(term.weights.sum((1, 2)) for term in terms[: 1 + bool(self._brief.guide)])[:, None]
+        if settings.method == "random" or not weight.any():
+            matches = self._search.anywhere(len(weight), max(count, 4), rng)
+        else:
+            # Only a few matches survive the coarse levels, so a wide tolerance must already act there.
+            looseness = 1e-3 if settings.candidates else max(settings.tolerance - 0.3, 1e-3)
+
+            def judge(found: Matches) -> Array:
+                luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
+                return self.variety.score(found, neighbours, weight) * luck
+
+            near = None if self._brief.home is None else scene.places + self._brief.home
+            matches = self._search.find(terms, rng, self._parts(scene), judge, near)
+        scored = matches._replace(costs=self.variety.score(matches, neighbours, weight))
+        return scored.at(draw(scored.costs, count, settings, rng))
+
+    def _terms(self, scene: Scene) -> list[Term]:
+        look, weights = scene.look[:, : self._planes], scene.settled.astype(np.float32)
+        if guide := self._brief.guide:
+            if guide.draft is not None:
+                weights += np.float32(DRAFT_WEIGHT) * scene.still_open
+            target = self._canvas.windows(guide.target, scene.places, self._shape.patch)
+            return [
+                Term(look, _summing_to(1 - guide.weight, weights)),
+                Term(target, _summing_to(guide.weight, scene.writable.astype(np.float32))),
+            ]
+        if self._brief.hard_border:
+            weights *= self._emphasis(scene)
+        terms = [Term(look, weights)]
+        if self._risks_gaps:
+            terms.append(Term(np.zeros_like(look[:, :1]), np.float32(NEEDED) * scene.still_open))
+        return terms
+
+    def _emphasis(self, scene: Scene) -> Array:
+        """No cut can hide the border of a hole, so the pixels along it count most."""
+        width = max(2, round(BORDER_SHARE * min(self._shape.patch)))
+        border = spread(scene.writable, (width, width))
+        near = spread(border, (width, width))
+        steps = np.float32([FAR_WEIGHT, NEAR_BORDER_WEIGHT, BORDER_WEIGHT, RING_WEIGHT])
+        return steps[near.astype(np.uint8) + border + scene.writable]
+
+    def _parts(self, scene: Scene) -> list[Box] | None:
+        """The rectangles of a patch that hold all that is matched, or None for the whole."""
+        if scene.closed or self._brief.guide or self._risks_gaps:
+            return None
+        (height, width), (rows, columns) = self._shape
+        return [Box(0, 0, rows, width), Box(rows, 0, height, columns)]
+
+
+def _summing_to(total: float, weights: Array) -> Array:
+    return weights * (total / np.maximum(weights.sum((1, 2), keepdims=True), 1))

@@ -1,0 +1,143 @@
+"""Lay new patches over the worst seams, and keep those that leave less to see."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.layout import Shape
+from quiltcore.engine.matcher import Brief
+from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.run import Run
+from quiltcore.engine.sample import Sample, Source
+from quiltcore.engine.scene import Scene
+from quiltcore.engine.sizing import fits
+from quiltcore.filters import block_means, box_sum, spread
+from quiltcore.options import Pair, Settings
+
+SIZES = (1.3, 0.9, 0.6, 0.35)
+RING = 0.22
+SMALLEST = 8
+ROUNDS = 8
+REACHES = (1, 3, 6)  # across a seam, the distances at which its two sides are compared
+UNKNOWN = 0.5  # the error where neither side goes on in the sample
+CELLS_A_PATCH = 12
+WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the worst
+
+
+class Roughness:
+    """How much seams show: how far each side differs from what the other's patch holds there."""
+
+    def __init__(self, sample: Sample, look: Array) -> None:
+        self._look, self._width = look.reshape(len(look), -1), sample.atlas.width
+        self._visible = sample.atlas.stack([source.visible for source in sample.sources]).ravel()
+
+    def __call__(self, source: Array) -> Array:
+        """For windows of indices, (count, rows, columns), the roughness at each pixel."""
+        roughness = np.zeros(source.shape, np.float32)
+        for reach in REACHES:
+            for before, after, stride in (
+                (np.s_[:, :-reach], np.s_[:, reach:], reach * self._width),
+                (np.s_[:, :, :-reach], np.s_[:, :, reach:], reach),
+            ):
+                first, second = source[before], source[after]
+                apart = np.nonzero((second - first != stride) & (first >= 0) & (second >= 0))
+                errors = self._errors(first[apart], second[apart], stride) / reach
+                roughness[before][apart] += errors
+                roughness[after][apart] += errors
+        return roughness
+
+    def _errors(self, first: Array, second: Array, stride: int) -> Array:
+        shown, expected = np.stack([second, first]), np.stack([first + stride, second - stride])
+        known = self._visible.take(expected, mode="clip") & (expected >= 0) & (expected < len(self._visible))
+        errors = np.square(self._look.take(shown, 1) - self._look.take(expected, 1, mode="clip")).sum(0)
+        sides = known.sum(0)
+        return np.where(sides, (errors * known).sum(0) / np.maximum(sides, 1), UNKNOWN)
+
+
+def mending_shapes(settings: Settings, sources: Sequence[Source], largest: float) -> list[Shape]:
+    """Ever smaller patches that replace a middle of at most `largest` px, and have a ring to cut in."""
+    if settings.patch:
+        largest = min(largest, min(settings.patch) / (1 + 2 * RING))
+    shapes = []
+    for middle in (int(largest * size) for size in SIZES):
+        ring = int(middle * RING) + 1
+        shape = Shape((middle + 2 * ring,) * 2, (ring, ring))
+        core = shape.patch[0] - 2 * _overhang(shape)[0]
+        if middle >= SMALLEST and any(fits(source.usable, (core, core)) for source in sources):
+            shapes.append(shape)
+    return shapes if settings.method == "cut" else []
+
+
+def mending_margin(shapes: Sequence[Shape]) -> Pair:
+    """The margin that the atlas needs for these shapes."""
+    return max((_overhang(shape) for shape in shapes), default=(0, 0))
+
+
+def _overhang(shape: Shape) -> Pair:
+    """Most of a mending patch may be missing from the sample: what was laid before stays there."""
+    return shape.patch[0] * 3 // 8, shape.patch[1] * 3 // 8
+
+
+def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -> Laid:
+    """Improve a finished canvas with patches of one shape. Returns those that it kept."""
+    quilter = Quilter(run, sample, canvas, shape, replace(brief, overhang=_overhang(shape)))
+    roughness, margin = Roughness(sample, quilter.look), max(REACHES)
+    (height, width), (rows, columns) = shape
+    middle = np.zeros(shape.patch, bool)
+    middle[rows : height - rows, columns : width - columns] = True
+    patch = Box.of(shape.patch).moved(margin, margin)
+
+    def mend_batch(places: Array, neighbours: Array, rng: np.random.Generator) -> Laid:
+        scene = Scene.under(places, shape, canvas, quilter.look, reopen=middle)
+        contenders, joints = quilter.propose(scene, neighbours, rng)
+        around = canvas.read(places - margin, patch.grown(margin).size)
+        least, best = roughness(around).sum((1, 2)), scene.source.copy()
+        kept = Laid(np.full((len(places), 2), -1), np.zeros(len(places)))
+        for number in range(contenders.costs.shape[1]):
+            windows, laid = quilter.pasted(scene, contenders, joints, np.full(len(places), number))
+            around[(..., *patch.slices)] = windows
+            total = roughness(around).sum((1, 2))
+            better = total < least
+            for old, new in zip((least, best, *kept), (total, windows, *laid)):
+                old[better] = new[better]
+        canvas.write(places, best)
+        return Laid(*(part[kept.positions[:, 0] >= 0] for part in kept))
+
+    laid = [Laid(np.zeros((0, 2), int), np.zeros(0))]
+    cell = max(1, min(shape.patch) // CELLS_A_PATCH)
+    tried = np.zeros([math.ceil(side / cell) for side in canvas.size], bool)
+    for _ in range(ROUNDS):
+        places = _worst_places(canvas, roughness, shape, cell, tried, run.spawn())
+        if len(places):
+            laid.append(quilter.in_batches(mend_batch, places))
+        run.advance(1 / ROUNDS)
+    return Laid.join(laid)
+
+
+def _worst_places(
+    canvas: Canvas, roughness: Roughness, shape: Shape, cell: int, tried: Array, rng: np.random.Generator
+) -> Array:
+    """Patches, clear of each other, whose middles hold the most roughness. Marks them as `tried`."""
+    margin, cells = max(REACHES), []
+    whole = Box.of(canvas.size)
+    rows = cell * math.ceil((1 << 20) / (cell * canvas.size[1]))
+    for band in whole.bands(rows * canvas.size[1]):
+        wider = band.grown(margin)
+        rough = roughness(canvas.read(np.array([wider[:2]]), wider.size))[0]
+        cells.append(block_means(rough[band.within(wider).slices], (cell, cell)))
+    inner = tuple(max(0, (patch - overlap) // (2 * cell)) for patch, overlap in zip(*shape))
+    # Of places that hold the same seams, the one that has them in its middle is best.
+    badness = box_sum(np.concatenate(cells), inner, canvas.wraps)
+    badness = box_sum(badness, (1, 1), canvas.wraps) * ~tried * (1 + 1e-4 * rng.random(tried.shape))
+    # A last cell may be short, which brings the first one nearer on an axis that wraps.
+    spacing = tuple(math.ceil((side + margin) / cell) + 1 for side in shape.patch)
+    worst = (badness == spread(badness, spacing, canvas.wraps)) & (badness > WORST_SHARE * badness.max())
+    tried |= spread(worst, (CELLS_A_PATCH // 6,) * 2, canvas.wraps)
+    return np.argwhere(worst) * cell + cell // 2 - np.array(shape.patch) // 2
