@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from quiltcore.options import Pair
 OPEN = -1  # still to be painted
 VOID = -2  # never painted and never matched: beyond the edge, or masked off
 
-Slices = tuple[slice, slice]
+Span = tuple[slice, slice]  # along one axis: on the canvas, and in the patch
 
 
 @dataclass
@@ -35,16 +35,17 @@ class Canvas:
     def windows(self, layer: Array, places: Array, patch: Pair, beyond: float = 0) -> Array:
         """What lies under each patch in an array of the canvas's size, as (count, ..., rows, columns)."""
         found = np.full((len(places), *layer.shape[:-2], *patch), beyond, layer.dtype)
-        for number, there, here in self._parts(places, patch):
-            found[number][(..., *here)] = layer[(..., *there)]
+        for number, (rows, patch_rows), (columns, patch_columns) in self._parts(places, patch):
+            found[number, ..., patch_rows, patch_columns] = layer[..., rows, columns]
         return found
 
     def read(self, places: Array, patch: Pair) -> Array:
         return self.windows(self.source, places, patch, VOID)
 
-    def write(self, places: Array, windows: Array) -> None:
-        for number, there, here in self._parts(places, (windows.shape[1], windows.shape[2])):
-            self.source[there] = windows[number][here]
+    def write(self, places: Array, windows: Array, taken: Array) -> None:
+        for number, (rows, patch_rows), (columns, patch_columns) in self._parts(places, windows.shape[1:]):
+            part = number, patch_rows, patch_columns
+            np.copyto(self.source[rows, columns], windows[part], where=taken[part])
 
     def probe(self, points: Array) -> Array:
         """The index at each (row, column) of `points`, which may lie anywhere."""
@@ -52,18 +53,19 @@ class Canvas:
         inside = ((wrapped == points) | self.wraps).all(-1)
         return np.where(inside, self.source[wrapped[..., 0], wrapped[..., 1]], VOID)
 
-    def _parts(self, places: Array, patch: Pair) -> Iterator[tuple[int, Slices, Slices]]:
-        """The rectangles where each patch meets the canvas: on the canvas, and in the patch."""
+    def _parts(self, places: Array, patch: tuple[int, ...]) -> list[tuple[int, Span, Span]]:
+        """The rectangles where each patch meets the canvas."""
         height, width = self.size
-        for number, (top, left) in enumerate(places.tolist()):
-            for rows, patch_rows in _spans(top, patch[0], height, self.wraps[0]):
-                for columns, patch_columns in _spans(left, patch[1], width, self.wraps[1]):
-                    yield number, (rows, columns), (patch_rows, patch_columns)
+        return [
+            (number, rows, columns)
+            for number, (top, left) in enumerate(places.tolist())
+            for rows in _spans(top, patch[0], height, self.wraps[0])
+            for columns in _spans(left, patch[1], width, self.wraps[1])
+        ]
 
 
-def _spans(start: int, length: int, limit: int, wraps: bool) -> list[tuple[slice, slice]]:
-    if 0 <= start <= limit - length:
-        return [(slice(start, start + length), slice(None))]
+@lru_cache(maxsize=4096)
+def _spans(start: int, length: int, limit: int, wraps: bool) -> list[Span]:
     spans = []
     for origin in range(start % limit, -length, -limit) if wraps else (start,):
         low, high = max(origin, 0), min(origin + length, limit)

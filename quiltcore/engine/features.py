@@ -12,7 +12,7 @@ from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
 from quiltcore.options import Settings
 
-SURVEY_PIXELS = 1 << 14
+SURVEY_PIXELS = 1 << 12
 OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap
 ALPHA_GAIN = 4  # clear against opaque counts like dark against light
 EDGE_GAIN = 2

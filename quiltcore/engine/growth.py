@@ -63,13 +63,13 @@ def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
 
     laid = []
     if not (canvas.source >= 0).any():
-        laid.append(_plant(canvas, search, sample, window, run.spawn()))
+        laid.append(_plant(canvas, search, sample, window, run.rng))
     # Pixels grown side by side at once could not agree with each other, so a front leaves gaps.
     spacing = (max(1, window[0] // 6), max(1, window[1] // 6))
     pending, settled = canvas.source == OPEN, canvas.source >= 0
-    for front in best_surrounded(pending, settled, tuple(middle), spacing, canvas.wraps, run.spawn()):
+    for front in best_surrounded(pending, settled, tuple(middle), spacing, canvas.wraps, run.rng):
         parts = np.array_split(front, max(min(2, len(front)), len(front) // BATCH))
-        for places, batch in zip(parts, run.map(choose, [(part, run.spawn()) for part in parts])):
+        for places, batch in zip(parts, run.map(choose, [(part,) for part in parts])):
             rows, columns = (batch.positions + middle).T
             canvas.source[tuple(places.T)] = rows * width + columns
             laid.append(batch)
@@ -83,9 +83,8 @@ def _plant(canvas: Canvas, search: Search, sample: Sample, window: Pair, rng: np
     openings = np.argwhere(canvas.source == OPEN)
     nearest = np.square(openings - openings.mean(0)).sum(1).argmin()
     place = openings[nearest][None] - np.array(window) // 2
-    source = canvas.read(place, window)
     copied = sample.atlas.indices(window) + int(start.rows[0, 0] * sample.atlas.width + start.columns[0, 0])
-    canvas.write(place, np.where(source == OPEN, copied, source))
+    canvas.write(place, copied[None], canvas.read(place, window) == OPEN)
     return Laid(np.concatenate(start[:2], 1), np.full(1, np.nan))
 
 

@@ -15,7 +15,7 @@ from quiltcore.engine.search import Matches
 from quiltcore.filters import halve
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
-HALVED_OVERLAP = 24  # an overlap this wide is cut at half size, which is as good and much quicker
+HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is as good and much quicker
 
 _HALF_TURN = np.s_[..., ::-1, ::-1]
 
@@ -31,7 +31,7 @@ class Joints:
 
     @property
     def costs(self) -> Array:
-        return np.sum([cut.costs for cut in self.cuts], 0)
+        return self.cuts[0].costs + self.cuts[1].costs if len(self.cuts) > 1 else self.cuts[0].costs
 
     def inside(self, picks: Array) -> Array:
         """For the picked contenders, what lies on their side of the cut, as (count, rows, columns)."""
@@ -88,9 +88,9 @@ class Joiner:
         errors = np.divide(total, count, out=np.full_like(total, np.nan), where=count > 0)
         return Joints(errors.ravel(), cuts, self._scale, self._patch)
 
-    def present(self, chosen: Matches) -> Array | bool:
-        """Which pixels of the chosen patches, (count,) of them, the sample has."""
-        return True if self._usable is None else self._usable[chosen[:2]]
+    def present(self, chosen: Matches, wanted: Array) -> Array:
+        """Those of the `wanted` pixels that the sample has, for one chosen patch in each place."""
+        return wanted if self._usable is None else wanted & self._usable[chosen[:2]]
 
     def _arm(self, error: Array, settled: Array, still_open: Array, is_wide: bool) -> Array:
         """A strip's errors as an arm for `Cuts`."""
@@ -111,7 +111,7 @@ class Joiner:
 
 def _squared_difference(new: Array, old: Array) -> Array:
     """Summed over the planes, as (count, contenders, rows, columns). Uses up `new`."""
-    new -= np.ascontiguousarray(old)[:, None]
+    new -= np.ascontiguousarray(old[:, : new.shape[2]])[:, None]
     return np.einsum("nkphw,nkphw->nkhw", new, new)
 
 

@@ -1,4 +1,4 @@
-"""Where patches go, and in which order. A wave is a set of patches that do not touch each other."""
+"""Where patches go, and in which order. A wave is a set of patches that can be chosen at once."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.filters import box_sum, spread
 from quiltcore.options import Pair
 
+NARROW = 0.3
 FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
 
 
@@ -53,14 +54,10 @@ def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout
     )
     places = _grid(down, across)
     rows, columns = np.indices(places.shape[:2])
-    # Each row trails the one above far enough to stay clear of it. On a ring, a row's first patches also
-    # touch the last ones of the row above, which come later; no wave may hold both.
-    lag = across.reach + 1
-    numbers = columns + lag * rows
-    if canvas.wraps[1]:
-        numbers = 2 * numbers + (columns >= len(across.starts) - across.reach)
-    if canvas.wraps[0]:
-        numbers = 2 * numbers + (rows >= len(down.starts) - down.reach)
+    # Each row trails the one above far enough to stay clear of it. Where overlaps are narrow, patches may
+    # share a corner: the patch between them cuts through it later, and a third of the waves is saved.
+    narrow = all(axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch))
+    numbers = columns + (1 if narrow else across.reach + 1) * rows
     wanted = np.ones(numbers.shape, bool)
     if canvas.fixed is not None:
         wanted = _open_shares(canvas, down, across) > 0

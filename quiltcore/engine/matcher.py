@@ -18,10 +18,11 @@ from quiltcore.engine.variety import Variety
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
 
-QUICK = Effort(variance=0.9, area=96 * 96, cells=100, shortlist=10, finalists=3, contenders=3)
+QUICK = Effort(variance=0.9, area=96 * 96, cells=64, shortlist=8, finalists=2, contenders=2)
+CAREFUL = Effort(variance=0.97, area=128 * 128, cells=256, shortlist=16, finalists=6, contenders=5)
 THOROUGH = Effort(variance=0.97, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
 
-COARSE_OVERLAP = 2  # the least that still tells which way a line runs
+COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4
 ABSENT = 0.5  # makes a pixel that hangs over the sample's edge cost what an unrelated one does
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
@@ -72,7 +73,7 @@ class Matcher:
             groups.append(Group(absent[None]))
         shrink = min(shape.patch) // COARSE_PATCH
         if not brief.guide:
-            shrink = min([shrink, *(side // COARSE_OVERLAP for side in shape.overlap if side)])
+            shrink = min([shrink, *(int(side / COARSE_OVERLAP) for side in shape.overlap if side)])
         self._search = Search(
             groups,
             sample.atlas.positions(sample.usable, shape.patch, brief.overhang),
@@ -127,12 +128,12 @@ class Matcher:
         steps = np.float32([FAR_WEIGHT, NEAR_BORDER_WEIGHT, BORDER_WEIGHT, RING_WEIGHT])
         return steps[near.astype(np.uint8) + border + scene.writable]
 
-    def _parts(self, scene: Scene) -> list[Box] | None:
+    def _parts(self, scene: Scene) -> tuple[Box, ...] | None:
         """The rectangles of a patch that hold all that is matched, or None for the whole."""
         if scene.closed or self._brief.guide or self._risks_gaps:
             return None
         (height, width), (rows, columns) = self._shape
-        return [Box(0, 0, rows, width), Box(rows, 0, height, columns)]
+        return Box(0, 0, rows, width), Box(rows, 0, height, columns)
 
 
 def _summing_to(total: float, weights: Array) -> Array:

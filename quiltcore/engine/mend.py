@@ -13,7 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Shape
 from quiltcore.engine.matcher import Brief
-from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.quilter import Laid, Patches, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.sample import Sample, Source
 from quiltcore.engine.scene import Scene
@@ -94,27 +94,24 @@ def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -
     middle[rows : height - rows, columns : width - columns] = True
     patch = Box.of(shape.patch).moved(margin, margin)
 
-    def mend_batch(places: Array, neighbours: Array, rng: np.random.Generator) -> Laid:
+    def mend_batch(places: Array, neighbours: Array, rng: np.random.Generator) -> Patches:
         scene = Scene.under(places, shape, canvas, quilter.look, reopen=middle)
         contenders, joints = quilter.propose(scene, neighbours, rng)
         around = canvas.read(places - margin, patch.grown(margin).size)
-        least, best = roughness(around).sum((1, 2)), scene.source.copy()
-        kept = Laid(np.full((len(places), 2), -1), np.zeros(len(places)))
+        totals = [roughness(around).sum((1, 2))]
         for number in range(contenders.costs.shape[1]):
-            windows, laid = quilter.pasted(scene, contenders, joints, np.full(len(places), number))
-            around[(..., *patch.slices)] = windows
-            total = roughness(around).sum((1, 2))
-            better = total < least
-            for old, new in zip((least, best, *kept), (total, windows, *laid)):
-                old[better] = new[better]
-        canvas.write(places, best)
-        return Laid(*(part[kept.positions[:, 0] >= 0] for part in kept))
+            trial = quilter.cut_out(scene, contenders, joints, np.full(len(places), number))
+            around[(..., *patch.slices)] = np.where(trial.taken, trial.indices, scene.source)
+            totals.append(roughness(around).sum((1, 2)))
+        best = np.argmin(totals, 0)
+        winners = quilter.cut_out(scene, contenders, joints, np.maximum(best - 1, 0))
+        return Patches(*(part[best > 0] for part in winners))
 
     laid = [Laid(np.zeros((0, 2), int), np.zeros(0))]
     cell = max(1, min(shape.patch) // CELLS_A_PATCH)
     tried = np.zeros([math.ceil(side / cell) for side in canvas.size], bool)
     for _ in range(ROUNDS):
-        places = _worst_places(canvas, roughness, shape, cell, tried, run.spawn())
+        places = _worst_places(canvas, roughness, shape, cell, tried, run.rng)
         if len(places):
             laid.append(quilter.in_batches(mend_batch, places))
         run.advance(1 / ROUNDS)

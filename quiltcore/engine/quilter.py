@@ -20,8 +20,8 @@ from quiltcore.engine.search import Matches
 
 CUT_VARIANCE = 0.98
 LUCK = 0.05  # lets the seed choose between cuts that are about as good
-CUT_POWER = 1.0
-BATCH_WORK = 1 << 17  # in pixels of patch: any less is not worth another thread
+BATCH_WORK = 1 << 18  # in pixels of patch: any less is not worth another thread
+BATCH_MOST = 4
 SEARCH_WORK = 6000  # the pixels of patch that take as long as one scan
 
 
@@ -36,6 +36,16 @@ class Laid(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts)))
 
 
+class Patches(NamedTuple):
+    """A batch that is ready to paste: `taken` marks which of the `indices` go on the canvas."""
+
+    places: Array
+    indices: Array
+    taken: Array
+    positions: Array
+    errors: Array
+
+
 class Quilter:
     """Lays patches of one shape on a canvas."""
 
@@ -43,7 +53,9 @@ class Quilter:
         self.run, self.canvas, self.shape = run, canvas, shape
         self.look = sample.look if run.settings.search == "exact" else sample.planes_for(CUT_VARIANCE)
         self._matcher = Matcher(run.settings, sample, canvas, shape, brief)
-        self._joiner = Joiner(self.look, sample.usable if any(brief.overhang) else None, shape)
+        self._joiner = Joiner(
+            sample.planes_for(CUT_VARIANCE), sample.usable if any(brief.overhang) else None, shape
+        )
         self._draft = brief.guide.draft if brief.guide else None
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
         self._contenders = brief.effort.contenders if self._cutting else 1
@@ -56,15 +68,19 @@ class Quilter:
             self.run.advance(len(wave) / total)
         return Laid.join(laid)
 
-    def in_batches(self, work: Callable[[Array, Array, np.random.Generator], Laid], wave: Array) -> Laid:
-        """Share a wave among the threads. Batches do not depend on their number, so neither do pixels."""
+    def in_batches(self, work: Callable[[Array, Array, np.random.Generator], Patches], wave: Array) -> Laid:
+        """Share a wave among the threads, and paste what they chose.
+
+        Neither the batches nor the order of pasting depend on the number of threads, so nor do the pixels.
+        """
         neighbours = self._matcher.variety.neighbours(self.canvas, wave)
         size = len(wave) * (math.prod(self.shape.patch) + SEARCH_WORK)
-        count = min(len(wave), 1 if size < BATCH_WORK else 2 * math.ceil(size / (4 * BATCH_WORK)))
+        count = min(len(wave), 1 if size < BATCH_WORK else 2 * math.ceil(size / (BATCH_MOST * BATCH_WORK)))
         parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
-        laid = Laid.join(
-            self.run.map(work, [(wave[part], neighbours[part], self.run.spawn()) for part in parts])
-        )
+        batches = self.run.map(work, [(wave[part], neighbours[part]) for part in parts])
+        for batch in batches:
+            self.canvas.write(batch.places, batch.indices, batch.taken)
+        laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
         self._matcher.variety.record(laid.positions)
         return laid
 
@@ -72,26 +88,24 @@ class Quilter:
         contenders = self._matcher.contenders(scene, neighbours, self._contenders, rng)
         return contenders, self._joiner.join(scene, contenders, self._cutting)
 
-    def pasted(self, scene: Scene, contenders: Matches, joints: Joints, winners: Array) -> tuple[Array, Laid]:
-        """The scene's windows with one contender cut into each."""
+    def cut_out(self, scene: Scene, contenders: Matches, joints: Joints, winners: Array) -> Patches:
+        """One contender for each place, ready to paste."""
         picks = np.arange(len(winners)) * self._contenders + winners
         chosen = Matches(*(part.ravel()[picks] for part in contenders))
         taken = joints.inside(picks) | scene.still_open if self._cutting else self._straight_join(scene)
-        taken &= scene.writable & self._joiner.present(chosen)
+        taken &= self._joiner.present(chosen, scene.writable)
         corners = (chosen.rows * self._width + chosen.columns).astype(np.int32)
-        windows = np.where(taken, corners[:, None, None] + self._offsets, scene.source)
-        return windows, Laid(np.stack(chosen[:2], 1), joints.errors[picks])
+        indices = corners[:, None, None] + self._offsets
+        return Patches(scene.places, indices, taken, np.stack(chosen[:2], 1), joints.errors[picks])
 
-    def _lay_batch(self, places: Array, neighbours: Array, rng: np.random.Generator) -> Laid:
+    def _lay_batch(self, places: Array, neighbours: Array, rng: np.random.Generator) -> Patches:
         scene = Scene.under(places, self.shape, self.canvas, self.look, draft=self._draft)
         contenders, joints = self.propose(scene, neighbours, rng)
         ranking = contenders.costs * (1 + LUCK * rng.random(contenders.costs.shape))
         if self._cutting:
             # The overlap tells whether shapes agree, and the cut whether the seam will show.
-            ranking *= (joints.costs.reshape(ranking.shape) + 1e-3) ** CUT_POWER
-        windows, laid = self.pasted(scene, contenders, joints, ranking.argmin(1))
-        self.canvas.write(places, windows)
-        return laid
+            ranking *= joints.costs.reshape(ranking.shape) + 1e-3
+        return self.cut_out(scene, contenders, joints, ranking.argmin(1))
 
     def _straight_join(self, scene: Scene) -> Array:
         """All of each patch but the settled pixels in the outer half of its overlaps."""

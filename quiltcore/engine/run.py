@@ -30,6 +30,8 @@ class Run:
         self.seed = 1 + secrets.randbelow(RANDOM_SEEDS) if settings.seed is None else settings.seed
         self.workers = settings.workers or usable_cores()
         self._seeds = np.random.SeedSequence(self.seed)
+        self.rng = np.random.default_rng(self._seeds.spawn(1)[0])  # for the calling thread
+        self._generators: list[np.random.Generator] = []
         self._progress = progress or (lambda fraction: None)
         self._done, self._stage = 0.0, 1.0
         self._pool = ThreadPoolExecutor(self.workers)
@@ -42,14 +44,14 @@ class Run:
         if failure is None:
             self._progress(1.0)
 
-    def spawn(self) -> np.random.Generator:
-        """The next of a series of independent generators."""
-        return np.random.default_rng(self._seeds.spawn(1)[0])
-
     def map(self, work: Callable[..., Result], batches: Sequence[tuple[Any, ...]]) -> list[Result]:
-        if self.workers == 1 or len(batches) == 1:
-            return [work(*batch) for batch in batches]
-        return list(self._pool.map(work, *zip(*batches)))
+        """Call `work(*batch, rng)` on the threads. A batch's random numbers depend only on its number."""
+        while len(self._generators) < len(batches):
+            self._generators.append(np.random.default_rng(self._seeds.spawn(1)[0]))
+        calls = [(*batch, rng) for batch, rng in zip(batches, self._generators)]
+        if self.workers == 1 or len(calls) == 1:
+            return [work(*call) for call in calls]
+        return list(self._pool.map(work, *zip(*calls)))
 
     def begin(self, share: float) -> None:
         """Start a stage that takes this share of the whole job."""

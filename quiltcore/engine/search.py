@@ -9,6 +9,7 @@ best positions level by level.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from quiltcore.engine.scan import Scan
 from quiltcore.filters import halve
 from quiltcore.options import Pair
 
-COARSE_POSITIONS = 1500  # with fewer, shrinking further would save little
+COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
 
 
 class Group(NamedTuple):
@@ -112,7 +113,7 @@ class Search:
         self,
         terms: Sequence[Term],
         rng: np.random.Generator,
-        parts: Sequence[Box] | None = None,
+        parts: tuple[Box, ...] | None = None,
         judge: Callable[[Matches], Array] | None = None,
         near: Array | None = None,
     ) -> Matches:
@@ -136,7 +137,7 @@ class Search:
                 if keep < sums.shape[1]:
                     best = each, np.argpartition(sums + extra, keep, 1)[:, :keep]
                     rows, columns, extra = rows[best], columns[best], extra[best]
-                boxes = _shrunk(parts or [Box.of(templates.shape[2:])], level, pyramid[level])
+                boxes = _shrunk(parts, level, pyramid[level].shape[2:])
                 rows, columns, sums = self._levels[level].best(pyramid[level], boxes, 2 * rows, 2 * columns)
             sums[np.isinf(extra)] = np.inf
         return Matches(rows, columns, sums + constant)
@@ -151,6 +152,7 @@ class Search:
         return Matches(rows.reshape(shape), columns.reshape(shape), np.zeros(shape, np.float32))
 
 
+@lru_cache
 def _funnel(depth: int, first: int, last: int) -> list[tuple[int, int]]:
     """Each level, coarsest first, and how many matches are refined on it."""
     return [
@@ -176,8 +178,11 @@ def _templates(terms: Sequence[Term]) -> tuple[Array, Array]:
     return templates, constant[:, None]
 
 
-def _shrunk(parts: Sequence[Box], level: int, templates: Array) -> list[Box]:
+@lru_cache
+def _shrunk(parts: tuple[Box, ...] | None, level: int, patch: Pair) -> list[Box]:
     """Borders round up, so that the parts still meet, and hold all of the weight."""
-    whole = Box.of(templates.shape[2:])
+    whole = Box.of(patch)
+    if parts is None:
+        return [whole]
     boxes = (Box(*(-(-side >> level) for side in part)) & whole for part in parts)
     return [box for box in boxes if not box.empty]

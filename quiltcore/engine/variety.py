@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -23,7 +24,7 @@ FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
 CELLS_PER_STEP = 12
 FAR_AWAY = -1e6
 
-_AROUND = np.array([(down, across) for down in range(-2, 3) for across in range(-2, 3) if down or across])
+_AROUND = np.array([step for step in product(range(-2, 3), repeat=2) if 0 < abs(step[0]) + abs(step[1]) <= 2])
 _ADJACENT = np.abs(_AROUND).max(1) == 1
 
 
@@ -47,7 +48,7 @@ class Variety:
         self._tent = np.outer(*slopes).astype(np.float32)
         self._padded_wear = np.full(usable.shape // self._cell + 2 * reach + 2, PRIOR, np.float32)
         self._wear = self._padded_wear[reach[0] :, reach[1] :]
-        # A patch that takes much of the sample wears out its middle, and needs a firmer push than a small one.
+        # A large patch wears out the sample's middle, and needs a firmer push than a small one.
         self._wear_cost = amount * wear * WEAR_COST * math.sqrt(step.prod() / np.count_nonzero(usable))
 
     def neighbours(self, canvas: Canvas, places: Array) -> Array:

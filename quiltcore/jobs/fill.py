@@ -145,7 +145,7 @@ class _Hole:
                 hard_border=True,
                 home=(top, left) if around.usable.any() else None,
             )
-            layout = inward(canvas, self.shape, run.spawn())
+            layout = inward(canvas, self.shape, run.rng)
             first = Quilter(run, sample, canvas, self.shape, brief).lay(layout)
             laid = Laid.join([first, *(mend(run, sample, canvas, shape, brief) for shape in menders)])
         return piece_of(sample, canvas, box, keeps_light=True), laid

@@ -8,27 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import as_pictures, in_common_format
+from quiltcore.arrays import Array, as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.grain import grain_of
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.layout import Shape, rows_in_order
-from quiltcore.engine.matcher import QUICK, Brief
+from quiltcore.engine.matcher import CAREFUL, QUICK, Brief
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Source, prepare
-from quiltcore.engine.search import Effort
 from quiltcore.engine.sizing import check_shape, choose_shape, within_tile
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources_of
 from quiltcore.options import Pair, Settings, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCH_SHARE = (0.64, 0.64)
-OVERLAP_SHARE = 0.24
-OVERHANG = 0.5
+# A patch takes PATCH_SHARE of a sample that is USUAL_SIDE px across, more of a swatch and less of a photo.
+PATCH_SHARE = 0.64
+USUAL_SIDE = 180
 TILT = 0.15
-EFFORT = Effort(variance=0.97, area=128 * 128, cells=256, shortlist=16, finalists=6, contenders=5)
-LARGE_PATCH = 0.35
+ASPECT = 1.0
+OVERLAP_SHARE = 0.24
+AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
+FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
+LARGE_PATCH = 0.35  # of the sample
 
 
 def synthesize(
@@ -66,11 +69,7 @@ def synthesize(
         if settings.method == "pixel":
             check_duration(math.prod(result_size), sources, settings)
         run.begin(1)
-        wish = np.minimum(
-            smallest_side(sources) * PATCH_SHARE * (smallest_side(sources) / 180) ** -TILT,
-            0.5 * max(result_size),
-        )
-        shape = choose_shape(settings, sources, wish, OVERLAP_SHARE)
+        shape = choose_shape(settings, sources, _wish(run, sources, result_size), OVERLAP_SHARE)
         shape = within_tile(shape, result_size, settings.wraps)
         margin = _overhang(settings, sources, shape)
         prepared = prepare(sources, settings, alpha, margin)
@@ -80,9 +79,21 @@ def synthesize(
         else:
             layout = rows_in_order(canvas, shape, margin)
             laid = Quilter(
-                run, prepared, canvas, layout.shape, Brief(EFFORT if any(margin) else QUICK, overhang=margin)
+                run, prepared, canvas, layout.shape, Brief(CAREFUL if any(margin) else QUICK, overhang=margin)
             ).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
+
+
+def _wish(run: Run, sources: Sequence[Source], size: Pair) -> Array:
+    """A patch large enough to keep shapes whole, and small enough to leave a choice."""
+    if run.settings.patch:
+        return np.array(run.settings.patch)
+    sides, grain = smallest_side(sources), grain_of(sources, run.alpha)
+    wish = sides * PATCH_SHARE * (USUAL_SIDE / sides) ** TILT * np.array([1 / ASPECT, ASPECT])
+    ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
+    # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
+    sliding = (sides - grain.period) / (1 - OVERLAP_SHARE)
+    return np.min([wish, ample, sliding], 0).clip(0, max(max(size) / 2, 8))
 
 
 def _overhang(settings: Settings, sources: Sequence[Source], shape: Shape) -> Pair:

@@ -74,7 +74,7 @@ def make_tileable(
         gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
-        layout = inward(canvas, shape, run.spawn())
+        layout = inward(canvas, shape, run.rng)
         brief = Brief(THOROUGH, may_continue=True, wear=WEAR, home=(top, left))
         first = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
         laid = Laid.join([first, *(mend(run, prepared, canvas, each, brief) for each in menders)])

@@ -39,7 +39,6 @@ OVERLAP_SHARE = 0.25
 SHRINK = 2 / 3
 SMALLEST_PATCH = 6
 FIRST_ALPHA, LAST_ALPHA = 0.1, 0.5
-MAY_CONTINUE = True
 WEAR = 1.3
 
 
@@ -101,9 +100,7 @@ def transfer(
             guide = Guide(
                 crediting_detail(offered_planes, prepared.usable, each.patch), wanted, weight, draft
             )
-            quilter = Quilter(
-                run, prepared, canvas, each, Brief(guide=guide, may_continue=MAY_CONTINUE, wear=WEAR)
-            )
+            quilter = Quilter(run, prepared, canvas, each, Brief(guide=guide, may_continue=True, wear=WEAR))
             laid = quilter.lay(rows_in_order(canvas, each))
             draft = canvas.source
 
@@ -141,7 +138,7 @@ def _shrinking(shape: Shape, passes: int) -> list[Shape]:
 
 
 def _guide_weights(settings: Settings) -> Sequence[float]:
-    """The guide's weight, 1 - alpha, for each pass. Early passes draw the target, and later ones mend the texture."""
+    """1 - alpha for each pass. Early passes draw the target, and later ones mend the texture."""
     alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
     odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1)
     return (odds / (1 + odds)).tolist()

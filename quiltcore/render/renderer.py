@@ -31,6 +31,11 @@ class Finish:
     alpha: bool | None = None
     fades_with_backdrop: bool = False
 
+    @property
+    def only_copies(self) -> bool:
+        """Whether the atlas's pixels go into the result as they are."""
+        return not (self.blend or self.smooth or self.fades_with_backdrop) and self.shading is None
+
 
 class Renderer:
     """Call it for the whole result, or for one (top, left, bottom, right) box after another."""
@@ -99,6 +104,10 @@ class _Painter:
 
     def paint(self, band: Box, result: Array) -> None:
         piece, finish, here = self.piece, self._finish, band.within(self.piece.box)
+        painted = piece.painted(here)
+        if painted is None and finish.only_copies and self._local_light is None:
+            self._pixels.take(piece.canvas.source[here.slices], 0, result, "clip")
+            return
         if finish.blend or finish.smooth:
             image = retouched(piece, self._pixels, here, finish.blend, finish.smooth, finish.alpha)
         else:
@@ -111,5 +120,4 @@ class _Painter:
             cover = opacity(result)
             faded = to_dtype(image[..., -1] * cover.astype(np.float64), image.dtype)
             image[..., -1] = np.where(cover < 1, faded, image[..., -1])
-        painted = piece.painted(here)
         np.copyto(result, image, where=True if painted is None else painted[..., None])
