@@ -56,7 +56,9 @@ def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout
     rows, columns = np.indices(places.shape[:2])
     # Each row trails the one above far enough to stay clear of it. Where overlaps are narrow, patches may
     # share a corner: the patch between them cuts through it later, and a third of the waves is saved.
-    narrow = all(axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch))
+    narrow = not any(margin) and all(
+        axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch)
+    )
     numbers = columns + (1 if narrow else across.reach + 1) * rows
     wanted = np.ones(numbers.shape, bool)
     if canvas.fixed is not None:

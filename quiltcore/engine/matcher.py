@@ -19,12 +19,13 @@ from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
 
 QUICK = Effort(variance=0.9, area=96 * 96, cells=64, shortlist=8, finalists=2, contenders=2)
-CAREFUL = Effort(variance=0.97, area=128 * 128, cells=256, shortlist=16, finalists=6, contenders=5)
+CAREFUL = Effort(variance=0.97, area=128 * 128, cells=400, shortlist=20, finalists=8, contenders=6)
 THOROUGH = Effort(variance=0.97, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
 
 COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4
-ABSENT = 0.5  # makes a pixel that hangs over the sample's edge cost what an unrelated one does
+ABSENT = 1.5
+USUAL_ERROR = 0.5  # until the first is known
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3
 RING_WEIGHT = 1.0
@@ -63,14 +64,12 @@ class Matcher:
         exact = settings.search == "exact"
         look = sample.look if exact else sample.planes_for(brief.effort.variance)
         self._planes = len(look)
-        absent = (~sample.usable).astype(np.float32) if any(brief.overhang) else None
-        groups = [Group(look, None if absent is None else ABSENT * absent)]
+        groups = [Group(look), brief.guide.sample] if brief.guide else [Group(look)]
+        if any(brief.overhang):
+            groups.append(Group(look[:0], toll=(~sample.usable).astype(np.float32)))
         # An overhang that reaches into the patch's middle could leave out pixels that it came to paint.
         self._risks_gaps = any(spare > overlap for spare, overlap in zip(brief.overhang, shape.overlap))
-        if brief.guide:
-            groups.append(brief.guide.sample)
-        if absent is not None and self._risks_gaps:
-            groups.append(Group(absent[None]))
+        self._error_total, self._error_count = USUAL_ERROR, 1
         shrink = min(shape.patch) // COARSE_PATCH
         if not brief.guide:
             shrink = min([shrink, *(int(side / COARSE_OVERLAP) for side in shape.overlap if side)])
@@ -103,6 +102,12 @@ class Matcher:
         scored = matches._replace(costs=self.variety.score(matches, neighbours, weight))
         return scored.at(draw(scored.costs, count, settings, rng))
 
+    def record(self, positions: Array, errors: Array) -> None:
+        """Learn from the patches that were laid."""
+        self.variety.record(positions)
+        self._error_total += float(np.nansum(errors))
+        self._error_count += np.count_nonzero(~np.isnan(errors))
+
     def _terms(self, scene: Scene) -> list[Term]:
         look, weights = scene.look[:, : self._planes], scene.settled.astype(np.float32)
         if guide := self._brief.guide:
@@ -115,10 +120,14 @@ class Matcher:
             ]
         if self._brief.hard_border:
             weights *= self._emphasis(scene)
-        terms = [Term(look, weights)]
+        if not any(self._brief.overhang):
+            return [Term(look, weights)]
+        # A missing pixel is 0 in the atlas, and so costs T². Charge it a usual error instead, and some more.
+        usual = np.float32(ABSENT * self._error_total / self._error_count)
+        charges = weights * (usual - np.einsum("nphw,nphw->nhw", look, look))
         if self._risks_gaps:
-            terms.append(Term(np.zeros_like(look[:, :1]), np.float32(NEEDED) * scene.still_open))
-        return terms
+            charges += np.float32(NEEDED) * scene.still_open
+        return [Term(look, weights), Term(look[:, :0], charges)]
 
     def _emphasis(self, scene: Scene) -> Array:
         """No cut can hide the border of a hole, so the pixels along it count most."""

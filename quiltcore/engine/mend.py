@@ -25,6 +25,7 @@ SIZES = (1.3, 0.9, 0.6, 0.35)
 RING = 0.22
 SMALLEST = 8
 ROUNDS = 8
+FULL_EFFORT_PIXELS = 1 << 18
 REACHES = (1, 3, 6)  # across a seam, the distances at which its two sides are compared
 UNKNOWN = 0.5  # the error where neither side goes on in the sample
 CELLS_A_PATCH = 12
@@ -85,8 +86,11 @@ def _overhang(shape: Shape) -> Pair:
     return shape.patch[0] * 3 // 8, shape.patch[1] * 3 // 8
 
 
-def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -> Laid:
-    """Improve a finished canvas with patches of one shape. Returns those that it kept."""
+def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief, share: float = 1) -> Laid:
+    """Improve a finished canvas with patches of one shape, and return those that it kept.
+
+    A canvas that is only a small `share` of the job, or is very large, gets fewer rounds.
+    """
     quilter = Quilter(run, sample, canvas, shape, replace(brief, overhang=_overhang(shape)))
     roughness, margin = Roughness(sample, quilter.look), max(REACHES)
     (height, width), (rows, columns) = shape
@@ -110,11 +114,12 @@ def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -
     laid = [Laid(np.zeros((0, 2), int), np.zeros(0))]
     cell = max(1, min(shape.patch) // CELLS_A_PATCH)
     tried = np.zeros([math.ceil(side / cell) for side in canvas.size], bool)
-    for _ in range(ROUNDS):
+    rounds = math.ceil(ROUNDS * math.sqrt(min(share, FULL_EFFORT_PIXELS / canvas.source.size)))
+    for _ in range(rounds):
         places = _worst_places(canvas, roughness, shape, cell, tried, run.rng)
         if len(places):
             laid.append(quilter.in_batches(mend_batch, places))
-        run.advance(1 / ROUNDS)
+        run.advance(1 / rounds)
     return Laid.join(laid)
 
 

@@ -19,7 +19,7 @@ from quiltcore.engine.scene import Scene
 from quiltcore.engine.search import Matches
 
 CUT_VARIANCE = 0.98
-LUCK = 0.05  # lets the seed choose between cuts that are about as good
+LUCK = 0.02  # lets the seed choose between cuts that are about as good
 BATCH_WORK = 1 << 18  # in pixels of patch: any less is not worth another thread
 BATCH_MOST = 4
 SEARCH_WORK = 6000  # the pixels of patch that take as long as one scan
@@ -81,7 +81,7 @@ class Quilter:
         for batch in batches:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
-        self._matcher.variety.record(laid.positions)
+        self._matcher.record(*laid)
         return laid
 
     def propose(self, scene: Scene, neighbours: Array, rng: np.random.Generator) -> tuple[Matches, Joints]:
@@ -110,6 +110,9 @@ class Quilter:
     def _straight_join(self, scene: Scene) -> Array:
         """All of each patch but the settled pixels in the outer half of its overlaps."""
         (height, width), (rows, columns) = self.shape
-        inner = np.zeros((height, width), bool)
-        inner[rows // 2 : height - rows // 2, columns // 2 : width - columns // 2] = True
-        return inner | ~scene.settled
+        taken, settled = np.ones(scene.settled.shape, bool), scene.settled
+        taken[settled[:, 0, width // 2], : rows // 2] = False
+        taken[settled[:, -1, width // 2], height - rows // 2 :] = False
+        taken[settled[:, height // 2, 0], :, : columns // 2] = False
+        taken[settled[:, height // 2, -1], :, width - columns // 2 :] = False
+        return taken | ~settled

@@ -14,7 +14,7 @@ from quiltcore.engine.search import Matches
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.
 COST_FLOOR = 2e-3
-NEAR_GAIN = 0.6  # at full variety, the very position of a nearby patch costs this much more
+NEAR_GAIN = 0.15  # at full variety, the very position of a nearby patch costs this much more
 NEAR_RADIUS = 0.35  # of the patch
 WEAR_COST = 2.4
 WEAR_LIMIT = 2.0  # any stronger, and rows of bricks are pushed out of line

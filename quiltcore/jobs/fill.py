@@ -147,7 +147,9 @@ class _Hole:
             )
             layout = inward(canvas, self.shape, run.rng)
             first = Quilter(run, sample, canvas, self.shape, brief).lay(layout)
-            laid = Laid.join([first, *(mend(run, sample, canvas, shape, brief) for shape in menders)])
+            laid = Laid.join(
+                [first, *(mend(run, sample, canvas, shape, brief, share_of_job) for shape in menders)]
+            )
         return piece_of(sample, canvas, box, keeps_light=True), laid
 
 

@@ -23,12 +23,8 @@ from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources
 from quiltcore.options import Pair, Settings, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-# A patch takes PATCH_SHARE of a sample that is USUAL_SIDE px across, more of a swatch and less of a photo.
-PATCH_SHARE = 0.64
-USUAL_SIDE = 180
-TILT = 0.15
-ASPECT = 1.0
-OVERLAP_SHARE = 0.24
+PATCH_SHARE = 0.61  # of the sample
+OVERLAP_SHARE = 0.19
 AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 LARGE_PATCH = 0.35  # of the sample
@@ -89,11 +85,14 @@ def _wish(run: Run, sources: Sequence[Source], size: Pair) -> Array:
     if run.settings.patch:
         return np.array(run.settings.patch)
     sides, grain = smallest_side(sources), grain_of(sources, run.alpha)
-    wish = sides * PATCH_SHARE * (USUAL_SIDE / sides) ** TILT * np.array([1 / ASPECT, ASPECT])
+    wish = sides * PATCH_SHARE
     ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
     # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
     sliding = (sides - grain.period) / (1 - OVERLAP_SHARE)
-    return np.min([wish, ample, sliding], 0).clip(0, max(max(size) / 2, 8))
+    step = np.min([wish, ample, sliding], 0).clip(1, max(max(size) / 2, 8)) * (1 - OVERLAP_SHARE)
+    # A whole number of steps spares the result a sliver, and its seam, along two edges.
+    count = np.rint(size / step)
+    return np.ceil(np.where(count > 1, np.ceil(size / count.clip(1)), step) / (1 - OVERLAP_SHARE))
 
 
 def _overhang(settings: Settings, sources: Sequence[Source], shape: Shape) -> Pair:

@@ -1,0 +1,125 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from quiltcore import fill, make_tileable
+from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
+
+SIZE = (150, 190)
+ROWS, COLUMNS = np.indices(SIZE)
+MASKS = {
+    "disc": disc(SIZE, 25),
+    "islands": disc(SIZE, 8, (20, 20)) | disc(SIZE, 10, (120, 160)) | disc(SIZE, 5, (30, 45)),
+    "scratch": np.abs(ROWS - 0.7 * COLUMNS) < 1,
+    "ring": disc(SIZE, 50) & ~disc(SIZE, 40),
+    "corner": disc(SIZE, 45, (0, 189)),
+    "most": (ROWS > 45) | (COLUMNS > 60),
+    "pixel": (ROWS == 149) & (COLUMNS == 0),
+    "dust": np.random.default_rng(0).random(SIZE) < 0.02,
+}
+
+
+@pytest.mark.parametrize("name", MASKS)
+def test_a_hole_is_filled_from_outside_it_and_all_else_stays(name):
+    mask, picture = MASKS[name], clouds(SIZE)
+    first, second = (
+        fill(np.where(mask[..., None], hidden, picture), mask, seed=1, edges=0.2)
+        for hidden in (np.uint8(0), noise((*SIZE, 3)))
+    )
+    np.testing.assert_array_equal(first.image[~mask], picture[~mask])
+    np.testing.assert_array_equal(first.image, picture[first.source])
+    assert not mask[first.source].any()
+    np.testing.assert_array_equal(first.image, second.image)
+
+
+@pytest.mark.parametrize("name", ["disc", "scratch", "ring", "corner"])
+def test_lines_run_through(name):
+    wall = bricks(SIZE)
+    image = fill(wall * ~MASKS[name], MASKS[name], seed=1).image
+    assert ((image > 200) == (wall > 200))[MASKS[name]].mean() > 0.98
+
+
+@pytest.mark.parametrize(
+    "options", [{"blend": 3, "smooth": 2}, {"method": "random"}, {"method": "overlap"}, {"flips": "all"}]
+)
+def test_no_option_spills_over_the_mask_or_reads_under_it(options):
+    mask = MASKS["disc"]
+    picture = np.where(mask[..., None], np.nan, clouds(SIZE))
+    image = fill(picture, mask, seed=1, **options).image
+    np.testing.assert_array_equal(image[~mask], picture[~mask])
+    assert np.isfinite(image).all()
+
+
+def test_mending_leaves_fewer_seams_than_small_patches_alone():
+    mask = MASKS["disc"]
+    mended, plain = (fill(clouds(SIZE), mask, seed=1, method=method) for method in ("cut", "overlap"))
+    assert mended.seams.sum() < 0.8 * plain.seams.sum()
+
+
+@pytest.mark.parametrize("mask", [MASKS["disc"], np.ones(SIZE, bool)])
+def test_another_sample_supplies_every_new_pixel(mask):
+    picture, sample = clouds(SIZE), clouds((60, 70), seed=3)
+    quilt = fill(picture, mask, sample=sample, seed=1)
+    np.testing.assert_array_equal(quilt.which, mask)
+    np.testing.assert_array_equal(quilt.image[mask], sample[quilt.source[0][mask], quilt.source[1][mask]])
+    np.testing.assert_array_equal(quilt.render([picture[..., 0], sample[..., 0]]), quilt.image[..., 0])
+
+
+def test_a_gray_sample_fills_a_deep_colour_picture():
+    picture, sample = clouds(SIZE).astype(np.uint16) * 257, noise((40, 40))
+    quilt = fill(picture, MASKS["disc"], sample=sample, seed=1)
+    rows, columns = (part[MASKS["disc"]] for part in quilt.source)
+    np.testing.assert_array_equal(
+        quilt.image[MASKS["disc"]].T, [sample[rows, columns].astype(np.uint16) * 257] * 3
+    )
+
+
+def test_a_sample_mask_may_lie_far_from_the_hole():
+    picture, allowed = clouds((80, 700)), np.indices((80, 700))[1] > 620
+    mask = disc((80, 700), 10, (40, 30))
+    assert allowed[fill(picture, mask, sample_mask=allowed).source][mask].all()
+
+
+def test_a_hole_in_a_cut_out_is_filled_solid():
+    picture = with_alpha(clouds(SIZE), disc(SIZE, 70) & ~MASKS["disc"])
+    assert fill(picture, MASKS["disc"]).image[MASKS["disc"], 3].all()
+
+
+@pytest.mark.parametrize(("method", "patch"), [("cut", None), ("pixel", 27)])
+def test_extending_carries_a_wall_on(method, patch):
+    wall = bricks((90, 90))[5:-1, 3:-3]
+    border = np.pad(np.zeros((72, 72), bool), 6, constant_values=True)
+    image = fill(wall * ~border, border, method=method, patch=patch, seed=1).image
+    assert ((image > 200) == (wall > 200))[border].mean() > 0.97
+
+
+def test_memory_follows_the_hole_and_not_the_picture():
+    picture = np.tile(clouds((100, 100)), (30, 30, 1))
+    mask = np.zeros((3000, 3000), bool)
+    mask[100:120, 100:120] = mask[2800:2820, 2700:2720] = True
+    tracemalloc.start()
+    fill(picture, mask, seed=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.5 * picture.nbytes
+
+
+@pytest.mark.parametrize(("tile", "axes"), [(True, (0, 1)), ("vertical", (0,)), ("horizontal", (1,))])
+def test_a_picture_made_tileable_wraps_and_keeps_its_middle(tile, axes):
+    picture = clouds(SIZE)
+    quilt = make_tileable(picture, tile=tile, seed=1)
+    middle = tuple(
+        slice(side // 4, -side // 4) if axis in axes else slice(None) for axis, side in enumerate(SIZE)
+    )
+    np.testing.assert_array_equal(quilt.image[middle], picture[middle])
+    np.testing.assert_array_equal(quilt.image, picture[quilt.source])
+    for axis in (0, 1):
+        *inner, joint = steps(quilt.image, axis)
+        assert joint <= max(inner) if axis in axes else joint > 3 * np.mean(inner)
+
+
+def test_even_light_rescues_a_tile_from_a_gradient():
+    picture = clouds(SIZE, radius=1) * np.linspace(0.3, 1, SIZE[0])[:, None, None]
+    plain, even = (make_tileable(picture, even_light=amount, seed=1).image.mean((1, 2)) for amount in (0, 1))
+    assert even.std() < 0.3 * plain.std()

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+
+from quiltcore import transfer
+from quiltcore.filters import block_means
+from tests.core.textures import bricks, clouds, disc, noise, roughness, with_alpha
+
+SAMPLE = clouds(radius=4)
+TARGET = clouds((140, 180), seed=7, radius=6, channels=1)[..., 0]
+
+
+def likeness(image, target=TARGET):
+    tones = image @ [0.30, 0.59, 0.11] if image.ndim == 3 else image
+    return np.corrcoef(*(block_means(each, (4, 4)).ravel() for each in (tones, target)))[0, 1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"passes": 1}, {"passes": 5}, {"search": "exact"}, {"match": "blurred"}, {"method": "overlap"}],
+)
+def test_the_result_shows_the_target_in_the_samples_pixels(options):
+    quilt = transfer(SAMPLE, TARGET, seed=1, **options)
+    assert likeness(quilt.image) > 0.8
+    np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source], strict=True)
+
+
+def test_likeness_trades_the_texture_for_the_target():
+    low, high = (transfer(SAMPLE, TARGET, likeness=amount, seed=1) for amount in (0, 1))
+    assert likeness(high.image) > likeness(low.image) + 0.05
+    assert low.stats.mean_error < high.stats.mean_error
+
+
+def test_later_passes_use_smaller_patches_and_draw_better():
+    one, three = (transfer(SAMPLE, TARGET, passes=count, patch=36, seed=1) for count in (1, 3))
+    assert three.stats.patch == (36, 36) and three.stats.patches > 4 * one.stats.patches
+    assert likeness(three.image) > likeness(one.image) + 0.05
+
+
+def test_a_dark_sample_draws_a_bright_picture():
+    assert likeness(transfer(SAMPLE // 8, TARGET // 8 + 220, seed=1).image) > 0.8
+
+
+def test_blurred_brightness_ignores_the_targets_fine_lines():
+    lines = np.indices((120, 120))[0] % 8 < 4
+    sample = np.hstack([noise((96, 60)), 255 * lines[:96, :60]])
+    sharp, blurred = (
+        transfer(sample, lines, match=m, patch=24, passes=1, seed=1).image for m in ("brightness", "blurred")
+    )
+    assert likeness(sharp, lines) > likeness(blurred, lines) + 0.15
+
+
+def test_matching_colour_tells_apart_what_brightness_cannot():
+    red, green = np.uint8([200, 60, 60]), np.uint8([60, 131, 60])
+    sample = np.where(disc((64, 64), 24)[..., None], red, green) + noise((64, 64, 1)) // 16
+    shape = disc((100, 100), 30)
+    target = np.where(shape[..., None], red, green)
+    by_colour, by_tone = (
+        transfer(sample, target, match=m, seed=1).image[..., 0] > 150 for m in ("color", "brightness")
+    )
+    assert (by_colour == shape).mean() > 0.9 > (by_tone == shape).mean()
+
+
+def test_shade_draws_the_target_with_a_sample_of_one_tone():
+    sample = 120 + noise((64, 64)) // 16
+    plain, shaded = (transfer(sample, TARGET, shade=amount, seed=1).image for amount in (0, 1))
+    assert likeness(shaded) > 0.98 and shaded.std() > 5 * plain.std()
+    assert roughness(shaded) > 0.8 * roughness(plain)
+
+
+def test_variety_spreads_a_transfer_over_the_sample():
+    plain, varied = (transfer(bricks(), TARGET, variety=amount, seed=1) for amount in (0, 1))
+    assert len(np.unique(np.array(varied.source).reshape(2, -1), axis=1).T) > 1.3 * len(
+        np.unique(np.array(plain.source).reshape(2, -1), axis=1).T
+    )
+
+
+def test_a_mask_leaves_the_rest_of_the_target_as_it_was():
+    target, mask = clouds((140, 180), seed=7), disc((140, 180), 40, (50, 60))
+    quilt = transfer(SAMPLE, target, mask=mask, blend=2, shade=0.5, seed=1)
+    np.testing.assert_array_equal(quilt.image[~mask], target[~mask])
+    np.testing.assert_array_equal(quilt.which, ~mask)
+    rendered = quilt.render(SAMPLE, retouch=False)
+    np.testing.assert_array_equal(rendered[mask], SAMPLE[quilt.source[0][mask], quilt.source[1][mask]])
+    assert not rendered[~mask].any()
+
+
+def test_a_target_with_transparency_keeps_its_outline():
+    target = with_alpha(clouds((140, 180), seed=7), disc((140, 180), 50))
+    target[70, :, 3] //= 2
+    quilt = transfer(SAMPLE, target, seed=1)
+    np.testing.assert_array_equal(quilt.image[..., 3], target[..., 3])
+    np.testing.assert_array_equal(quilt.which == 0, target[..., 3] > 0)

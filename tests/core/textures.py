@@ -1,0 +1,53 @@
+"""Small made-up samples, and measures of a result."""
+
+import numpy as np
+
+from quiltcore.filters import blur
+
+
+def noise(shape=(48, 48, 3), seed=0):
+    return np.random.default_rng(seed).integers(0, 256, shape, dtype=np.uint8)
+
+
+def clouds(size=(96, 96), seed=0, radius=2, channels=3):
+    """Smooth blobs, on which a seam shows as a step."""
+    planes = blur(np.random.default_rng(seed).random((channels, *size)), radius, np.ones(size))
+    return (
+        (128 + 40 * (planes - planes.mean()) / planes.std()).clip(0, 255).transpose(1, 2, 0).astype(np.uint8)
+    )
+
+
+def bricks(size=(96, 96), course=12, length=24):
+    """Bright mortar on noisy dark bricks."""
+    rows, columns = np.indices(size)
+    mortar = (rows % course < 2) | ((columns + rows // course % 2 * length // 2) % length < 2)
+    return np.where(mortar, 220, 60 + noise(size) // 16).astype(np.uint8)
+
+
+def disc(size, radius, centre=None):
+    rows, columns = np.indices(size)
+    row, column = centre or (size[0] / 2, size[1] / 2)
+    return np.hypot(rows - row, columns - column) < radius
+
+
+def with_alpha(picture, opaque):
+    return np.dstack([picture, np.where(opaque, 255, 0).astype(np.uint8)])
+
+
+def steps(image, axis):
+    """The mean squared step from each row (axis 0) or column (axis 1) to the next, around the edge too."""
+    values = np.atleast_3d(image).astype(float)
+    return np.square(np.roll(values, -1, axis) - values).mean((1 - axis, 2))
+
+
+def roughness(image):
+    return steps(image, 0)[:-1].mean() + steps(image, 1)[:-1].mean()
+
+
+def shifts(quilt):
+    """For each pixel, how far it moved from the sample."""
+    return np.indices(quilt.shape) - np.array(quilt.source)
+
+
+def largest_piece(quilt):
+    return np.unique(shifts(quilt).reshape(2, -1), axis=1, return_counts=True)[1].max()
