@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,10 +64,11 @@ class Box(NamedTuple):
 
 def clusters(mask: Array, gap: int) -> list[Box]:
     """Boxes that together hold every True pixel, with at least `gap` clear rows or columns between them."""
-    found, pending = [], [Box.around(mask)]
+    found: list[Box] = []
+    pending = [Box.around(mask)]
     while pending:
         box = pending.pop()
-        part = mask[box.slices]
+        part: Any = mask[box.slices]
         rows, columns = _runs(part.any(1), gap), _runs(part.any(0), gap)
         if len(rows) > 1:
             parts = [Box(start, 0, stop, box.size[1]) for start, stop in rows]

@@ -49,7 +49,7 @@ class Canvas:
 
     def probe(self, points: Array) -> Array:
         """The index at each (row, column) of `points`, which may lie anywhere."""
-        wrapped = points % self.size
+        wrapped: Array = points % self.size
         inside = ((wrapped == points) | self.wraps).all(-1)
         return np.where(inside, self.source[wrapped[..., 0], wrapped[..., 1]], VOID)
 

@@ -7,16 +7,19 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.options import Settings
 
+LIMIT_ODDS = 1000  # the best match is drawn this many times as often as one at the limit of the tolerance
+
 
 def draw(scores: Array, count: int, settings: Settings, rng: np.random.Generator) -> Array:
     """For each row of scores, `count` good enough ones at random. They repeat where there are fewer."""
-    luck = rng.random(scores.shape)
+    luck = rng.standard_exponential(scores.shape)
     if settings.candidates:
         good = (scores.argsort(1).argsort(1) < settings.candidates) & np.isfinite(scores)
     else:
-        good = scores <= scores.min(1, keepdims=True) * (1 + settings.tolerance)
+        excess = scores / scores.min(1, keepdims=True) - 1
+        good = excess <= settings.tolerance
         # Poorer matches far outnumber better ones, so an even draw would nearly always land on the limit.
-        luck = scores * (1 + (settings.tolerance + 1e-6) * luck)
+        luck *= LIMIT_ODDS ** np.minimum(excess / (settings.tolerance or 1), 1)
     order = np.where(good, luck, np.inf).argsort(1)
     turns = np.arange(count) % good.sum(1, keepdims=True)
     return order[np.arange(len(order))[:, None], turns]

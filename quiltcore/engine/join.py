@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
 from quiltcore.engine.layout import Shape
 from quiltcore.engine.scene import Scene
 from quiltcore.engine.seams import Cuts
@@ -15,7 +17,7 @@ from quiltcore.engine.search import Matches
 from quiltcore.filters import halve
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
-HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is as good and much quicker
+HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is much quicker and hardly shows
 
 _HALF_TURN = np.s_[..., ::-1, ::-1]
 
@@ -26,7 +28,7 @@ class Joints:
 
     errors: Array  # the mean squared difference in the overlap; NaN where nothing is settled
     cuts: list[Cuts]  # along the top and left; then, if the scene is closed, along the bottom and right
-    scale: int
+    halved: bool
     patch: tuple[int, int]
 
     @property
@@ -40,7 +42,7 @@ class Joints:
 
     def _inside(self, left: Array, top: Array) -> Array:
         rows, columns = (np.arange(side, dtype=np.int16) for side in self.patch)
-        if self.scale > 1:
+        if self.halved:  # the seam runs through the middle of each 2 x 2 block on the path
             left, top = (
                 (2 * path + (path > 0)).take(places // 2, 1, mode="clip")
                 for path, places in ((left, rows), (top, columns))
@@ -48,60 +50,75 @@ class Joints:
         return (columns >= left[:, :, None]) & (rows[:, None] >= top[:, None, :])
 
 
+class _Strip(NamedTuple):
+    """One side of a patch's overlap."""
+
+    box: Box  # in the patch
+    is_wide: bool  # the top or the bottom
+    is_far: bool  # the bottom or the right
+    looks: Array  # the sample's planes under a strip at every position
+
+
 class Joiner:
     def __init__(self, look: Array, usable: Array | None, shape: Shape) -> None:
         """`usable` is needed only if patches may hang over it."""
         self._patch = height, width = shape.patch
         self._overlap = rows, columns = max(shape.overlap[0], 1), max(shape.overlap[1], 1)
-        self._scale = 2 if min(shape.overlap) >= HALVED_OVERLAP else 1
-        self._tall = sliding_window_view(look, (height, columns), (1, 2)).transpose(1, 2, 0, 3, 4)
-        self._wide = sliding_window_view(look, (rows, width), (1, 2)).transpose(1, 2, 0, 3, 4)
+        self._halved = min(shape.overlap) >= HALVED_OVERLAP
         self._usable = None if usable is None else sliding_window_view(usable, shape.patch)
+        tall, wide = Box(0, 0, height, columns), Box(0, 0, rows, width)
+        boxes = (tall, wide, tall.moved(0, width - columns), wide.moved(height - rows, 0))
+        views = (np.moveaxis(sliding_window_view(look, box.size, (1, 2)), 0, 2) for box in boxes)
+        self._strips = [
+            _Strip(box, number % 2 == 1, number >= 2, view)
+            for number, (box, view) in enumerate(zip(boxes, views))
+        ]
 
     def join(self, scene: Scene, contenders: Matches, cut: bool) -> Joints:
-        (height, width), (rows, columns) = self._patch, self._overlap
-        cuts, total, count = [], np.zeros(contenders.rows.shape), np.zeros(contenders.rows.shape)
-        for top, left in ((0, 0), (height - rows, width - columns))[: 1 + scene.closed]:
-            strips = (
-                (self._tall[contenders.rows, contenders.columns + left], np.s_[..., left : left + columns]),
-                (self._wide[contenders.rows + top, contenders.columns], np.s_[..., top : top + rows, :]),
-            )
-            arms = []
-            for is_wide, (new, part) in enumerate(strips):
-                settled = scene.settled[part][:, None]
-                missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
-                counted = (settled if missing is None else settled & ~missing).astype(np.float32)
-                error = _squared_difference(new, scene.look[part]) * counted
-                # The tall strip has counted the corner already.
-                once = (np.s_[..., :left] if left else np.s_[..., columns:]) if is_wide else ...
-                total += error[once].sum((2, 3))
-                count += counted[once].sum((2, 3))
-                if cut:
-                    if missing is not None:
-                        edge = missing & settled & ~missing.all(-1 - is_wide, keepdims=True)
-                        np.copyto(error, MISSING, where=edge)
-                    layers = [error, settled, scene.still_open[part][:, None]]
-                    layers = [layer[_HALF_TURN] if cuts else layer for layer in layers]
-                    arms.append(self._arm(*layers, bool(is_wide)))
+        """A closed cut is two Ls, the second turned half around."""
+        arms, total, count = [], np.zeros(contenders.rows.shape), np.zeros(contenders.rows.shape)
+        for strip in self._strips[: 4 if scene.closed else 2]:
+            part = (..., *strip.box.slices)
+            new = strip.looks[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
+            settled, still_open = scene.settled[part][:, None], scene.still_open[part][:, None]
+            missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
+            counted = (settled if missing is None else settled & ~missing).astype(np.float32)
+            error = _squared_difference(new, scene.look[part]) * counted
+            total += self._past_corner(error, strip).sum((2, 3))
+            count += self._past_corner(counted, strip).sum((2, 3))
+            if missing is not None:
+                # A line that is missing altogether lies beyond the end of the cut, not across it.
+                beyond = missing.all(-2 if strip.is_wide else -1, keepdims=True)
+                np.copyto(error, MISSING, where=missing & settled & ~beyond)
             if cut:
-                cuts.append(Cuts(*arms))
+                arms.append(self._arm(strip, error, settled, still_open))
         errors = np.divide(total, count, out=np.full_like(total, np.nan), where=count > 0)
-        return Joints(errors.ravel(), cuts, self._scale, self._patch)
+        cuts = [Cuts(left, top) for left, top in zip(arms[::2], arms[1::2])]
+        return Joints(errors.ravel(), cuts, self._halved, self._patch)
 
     def present(self, chosen: Matches, wanted: Array) -> Array:
         """Those of the `wanted` pixels that the sample has, for one chosen patch in each place."""
         return wanted if self._usable is None else wanted & self._usable[chosen[:2]]
 
-    def _arm(self, error: Array, settled: Array, still_open: Array, is_wide: bool) -> Array:
+    def _past_corner(self, layer: Array, strip: _Strip) -> Array:
+        """Leave out of a wide strip what the tall one of its L has counted."""
+        if not strip.is_wide:
+            return layer
+        return layer[..., : -self._overlap[1]] if strip.is_far else layer[..., self._overlap[1] :]
+
+    def _arm(self, strip: _Strip, error: Array, settled: Array, still_open: Array) -> Array:
         """A strip's errors as an arm for `Cuts`."""
-        if self._scale > 1:
+        if strip.is_far:
+            error, settled, still_open = (layer[_HALF_TURN] for layer in (error, settled, still_open))
+        if self._halved:
             error, still_open = halve(error), halve(still_open, np.logical_or)
-        if is_wide:
+        if strip.is_wide:
             error, settled, still_open = (layer.swapaxes(-1, -2) for layer in (error, settled, still_open))
-        if self._scale == 1:
+        if not self._halved:
             error = _both_sides(error)
         # With no neighbour on its side, the outer edge is no seam.
-        error[~settled[:, 0, self._overlap[is_wide] :, 0].any(1), :, :, 0] = 0
+        error[~settled[:, 0, self._overlap[strip.is_wide] :, 0].any(1), :, :, 0] = 0
+        # Open pixels must be painted, so the cut may not leave one on its outer side.
         if still_open.any():
             barred = np.logical_or.accumulate(still_open, -1)
             barred[..., 0] = False

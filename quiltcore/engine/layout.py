@@ -15,7 +15,8 @@ from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.filters import box_sum, spread
 from quiltcore.options import Pair
 
-NARROW = 0.3
+NARROW = 0.3  # of the patch
+MANY = 400  # patches
 FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
 
 
@@ -53,13 +54,11 @@ def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout
         for length, wraps, patch, overlap, spare in zip(canvas.size, canvas.wraps, *shape, margin)
     )
     places = _grid(down, across)
-    rows, columns = np.indices(places.shape[:2])
-    # Each row trails the one above far enough to stay clear of it. Where overlaps are narrow, patches may
+    rows, columns = np.arange(len(down.starts))[:, None], np.arange(len(across.starts))
+    # Each row trails the one above far enough to stay clear of it. Many patches with narrow overlaps may
     # share a corner: the patch between them cuts through it later, and a third of the waves is saved.
-    narrow = not any(margin) and all(
-        axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch)
-    )
-    numbers = columns + (1 if narrow else across.reach + 1) * rows
+    narrow = all(axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch))
+    numbers: Array = columns + (1 if narrow and rows.size * columns.size >= MANY else across.reach + 1) * rows
     wanted = np.ones(numbers.shape, bool)
     if canvas.fixed is not None:
         wanted = _open_shares(canvas, down, across) > 0
@@ -76,8 +75,7 @@ def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:
             axes.append(_ring(length, patch, overlap))
         else:
             first, last = np.flatnonzero((canvas.source == OPEN).any(1 - axis))[[0, -1]].tolist()
-            line = _line(0, last + 1 - first + overlap, patch, overlap)
-            axes.append(line._replace(starts=line.starts + (first + last + 1 - line.starts[-1] - patch) // 2))
+            axes.append(_across(first, last + 1, length, patch, overlap))
     down, across = axes
     places, shares = _grid(down, across), _open_shares(canvas, down, across)
     # The cells just outside the grid count as settled, unless the picture ends there.
@@ -121,6 +119,17 @@ def _line(start: int, length: int, patch: int, overlap: int) -> Axis:
     return Axis(start + step * np.arange(max(1, math.ceil(length / step))), overlap, (patch - 1) // step)
 
 
+def _across(first: int, stop: int, length: int, patch: int, overlap: int) -> Axis:
+    """Spread patches evenly over an open stretch and an overlap to either side, but keep them on the canvas."""
+    low, high = max(first - overlap, 0), min(stop + overlap, length) - patch
+    if high <= low:
+        return Axis(np.array([max(min((low + high) // 2, length - patch), 0)]), overlap, 0)
+    gaps = math.ceil((high - low) / (patch - overlap))
+    return Axis(
+        low + np.arange(gaps + 1) * (high - low) // gaps, overlap, (patch - 1) // ((high - low) // gaps)
+    )
+
+
 def _ring(length: int, patch: int, overlap: int) -> Axis:
     """Spread patches evenly around an axis that wraps. The first lies across the joint, and hides it."""
     count = math.ceil(length / (patch - overlap))
@@ -146,8 +155,11 @@ def _open_shares(canvas: Canvas, down: Axis, across: Axis) -> Array:
 
 
 def _inside(canvas: Canvas, axes: list[Axis], shape: Shape) -> Array:
-    flags = []
-    for axis, length, wraps, patch in zip(axes, canvas.size, canvas.wraps, shape.patch):
-        inner = [True] * len(axis.starts)
-        flags.append(inner if wraps else [axis.starts[0] >= 0, *inner, axis.starts[-1] + patch <= length])
-    return np.outer(*flags)
+    """For the grid and the cells around it, whether the canvas reaches there."""
+    rows, columns = (
+        [True] * len(axis.starts)
+        if wraps
+        else [axis.starts[0] > 0, *[True] * len(axis.starts), axis.starts[-1] + patch < length]
+        for axis, length, wraps, patch in zip(axes, canvas.size, canvas.wraps, shape.patch)
+    )
+    return np.outer(rows, columns)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,19 +19,20 @@ from quiltcore.engine.variety import Variety
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
 
-QUICK = Effort(variance=0.9, area=96 * 96, cells=64, shortlist=8, finalists=2, contenders=2)
+# For many small patches; for large ones, whose every seam shows; and for the few that fill a hole.
+QUICK = Effort(variance=0.9, area=96 * 96, cells=100, shortlist=12, finalists=2, contenders=2)
 CAREFUL = Effort(variance=0.97, area=128 * 128, cells=400, shortlist=20, finalists=8, contenders=6)
-THOROUGH = Effort(variance=0.97, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
+THOROUGH = Effort(variance=0.998, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
 
 COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4
-ABSENT = 1.5
+ABSENT = 1.5  # a pixel that hangs over the sample's edge costs this many usual errors
 USUAL_ERROR = 0.5  # until the first is known
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
-DRAFT_WEIGHT = 0.3
-RING_WEIGHT = 1.0
-BORDER_WEIGHT, NEAR_BORDER_WEIGHT, FAR_WEIGHT = 4.0, 1.0, 0.1
-BORDER_SHARE = 1 / 40
+DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
+# Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
+HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
+BORDER_SHARE = 1 / 40  # of the patch
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,15 @@ class Matcher:
             shrink=shrink,
             effort=None if exact else brief.effort.keeping(settings.candidates or 1),
         )
-        self.variety = Variety(settings.variety, shape, sample.usable, brief.wear, brief.may_continue)
+        self.work = math.prod(shape.patch) + self._search.work // 2  # for each patch, in pixels
+        self.variety = Variety(
+            settings.variety, shape, sample.usable, brief.wear, brief.may_continue, brief.hard_border
+        )
 
     def contenders(self, scene: Scene, neighbours: Array, count: int, rng: np.random.Generator) -> Matches:
         """`count` good enough matches for each place. Their costs are scores: variety is included."""
         settings, terms = self._settings, self._terms(scene)
-        weight = sum(term.weights.sum((1, 2)) for term in terms[: 1 + bool(self._brief.guide)])[:, None]
+        weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
         if settings.method == "random" or not weight.any():
             matches = self._search.anywhere(len(weight), max(count, 4), rng)
         else:
@@ -106,7 +111,7 @@ class Matcher:
         """Learn from the patches that were laid."""
         self.variety.record(positions)
         self._error_total += float(np.nansum(errors))
-        self._error_count += np.count_nonzero(~np.isnan(errors))
+        self._error_count += int(np.count_nonzero(~np.isnan(errors)))
 
     def _terms(self, scene: Scene) -> list[Term]:
         look, weights = scene.look[:, : self._planes], scene.settled.astype(np.float32)
@@ -134,8 +139,7 @@ class Matcher:
         width = max(2, round(BORDER_SHARE * min(self._shape.patch)))
         border = spread(scene.writable, (width, width))
         near = spread(border, (width, width))
-        steps = np.float32([FAR_WEIGHT, NEAR_BORDER_WEIGHT, BORDER_WEIGHT, RING_WEIGHT])
-        return steps[near.astype(np.uint8) + border + scene.writable]
+        return HOLE_WEIGHTS[near.astype(np.uint8) + border + scene.writable]
 
     def _parts(self, scene: Scene) -> tuple[Box, ...] | None:
         """The rectangles of a patch that hold all that is matched, or None for the whole."""

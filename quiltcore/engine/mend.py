@@ -21,8 +21,8 @@ from quiltcore.engine.sizing import fits
 from quiltcore.filters import block_means, box_sum, spread
 from quiltcore.options import Pair, Settings
 
-SIZES = (1.3, 0.9, 0.6, 0.35)
-RING = 0.22
+SIZES = (1.3, 0.9, 0.6, 0.35)  # of the middles that patches replace, against the width to mend
+RING = 0.22  # of the middle
 SMALLEST = 8
 ROUNDS = 8
 FULL_EFFORT_PIXELS = 1 << 18
@@ -62,12 +62,12 @@ class Roughness:
         return np.where(sides, (errors * known).sum(0) / np.maximum(sides, 1), UNKNOWN)
 
 
-def mending_shapes(settings: Settings, sources: Sequence[Source], largest: float) -> list[Shape]:
-    """Ever smaller patches that replace a middle of at most `largest` px, and have a ring to cut in."""
+def mending_shapes(settings: Settings, sources: Sequence[Source], width: float) -> list[Shape]:
+    """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in."""
     if settings.patch:
-        largest = min(largest, min(settings.patch) / (1 + 2 * RING))
+        width = min(width, min(settings.patch) / (1 + 2 * RING) / SIZES[0])
     shapes = []
-    for middle in (int(largest * size) for size in SIZES):
+    for middle in (int(width * size) for size in SIZES):
         ring = int(middle * RING) + 1
         shape = Shape((middle + 2 * ring,) * 2, (ring, ring))
         core = shape.patch[0] - 2 * _overhang(shape)[0]
@@ -134,12 +134,14 @@ def _worst_places(
         wider = band.grown(margin)
         rough = roughness(canvas.read(np.array([wider[:2]]), wider.size))[0]
         cells.append(block_means(rough[band.within(wider).slices], (cell, cell)))
-    inner = tuple(max(0, (patch - overlap) // (2 * cell)) for patch, overlap in zip(*shape))
+    inner = (shape.step[0] // (2 * cell), shape.step[1] // (2 * cell))
     # Of places that hold the same seams, the one that has them in its middle is best.
     badness = box_sum(np.concatenate(cells), inner, canvas.wraps)
     badness = box_sum(badness, (1, 1), canvas.wraps) * ~tried * (1 + 1e-4 * rng.random(tried.shape))
     # A last cell may be short, which brings the first one nearer on an axis that wraps.
-    spacing = tuple(math.ceil((side + margin) / cell) + 1 for side in shape.patch)
-    worst = (badness == spread(badness, spacing, canvas.wraps)) & (badness > WORST_SHARE * badness.max())
+    down, across = (math.ceil((side + margin) / cell) + 1 for side in shape.patch)
+    worst = (badness == spread(badness, (down, across), canvas.wraps)) & (
+        badness > WORST_SHARE * badness.max()
+    )
     tried |= spread(worst, (CELLS_A_PATCH // 6,) * 2, canvas.wraps)
     return np.argwhere(worst) * cell + cell // 2 - np.array(shape.patch) // 2

@@ -20,9 +20,8 @@ from quiltcore.engine.search import Matches
 
 CUT_VARIANCE = 0.98
 LUCK = 0.02  # lets the seed choose between cuts that are about as good
-BATCH_WORK = 1 << 18  # in pixels of patch: any less is not worth another thread
-BATCH_MOST = 4
-SEARCH_WORK = 6000  # the pixels of patch that take as long as one scan
+SHARED_WORK = 150_000  # a smaller wave loses more to the interpreter's lock than a second thread gains
+BATCH_WORK = 300_000  # a larger batch falls out of the cache
 
 
 class Laid(NamedTuple):
@@ -51,11 +50,10 @@ class Quilter:
 
     def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -> None:
         self.run, self.canvas, self.shape = run, canvas, shape
-        self.look = sample.look if run.settings.search == "exact" else sample.planes_for(CUT_VARIANCE)
+        compared = sample.planes_for(max(CUT_VARIANCE, brief.effort.variance))
+        self.look = sample.look if run.settings.search == "exact" else compared
         self._matcher = Matcher(run.settings, sample, canvas, shape, brief)
-        self._joiner = Joiner(
-            sample.planes_for(CUT_VARIANCE), sample.usable if any(brief.overhang) else None, shape
-        )
+        self._joiner = Joiner(compared, sample.usable if any(brief.overhang) else None, shape)
         self._draft = brief.guide.draft if brief.guide else None
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
         self._contenders = brief.effort.contenders if self._cutting else 1
@@ -74,8 +72,8 @@ class Quilter:
         Neither the batches nor the order of pasting depend on the number of threads, so nor do the pixels.
         """
         neighbours = self._matcher.variety.neighbours(self.canvas, wave)
-        size = len(wave) * (math.prod(self.shape.patch) + SEARCH_WORK)
-        count = min(len(wave), 1 if size < BATCH_WORK else 2 * math.ceil(size / (BATCH_MOST * BATCH_WORK)))
+        size = len(wave) * self._matcher.work
+        count = min(len(wave), 1 if size < SHARED_WORK else 2 * math.ceil(size / (2 * BATCH_WORK)))
         parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
         batches = self.run.map(work, [(wave[part], neighbours[part]) for part in parts])
         for batch in batches:

@@ -17,6 +17,7 @@ from quiltcore.light import Relight
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair, Settings
 
+MAX_PLANES = 8
 SOLID = 0.98  # of the sample's highest alpha
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
 MAX_ATLAS_PIXELS = np.iinfo(np.int32).max
@@ -44,8 +45,9 @@ class Sample:
     shares: Array
 
     def planes_for(self, share: float) -> Array:
-        """The fewest leading planes that hold this share of the variance."""
-        return self.look[: 1 + np.count_nonzero(np.cumsum(self.shares) < share * self.shares.sum())]
+        """The fewest leading planes that hold this share of the variance, up to `MAX_PLANES`."""
+        count = 1 + np.count_nonzero(np.cumsum(self.shares) < share * self.shares.sum())
+        return self.look[: min(count, MAX_PLANES)]
 
     def stack(self, planes: Sequence[Array]) -> Array:
         """Lay out more planes, given for each source, as `look` is."""

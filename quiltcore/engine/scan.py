@@ -24,15 +24,13 @@ class Scan:
         self,
         planes: Array,
         valid: Array,
-        pages: Sequence[Box],
+        sheets: Sequence[Box],
         patch: Pair,
         area: int | None = None,
         cells: int = EXACT_CELLS,
     ) -> None:
         """A patch scans tiles of about `area` pixels in all, or every tile, and fields about `cells`."""
-        spans = [
-            Box.around(valid[page.slices]).moved(page.top, 0) for page in pages if valid[page.slices].any()
-        ]
+        spans = [Box.around(valid[box.slices]).moved(box.top, 0) for box in sheets if valid[box.slices].any()]
         longest = EXACT_TILE if area is None else FAST_TILE
         extent = [max(span.size[axis] for span in spans) for axis in (0, 1)]
         rows, columns = (_share(length, max(longest - side, 2 * side)) for length, side in zip(extent, patch))
@@ -46,6 +44,7 @@ class Scan:
         self._corners = np.array([tile[:2] for tile in tiles])
         self._size = (quick_length(rows + patch[0] - 1), quick_length(columns + patch[1] - 1))
         self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // math.prod(self._size)))
+        self.work = self._scanned * math.prod(self._size) * len(planes)  # values transformed for each patch
 
         side = max(1, round(math.sqrt(self._scanned * rows * columns / cells)))
         self._cell = (min(side, patch[0], rows), min(side, patch[1], columns))

@@ -31,7 +31,7 @@ class Group(NamedTuple):
     toll: Array | None = None  # a further cost for each pixel, whatever it is matched with
 
     def halved(self) -> Group:
-        return Group(*(None if part is None else halve(part) * np.float32(0.25) for part in self))
+        return Group(halve(self.planes) / 4, None if self.toll is None else halve(self.toll) / 4)
 
     def with_squares(self) -> list[Array]:
         squares = np.einsum("phw,phw->hw", self.planes, self.planes)[None]
@@ -108,6 +108,11 @@ class Search:
             (patch[0] >> depth, patch[1] >> depth),
             *(effort[1:3] if effort else ()),
         )
+
+    @property
+    def work(self) -> int:
+        """The number of values that one patch's scan transforms."""
+        return self._scan.work
 
     def find(
         self,

@@ -37,7 +37,7 @@ def check_shape(settings: Settings, sources: Sequence[Source]) -> None:
 def choose_shape(
     settings: Settings,
     sources: Sequence[Source],
-    wish: Sequence[float],
+    wish: Array,
     overlap_share: float,
     reach: float = 0.9,
 ) -> Shape:
@@ -46,7 +46,7 @@ def choose_shape(
     An automatic patch can `reach` this share of each sample's usable pixels.
     """
     if settings.method == "pixel":
-        wish = GROWTH_WINDOW
+        wish = np.array(GROWTH_WINDOW)
     patch, overlap = settings.patch, settings.overlap
     if patch is None:
         patch = (max(1, round(wish[0])), max(1, round(wish[1])))

@@ -13,12 +13,12 @@ from quiltcore.engine.layout import Shape
 from quiltcore.engine.search import Matches
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.
-COST_FLOOR = 2e-3
+COST_FLOOR = 2e-4
 NEAR_GAIN = 0.15  # at full variety, the very position of a nearby patch costs this much more
 NEAR_RADIUS = 0.35  # of the patch
-WEAR_COST = 2.4
+WEAR_COST = 2.0
 WEAR_LIMIT = 2.0  # any stronger, and rows of bricks are pushed out of line
-PRIOR = 1.0
+PRIOR = 1.0  # the wear that every position starts with, so that one use is no great excess
 SLIP = 8  # pixels: a copy that slips by less still looks like a copy
 FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
 CELLS_PER_STEP = 12
@@ -31,7 +31,11 @@ _ADJACENT = np.abs(_AROUND).max(1) == 1
 class Variety:
     """Three cures, each a rise in cost: for what nearby patches used, for worn parts, for continuing."""
 
-    def __init__(self, amount: float, shape: Shape, usable: Array, wear: float, may_continue: bool) -> None:
+    def __init__(
+        self, amount: float, shape: Shape, usable: Array, wear: float, may_continue: bool, gentle: bool
+    ) -> None:
+        """If `gentle`, wear only scales the best cost, so that it cannot spoil a smooth sky."""
+        self._gentle = gentle
         patch, step = np.array(shape.patch), np.array(shape.step)
         self._amount, self._may_continue, self._width = amount, may_continue, usable.shape[1]
         self._middle, self._shifts = patch // 2, (_AROUND * step).astype(np.float32)
@@ -73,8 +77,9 @@ class Variety:
             continuations = neighbours[:, laid] - self._shifts[laid]
             scores += (_distances(positions, continuations, self._slip) < 1) * (FORBIDDEN * weight)
         wear = self._wear[matches.rows // self._cell[0], matches.columns // self._cell[1]]
+        unit = np.minimum(scores.min(1, keepdims=True), weight) if self._gentle else weight
         least = wear.min(1, keepdims=True, where=np.isfinite(scores), initial=np.finfo(np.float32).max)
-        scores += np.log(np.minimum(np.maximum(wear / least, 1), WEAR_LIMIT)) * (self._wear_cost * weight)
+        scores += np.log(np.minimum(np.maximum(wear / least, 1), WEAR_LIMIT)) * (self._wear_cost * unit)
         return scores
 
     def record(self, positions: Array) -> None:

@@ -29,7 +29,6 @@ from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.render.piece import Piece
 
-WEAR = 0.2
 PERIODS = 1.25  # a patch that spans a period keeps rows in line
 PATCH_SHARE = 0.5  # of the hole's thickness
 SMALLEST_WISH, LARGEST_WISH = 20, 320
@@ -141,7 +140,6 @@ class _Hole:
             brief = Brief(
                 THOROUGH,
                 may_continue=True,
-                wear=WEAR,
                 hard_border=True,
                 home=(top, left) if around.usable.any() else None,
             )

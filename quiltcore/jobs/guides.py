@@ -14,11 +14,10 @@ from quiltcore.filters import block_means, blur, enlarge
 from quiltcore.options import Pair
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
-EQUALIZE = 0.7
+EQUALIZE = 0.7  # the share of the fit that matches ranks
 DETAIL_CREDIT = 0.6
-STRETCH = 1.2
-SLIGHT = 1 / 24
-BROAD = 1 / 6
+STRETCH = 1.2  # a patch averages over the sample's extremes, so ask for a little more than it has
+SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 CHROMA_GAIN = 1.5
 QUANTILES = np.linspace(0, 1, 65)
 
@@ -35,7 +34,9 @@ def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
         channels /= np.float32(usual if usual > BRIGHTEST else 1)
         channels.clip(-BRIGHTEST, BRIGHTEST, out=channels)
     rgb = len(channels) == 3
-    brightness = np.einsum("c,chw->hw", np.float32(LUMINANCE), channels) if rgb else channels.mean(0)
+    brightness = (
+        np.einsum("c,chw->hw", np.array(LUMINANCE, np.float32), channels) if rgb else channels.mean(0)
+    )
     if not colour:
         return brightness[None]
     red, blue = (channels[0], channels[2]) if rgb else (brightness, brightness)

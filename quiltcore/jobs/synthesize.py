@@ -24,10 +24,11 @@ from quiltcore.options import Pair, Settings, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
 PATCH_SHARE = 0.61  # of the sample
-OVERLAP_SHARE = 0.19
+OVERLAP_SHARE = 0.19  # of the patch
 AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 LARGE_PATCH = 0.35  # of the sample
+SMALL_PATCH_WEAR = 0.4  # small patches reach all of the sample without much of a push
 
 
 def synthesize(
@@ -74,9 +75,8 @@ def synthesize(
             laid = grow(run, prepared, canvas, shape.patch)
         else:
             layout = rows_in_order(canvas, shape, margin)
-            laid = Quilter(
-                run, prepared, canvas, layout.shape, Brief(CAREFUL if any(margin) else QUICK, overhang=margin)
-            ).lay(layout)
+            brief = Brief(CAREFUL, overhang=margin) if any(margin) else Brief(QUICK, wear=SMALL_PATCH_WEAR)
+            laid = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
 
 

@@ -44,7 +44,8 @@ def test_blurred_brightness_ignores_the_targets_fine_lines():
     lines = np.indices((120, 120))[0] % 8 < 4
     sample = np.hstack([noise((96, 60)), 255 * lines[:96, :60]])
     sharp, blurred = (
-        transfer(sample, lines, match=m, patch=24, passes=1, seed=1).image for m in ("brightness", "blurred")
+        transfer(sample, TARGET[:120, :120] + 60.0 * lines, match=m, patch=24, passes=1, seed=1).image
+        for m in ("brightness", "blurred")
     )
     assert likeness(sharp, lines) > likeness(blurred, lines) + 0.15
 

@@ -1,4 +1,3 @@
-# mypy: ignore-errors
 """A GIMP with windows on a virtual screen, driven by keyboard and mouse as a person would."""
 
 import os

@@ -1,4 +1,3 @@
-# mypy: ignore-errors
 """Install the plug-in into a fresh profile, start a real GIMP on it, and call functions inside that GIMP."""
 
 import contextlib

@@ -1,4 +1,3 @@
-# mypy: ignore-errors
 """Get a real GIMP 3: the machine's own, or one in a private Debian root that is built once and cached.
 
 python -m tests.gimp.machine SCRIPT [ARGUMENTS]    runs a script under that GIMP's Python and NumPy

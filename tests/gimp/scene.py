@@ -1,4 +1,3 @@
-# mypy: ignore-errors
 """Helpers for code that runs inside GIMP. Outside it, they can be imported but not called."""
 
 import functools

@@ -1,4 +1,3 @@
-# mypy: ignore-errors
 """Runs inside GIMP: sets the scene for a test of the dialogs or a benchmark, and reports on it."""
 
 import time
