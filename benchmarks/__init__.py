@@ -1,0 +1,1 @@
+"""Benchmarks of speed, memory and looks. Run each with `python -m`."""
