@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 
-.PHONY: test lint demo gallery bench quality
+.PHONY: test lint demo gallery bench bench-gimp quality dist
 
 test: lint
 	$(BIN)/python -m pytest
@@ -12,6 +12,24 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+demo: $(READY)
+	$(BIN)/python -m tools.gallery demo --jobs-only
+
+gallery: $(READY)
+	$(BIN)/python -m tools.gallery docs/images
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+bench-gimp: $(READY)
+	$(BIN)/python -m benchmarks.in_gimp
+
+quality: $(READY)
+	$(BIN)/python -m benchmarks.quality $(ARGS)
+
+dist: $(READY)
+	$(BIN)/python -m tools.dist
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -23,12 +23,14 @@ class Grain(NamedTuple):
 
     feature: Array
     period: Array
+    drift: float  # the share of the variance that lies in slow changes across the sample
 
 
 def grain_of(sources: Sequence[Source], alpha: bool | None) -> Grain:
     """The coarsest grain among the sources that may be copied."""
     grains = [_grain(source, alpha) for source in sources if source.usable.any()]
-    return Grain(*np.max(grains, 0))
+    features, periods, drifts = zip(*grains)
+    return Grain(np.max(features, 0), np.max(periods, 0), max(drifts))
 
 
 def _grain(source: Source, alpha: bool | None) -> Grain:
@@ -40,11 +42,15 @@ def _grain(source: Source, alpha: bool | None) -> Grain:
     [planes] = standardized([source.picture[:: skips[0], :: skips[1]]], [usable], alpha)
     weights = block_means(usable, block)
     tones = block_means(planes, block) / np.maximum(weights, 1e-6)
-    tones = (tones - blur(tones, max(weights.shape) // 4, weights, rounds=1)) * weights  # light is no feature
+    mean = (tones * weights).sum((1, 2), keepdims=True) / max(weights.sum(), 1e-6)
+    variance = float(np.square((tones - mean) * weights).sum())
+    # Light is no feature.
+    tones = (tones - blur(tones, max(weights.shape) // 4, weights, rounds=1)) * weights
     measures = [
         _measure(_correlation(tones.swapaxes(-1, axis), weights.swapaxes(-1, axis))) for axis in (-2, -1)
     ]
-    return Grain(*np.transpose(measures) * skips * block)
+    feature, period = np.transpose(measures) * skips * block
+    return Grain(feature, period, max(0, 1 - float(np.square(tones).sum()) / max(variance, 1e-12)))
 
 
 def _correlation(tones: Array, weights: Array) -> Array:

@@ -120,7 +120,7 @@ def _line(start: int, length: int, patch: int, overlap: int) -> Axis:
 
 
 def _across(first: int, stop: int, length: int, patch: int, overlap: int) -> Axis:
-    """Spread patches evenly over an open stretch and an overlap to either side, but keep them on the canvas."""
+    """Spread patches evenly over an open stretch and an overlap to either side, within the canvas."""
     low, high = max(first - overlap, 0), min(stop + overlap, length) - patch
     if high <= low:
         return Axis(np.array([max(min((low + high) // 2, length - patch), 0)]), overlap, 0)

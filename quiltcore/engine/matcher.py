@@ -21,13 +21,12 @@ from quiltcore.options import Pair, Settings
 
 # For many small patches; for large ones, whose every seam shows; and for the few that fill a hole.
 QUICK = Effort(variance=0.9, area=96 * 96, cells=100, shortlist=12, finalists=2, contenders=2)
-CAREFUL = Effort(variance=0.97, area=128 * 128, cells=400, shortlist=20, finalists=8, contenders=6)
+CAREFUL = Effort(variance=0.99, area=128 * 128, cells=600, shortlist=32, finalists=12, contenders=10)
 THOROUGH = Effort(variance=0.998, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
 
 COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4
 ABSENT = 1.5  # a pixel that hangs over the sample's edge costs this many usual errors
-USUAL_ERROR = 0.5  # until the first is known
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
@@ -71,7 +70,6 @@ class Matcher:
             groups.append(Group(look[:0], toll=(~sample.usable).astype(np.float32)))
         # An overhang that reaches into the patch's middle could leave out pixels that it came to paint.
         self._risks_gaps = any(spare > overlap for spare, overlap in zip(brief.overhang, shape.overlap))
-        self._error_total, self._error_count = USUAL_ERROR, 1
         shrink = min(shape.patch) // COARSE_PATCH
         if not brief.guide:
             shrink = min([shrink, *(int(side / COARSE_OVERLAP) for side in shape.overlap if side)])
@@ -107,12 +105,6 @@ class Matcher:
         scored = matches._replace(costs=self.variety.score(matches, neighbours, weight))
         return scored.at(draw(scored.costs, count, settings, rng))
 
-    def record(self, positions: Array, errors: Array) -> None:
-        """Learn from the patches that were laid."""
-        self.variety.record(positions)
-        self._error_total += float(np.nansum(errors))
-        self._error_count += int(np.count_nonzero(~np.isnan(errors)))
-
     def _terms(self, scene: Scene) -> list[Term]:
         look, weights = scene.look[:, : self._planes], scene.settled.astype(np.float32)
         if guide := self._brief.guide:
@@ -128,7 +120,7 @@ class Matcher:
         if not any(self._brief.overhang):
             return [Term(look, weights)]
         # A missing pixel is 0 in the atlas, and so costs T². Charge it a usual error instead, and some more.
-        usual = np.float32(ABSENT * self._error_total / self._error_count)
+        usual = np.float32(ABSENT * self.variety.usual_error)
         charges = weights * (usual - np.einsum("nphw,nphw->nhw", look, look))
         if self._risks_gaps:
             charges += np.float32(NEEDED) * scene.still_open

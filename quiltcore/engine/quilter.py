@@ -79,7 +79,7 @@ class Quilter:
         for batch in batches:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
-        self._matcher.record(*laid)
+        self._matcher.variety.record(*laid)
         return laid
 
     def propose(self, scene: Scene, neighbours: Array, rng: np.random.Generator) -> tuple[Matches, Joints]:

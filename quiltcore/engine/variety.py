@@ -14,10 +14,13 @@ from quiltcore.engine.search import Matches
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.
 COST_FLOOR = 2e-4
-NEAR_GAIN = 0.15  # at full variety, the very position of a nearby patch costs this much more
+# At full variety, the very position of a nearby patch costs this much more. A patch whose step is half of
+# the sample has hardly anywhere else to go, and is let off.
+STEP_SHARES, NEAR_GAINS = (0.38, 0.48), (1.0, 0.05)
 NEAR_RADIUS = 0.35  # of the patch
-WEAR_COST = 2.0
+WEAR_COST = 1.9
 WEAR_LIMIT = 2.0  # any stronger, and rows of bricks are pushed out of line
+FIRST_ERROR = 0.4  # stands in until errors are known
 PRIOR = 1.0  # the wear that every position starts with, so that one use is no great excess
 SLIP = 8  # pixels: a copy that slips by less still looks like a copy
 FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
@@ -36,6 +39,7 @@ class Variety:
     ) -> None:
         """If `gentle`, wear only scales the best cost, so that it cannot spoil a smooth sky."""
         self._gentle = gentle
+        self._error_total, self._error_count = FIRST_ERROR, 1
         patch, step = np.array(shape.patch), np.array(shape.step)
         self._amount, self._may_continue, self._width = amount, may_continue, usable.shape[1]
         self._middle, self._shifts = patch // 2, (_AROUND * step).astype(np.float32)
@@ -52,8 +56,10 @@ class Variety:
         self._tent = np.outer(*slopes).astype(np.float32)
         self._padded_wear = np.full(usable.shape // self._cell + 2 * reach + 2, PRIOR, np.float32)
         self._wear = self._padded_wear[reach[0] :, reach[1] :]
+        share = math.sqrt(step.prod() / np.count_nonzero(usable))
+        self._near_gain = amount * float(np.interp(share, STEP_SHARES, NEAR_GAINS))
         # A large patch wears out the sample's middle, and needs a firmer push than a small one.
-        self._wear_cost = amount * wear * WEAR_COST * math.sqrt(step.prod() / np.count_nonzero(usable))
+        self._wear_cost = amount * wear * WEAR_COST * share
 
     def neighbours(self, canvas: Canvas, places: Array) -> Array:
         """The positions that the patches around each place came from, as (count, neighbours, 2)."""
@@ -71,18 +77,29 @@ class Variety:
         laid = (neighbours[..., 0] > FAR_AWAY).any(0)
         if laid.any():
             distances = _distances(positions, neighbours[:, laid], self._near)
-            scores *= 1 + NEAR_GAIN * self._amount * np.maximum(1 - distances, 0)
+            scores *= 1 + self._near_gain * np.maximum(1 - distances, 0)
         laid &= _ADJACENT
         if laid.any() and not self._may_continue:
             continuations = neighbours[:, laid] - self._shifts[laid]
             scores += (_distances(positions, continuations, self._slip) < 1) * (FORBIDDEN * weight)
         wear = self._wear[matches.rows // self._cell[0], matches.columns // self._cell[1]]
-        unit = np.minimum(scores.min(1, keepdims=True), weight) if self._gentle else weight
+        # A regular texture matches closely, and a push that a rough one hardly feels would break its rows.
+        unit = weight * (self.usual_error / FIRST_ERROR)
+        if self._gentle:
+            unit = np.minimum(scores.min(1, keepdims=True), unit)
         least = wear.min(1, keepdims=True, where=np.isfinite(scores), initial=np.finfo(np.float32).max)
         scores += np.log(np.minimum(np.maximum(wear / least, 1), WEAR_LIMIT)) * (self._wear_cost * unit)
         return scores
 
-    def record(self, positions: Array) -> None:
+    @property
+    def usual_error(self) -> float:
+        """The mean overlap error so far."""
+        return self._error_total / self._error_count
+
+    def record(self, positions: Array, errors: Array) -> None:
+        measured = errors[~np.isnan(errors)]
+        self._error_total += float(measured.sum())
+        self._error_count += len(measured)
         height, width = self._tent.shape
         for top, left in (positions // self._cell).tolist():
             self._padded_wear[top : top + height, left : left + width] += self._tent

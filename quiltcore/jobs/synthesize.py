@@ -23,12 +23,13 @@ from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources
 from quiltcore.options import Pair, Settings, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCH_SHARE = 0.61  # of the sample
+PATCH_SHARE = 0.65  # of the sample
 OVERLAP_SHARE = 0.19  # of the patch
+DRIFTS, DRIFT_SHRINKS = (0.1, 0.5), (1, 0.6)
+ZOOMS, ZOOM_SHRINKS = (7, 14), (1, 0.68)  # the result's side against the sample's
 AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 LARGE_PATCH = 0.35  # of the sample
-SMALL_PATCH_WEAR = 0.4  # small patches reach all of the sample without much of a push
 
 
 def synthesize(
@@ -75,7 +76,7 @@ def synthesize(
             laid = grow(run, prepared, canvas, shape.patch)
         else:
             layout = rows_in_order(canvas, shape, margin)
-            brief = Brief(CAREFUL, overhang=margin) if any(margin) else Brief(QUICK, wear=SMALL_PATCH_WEAR)
+            brief = Brief(CAREFUL, overhang=margin) if any(margin) else Brief(QUICK)
             laid = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
 
@@ -85,7 +86,10 @@ def _wish(run: Run, sources: Sequence[Source], size: Pair) -> Array:
     if run.settings.patch:
         return np.array(run.settings.patch)
     sides, grain = smallest_side(sources), grain_of(sources, run.alpha)
-    wish = sides * PATCH_SHARE
+    # Where one side of the sample differs from the other, large patches would show as a grid.
+    wish = sides * PATCH_SHARE * np.interp(grain.drift, DRIFTS, DRIFT_SHRINKS)
+    # In a result many times the sample's size, what the eye finds is repeats, more than seams.
+    wish *= np.interp(math.sqrt(math.prod(size) / sides.prod()), ZOOMS, ZOOM_SHRINKS)
     ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
     # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
     sliding = (sides - grain.period) / (1 - OVERLAP_SHARE)

@@ -39,7 +39,7 @@ OVERLAP_SHARE = 0.25
 SHRINK = 2 / 3
 SMALLEST_PATCH = 6
 FIRST_ALPHA, LAST_ALPHA = 0.1, 0.5
-WEAR = 1.3
+WEAR = 2.4  # a target asks for the same tones over and over, so push harder
 
 
 def transfer(
@@ -141,6 +141,7 @@ def _guide_weights(settings: Settings) -> Sequence[float]:
     """1 - alpha for each pass. Early passes draw the target, and later ones mend the texture."""
     alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
     odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1)
+    odds *= 0.005**settings.shade  # what shading draws, the patches need not, and the texture stays whole
     return (odds / (1 + odds)).tolist()
 
 

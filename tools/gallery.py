@@ -1,0 +1,145 @@
+"""Remake the manual's pictures from public-domain photographs."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from benchmarks.photos import photo
+from quiltcore import Quilt, fill, make_tileable, synthesize, transfer
+from quiltcore.arrays import Array
+
+Row = dict[str, Array]  # pictures by caption
+SIDE, GAP, CAPTION = 256, 12, 26
+MARK = np.array([255, 0, 160], np.uint8)
+
+
+def save(rows: list[Row], path: Path) -> None:
+    """Lay the pictures side by side at full size, each under its caption."""
+    width = max(sum(each.shape[1] + GAP for each in row.values()) for row in rows) + GAP
+    heights = [max(len(each) for each in row.values()) + CAPTION + GAP for row in rows]
+    sheet = Image.new("RGB", (width, sum(heights)), "white")
+    for number, row in enumerate(rows):
+        left, top = GAP, sum(heights[:number])
+        for caption, picture in row.items():
+            ImageDraw.Draw(sheet).text((left, top + 5), caption, "black", ImageFont.load_default(14))
+            image = Image.fromarray(picture).convert("RGBA")
+            sheet.paste(image, (left, top + CAPTION), image)
+            left += image.width + GAP
+    sheet.save(path, quality=82, optimize=True)
+
+
+def marked(picture: Array, mask: Array) -> Array:
+    return np.where(mask[..., None], MARK, picture)
+
+
+def with_seams(quilt: Quilt) -> Array:
+    return marked(quilt.image, quilt.seams)
+
+
+def jobs() -> Iterator[tuple[str, list[Row]]]:
+    gravel, tissue = photo("gravel")[:160, :160], photo("immunohistochemistry")[:200, :200]
+    coffee, grass = photo("coffee"), photo("grass")[:200, :200]
+    grown = {"sample": gravel, "synthesize": synthesize(gravel, (384, 440), seed=1).image}
+    face = photo("astronaut")[:256, 96:352].repeat(3, 0).repeat(3, 1)[::2, ::2]
+    drawn = transfer(photo("immunohistochemistry"), face, seed=1).image
+    yield "before-after", [grown | {"picture": face[::2, ::2], "transfer": drawn}]
+    yield "synthesize", [{"sample": grass, "result": synthesize(grass, (400, 640), seed=1).image}]
+    yield (
+        "transfer",
+        [{"sample (half size)": photo("immunohistochemistry", 256), "target": face, "result": drawn}],
+    )
+
+    rows, columns = np.indices(coffee.shape[:2])
+    hole = (np.hypot(rows - 130, columns - 520) < 40) | (np.abs(rows - 0.3 * columns - 60) < 1.5)
+    filled = fill(coffee, hole, seed=1).image
+    border = np.pad(np.zeros((200, 200), bool), 60, constant_values=True)
+    padded = np.pad(grass, ((60, 60), (60, 60), (0, 0)))
+    yield (
+        "fill",
+        [
+            {"a hole and a scratch": marked(coffee, hole)[:300, 200:], "filled": filled[:300, 200:]},
+            {"a larger canvas": marked(padded, border), "extended": fill(padded, border, seed=1).image},
+        ],
+    )
+    tile = make_tileable(tissue, even_light=0.7, seed=1).image
+    yield (
+        "tileable",
+        [{"repeated as it is": np.tile(tissue, (2, 2, 1)), "made tileable": np.tile(tile, (2, 2, 1))}],
+    )
+
+
+def options() -> Iterator[tuple[str, list[Row]]]:
+    gravel, grass, tissue = (photo(name)[:128, :128] for name in ("gravel", "grass", "immunohistochemistry"))
+    brick, face = photo("brick", 256)[64:192, 64:192], photo("astronaut")[:SIDE, 96 : 96 + SIDE]
+    stain = photo("immunohistochemistry", 256)
+
+    def grown(
+        sample: Array, name: str, *values: Any, seams: bool = False, **others: Any
+    ) -> tuple[str, list[Row]]:
+        quilts = {
+            f"{name}={value}": synthesize(sample, SIDE, seed=1, **{name: value}, **others) for value in values
+        }
+        return name, [
+            {"sample": sample} | {key: with_seams(q) if seams else q.image for key, q in quilts.items()}
+        ]
+
+    def drawn(sample: Array, name: str, *values: Any) -> tuple[str, list[Row]]:
+        results = {
+            f"{name}={value}": transfer(sample, face, seed=1, **{name: value}).image for value in values
+        }
+        return name, [{"sample": sample[::2, ::2]} | results]
+
+    yield grown(gravel, "patch", 12, 32, 80)
+    yield grown(gravel, "overlap", 2, 10, 24, seams=True, patch=48)
+    yield grown(brick, "method", "random", "overlap", "cut", patch=48)
+    yield grown(gravel, "variety", 0, 0.5, 1, patch=24)
+    yield grown(grass, "flips", "none", "horizontal", "all", patch=48)
+    yield grown(gravel, "search", "fast", "exact", patch=32)
+    yield grown(brick, "tolerance", 0, 1, 20, patch=32)
+    yield grown(brick, "candidates", 1, 20, 300, patch=32)
+    yield grown(tissue, "weights", "equal", "luminance", (0, 0, 1), patch=32)
+    yield grown(gravel, "edges", 0, 0.5, 1, patch=32)
+    yield grown(tissue, "blend", 0, 3, 10, method="random", patch=48)
+    yield grown(gravel, "smooth", 0, 1, 3, method="random", patch=48)
+    yield grown((grass * np.linspace(0.4, 1, 128)[:, None]).astype(np.uint8), "even_light", 0, 0.5, 1)
+    disc = np.hypot(*np.indices((128, 128)) - 63.5) < 60
+    yield grown(np.dstack([gravel, disc * np.uint8(255)]), "transparency", "skip", "keep")
+    yield drawn(stain, "likeness", 0.1, 0.5, 0.9)
+    yield drawn(stain, "passes", 1, 3, 5)
+    yield drawn(stain, "match", "brightness", "blurred", "color")
+    yield drawn(photo("brick", 256), "shade", 0, 0.5, 1)
+
+    tiles = {
+        f"tile={each}, 2 x 2": synthesize(gravel[:80, :80], 128, tile=each, seed=1) for each in (False, True)
+    }
+    yield "tile", [{caption: np.tile(quilt.image, (2, 2, 1)) for caption, quilt in tiles.items()}]
+    yield "seed", [{f"seed={seed}": synthesize(gravel, SIDE, seed=seed).image for seed in (1, 2, 3)}]
+    flaw = np.hypot(*np.indices((128, 128)) - 40) < 8
+    flawed = marked(gravel, flaw)
+    masked = {"all of it": None, "sample_mask around the flaw": ~flaw}
+    results = {
+        caption: synthesize(flawed, SIDE, sample_mask=mask, seed=1).image for caption, mask in masked.items()
+    }
+    yield "sample_mask", [{"sample": flawed} | results]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--jobs-only", action="store_true", help="leave out the picture of each option")
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in [*jobs(), *(() if arguments.jobs_only else options())]:
+        save(rows, arguments.folder / f"{name}.jpg")
+    Image.fromarray(photo("gravel")[:200, :200, 0]).save(arguments.folder / "gravel.png")  # a sample to try
+    print(f"The pictures are in {arguments.folder.resolve()}")
+
+
+if __name__ == "__main__":
+    main()
