@@ -17,6 +17,7 @@ BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all
 EQUALIZE = 0.7  # the share of the fit that matches ranks
 DETAIL_CREDIT = 0.6
 STRETCH = 1.2  # a patch averages over the sample's extremes, so ask for a little more than it has
+EXTREME = 0.06
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 CHROMA_GAIN = 1.5
 QUANTILES = np.linspace(0, 1, 65)
@@ -95,4 +96,6 @@ def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     by_rank = np.quantile(offered, QUANTILES[first] + (repeats - 1) * QUANTILES[1] / 2)
     stretched = (levels - own.mean()) * offered.std() / max(float(own.std()), 1e-6) + offered.mean()
     fitted = EQUALIZE * by_rank + (1 - EQUALIZE) * stretched
-    return np.interp(brightness, levels, offered.mean() + STRETCH * (fitted - offered.mean()))
+    fitted = offered.mean() + STRETCH * (fitted - offered.mean())
+    # Only one spot answers a call for the sample's very brightest, and it would repeat as a grid.
+    return np.interp(brightness, levels, fitted.clip(*np.quantile(offered, [EXTREME, 1 - EXTREME])))
