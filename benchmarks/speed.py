@@ -19,7 +19,7 @@ from benchmarks.textbook import textbook_seconds
 from quiltcore import Quilt, fill, synthesize, transfer
 from quiltcore.engine.run import usable_cores
 
-REPEATS = 5
+REPEATS = 3
 # The sample's side, the result's, the patch, the overlap, and the passes of a transfer.
 RACES = ((192, 768, 48, 12, 1), (256, 1024, 48, 12, 1), (512, 2048, 64, 16, 1), (256, 576, 36, 9, 3))
 Job = Callable[[], Quilt]

@@ -20,8 +20,8 @@ from quiltcore.engine.search import Matches
 
 CUT_VARIANCE = 0.98
 LUCK = 0.02  # lets the seed choose between cuts that are about as good
-SHARED_WORK = 150_000  # a smaller wave loses more to the interpreter's lock than a second thread gains
-BATCH_WORK = 300_000  # a larger batch falls out of the cache
+SHARED_WORK = 220_000  # a smaller wave loses more to the interpreter's lock than a second thread gains
+BATCH_WORK = 800_000  # a larger batch falls out of the cache
 
 
 class Laid(NamedTuple):
