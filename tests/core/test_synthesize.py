@@ -61,10 +61,11 @@ def test_progress_rises_to_one_and_cancels_by_raising():
 
 
 def test_each_method_leaves_smoother_joints_than_the_one_before():
-    random, overlap, cut = (
-        roughness(synthesize(clouds(), SIZE, method=method, **SMALL).image) - roughness(clouds())
-        for method in ("random", "overlap", "cut")
-    )
+    def added_roughness(method):
+        quilts = (synthesize(clouds(), SIZE, method=method, **SMALL | {"seed": seed}) for seed in range(1, 9))
+        return np.mean([roughness(quilt.image) for quilt in quilts]) - roughness(clouds())
+
+    random, overlap, cut = map(added_roughness, ("random", "overlap", "cut"))
     assert random > 1.3 * overlap > 1.7 * cut
 
 
@@ -227,9 +228,11 @@ def test_patches_come_from_all_samples_and_never_straddle_two():
 def test_a_cut_out_gives_a_solid_texture_and_a_fence_keeps_its_holes():
     cut_out, fence = with_alpha(clouds(), disc((96, 96), 40)), with_alpha(clouds(), bricks() > 200)
     assert synthesize(cut_out, SIZE).image[..., 3].all()
-    assert not synthesize(cut_out, SIZE, transparency="keep").image[..., 3].all()
-    assert not synthesize(cut_out, SIZE, alpha=False).image[..., 3].all()
-    assert synthesize(fence, SIZE).image[..., 3].mean() == pytest.approx(fence[..., 3].mean(), rel=0.15)
+    assert not synthesize(cut_out, SIZE, transparency="keep", seed=1).image[..., 3].all()
+    assert not synthesize(cut_out, SIZE, alpha=False, seed=1).image[..., 3].all()
+    assert synthesize(fence, SIZE, seed=1).image[..., 3].mean() == pytest.approx(
+        fence[..., 3].mean(), rel=0.15
+    )
     assert synthesize(fence, (40, 40), transparency="skip").image[..., 3].all()
 
 
