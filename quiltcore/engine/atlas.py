@@ -96,9 +96,10 @@ class Atlas:
             stacked[page.box.slices] = page.turn.apply(parts[page.crop])
         return stacked
 
-    def indices(self, size: Pair) -> Array:
-        """The indices of a rectangle in the top-left corner. Add a pixel's index to move it there."""
-        return np.arange(size[0], dtype=np.int32)[:, None] * self.width + np.arange(size[1], dtype=np.int32)
+    def indices(self, size: Pair, top: int = 0, left: int = 0) -> Array:
+        """The indices of a rectangle's pixels."""
+        rows = np.arange(top, top + size[0], dtype=np.int32)
+        return rows[:, None] * self.width + np.arange(left, left + size[1], dtype=np.int32)
 
     def positions(self, usable: Array, patch: Pair, overhang: Pair = (0, 0)) -> Array:
         """Where a patch's top-left corner may lie, for all its pixels but an `overhang` to be usable."""

@@ -83,7 +83,7 @@ def _plant(canvas: Canvas, search: Search, sample: Sample, window: Pair, rng: np
     openings = np.argwhere(canvas.source == OPEN)
     nearest = np.square(openings - openings.mean(0)).sum(1).argmin()
     place = openings[nearest][None] - np.array(window) // 2
-    copied = sample.atlas.indices(window) + int(start.rows[0, 0] * sample.atlas.width + start.columns[0, 0])
+    copied = sample.atlas.indices(window, start.rows.item(), start.columns.item())
     canvas.write(place, copied[None], canvas.read(place, window) == OPEN)
     return Laid(np.concatenate(start[:2], 1), np.full(1, np.nan))
 

@@ -130,7 +130,7 @@ class _Hole:
         box = self._box.grown(max(self.shape.patch)) & around.crop.box
         seen = box.within(around.crop.box)
         top, left, *_ = seen.moved(*sample.atlas.margin)
-        source = sample.atlas.indices(box.size) + np.int32(top * sample.atlas.width + left)
+        source = sample.atlas.indices(box.size, top, left)
         source[~around.visible[seen.slices]] = VOID
         source[self._box.within(box).slices][self._hole] = OPEN
         canvas = Canvas(source, fixed=source != OPEN)

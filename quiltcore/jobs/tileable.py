@@ -68,9 +68,7 @@ def make_tileable(
         run.begin(1 / (1 + len(menders)))
         prepared = prepare(sources, settings, alpha, mending_margin(menders))
         top, left = prepared.atlas.margin
-        canvas = Canvas(
-            prepared.atlas.indices(size) + np.int32(top * prepared.atlas.width + left), settings.wraps
-        )
+        canvas = Canvas(prepared.atlas.indices(size, top, left), settings.wraps)
         gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
