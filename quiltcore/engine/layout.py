@@ -45,8 +45,11 @@ class Axis(NamedTuple):
     reach: int
 
 
-def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout:
-    """Cover what is open from the top left, so that most patches meet two neighbours only."""
+def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0), hasty: bool = True) -> Layout:
+    """Cover what is open from the top left, so that most patches meet two neighbours only.
+
+    A `hasty` layout may have fewer waves, at the risk of a diagonal grain if its patches are large.
+    """
     down, across = (
         _ring(length, patch, overlap)
         if wraps
@@ -58,7 +61,8 @@ def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0)) -> Layout
     # Each row trails the one above far enough to stay clear of it. Many patches with narrow overlaps may
     # share a corner: the patch between them cuts through it later, and a third of the waves is saved.
     narrow = all(axis.overlap <= NARROW * patch for axis, patch in zip((down, across), shape.patch))
-    numbers: Array = columns + (1 if narrow and rows.size * columns.size >= MANY else across.reach + 1) * rows
+    many = rows.size * columns.size >= MANY
+    numbers: Array = columns + (1 if hasty and narrow and many else across.reach + 1) * rows
     wanted = np.ones(numbers.shape, bool)
     if canvas.fixed is not None:
         wanted = _open_shares(canvas, down, across) > 0

@@ -11,10 +11,14 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.choice import draw
+from quiltcore.engine.echoes import Echoes
 from quiltcore.engine.layout import Shape
+from quiltcore.engine.neighbours import Neighbours
+from quiltcore.engine.rows import Rows
 from quiltcore.engine.sample import Sample
 from quiltcore.engine.scene import Scene
 from quiltcore.engine.search import Effort, Group, Matches, Search, Term
+from quiltcore.engine.tone import Tone
 from quiltcore.engine.variety import Variety
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
@@ -55,6 +59,9 @@ class Brief:
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
+    row_periods: Pair = (0, 0)  # of rows and of columns to keep in line; 0 for none
+    tone: float = 0  # scales the cost of parts that are paler or darker than usual
+    echoes: float = 0  # scales the cost of jumps that were taken too often
 
 
 class Matcher:
@@ -82,11 +89,22 @@ class Matcher:
             effort=None if exact else brief.effort.keeping(settings.candidates or 1),
         )
         self.work = math.prod(shape.patch) + self._search.work // 2  # for each patch, in pixels
+        echoes = Echoes(brief.echoes, shape.step, brief.row_periods) if brief.echoes else None
         self.variety = Variety(
-            settings.variety, shape, sample.usable, brief.wear, brief.may_continue, brief.hard_border
+            settings.variety, shape, sample.usable, brief.wear, brief.may_continue, brief.hard_border, echoes
         )
+        # An overlap that holds a whole period keeps its rows in line by itself.
+        self._rules: list[Rows | Tone] = [
+            Rows(sample, shape.patch, axis, period)
+            for axis, period in enumerate(brief.row_periods)
+            if period > shape.overlap[axis]
+        ]
+        if brief.tone:
+            self._rules.append(Tone(sample, shape.patch, brief.tone))
 
-    def contenders(self, scene: Scene, neighbours: Array, count: int, rng: np.random.Generator) -> Matches:
+    def contenders(
+        self, scene: Scene, neighbours: Neighbours, count: int, rng: np.random.Generator
+    ) -> Matches:
         """`count` good enough matches for each place. Their costs are scores: variety is included."""
         settings, terms = self._settings, self._terms(scene)
         weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
@@ -98,12 +116,18 @@ class Matcher:
 
             def judge(found: Matches) -> Array:
                 luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
-                return self.variety.score(found, neighbours, weight) * luck
+                return self._score(found, neighbours, weight) * luck
 
             near = None if self._brief.home is None else scene.places + self._brief.home
             matches = self._search.find(terms, rng, self._parts(scene), judge, near)
-        scored = matches._replace(costs=self.variety.score(matches, neighbours, weight))
+        scored = matches._replace(costs=self._score(matches, neighbours, weight))
         return scored.at(draw(scored.costs, count, settings, rng))
+
+    def _score(self, matches: Matches, neighbours: Neighbours, weight: Array) -> Array:
+        scores = self.variety.score(matches, neighbours, weight)
+        for rule in self._rules:
+            scores += rule.misfit(np.array(matches[:2], np.float32), neighbours) * weight
+        return scores
 
     def _terms(self, scene: Scene) -> list[Term]:
         look, weights = scene.look[:, : self._planes], scene.settled.astype(np.float32)

@@ -13,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Shape
 from quiltcore.engine.matcher import Brief
+from quiltcore.engine.neighbours import Neighbours
 from quiltcore.engine.quilter import Laid, Patches, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.sample import Sample, Source
@@ -98,7 +99,7 @@ def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief, s
     middle[rows : height - rows, columns : width - columns] = True
     patch = Box.of(shape.patch).moved(margin, margin)
 
-    def mend_batch(places: Array, neighbours: Array, rng: np.random.Generator) -> Patches:
+    def mend_batch(places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         scene = Scene.under(places, shape, canvas, quilter.look, reopen=middle)
         contenders, joints = quilter.propose(scene, neighbours, rng)
         around = canvas.read(places - margin, patch.grown(margin).size)

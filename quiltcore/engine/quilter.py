@@ -13,6 +13,7 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.join import Joiner, Joints
 from quiltcore.engine.layout import Layout, Shape
 from quiltcore.engine.matcher import Brief, Matcher
+from quiltcore.engine.neighbours import Neighbours
 from quiltcore.engine.run import Run
 from quiltcore.engine.sample import Sample
 from quiltcore.engine.scene import Scene
@@ -66,23 +67,27 @@ class Quilter:
             self.run.advance(len(wave) / total)
         return Laid.join(laid)
 
-    def in_batches(self, work: Callable[[Array, Array, np.random.Generator], Patches], wave: Array) -> Laid:
+    def in_batches(
+        self, work: Callable[[Array, Neighbours, np.random.Generator], Patches], wave: Array
+    ) -> Laid:
         """Share a wave among the threads, and paste what they chose.
 
         Neither the batches nor the order of pasting depend on the number of threads, so nor do the pixels.
         """
-        neighbours = self._matcher.variety.neighbours(self.canvas, wave)
+        neighbours = Neighbours.around(wave, self.shape, self.canvas, self._width)
         size = len(wave) * self._matcher.work
         count = min(len(wave), 1 if size < SHARED_WORK else 2 * math.ceil(size / (2 * BATCH_WORK)))
         parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
-        batches = self.run.map(work, [(wave[part], neighbours[part]) for part in parts])
+        batches = self.run.map(work, [(wave[part], neighbours.of(part)) for part in parts])
         for batch in batches:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
-        self._matcher.variety.record(*laid)
+        self._matcher.variety.record(*laid, neighbours)
         return laid
 
-    def propose(self, scene: Scene, neighbours: Array, rng: np.random.Generator) -> tuple[Matches, Joints]:
+    def propose(
+        self, scene: Scene, neighbours: Neighbours, rng: np.random.Generator
+    ) -> tuple[Matches, Joints]:
         contenders = self._matcher.contenders(scene, neighbours, self._contenders, rng)
         return contenders, self._joiner.join(scene, contenders, self._cutting)
 
@@ -96,7 +101,7 @@ class Quilter:
         indices = corners[:, None, None] + self._offsets
         return Patches(scene.places, indices, taken, np.stack(chosen[:2], 1), joints.errors[picks])
 
-    def _lay_batch(self, places: Array, neighbours: Array, rng: np.random.Generator) -> Patches:
+    def _lay_batch(self, places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         scene = Scene.under(places, self.shape, self.canvas, self.look, draft=self._draft)
         contenders, joints = self.propose(scene, neighbours, rng)
         ranking = contenders.costs * (1 + LUCK * rng.random(contenders.costs.shape))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from itertools import product
 
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.echoes import Echoes
 from quiltcore.engine.layout import Shape
+from quiltcore.engine.neighbours import Neighbours
 from quiltcore.engine.search import Matches
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.
@@ -18,32 +18,33 @@ COST_FLOOR = 2e-4
 # the sample has hardly anywhere else to go, and is let off.
 STEP_SHARES, NEAR_GAINS = (0.38, 0.48), (1.0, 0.05)
 NEAR_RADIUS = 0.35  # of the patch
-WEAR_COST = 1.9
+WEAR_COST = 2.05
 WEAR_LIMIT = 2.0  # any stronger, and rows of bricks are pushed out of line
 FIRST_ERROR = 0.4  # stands in until errors are known
 PRIOR = 1.0  # the wear that every position starts with, so that one use is no great excess
 SLIP = 8  # pixels: a copy that slips by less still looks like a copy
 FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
 CELLS_PER_STEP = 12
-FAR_AWAY = -1e6
-
-_AROUND = np.array([step for step in product(range(-2, 3), repeat=2) if 0 < abs(step[0]) + abs(step[1]) <= 2])
-_ADJACENT = np.abs(_AROUND).max(1) == 1
 
 
 class Variety:
-    """Three cures, each a rise in cost: for what nearby patches used, for worn parts, for continuing."""
+    """Raises the cost of what nearby patches used, of continuing one, of worn parts, and of `echoes`."""
 
     def __init__(
-        self, amount: float, shape: Shape, usable: Array, wear: float, may_continue: bool, gentle: bool
+        self,
+        amount: float,
+        shape: Shape,
+        usable: Array,
+        wear: float,
+        may_continue: bool,
+        gentle: bool,
+        echoes: Echoes | None,
     ) -> None:
         """If `gentle`, wear only scales the best cost, so that it cannot spoil a smooth sky."""
-        self._gentle = gentle
+        self._gentle, self._echoes = gentle, echoes
         self._error_total, self._error_count = FIRST_ERROR, 1
         patch, step = np.array(shape.patch), np.array(shape.step)
-        self._amount, self._may_continue, self._width = amount, may_continue, usable.shape[1]
-        self._middle, self._shifts = patch // 2, (_AROUND * step).astype(np.float32)
-        self._probes = _AROUND * step + self._middle
+        self._amount, self._may_continue = amount, may_continue
         self._near = (NEAR_RADIUS * patch).astype(np.float32)
         self._slip = (np.minimum(SLIP, step // 4) + 0.5).astype(np.float32)
 
@@ -61,26 +62,18 @@ class Variety:
         # A large patch wears out the sample's middle, and needs a firmer push than a small one.
         self._wear_cost = amount * wear * WEAR_COST * share
 
-    def neighbours(self, canvas: Canvas, places: Array) -> Array:
-        """The positions that the patches around each place came from, as (count, neighbours, 2)."""
-        found = canvas.probe(places[:, None] + self._probes)
-        positions = np.stack(np.divmod(found, self._width), -1) - self._middle
-        return np.where(found[..., None] >= 0, positions, FAR_AWAY).astype(np.float32)
-
-    def score(self, matches: Matches, neighbours: Array, weight: Array) -> Array:
+    def score(self, matches: Matches, neighbours: Neighbours, weight: Array) -> Array:
         """The matches' costs, raised. `weight` is the total weight of each patch's pixels, (count, 1)."""
         weight = np.maximum(weight, 1)
         scores = np.maximum(matches.costs, 0) + COST_FLOOR * weight
         if not self._amount:
             return scores
         positions = np.array(matches[:2], np.float32)
-        laid = (neighbours[..., 0] > FAR_AWAY).any(0)
-        if laid.any():
-            distances = _distances(positions, neighbours[:, laid], self._near)
+        if neighbours.laid.size:
+            distances = _distances(positions, neighbours.positions, self._near)
             scores *= 1 + self._near_gain * np.maximum(1 - distances, 0)
-        laid &= _ADJACENT
-        if laid.any() and not self._may_continue:
-            continuations = neighbours[:, laid] - self._shifts[laid]
+        if neighbours.adjacent.any() and not self._may_continue:
+            continuations = neighbours.continuations[:, neighbours.adjacent]
             scores += (_distances(positions, continuations, self._slip) < 1) * (FORBIDDEN * weight)
         wear = self._wear[matches.rows // self._cell[0], matches.columns // self._cell[1]]
         # A regular texture matches closely, and a push that a rough one hardly feels would break its rows.
@@ -89,6 +82,8 @@ class Variety:
             unit = np.minimum(scores.min(1, keepdims=True), unit)
         least = wear.min(1, keepdims=True, where=np.isfinite(scores), initial=np.finfo(np.float32).max)
         scores += np.log(np.minimum(np.maximum(wear / least, 1), WEAR_LIMIT)) * (self._wear_cost * unit)
+        if self._echoes:
+            scores += self._echoes.cost(positions, neighbours) * (self._amount * unit)
         return scores
 
     @property
@@ -96,7 +91,9 @@ class Variety:
         """The mean overlap error so far."""
         return self._error_total / self._error_count
 
-    def record(self, positions: Array, errors: Array) -> None:
+    def record(self, positions: Array, errors: Array, neighbours: Neighbours) -> None:
+        if self._echoes:
+            self._echoes.record(positions, neighbours)
         measured = errors[~np.isnan(errors)]
         self._error_total += float(measured.sum())
         self._error_count += len(measured)

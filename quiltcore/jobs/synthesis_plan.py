@@ -1,0 +1,97 @@
+"""Choose a synthesis's patch, and what it asks of the engine, from the sample and the result's size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.engine.grain import grain_of
+from quiltcore.engine.layout import Shape
+from quiltcore.engine.matcher import CAREFUL, QUICK, Brief
+from quiltcore.engine.sample import Source
+from quiltcore.engine.sizing import choose_shape, within_tile
+from quiltcore.jobs.common import smallest_side
+from quiltcore.options import Pair, Settings
+
+PATCH_SHARE = 0.65  # of the sample
+OVERLAP_SHARE = 0.19  # of the patch
+VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
+VAST_SHRINK = 0.58
+REGULAR_SHRINK, REGULAR_ECHOES = 0.85, 0.3
+LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
+DRIFTS = (0.1, 0.5)
+DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
+AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
+FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
+LARGE_PATCH = 0.27  # of the sample
+
+
+class Plan:
+    def __init__(self, settings: Settings, sources: Sequence[Source], size: Pair, alpha: bool | None) -> None:
+        self._settings, self._sources, self._size = settings, sources, size
+        self._sides, self._grain = smallest_side(sources), grain_of(sources, alpha)
+        # From 0 to 1. A vast result is seen from afar, where the eye finds repeats and misses seams.
+        side = math.sqrt(math.prod(size))
+        zoom = side / math.sqrt(self._sides.prod())
+        self._vastness = max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
+        # From 0 to 1: how much one side of the sample differs from the other.
+        self._drift = _ramp(self._grain.drift, DRIFTS)
+
+    def shape(self) -> Shape:
+        # Each row of patches ends in a step of tone. Cuts that have room to wander keep it from being a line.
+        overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._vastness * self._drift)
+        shape = choose_shape(self._settings, self._sources, self._fitted(self._wish()), overlap_share)
+        return within_tile(shape, self._size, self._settings.wraps)
+
+    def brief(self, shape: Shape) -> Brief:
+        if not self._settings.variety or self._settings.method != "cut":
+            return Brief(QUICK)
+        rows, columns = self._grain.row_period.tolist()
+        brief = Brief(QUICK, row_periods=(rows, columns), tone=self._vastness * self._drift)
+        if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
+            return brief
+        # A large patch has few positions to choose from, and every seam of it shows.
+        echoes = self._vastness * (REGULAR_ECHOES if self._grain.regular else 1)
+        return replace(brief, effort=CAREFUL, overhang=self._overhang(shape), echoes=echoes)
+
+    def _wish(self) -> Array:
+        """A patch large enough to keep shapes whole, and small enough to leave a choice."""
+        grain = self._grain
+        # In a sample that drifts, large patches would show as a grid.
+        wish = self._sides * PATCH_SHARE * _mix(1, DRIFT_SHRINK, self._drift)
+        # Smaller patches repeat less. But a regular texture is meant to repeat, and each seam may break it.
+        shrink = _mix(1, REGULAR_SHRINK if grain.regular else VAST_SHRINK, self._vastness)
+        least = np.maximum(LEAST_FEATURES * grain.feature.min(), LEAST_PERIODS * grain.row_period)
+        ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
+        # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
+        sliding = (self._sides - grain.period) / (1 - OVERLAP_SHARE)
+        return np.min([wish, np.maximum(wish * shrink, least), ample, sliding], 0)
+
+    def _fitted(self, patch: Array) -> Array:
+        """A whole number of steps spares the result a sliver, and its seam, along two edges."""
+        size = self._size
+        step = patch.clip(1, max(max(size) / 2, 8)) * (1 - OVERLAP_SHARE)
+        count = np.rint(size / step)
+        return np.ceil(np.where(count > 1, np.ceil(size / count.clip(1)), step) / (1 - OVERLAP_SHARE))
+
+    def _overhang(self, shape: Shape) -> Pair:
+        """How far a large patch may hang over the sample's edge.
+
+        It always holds the sample's middle, and the sample's rim only ever lands in an overlap. Letting half
+        of that overlap go missing brings the rim into use, and leaves more positions to choose from.
+        """
+        if not all(source.usable.all() for source in self._sources):
+            return 0, 0
+        return min(shape.overlap[0], shape.step[0]) // 2, min(shape.overlap[1], shape.step[1]) // 2
+
+
+def _ramp(value: float, span: tuple[float, float]) -> float:
+    return float(np.interp(value, span, (0, 1)))
+
+
+def _mix(start: float, end: float, share: float) -> float:
+    return start + (end - start) * share
