@@ -25,9 +25,10 @@ class Stats:
     """How a quilt was made.
 
     `patch` and `overlap` are (rows, columns): of a transfer's first pass, and of a fill's largest hole.
-    The rest counts the patches that show, so a transfer's last pass. An error is the mean squared
-    difference in a patch's overlap: 0 is a perfect match, and two unrelated patches give about 1.
-    `repeats` is the number of patches taken from nearly the same place as an earlier one.
+    The rest counts the patches that show, so a transfer's last whole pass and its outlines.
+    An error is the mean squared difference in a patch's overlap: 0 is a perfect match, and two unrelated
+    patches give about 1. `repeats` is the number of patches taken from nearly the same place as an
+    earlier one.
     """
 
     patch: Pair

@@ -19,7 +19,7 @@ from quiltcore.engine.sample import Sample
 from quiltcore.engine.scene import Scene
 from quiltcore.engine.search import Effort, Group, Matches, Search, Term
 from quiltcore.engine.tone import Tone
-from quiltcore.engine.variety import Variety
+from quiltcore.engine.variety import USUAL_WEAR, Variety, Wear
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
 
@@ -55,7 +55,7 @@ class Brief:
     effort: Effort = QUICK
     guide: Guide | None = None
     may_continue: bool = False  # whether a patch may simply carry its neighbour on
-    wear: float = 1.0  # scales the cost of the sample's worn parts
+    wear: Wear = USUAL_WEAR
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,21 @@ COST_FLOOR = 2e-4
 STEP_SHARES, NEAR_GAINS = (0.38, 0.48), (1.0, 0.05)
 NEAR_RADIUS = 0.35  # of the patch
 WEAR_COST = 2.05
-WEAR_LIMIT = 2.0  # any stronger, and rows of bricks are pushed out of line
 FIRST_ERROR = 0.4  # stands in until errors are known
 PRIOR = 1.0  # the wear that every position starts with, so that one use is no great excess
 SLIP = 8  # pixels: a copy that slips by less still looks like a copy
 FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
 CELLS_PER_STEP = 12
+
+
+class Wear(NamedTuple):
+    """What the sample's worn parts cost. Use beyond `limit` times the least costs no more."""
+
+    gain: float = 1
+    limit: float = 2  # any higher, and rows of bricks are pushed out of line
+
+
+USUAL_WEAR = Wear()
 
 
 class Variety:
@@ -35,7 +45,7 @@ class Variety:
         amount: float,
         shape: Shape,
         usable: Array,
-        wear: float,
+        wear: Wear,
         may_continue: bool,
         gentle: bool,
         echoes: Echoes | None,
@@ -60,7 +70,7 @@ class Variety:
         share = math.sqrt(step.prod() / np.count_nonzero(usable))
         self._near_gain = amount * float(np.interp(share, STEP_SHARES, NEAR_GAINS))
         # A large patch wears out the sample's middle, and needs a firmer push than a small one.
-        self._wear_cost = amount * wear * WEAR_COST * share
+        self._wear_cost, self._wear_limit = amount * wear.gain * WEAR_COST * share, wear.limit
 
     def score(self, matches: Matches, neighbours: Neighbours, weight: Array) -> Array:
         """The matches' costs, raised. `weight` is the total weight of each patch's pixels, (count, 1)."""
@@ -81,7 +91,7 @@ class Variety:
         if self._gentle:
             unit = np.minimum(scores.min(1, keepdims=True), unit)
         least = wear.min(1, keepdims=True, where=np.isfinite(scores), initial=np.finfo(np.float32).max)
-        scores += np.log(np.minimum(np.maximum(wear / least, 1), WEAR_LIMIT)) * (self._wear_cost * unit)
+        scores += np.log(np.minimum(np.maximum(wear / least, 1), self._wear_limit)) * (self._wear_cost * unit)
         if self._echoes:
             scores += self._echoes.cost(positions, neighbours) * (self._amount * unit)
         return scores

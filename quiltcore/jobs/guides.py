@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
 from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity, size_of
 from quiltcore.engine.features import survey
-from quiltcore.engine.sample import Source
+from quiltcore.engine.sample import Sample
 from quiltcore.engine.search import Group
-from quiltcore.filters import block_means, blur, enlarge
+from quiltcore.filters import block_means, blur, enlarge, halve
 from quiltcore.options import Pair
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
-EQUALIZE = 0.7  # the share of the fit that matches ranks
+EQUALIZE = 0.4  # the share of the fit that matches ranks
 DETAIL_CREDIT = 0.6
 STRETCH = 1.2  # a patch averages over the sample's extremes, so ask for a little more than it has
 EXTREME = 0.06
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 CHROMA_GAIN = 1.5
+ENOUGH_CONTRAST = 0.33  # between patches, as a share of that between pixels
 QUANTILES = np.linspace(0, 1, 65)
 
 
@@ -45,23 +46,14 @@ def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
 
 
 def guides(
-    sources: Sequence[Source],
-    pictures: Sequence[Array],
-    target: Array,
-    region: Array,
-    match: str,
-    patch: int,
-    alpha: bool | None,
-) -> tuple[list[Array], Array]:
-    """Planes for each source and for the target, scaled so that unrelated pixels differ by about 1."""
+    sample: Sample, target: Array, region: Array, match: str, patch: int, alpha: bool | None
+) -> tuple[Array, Array]:
+    """Planes for the atlas and for the target, scaled so that unrelated pixels differ by about 1."""
     radius = max(1, round(patch * (BROAD if match == "blurred" else SLIGHT)))
-    masks = [
-        source.visible & (opacity(picture) > 0) if has_alpha(picture, alpha) else source.visible
-        for source, picture in zip(sources, pictures)
-    ]
+    masks = _shown(sample, alpha)
     offered = [
         blur(tones(picture, alpha, match == "color"), radius, mask, 1)
-        for picture, mask in zip(pictures, masks)
+        for picture, mask in zip(sample.pictures, masks)
     ]
     wanted = blur(tones(target, alpha, match == "color"), radius, region, 1)
 
@@ -69,7 +61,22 @@ def guides(
     wanted[0] = _fitted(wanted[0], survey([wanted[:1]], [region])[0], seen[0])
     centre = seen.mean(1)[:, None, None]
     scale = np.float32(1 / np.sqrt(2 * max(float(seen.var(1).sum()), 1e-8)))
-    return [(planes - centre) * scale for planes in offered], (wanted - centre) * scale
+    return sample.stack([(planes - centre) * scale for planes in offered]), (wanted - centre) * scale
+
+
+def tonal_span(sample: Sample, match: str, alpha: bool | None) -> float:
+    """The side of the largest patches that still differ enough in tone to draw with."""
+    sums = [tones(picture, alpha, match == "color") for picture in sample.pictures]
+    masks = _shown(sample, alpha)
+    spreads: list[float] = []
+    while sum(np.count_nonzero(mask) for mask in masks) > 1:
+        blocks = np.hstack([planes[:, mask] for planes, mask in zip(sums, masks)])
+        spreads.append(math.sqrt(blocks.var(1).sum()) / 4 ** len(spreads))
+        sums, masks = [halve(planes) for planes in sums], [halve(mask, np.logical_and) for mask in masks]
+    if not spreads or not spreads[0]:
+        return math.inf
+    falling = np.minimum.accumulate(spreads) / spreads[0]
+    return float(2 ** np.interp(-ENOUGH_CONTRAST, -falling, np.arange(len(falling))))
 
 
 def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
@@ -84,6 +91,13 @@ def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
     return Group(
         planes, DETAIL_CREDIT * (np.float32(np.quantile(block_means(detail, patch) / weights, 0.8)) - detail)
     )
+
+
+def _shown(sample: Sample, alpha: bool | None) -> list[Array]:
+    return [
+        source.visible & (opacity(picture) > 0) if has_alpha(picture, alpha) else source.visible
+        for source, picture in zip(sample.sources, sample.pictures)
+    ]
 
 
 def _fitted(brightness: Array, own: Array, offered: Array) -> Array:

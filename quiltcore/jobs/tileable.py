@@ -18,6 +18,7 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Source, prepare, visible_pixels
 from quiltcore.engine.sizing import check_shape, choose_shape
+from quiltcore.engine.variety import Wear
 from quiltcore.jobs.common import check_result, piece_of, sources_of
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
@@ -73,7 +74,7 @@ def make_tileable(
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         layout = inward(canvas, shape, run.rng)
-        brief = Brief(THOROUGH, may_continue=True, wear=WEAR, home=(top, left))
+        brief = Brief(THOROUGH, may_continue=True, wear=Wear(WEAR), home=(top, left))
         first = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
         laid = Laid.join([first, *(mend(run, prepared, canvas, each, brief) for each in menders)])
         return Quilt(

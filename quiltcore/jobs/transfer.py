@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,26 +19,23 @@ from quiltcore.arrays import (
 )
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
-from quiltcore.engine.layout import Shape, rows_in_order
+from quiltcore.engine.layout import rows_in_order
 from quiltcore.engine.matcher import Brief, Guide
-from quiltcore.engine.quilter import Quilter
+from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import Sample, prepare
-from quiltcore.engine.sizing import check_shape, choose_shape, scaled
+from quiltcore.engine.sizing import check_shape
+from quiltcore.engine.variety import Wear
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
-from quiltcore.jobs.common import check_result, piece_of, smallest_side, sources_of
+from quiltcore.jobs.common import check_result, piece_of, sources_of
 from quiltcore.jobs.guides import crediting_detail, guides, tones
-from quiltcore.options import Settings, settings_for
+from quiltcore.jobs.outlines import outlines_of
+from quiltcore.jobs.transfer_plan import Pass, plan
+from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 
-PATCHES_ACROSS = 13  # of the target, in the first of three passes
-SMALLEST_WISH = 18
-OVERLAP_SHARE = 0.25
-SHRINK = 2 / 3
-SMALLEST_PATCH = 6
-FIRST_ALPHA, LAST_ALPHA = 0.1, 0.5
-WEAR = 2.4  # a target asks for the same tones over and over, so push harder
+WEAR = Wear(gain=1.6, limit=4)  # a target asks for the same tones over and over, so push harder
 
 
 def transfer(
@@ -79,41 +75,25 @@ def transfer(
         check_shape(settings, sources)
         run.begin(0)
         prepared = prepare(sources, settings, alpha)
-        # With fewer passes the first patch is smaller, so that the last still draws the target.
-        side = max(math.sqrt(region.size) / PATCHES_ACROSS, SMALLEST_WISH) * SHRINK ** max(
-            0, 3 - settings.passes
-        )
-        shape = choose_shape(settings, sources, np.minimum(side, smallest_side(sources) / 2), OVERLAP_SHARE)
-        shapes = _shrinking(shape, settings.passes)
+        passes = plan(settings, prepared, region.size, alpha)
+        first = passes[0].shape
         offered, wanted = guides(
-            sources, prepared.pictures, target[box.slices], region, settings.match, min(shape.patch), alpha
+            prepared, target[box.slices], region, settings.match, min(first.patch), alpha
         )
-        offered_planes = prepared.stack(offered)
-
-        draft = None
-        efforts = [1 / math.prod(each.step) ** 0.75 for each in shapes]
-        for each, weight, effort in zip(shapes, _guide_weights(settings), efforts):
-            run.begin(effort / sum(efforts))
-            canvas = Canvas(
-                np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region if partial else None
-            )
-            guide = Guide(
-                crediting_detail(offered_planes, prepared.usable, each.patch), wanted, weight, draft
-            )
-            quilter = Quilter(run, prepared, canvas, each, Brief(guide=guide, may_continue=True, wear=WEAR))
-            laid = quilter.lay(rows_in_order(canvas, each))
-            draft = canvas.source
+        canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region)
+        laid = _draw(run, prepared, canvas, passes, offered, wanted)
 
         shading = None
         if settings.shade:
             shading = np.ones(size_of(target), np.float32)
-            shading[box.slices] = _shading(run, prepared, canvas, target[box.slices], min(shapes[-1].patch))
+            patch = min(passes[settings.passes - 1].shape.patch)
+            shading[box.slices] = _shading(run, prepared, canvas, target[box.slices], patch)
         return Quilt(
             run,
             size_of(target),
             arrays,
             [piece_of(prepared, canvas, box)],
-            Stats.of(shape, [laid]),
+            Stats.of(first, laid),
             backdrop=len(samples) if partial else None,
             shading=shading,
         )
@@ -130,19 +110,28 @@ def _region(target: Array, mask: Any, alpha: bool | None) -> Array:
     return region
 
 
-def _shrinking(shape: Shape, passes: int) -> list[Shape]:
-    def side(first: int, number: int) -> int:
-        return max(round(first * SHRINK**number), min(first, SMALLEST_PATCH))
-
-    return [scaled(shape, (side(shape.patch[0], n), side(shape.patch[1], n))) for n in range(passes)]
-
-
-def _guide_weights(settings: Settings) -> Sequence[float]:
-    """1 - alpha for each pass. Early passes draw the target, and later ones mend the texture."""
-    alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
-    odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1)
-    odds *= 0.005**settings.shade  # what shading draws, the patches need not, and the texture stays whole
-    return (odds / (1 + odds)).tolist()
+def _draw(
+    run: Run, sample: Sample, canvas: Canvas, passes: Sequence[Pass], offered: Array, wanted: Array
+) -> list[Laid]:
+    """Fill the canvas pass by pass. Returns the patches of those passes that still show."""
+    region = canvas.source == OPEN
+    laid: list[Laid] = []
+    for number, each in enumerate(passes):
+        run.begin(each.work / sum(other.work for other in passes))
+        if each.share == 1:
+            redrawn, laid = region, []
+        else:
+            redrawn, wanted = outlines_of(wanted, region, min(each.shape.patch), each.share)
+        if not redrawn.any():
+            continue
+        draft = canvas.source.copy() if number else None
+        canvas.source[redrawn] = OPEN
+        guide = Guide(crediting_detail(offered, sample.usable, each.shape.patch), wanted, each.weight, draft)
+        quilter = Quilter(
+            run, sample, canvas, each.shape, Brief(each.effort, guide, may_continue=True, wear=WEAR)
+        )
+        laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
+    return laid
 
 
 def _shading(run: Run, sample: Sample, canvas: Canvas, target: Array, patch: int) -> Array:

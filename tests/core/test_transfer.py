@@ -36,6 +36,29 @@ def test_later_passes_use_smaller_patches_and_draw_better():
     assert likeness(three.image) > likeness(one.image) + 0.05
 
 
+def test_the_automatic_patch_draws_thin_lines_and_leaves_the_rest_in_large_pieces():
+    ring = disc((300, 300), 84) & ~disc((300, 300), 80)
+    target, sample = np.where(ring, 0.0, 1.0), clouds(radius=2)
+    automatic = transfer(sample, target, seed=1)
+    given = transfer(sample, target, patch=automatic.stats.patch, seed=1)
+    assert likeness(automatic.image, target) > likeness(given.image, target) + 0.05
+    assert automatic.seams[ring].mean() > 1.3 * automatic.seams[disc((300, 300), 60)].mean()
+
+
+def test_a_plain_target_has_no_outlines_to_draw():
+    quilt = transfer(SAMPLE, np.full((90, 90), 0.5), seed=1)
+    given = transfer(SAMPLE, np.full((90, 90), 0.5), patch=quilt.stats.patch, seed=1)
+    assert quilt.stats.patches == given.stats.patches
+
+
+def test_a_fine_grain_gets_a_smaller_patch_than_a_coarse_one():
+    fine, coarse = (
+        transfer(clouds((128, 128), radius=radius), np.zeros((600, 600)), passes=1, seed=1).stats.patch
+        for radius in (0, 6)
+    )
+    assert fine == (12, 12) and coarse[0] > 18
+
+
 def test_a_dark_sample_draws_a_bright_picture():
     assert likeness(transfer(SAMPLE // 8, TARGET // 8 + 220, seed=1).image) > 0.8
 

@@ -1,0 +1,82 @@
+"""Choose a transfer's passes: their patches, how closely each follows the target, and how hard it tries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.engine.layout import Shape
+from quiltcore.engine.matcher import CAREFUL, QUICK
+from quiltcore.engine.sample import Sample
+from quiltcore.engine.search import Effort
+from quiltcore.engine.sizing import choose_shape, scaled
+from quiltcore.jobs.common import smallest_side
+from quiltcore.jobs.guides import tonal_span
+from quiltcore.options import Settings
+
+# Of the last whole pass. The target's shapes ask for a small patch, and a fine grain for a smaller one.
+SHAPES_ACROSS, SHAPES_LEAST = 29, 8  # patches across the target, and pixels
+GRAIN_ACROSS, GRAIN_LEAST = 120, 12
+OVERLAP_SHARE = 0.25
+SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
+SMALLEST_PATCH = 6
+FIRST_ALPHA, LAST_ALPHA = 0.1, 0.6
+OUTLINE_SHARE = 0.11  # of the target, at the usual likeness
+FEW_PATCHES = 5000  # with more, no single seam shows
+
+
+class Pass(NamedTuple):
+    shape: Shape
+    weight: float  # of the guide, which is 1 - alpha
+    effort: Effort = QUICK
+    share: float = 1  # of the target that it redraws, the strongest outlines first
+
+    @property
+    def work(self) -> float:
+        """Roughly, against another pass."""
+        # Patches spill over the outlines, to about twice their area.
+        return min(1, 2 * self.share) * math.sqrt(self.effort.contenders) / math.prod(self.shape.step) ** 0.75
+
+
+def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> list[Pass]:
+    """The passes over a target of `area` pixels. A patch that the user chose gets no extra one."""
+    wish = np.array(settings.patch) if settings.patch else _wish(settings, sample, math.sqrt(area), alpha)
+    first = choose_shape(settings, sample.sources, wish, OVERLAP_SHARE)
+    passes = [
+        Pass(_shrunk(first, SHRINK**number), weight) for number, weight in enumerate(_weights(settings))
+    ]
+    if settings.patch or settings.method != "cut":
+        return passes
+    last = passes.pop()
+    if area <= FEW_PATCHES * math.prod(last.shape.step):
+        last = last._replace(effort=CAREFUL)
+    # Large patches keep the texture whole, and small ones draw lines. So each goes where it is needed.
+    share = OUTLINE_SHARE * 2 * settings.likeness * (1 - settings.shade)
+    outlines = [last._replace(shape=_shrunk(last.shape, OUTLINE_SHRINK), share=share)] if share else []
+    return [*passes, last, *outlines]
+
+
+def _wish(settings: Settings, sample: Sample, side: float, alpha: bool | None) -> Array:
+    """A first patch that ends up small enough to draw the target's shapes, and to differ in tone."""
+    for_shapes = max(side / SHAPES_ACROSS, SHAPES_LEAST)
+    for_grain = max(tonal_span(sample, settings.match, alpha), side / GRAIN_ACROSS, GRAIN_LEAST)
+    last = min(for_shapes, for_grain)
+    # Passes beyond the third go finer still.
+    return np.minimum(last / SHRINK ** (min(settings.passes, 3) - 1), smallest_side(sample.sources) / 2)
+
+
+def _shrunk(shape: Shape, factor: float) -> Shape:
+    rows, columns = (max(round(side * factor), min(side, SMALLEST_PATCH)) for side in shape.patch)
+    return scaled(shape, (rows, columns))
+
+
+def _weights(settings: Settings) -> Sequence[float]:
+    """Early passes draw the target, and later ones mend the texture."""
+    alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
+    odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1)
+    odds *= 0.005**settings.shade  # what shading draws, the patches need not, and the texture stays whole
+    return (odds / (1 + odds)).tolist()
