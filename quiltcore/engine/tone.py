@@ -16,7 +16,7 @@ from quiltcore.filters import block_means, blur
 from quiltcore.options import Pair
 
 CELLS_PER_PATCH = 5
-GAIN = 4
+GAIN = 8
 
 
 class Tone:

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.grain import grain_of
-from quiltcore.engine.layout import Shape
+from quiltcore.engine.layout import Layout, Shape, rows_in_order
 from quiltcore.engine.matcher import CAREFUL, QUICK, Brief
 from quiltcore.engine.sample import Source
 from quiltcore.engine.sizing import choose_shape, within_tile
@@ -21,7 +22,8 @@ PATCH_SHARE = 0.65  # of the sample
 OVERLAP_SHARE = 0.19  # of the patch
 VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
 VAST_SHRINK = 0.58
-REGULAR_SHRINK, REGULAR_ECHOES = 0.85, 0.3
+REGULAR_SHRINK = 0.85
+ROWS_ECHOES = 0.3  # any stronger, and a row breaks here and there
 LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
 DRIFTS = (0.1, 0.5)
 DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
@@ -55,8 +57,13 @@ class Plan:
         if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
             return brief
         # A large patch has few positions to choose from, and every seam of it shows.
-        echoes = self._vastness * (REGULAR_ECHOES if self._grain.regular else 1)
+        echoes = self._vastness * (ROWS_ECHOES if rows or columns else 1)
         return replace(brief, effort=CAREFUL, overhang=self._overhang(shape), echoes=echoes)
+
+    def layout(self, canvas: Canvas, shape: Shape, brief: Brief) -> Layout:
+        # Only the first row would show its patches' tops, which in a drifting sample have another tone.
+        margin = shape.overlap if brief.tone else brief.overhang
+        return rows_in_order(canvas, shape, margin, hasty=brief.effort is QUICK)
 
     def _wish(self) -> Array:
         """A patch large enough to keep shapes whole, and small enough to leave a choice."""

@@ -8,8 +8,6 @@ from typing import Any
 from quiltcore.arrays import as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.layout import rows_in_order
-from quiltcore.engine.matcher import QUICK
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run
 from quiltcore.engine.sample import prepare
@@ -65,6 +63,6 @@ def synthesize(
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
         else:
-            layout = rows_in_order(canvas, shape, brief.overhang, hasty=brief.effort is QUICK)
+            layout = plan.layout(canvas, shape, brief)
             laid = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
