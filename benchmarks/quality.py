@@ -21,13 +21,13 @@ HOLE_RADIUS = 0.2  # of the sample's shorter side
 
 
 def results(
-    job: str, samples: dict[str, Array], targets: list[Array], seed: int
+    job: str, samples: dict[str, Array], targets: list[Array], size: int, seed: int
 ) -> Iterator[tuple[str, Array, Scores]]:
     """Each sample's name, result and scores. A transfer takes every other sample, and the targets in turn."""
     for number, name in enumerate(list(samples)[:: 2 if job == "transfer" else 1]):
         sample = samples[name]
         if job == "synthesize":
-            result = quiltcore.synthesize(sample, RESULT_SIDE, seed=seed).image
+            result = quiltcore.synthesize(sample, size, seed=seed).image
             yield name, result, score_synthesis(sample, result)
         elif job == "transfer":
             target = targets[number % len(targets)]
@@ -65,6 +65,7 @@ def main() -> None:
     parser.add_argument("--job", choices=JOBS, help="only this one")
     parser.add_argument("--folder", type=Path, help="the samples (default: four of scikit-image's)")
     parser.add_argument("--targets", type=Path, help="the pictures to transfer onto")
+    parser.add_argument("--size", type=int, default=RESULT_SIDE, help="the side of a synthesis, in pixels")
     parser.add_argument("--seeds", type=int, default=1, help="average over the seeds from 1 to this")
     parser.add_argument("--sheets", type=Path, metavar="FOLDER", help="draw each sample beside its result")
     arguments = parser.parse_args()
@@ -75,7 +76,7 @@ def main() -> None:
     for job in [arguments.job] if arguments.job else JOBS:
         rows, made = [], {}
         for seed in range(1, arguments.seeds + 1):
-            for name, result, scores in results(job, samples, targets, seed):
+            for name, result, scores in results(job, samples, targets, arguments.size, seed):
                 made[name] = result
                 rows.append(scores)
                 print(line(name, scores), flush=True)
