@@ -10,7 +10,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.grain import grain_of
+from quiltcore.engine.grain import FEATURELESS, grain_of
 from quiltcore.engine.layout import Layout, Shape, rows_in_order
 from quiltcore.engine.matcher import CAREFUL, QUICK, Brief
 from quiltcore.engine.sample import Source
@@ -35,11 +35,13 @@ LARGE_PATCH = 0.27  # of the sample
 class Plan:
     def __init__(self, settings: Settings, sources: Sequence[Source], size: Pair, alpha: bool | None) -> None:
         self._settings, self._sources, self._size = settings, sources, size
-        self._sides, self._grain = smallest_side(sources), grain_of(sources, alpha)
+        self._sides = smallest_side(sources)
+        # A patch that the user chose gets plain quilting, which is quicker and matches more closely.
+        self._grain = FEATURELESS if settings.patch else grain_of(sources, alpha)
         # From 0 to 1. A vast result is seen from afar, where the eye finds repeats and misses seams.
         side = math.sqrt(math.prod(size))
         zoom = side / math.sqrt(self._sides.prod())
-        self._vastness = max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
+        self._vastness = 0 if settings.patch else max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
         # From 0 to 1: how much one side of the sample differs from the other.
         self._drift = _ramp(self._grain.drift, DRIFTS)
 

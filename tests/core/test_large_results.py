@@ -43,7 +43,7 @@ def test_rows_and_columns_are_found_only_where_they_are():
 
 @pytest.mark.parametrize("turn", [np.asarray, np.transpose])
 def test_rows_stay_evenly_spaced_though_the_overlap_cannot_see_them(turn):
-    image = turn(synthesize(turn(shelves()), (600, 600), patch=48, overlap=6, seed=1).image)
+    image = turn(synthesize(turn(shelves()), (600, 600), overlap=6, seed=1).image)
     starts = np.flatnonzero(np.diff((image.mean(1) > 107).astype(int)) == 1)
     assert len(starts) >= 18 and np.abs(np.diff(starts) - 32).max() <= 4
 
