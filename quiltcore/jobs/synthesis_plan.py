@@ -12,7 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.grain import FEATURELESS, grain_of
 from quiltcore.engine.layout import Layout, Shape, rows_in_order
-from quiltcore.engine.matcher import CAREFUL, QUICK, Brief
+from quiltcore.engine.matcher import BRISK, CAREFUL, QUICK, Brief
 from quiltcore.engine.sample import Source
 from quiltcore.engine.sizing import choose_shape, within_tile
 from quiltcore.jobs.common import smallest_side
@@ -30,6 +30,7 @@ DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
 AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 LARGE_PATCH = 0.27  # of the sample
+WIDE_OVERLAP = 0.22  # of the patch
 
 
 class Plan:
@@ -44,11 +45,11 @@ class Plan:
         self._vastness = 0 if settings.patch else max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
         # From 0 to 1: how much one side of the sample differs from the other.
         self._drift = _ramp(self._grain.drift, DRIFTS)
+        # Each row of patches ends in a step of tone. Cuts that have room to wander keep it from being a line.
+        self._overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._vastness * self._drift)
 
     def shape(self) -> Shape:
-        # Each row of patches ends in a step of tone. Cuts that have room to wander keep it from being a line.
-        overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._vastness * self._drift)
-        shape = choose_shape(self._settings, self._sources, self._fitted(self._wish()), overlap_share)
+        shape = choose_shape(self._settings, self._sources, self._fitted(self._wish()), self._overlap_share)
         return within_tile(shape, self._size, self._settings.wraps)
 
     def brief(self, shape: Shape) -> Brief:
@@ -60,7 +61,9 @@ class Plan:
             return brief
         # A large patch has few positions to choose from, and every seam of it shows.
         echoes = self._vastness * (ROWS_ECHOES if rows or columns else 1)
-        return replace(brief, effort=CAREFUL, overhang=self._overhang(shape), echoes=echoes)
+        # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
+        effort = BRISK if self._overlap_share > WIDE_OVERLAP else CAREFUL
+        return replace(brief, effort=effort, overhang=self._overhang(shape), echoes=echoes)
 
     def layout(self, canvas: Canvas, shape: Shape, brief: Brief) -> Layout:
         # Only the first row would show its patches' tops, which in a drifting sample have another tone.
