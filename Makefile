@@ -6,7 +6,7 @@ READY := $(VENV)/ready
 .PHONY: test lint demo gallery bench bench-gimp quality dist
 
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,10 +1,19 @@
 import os
+from pathlib import Path
 
 import pytest
 
 from tests.gimp.desktop import Desktop
 from tests.gimp.harness import Profile, RunningGimp
 from tests.gimp.machine import UnavailableError, find_machine
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep this folder in one process, so that it starts GIMP and installs packages only once."""
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent):
+            item.add_marker(pytest.mark.xdist_group("gimp"))
 
 
 def available(make):
