@@ -11,6 +11,8 @@ import numpy as np
 
 from quiltcore.arrays import Array
 
+ROUNDING = 1e-5  # of a path's cost
+
 
 class Cuts:
     """The cheapest path from the far end of one arm, through the corner, to the far end of the other."""
@@ -33,9 +35,11 @@ class Cuts:
         shared = np.minimum(left[:, :rows], top[:, :columns].swapaxes(1, 2))
         joined = from_left[:rows].swapaxes(0, 1) + from_top[:columns].transpose(1, 2, 0)
         joined = (joined - np.where(np.isinf(shared), 0, shared)).reshape(count, -1)
-        self._corner_rows, self._corner_columns = np.divmod(joined.argmin(1), columns)
-        self._totals, self._top_offset = totals, columns + 1
         self.costs: Array = joined.min(1)
+        # One path can turn at several of its pixels, for the same cost. Rounding must not choose which.
+        cheapest = joined <= self.costs[:, None] * np.float32(1 + ROUNDING)
+        self._corner_rows, self._corner_columns = np.divmod(cheapest.argmax(1), columns)
+        self._totals, self._top_offset = totals, columns + 1
 
     def paths(self, picks: Array) -> tuple[Array, Array]:
         """For the picked cuts, the first column of each row, and the first row of each column, to take."""

@@ -129,6 +129,17 @@ def test_every_dtype_gives_the_same_quilt(dtype):
     )
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_last_bit_of_a_float_moves_no_cut(seed):
+    """GIMP converts colours by whichever route it times as quickest, and the routes round differently."""
+    picture = (clouds() / 255).astype(np.float32)
+    nudged = np.where(noise(picture.shape, seed) % 2, picture, np.nextafter(picture, 1))
+    first, second = (
+        synthesize(each, (300, 300), patch=36, overlap=12, seed=seed) for each in (picture, nudged)
+    )
+    np.testing.assert_array_equal(first.source, second.source)
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (1, 30), (30, 1), (2, 2), (3, 3, 3), (20, 20, 40)])
 @pytest.mark.parametrize("size", [(1, 1), (5, 3), (33, 40)])
 @pytest.mark.parametrize("tile", [False, True])
