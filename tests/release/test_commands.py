@@ -1,0 +1,50 @@
+import json
+import os
+import re
+import sys
+
+import pytest
+
+import installer.main
+from gimp_plugin import launch
+from installer import payload
+from installer.places import Machine
+from quiltcore import cli
+from quiltcore.options import JOBS
+from tests.release.offered import RELEASED
+
+
+def flags_in_help(main, words, capsys):
+    with pytest.raises(SystemExit):
+        main([*words, "--help"])
+    return set(re.findall(r"(?:^  |, )(--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_each_command_keeps_its_flags(job, capsys):
+    assert set(RELEASED["flags"][job]) <= flags_in_help(cli.main, [job], capsys)
+
+
+def test_the_installer_keeps_its_flags(capsys):
+    assert set(RELEASED["installer flags"]) <= flags_in_help(installer.main.main, [], capsys)
+
+
+def test_the_record_of_the_worker_is_still_read(tmp_path):
+    text = '{\n  "format": 1,\n  "python": "/a b/python3",\n  "path": [\n    "/numpy \\u00e9"\n  ]\n}\n'
+    (tmp_path / "worker.json").write_text(text)
+    assert launch.read_record(tmp_path) == launch.Interpreter("/a b/python3", ("/numpy é",))
+
+
+def test_installing_over_the_release_keeps_its_python_and_leaves_no_stale_module(tmp_path):
+    plugin, python = tmp_path / ".config/GIMP/3.0/plug-ins/quilting", os.path.abspath(sys.executable)
+    for name in [*RELEASED["installed files"], "quiltcore/engine/__pycache__/scene.cpython-311.pyc"]:
+        (plugin / name).parent.mkdir(parents=True, exist_ok=True)
+        (plugin / name).write_text("raise SystemExit('stale')")
+    (plugin / "files.txt").write_text("\n".join(RELEASED["installed files"]) + "\n")
+    (plugin / "worker.json").write_text(json.dumps({"format": 1, "python": python, "path": []}))
+
+    assert installer.main.main([], Machine("linux", tmp_path, {"PATH": ""})) == 0
+    files = [path for path in plugin.rglob("*") if path.is_file()]
+    assert not [path for path in files if path.read_bytes() == b"raise SystemExit('stale')"]
+    assert set(payload.files()) <= {path.relative_to(plugin).as_posix() for path in files}
+    assert launch.read_record(plugin).python == python
