@@ -1,4 +1,4 @@
 """GIMP's side of Quilting. Only `worker` imports NumPy, and it runs in a process of its own.
 
-The installer imports `launch` and `client` outside GIMP, so nothing here may import gi.
+The installer imports `link` outside GIMP, so this file and that folder may not import gi.
 """

@@ -7,15 +7,14 @@ from typing import Any
 
 from gi.repository import Gegl, Gimp, GLib, GObject
 
-from gimp_plugin import arguments
-from gimp_plugin.call import Call
 from gimp_plugin.errors import CancelledError, explain
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.output import Delivery, deliver
 from gimp_plugin.i18n import DOMAIN, LOCALE_FOLDER, _
-from gimp_plugin.output import Delivery, deliver
-from gimp_plugin.procedures import PROCEDURES, sample
+from gimp_plugin.link.runner import Runner
+from gimp_plugin.procedures import PROCEDURES, arguments, sample
 from gimp_plugin.procedures.base import Procedure
-from gimp_plugin.relevance import effective_values
-from gimp_plugin.runner import Runner
+from gimp_plugin.procedures.relevance import effective_values
 from quiltcore.errors import QuiltError
 
 MENU = "<Image>/Filters"

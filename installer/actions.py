@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import InstallError, payload, private, pythons
 from installer.places import Machine, plug_in_folders
 from installer.programs import has_gimp_bindings

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import InstallError, payload, pythons
 from installer.actions import Target
 from installer.places import Machine

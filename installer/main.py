@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import InstallError, actions, payload, places
 from installer.check import check
 from installer.places import Machine

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import InstallError
 from installer.programs import output_of, succeeds
 

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import InstallError
 
 

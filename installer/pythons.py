@@ -7,8 +7,8 @@ import os
 import shutil
 from pathlib import Path
 
-from gimp_plugin import client, launch
-from gimp_plugin.launch import Interpreter
+from gimp_plugin.link import client, launch
+from gimp_plugin.link.launch import Interpreter
 from installer import InstallError, private
 from installer.places import Machine
 from installer.programs import output_of
@@ -69,7 +69,7 @@ def prove(plugin_folder: Path, interpreter: Interpreter, sandbox: Sandbox | None
         if sandbox:
             code = (
                 "import pathlib, sys; _, folder, python, *path = sys.argv; sys.path[0] = folder; "
-                "from gimp_plugin.client import prove; prove(pathlib.Path(folder), python, path)"
+                "from gimp_plugin.link.client import prove; prove(pathlib.Path(folder), python, path)"
             )
             sandbox.run(code, plugin_folder, interpreter.python, *interpreter.path)
         else:

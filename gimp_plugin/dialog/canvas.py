@@ -7,7 +7,7 @@ from itertools import product
 from gi.repository import Gdk, GdkPixbuf, Gimp, GimpUi, Gtk
 
 from gimp_plugin.dialog.picture import Picture
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host.geometry import Rect
 
 _SURROUND = 0x303030FF
 _CHECKS = (8, 0x666666, 0x999999)  # GIMP's default look of transparency

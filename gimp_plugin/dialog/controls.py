@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable
 
 from gi.repository import Gimp, GimpUi, GLib, GObject, Gtk
 
-from gimp_plugin.call import Call
 from gimp_plugin.dialog.numbers import AutoNumber, Chain
 from gimp_plugin.dialog.sample_chooser import SampleChooser
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
-from gimp_plugin.plan import Plan
-from gimp_plugin.protocol import Header
+from gimp_plugin.link.protocol import Header
 from quiltcore.options import OPTIONS
 
 _FIRST = ("sample", "width", "height", "likeness", "patch", "tile", "output", "seed")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gi.repository import GdkPixbuf, GLib
 
-from gimp_plugin.protocol import Message
+from gimp_plugin.link.protocol import Message
 
 _OVERVIEW_SIDE = 1600
 

@@ -13,9 +13,9 @@ from gi.repository import GLib
 
 from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.errors import CancelledError, explain
-from gimp_plugin.plan import Plan
-from gimp_plugin.protocol import Header, Message
-from gimp_plugin.runner import Runner
+from gimp_plugin.host.plan import Plan
+from gimp_plugin.link.protocol import Header, Message
+from gimp_plugin.link.runner import Runner
 from quiltcore.errors import QuiltError
 
 # Results with more pixels take too long to follow the controls. Transfer lays each pixel several times.
@@ -118,7 +118,7 @@ class Previewer:
             if self._wish is not wish:
                 self._runner.cancel()
 
-        outcome = self._runner.quilt(wish.plan, job, on_progress)
+        outcome = self._runner.quilt(wish.plan.inputs.values(), job, on_progress)
         if self._wish is not wish:
             raise CancelledError
         self._runner.ask({"do": "picture", "seams": wish.seams, "original": wish.original}, on_band)

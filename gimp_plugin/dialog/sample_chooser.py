@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from gi.repository import GdkPixbuf, Gimp, GimpUi, GLib, Gtk, Pango
 
-from gimp_plugin import sources
-from gimp_plugin.call import Call
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.naming import is_result
 from gimp_plugin.i18n import _
-from gimp_plugin.naming import is_result
 from gimp_plugin.procedures import sample
 
 _THUMBNAIL = 32

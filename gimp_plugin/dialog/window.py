@@ -6,16 +6,16 @@ import random
 
 from gi.repository import Gimp, GimpUi, GLib, Gtk
 
-from gimp_plugin import arguments, relevance
-from gimp_plugin.arguments import Values
-from gimp_plugin.call import Call
 from gimp_plugin.dialog.controls import Controls
 from gimp_plugin.dialog.pane import Pane
 from gimp_plugin.dialog.previewer import Preview, Previewer, Wish
 from gimp_plugin.errors import CancelledError
-from gimp_plugin.output import QUILTING_SHARE
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.output import QUILTING_SHARE
+from gimp_plugin.link.runner import Runner
+from gimp_plugin.procedures import arguments, relevance
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
-from gimp_plugin.runner import Runner
 from quiltcore.errors import QuiltError
 
 _SETTLE_MS = 30  # Reset and presets change many arguments at once

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from gi.repository import Gimp
 
-from gimp_plugin import arguments
-from gimp_plugin.arguments import READWRITE, RETOUCHING, Values
-from gimp_plugin.call import Call
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.plan import Map, Plan
+from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
-from gimp_plugin.plan import Map, Plan
-from gimp_plugin.sources import Raster
+from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
 from quiltcore import limits
 from quiltcore.errors import QuiltError, pixels
 

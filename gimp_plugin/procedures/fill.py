@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from gi.repository import Gimp
 
-from gimp_plugin import arguments, sources
-from gimp_plugin.arguments import Values
-from gimp_plugin.call import Call
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures import sample
+from gimp_plugin.procedures import arguments, sample
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
 from quiltcore import limits
 from quiltcore.errors import QuiltError

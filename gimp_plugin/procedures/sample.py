@@ -6,11 +6,11 @@ import os
 
 from gi.repository import Gimp
 
-from gimp_plugin import sources
-from gimp_plugin.arguments import READWRITE, Values
-from gimp_plugin.call import Call
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
-from gimp_plugin.sources import Raster
+from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from gi.repository import Gimp
 
-from gimp_plugin import sources
-from gimp_plugin.arguments import READWRITE, Values
-from gimp_plugin.call import Call
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.geometry import Rect
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from gimp_plugin.arguments import Values
-from gimp_plugin.call import Call
+from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from gi.repository import Gimp
 
-from gimp_plugin import sources
-from gimp_plugin.arguments import Values
-from gimp_plugin.call import Call
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.plan import Map
 from gimp_plugin.i18n import _
-from gimp_plugin.plan import Map
 from gimp_plugin.procedures import sample
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Layout, Procedure
 from quiltcore.errors import QuiltError
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from gimp_plugin.i18n import _
-from gimp_plugin.protocol import Header
+from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacity, with_alpha
 from quiltcore import Quilt, QuiltError, fill, make_tileable, synthesize, transfer
 

@@ -11,8 +11,8 @@ from typing import IO
 import numpy as np
 
 from gimp_plugin.errors import CancelledError, explain
-from gimp_plugin.launch import OLDEST_NUMPY
-from gimp_plugin.protocol import Header, Message, ProtocolError, read_message, write_message
+from gimp_plugin.link.launch import OLDEST_NUMPY
+from gimp_plugin.link.protocol import Header, Message, ProtocolError, read_message, write_message
 from gimp_plugin.worker.session import Session
 from quiltcore import QuiltError
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gimp_plugin.protocol import Header, bands
+from gimp_plugin.link.protocol import Header, bands
 from gimp_plugin.worker import jobs
 from gimp_plugin.worker.arrays import faded, for_screen, laid_over
 from gimp_plugin.worker.jobs import Box

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from tests.gimp import scene
 from tests.gimp.harness import Profile, RunningGimp, processes_of, wait_for
 from tests.gimp.machine import PYTHON, SYSTEM_PATH

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import actions, payload
 
 PYTHON = os.path.abspath(sys.executable)

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import installer.main
-from gimp_plugin import launch
+from gimp_plugin.link import launch
 from installer import payload
 from installer.places import Machine
 from quiltcore import cli

@@ -11,10 +11,9 @@ from tests.gimp.scene import Gimp, photo
 
 @pytest.mark.parametrize("job", ["synthesize", "transfer", "fill", "extend", "tileable"])
 def test_a_draft_is_a_smaller_likeness(job):
-    from gimp_plugin import arguments
-    from gimp_plugin.call import Call
-    from gimp_plugin.procedures import PROCEDURES
-    from gimp_plugin.runner import Runner
+    from gimp_plugin.host.call import Call
+    from gimp_plugin.link.runner import Runner
+    from gimp_plugin.procedures import PROCEDURES, arguments
 
     image = scene.new_image(341, 323)
     layer = scene.add_layer(image, photo("ihc", 301, 307), at=(34, 22))
@@ -26,7 +25,7 @@ def test_a_draft_is_a_smaller_likeness(job):
     plan = PROCEDURES[name].plan(Call(image, [layer]), values)
     bands = []
     with closing(Runner()) as runner:
-        runner.quilt(plan, plan.draft(plan.frame.area // 4 + 1), lambda _progress: None)
+        runner.quilt(plan.inputs.values(), plan.draft(plan.frame.area // 4 + 1), lambda _progress: None)
         size = runner.ask({"do": "picture"}, bands.append)["size"]
     np.testing.assert_allclose(size, np.array(plan.frame.shape) / 2, atol=1)
     picture = np.frombuffer(bands[0].payload, np.uint8).reshape(*size, -1)

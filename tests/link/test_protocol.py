@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gimp_plugin import protocol
-from gimp_plugin.protocol import ProtocolError, read_message, write_message
+from gimp_plugin.link import protocol
+from gimp_plugin.link.protocol import ProtocolError, read_message, write_message
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 values = st.recursive(

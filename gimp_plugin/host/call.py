@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from gi.repository import Gimp
 
-from gimp_plugin import sources
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host import sources
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.sources import Raster, Source
 from gimp_plugin.i18n import _
-from gimp_plugin.pixels import Format
-from gimp_plugin.sources import Raster, Source
 from quiltcore.errors import QuiltError, pixels
 
 

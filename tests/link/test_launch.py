@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gimp_plugin import launch
-from gimp_plugin.launch import Interpreter
+from gimp_plugin.link import launch
+from gimp_plugin.link.launch import Interpreter
 
 
 @pytest.fixture(scope="module")
@@ -67,5 +67,7 @@ def test_each_environment_on_path_is_a_candidate_once(bare_python, monkeypatch):
 
 
 def test_what_the_installer_imports_needs_neither_numpy_nor_gi(bare_python):
-    command = Interpreter(bare_python).command("import gimp_plugin.client", Path(launch.__file__).parents[1])
+    command = Interpreter(bare_python).command(
+        "import gimp_plugin.link.client", Path(launch.__file__).parents[2]
+    )
     assert subprocess.run(command, capture_output=True, text=True).stderr == ""

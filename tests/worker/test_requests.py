@@ -9,13 +9,13 @@ import pytest
 from skimage import data
 
 import quiltcore
-from gimp_plugin import client
-from gimp_plugin.client import Worker
 from gimp_plugin.errors import CancelledError, WorkerError
-from gimp_plugin.launch import Interpreter
-from gimp_plugin.protocol import read_message, write_message
+from gimp_plugin.link import client
+from gimp_plugin.link.client import Worker
+from gimp_plugin.link.launch import Interpreter
+from gimp_plugin.link.protocol import read_message, write_message
 
-CHECKOUT = Path(client.__file__).parents[1]
+CHECKOUT = Path(client.__file__).parents[2]
 SAMPLE = data.immunohistochemistry()[:64, :80]
 SMALL_JOB = {"name": "synthesize", "sample": "a", "size": (90, 110), "options": {"seed": 3}}
 LONG_JOB = {**SMALL_JOB, "size": (6000, 6000), "options": {"patch": 8, "search": "exact"}}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from gi.repository import Gimp
 
-from gimp_plugin import arguments
-from gimp_plugin.arguments import RETOUCHING, Values
-from gimp_plugin.call import Call
+from gimp_plugin.host.call import Call
+from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures.arguments import RETOUCHING, Values
 
 _UNUSED_BY_METHOD = {
     "random": ("overlap", "overlap-height", "search", "tolerance", "candidates", "weights", "edges"),

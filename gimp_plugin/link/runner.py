@@ -1,20 +1,30 @@
-"""Drives a worker through plans, sending each array and computing each quilt only once."""
+"""Drives a worker through jobs, sending each array and computing each quilt only once."""
 
 from __future__ import annotations
 
 import contextlib
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any, Protocol
 
-from gimp_plugin.client import Worker, start_worker
 from gimp_plugin.errors import WorkerError
 from gimp_plugin.i18n import PLUGIN_FOLDER
-from gimp_plugin.plan import Plan
-from gimp_plugin.protocol import Header, Message
-from gimp_plugin.sources import Raster
+from gimp_plugin.link.client import Worker, start_worker
+from gimp_plugin.link.protocol import Header, Message
 
 OnReply = Callable[[Message], None]
+
+
+class Sendable(Protocol):
+    """An array that the worker can hold, under `key`."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def shape(self) -> tuple[int, int, int]: ...
+    @property
+    def dtype(self) -> str: ...
+    def read(self) -> Iterator[bytes]: ...
 
 
 class Runner:
@@ -33,21 +43,21 @@ class Runner:
     def has_finished(self, job: Header) -> bool:
         return self._finished is not None and self._finished[0] == job
 
-    def quilt(self, plan: Plan, job: Header, on_reply: OnReply) -> Header:
-        """Have the worker hold the quilt for `job`, the plan's request or its draft. Returns the outcome."""
+    def quilt(self, inputs: Collection[Sendable], job: Header, on_reply: OnReply) -> Header:
+        """Have the worker hold the quilt for `job`, which names some of `inputs`. Returns the outcome."""
         worker = self._live_worker()
         if self._finished is None or not self.has_finished(job):
             self._finished = None
-            self._held &= {raster.key for raster in plan.inputs.values()}
+            self._held &= {raster.key for raster in inputs}
             worker.ask({"do": "keep", "names": sorted(self._held)})
-            self.send(plan.inputs.values())
+            self.send(inputs)
             self._finished = job, worker.ask({"do": "run", "job": job}, on_reply)
         return self._finished[1]
 
-    def send(self, rasters: Iterable[Raster]) -> None:
+    def send(self, rasters: Iterable[Sendable]) -> None:
         for raster in rasters:
             if raster.key not in self._held:
-                self._running.put(raster.key, raster.shape, raster.format.dtype, self._read(raster))
+                self._running.put(raster.key, raster.shape, raster.dtype, self._read(raster))
                 self._held.add(raster.key)
 
     def ask(self, request: Header, on_reply: OnReply) -> Header:
@@ -78,6 +88,6 @@ class Runner:
         """The worker even if it has died: a new one would not hold the quilt, and this one says why."""
         return self._worker or self._live_worker()
 
-    def _read(self, raster: Raster) -> Iterator[bytes]:
+    def _read(self, raster: Sendable) -> Iterator[bytes]:
         bands = raster.read()
         return iter(lambda: self.call_gimp(lambda: next(bands, None)), None)

@@ -8,9 +8,9 @@ from typing import Any
 
 from gi.repository import Gimp
 
-from gimp_plugin.geometry import Rect
-from gimp_plugin.protocol import Header
-from gimp_plugin.sources import Raster
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.sources import Raster
+from gimp_plugin.link.protocol import Header
 
 _SMALLEST_DRAFT_SAMPLE = 96  # pixels a side; less no longer looks like the texture
 

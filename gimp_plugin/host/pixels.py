@@ -8,7 +8,7 @@ from typing import Any
 
 from gi.repository import Babl, Gegl, Gimp
 
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host.geometry import Rect
 
 _DTYPES = {
     "u8": "uint8",

@@ -1,7 +1,4 @@
-"""The plug-in's end of the pipe: start a worker, send it pixels and requests, read its replies.
-
-Standard library only: the installer uses it too.
-"""
+"""The plug-in's end of the pipe: start a worker, send it pixels and requests, read its replies."""
 
 from __future__ import annotations
 
@@ -14,10 +11,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import IO, cast
 
-from gimp_plugin import launch
 from gimp_plugin.errors import CancelledError, WorkerError
 from gimp_plugin.i18n import _
-from gimp_plugin.protocol import Header, Message, ProtocolError, read_message, write_message
+from gimp_plugin.link import launch
+from gimp_plugin.link.protocol import Header, Message, ProtocolError, read_message, write_message
 from quiltcore.errors import QuiltError
 
 _SERVE = "from gimp_plugin.worker.server import main; main()"

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from gi.repository import Gegl, Gimp
 
-from gimp_plugin import pixels
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host import pixels
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.pixels import Format
 from gimp_plugin.i18n import _
-from gimp_plugin.pixels import Format
-from gimp_plugin.protocol import bands
+from gimp_plugin.link.protocol import bands
 from quiltcore.errors import QuiltError
 
 
@@ -40,6 +40,10 @@ class Raster:
     @property
     def shape(self) -> tuple[int, int, int]:
         return *self.rect.shape, self.format.channels
+
+    @property
+    def dtype(self) -> str:
+        return self.format.dtype
 
     @property
     def seen(self) -> Raster:

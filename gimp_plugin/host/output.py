@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 from gi.repository import Gimp, Gio
 
-from gimp_plugin import pixels, sources
-from gimp_plugin.geometry import Rect
+from gimp_plugin.host import pixels, sources
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.naming import with_seed
+from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.plan import Map, Plan
 from gimp_plugin.i18n import _
-from gimp_plugin.naming import with_seed
-from gimp_plugin.pixels import Format
-from gimp_plugin.plan import Map, Plan
-from gimp_plugin.protocol import Header, Message
-from gimp_plugin.runner import Runner
+from gimp_plugin.link.protocol import Header, Message
+from gimp_plugin.link.runner import Runner
 from quiltcore.errors import QuiltError
 
 QUILTING_SHARE = 0.9  # of the progress bar; the rest is for the pixels' way back
@@ -35,7 +35,9 @@ class Delivery(NamedTuple):
 def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
     """`show` opens a window on a new image."""
     outcome = runner.quilt(
-        plan, plan.request(), lambda reply: Gimp.progress_update(reply.header["progress"] * QUILTING_SHARE)
+        plan.inputs.values(),
+        plan.request(),
+        lambda reply: Gimp.progress_update(reply.header["progress"] * QUILTING_SHARE),
     )
     image = plan.above.get_image()
     top, left, bottom, right = outcome["box"]

@@ -1,4 +1,4 @@
-"""Which Python runs the worker, and how to start it. Standard library only: the installer uses it too."""
+"""Which Python runs the worker, and how to start it."""
 
 from __future__ import annotations
 

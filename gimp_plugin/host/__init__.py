@@ -1,0 +1,1 @@
+"""GIMP's side of pixels: reading layers, placing results, and naming them."""
