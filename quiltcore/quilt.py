@@ -11,13 +11,13 @@ import numpy as np
 
 from quiltcore.arrays import Array, as_pictures, check_size, in_common_format, size_of
 from quiltcore.boxes import Box
-from quiltcore.engine.layout import Shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
 from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
+from quiltcore.shape import Shape
 
 
 @dataclass(frozen=True)

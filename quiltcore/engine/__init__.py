@@ -1,1 +1,1 @@
-"""The one engine: it lays patches on a canvas that knows which pixels are settled."""
+"""The canvas, the order of patches, and the loop that searches, chooses and cuts."""

@@ -7,19 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.atlas import TURNS
+from quiltcore.choice.draw import draw
+from quiltcore.choice.variety import COST_FLOOR
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.engine.choice import draw
 from quiltcore.engine.layout import best_surrounded
-from quiltcore.engine.matcher import THOROUGH
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
-from quiltcore.engine.sample import Sample, Source
-from quiltcore.engine.scene import look_of
-from quiltcore.engine.search import Group, Search, Term
-from quiltcore.engine.variety import COST_FLOOR
+from quiltcore.engine.surroundings import features_at
 from quiltcore.errors import QuiltError
 from quiltcore.options import Pair, Settings
+from quiltcore.sample.atlas import TURNS
+from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import Source
+from quiltcore.search.effort import THOROUGH
+from quiltcore.search.search import Group, Search, Term
 
 SECONDS_A_COMPARISON = 1.5e-8  # one new pixel against one of the sample's, on one core
 SECONDS_A_PIXEL = 5e-5
@@ -43,9 +44,9 @@ def check_duration(pixels: int, sources: Sequence[Source], settings: Settings) -
 def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
     """Paint every open pixel."""
     exact = run.settings.search == "exact"
-    look = sample.look if exact else sample.planes_for(THOROUGH.variance)
+    features = sample.features if exact else sample.planes_for(THOROUGH.variance)
     valid = sample.atlas.positions(sample.usable, window)
-    search = Search([Group(look)], valid, sample.atlas.sheets, window)
+    search = Search([Group(features)], valid, sample.atlas.sheets, window)
     middle = np.array(window) // 2
     bell = np.outer(*(_bell(side) for side in window)).astype(np.float32)
     width, total = sample.atlas.width, np.count_nonzero(canvas.source == OPEN)
@@ -55,7 +56,7 @@ def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
         weights = bell * (source >= 0)
         weights /= np.maximum(weights.sum((1, 2), keepdims=True), 1e-12)
         if weights.any():
-            matches = search.find([Term(look_of(source, look), weights)], rng)
+            matches = search.find([Term(features_at(source, features), weights)], rng)
         else:
             matches = search.anywhere(len(places), 1, rng)
         chosen = matches.at(draw(np.maximum(matches.costs, 0) + COST_FLOOR, 1, run.settings, rng))

@@ -14,19 +14,11 @@ from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.filters import box_sum, spread
 from quiltcore.options import Pair
+from quiltcore.shape import Shape
 
 NARROW = 0.3  # of the patch
 MANY = 400  # patches
 FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
-
-
-class Shape(NamedTuple):
-    patch: Pair
-    overlap: Pair
-
-    @property
-    def step(self) -> Pair:
-        return self.patch[0] - self.overlap[0], self.patch[1] - self.overlap[1]
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.choice.neighbours import Neighbours
+from quiltcore.cut.join import Joiner, Joints
+from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.join import Joiner, Joints
-from quiltcore.engine.layout import Layout, Shape
-from quiltcore.engine.matcher import Brief, Matcher
-from quiltcore.engine.neighbours import Neighbours
+from quiltcore.engine.layout import Layout
+from quiltcore.engine.matcher import Matcher, MatchSpec
 from quiltcore.engine.run import Run
-from quiltcore.engine.sample import Sample
-from quiltcore.engine.scene import Scene
-from quiltcore.engine.search import Matches
+from quiltcore.engine.surroundings import neighbours_of, overlaps_under
+from quiltcore.sample.prepared import Sample
+from quiltcore.search.search import Matches
+from quiltcore.shape import Shape
 
 CUT_VARIANCE = 0.98
 LUCK = 0.02  # lets the seed choose between cuts that are about as good
@@ -49,15 +51,15 @@ class Patches(NamedTuple):
 class Quilter:
     """Lays patches of one shape on a canvas."""
 
-    def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, brief: Brief) -> None:
+    def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec) -> None:
         self.run, self.canvas, self.shape = run, canvas, shape
-        compared = sample.planes_for(max(CUT_VARIANCE, brief.effort.variance))
-        self.look = sample.look if run.settings.search == "exact" else compared
-        self._matcher = Matcher(run.settings, sample, canvas, shape, brief)
-        self._joiner = Joiner(compared, sample.usable if any(brief.overhang) else None, shape)
-        self._draft = brief.guide.draft if brief.guide else None
+        compared = sample.planes_for(max(CUT_VARIANCE, spec.effort.variance))
+        self.features = sample.features if run.settings.search == "exact" else compared
+        self._matcher = Matcher(run.settings, sample, canvas, shape, spec)
+        self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape)
+        self._draft = spec.guide.draft if spec.guide else None
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
-        self._contenders = brief.effort.contenders if self._cutting else 1
+        self._contenders = spec.effort.contenders if self._cutting else 1
         self._width, self._offsets = sample.atlas.width, sample.atlas.indices(shape.patch)
 
     def lay(self, layout: Layout) -> Laid:
@@ -74,7 +76,7 @@ class Quilter:
 
         Neither the batches nor the order of pasting depend on the number of threads, so nor do the pixels.
         """
-        neighbours = Neighbours.around(wave, self.shape, self.canvas, self._width)
+        neighbours = neighbours_of(wave, self.shape, self.canvas, self._width)
         size = len(wave) * self._matcher.work
         count = min(len(wave), 1 if size < SHARED_WORK else 2 * math.ceil(size / (2 * BATCH_WORK)))
         parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
@@ -86,34 +88,34 @@ class Quilter:
         return laid
 
     def propose(
-        self, scene: Scene, neighbours: Neighbours, rng: np.random.Generator
+        self, overlaps: Overlaps, neighbours: Neighbours, rng: np.random.Generator
     ) -> tuple[Matches, Joints]:
-        contenders = self._matcher.contenders(scene, neighbours, self._contenders, rng)
-        return contenders, self._joiner.join(scene, contenders, self._cutting)
+        contenders = self._matcher.contenders(overlaps, neighbours, self._contenders, rng)
+        return contenders, self._joiner.join(overlaps, contenders, self._cutting)
 
-    def cut_out(self, scene: Scene, contenders: Matches, joints: Joints, winners: Array) -> Patches:
+    def cut_out(self, overlaps: Overlaps, contenders: Matches, joints: Joints, winners: Array) -> Patches:
         """One contender for each place, ready to paste."""
         picks = np.arange(len(winners)) * self._contenders + winners
         chosen = Matches(*(part.ravel()[picks] for part in contenders))
-        taken = joints.inside(picks) | scene.still_open if self._cutting else self._straight_join(scene)
-        taken &= self._joiner.present(chosen, scene.writable)
+        taken = joints.inside(picks) | overlaps.still_open if self._cutting else self._straight_join(overlaps)
+        taken &= self._joiner.present(chosen, overlaps.writable)
         corners = (chosen.rows * self._width + chosen.columns).astype(np.int32)
         indices = corners[:, None, None] + self._offsets
-        return Patches(scene.places, indices, taken, np.stack(chosen[:2], 1), joints.errors[picks])
+        return Patches(overlaps.places, indices, taken, np.stack(chosen[:2], 1), joints.errors[picks])
 
     def _lay_batch(self, places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
-        scene = Scene.under(places, self.shape, self.canvas, self.look, draft=self._draft)
-        contenders, joints = self.propose(scene, neighbours, rng)
+        overlaps = overlaps_under(places, self.shape, self.canvas, self.features, draft=self._draft)
+        contenders, joints = self.propose(overlaps, neighbours, rng)
         ranking = contenders.costs * (1 + LUCK * rng.random(contenders.costs.shape))
         if self._cutting:
             # The overlap tells whether shapes agree, and the cut whether the seam will show.
             ranking *= joints.costs.reshape(ranking.shape) + 1e-3
-        return self.cut_out(scene, contenders, joints, ranking.argmin(1))
+        return self.cut_out(overlaps, contenders, joints, ranking.argmin(1))
 
-    def _straight_join(self, scene: Scene) -> Array:
+    def _straight_join(self, overlaps: Overlaps) -> Array:
         """All of each patch but the settled pixels in the outer half of its overlaps."""
         (height, width), (rows, columns) = self.shape
-        taken, settled = np.ones(scene.settled.shape, bool), scene.settled
+        taken, settled = np.ones(overlaps.settled.shape, bool), overlaps.settled
         taken[settled[:, 0, width // 2], : rows // 2] = False
         taken[settled[:, -1, width // 2], height - rows // 2 :] = False
         taken[settled[:, height // 2, 0], :, : columns // 2] = False

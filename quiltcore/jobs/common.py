@@ -11,11 +11,12 @@ from quiltcore.arrays import Array, as_mask, is_list_of_arrays, size_of
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.run import Run
-from quiltcore.engine.sample import Sample, Source, whole_source
 from quiltcore.errors import QuiltError
 from quiltcore.limits import check_memory, check_result_size, check_sample_pixels
 from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
+from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import Source, whole_source
 
 
 def sample_masks(sample_mask: Any, samples: Sequence[Array]) -> list[Array | None]:

@@ -10,28 +10,30 @@ import numpy as np
 
 from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.boxes import Box, clusters
-from quiltcore.engine.atlas import Crop
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
-from quiltcore.engine.grain import grain_of
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.layout import inward
-from quiltcore.engine.matcher import THOROUGH, Brief
+from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import mend, mending_margin, mending_shapes
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
-from quiltcore.engine.sample import Source, prepare, visible_pixels
-from quiltcore.engine.sizing import check_shape, choose_shape
 from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
 from quiltcore.jobs.common import check_result, piece_of, sample_masks, sources_of
+from quiltcore.jobs.sizing import check_shape, choose_shape
 from quiltcore.limits import check_sample_pixels, fill_reach
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.render.piece import Piece
+from quiltcore.sample.atlas import Crop
+from quiltcore.sample.grain import grain_of
+from quiltcore.sample.prepared import prepare
+from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.search.effort import THOROUGH
 
 PERIODS = 1.25  # a patch that spans a period keeps rows in line
 PATCH_SHARE = 0.5  # of the hole's thickness
-SMALLEST_WISH, LARGEST_WISH = 20, 320
+SMALLEST_PATCH, LARGEST_PATCH = 20, 320
 OVERLAP_SHARE = 0.4
 CLUSTER_GAP = 64  # holes further apart are filled one by one, each from its own surroundings
 
@@ -101,9 +103,11 @@ class _Hole:
         if settings.method == "pixel":
             check_duration(self.area, self._sources, settings)
         self._thickness = _thickness(self._hole)
-        wish = np.maximum(PATCH_SHARE * self._thickness, PERIODS * grain_of(self._sources, run.alpha).period)
-        wish = wish.clip(SMALLEST_WISH, LARGEST_WISH)
-        self.shape = choose_shape(settings, self._sources, wish, OVERLAP_SHARE, reach=0.5)
+        preferred_patch = np.maximum(
+            PATCH_SHARE * self._thickness, PERIODS * grain_of(self._sources, run.alpha).period
+        )
+        preferred_patch = preferred_patch.clip(SMALLEST_PATCH, LARGEST_PATCH)
+        self.shape = choose_shape(settings, self._sources, preferred_patch, OVERLAP_SHARE, reach=0.5)
 
     def _surroundings(
         self, image: Array, mask: Array, reach: int, allowed: Array | None, only_seen: bool
@@ -122,7 +126,7 @@ class _Hole:
     def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
         run, around = self._run, self._sources[0]
         # A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried.
-        largest = min(max(self._thickness, SMALLEST_WISH), LARGEST_WISH, 3 * max(self.shape.patch))
+        largest = min(max(self._thickness, SMALLEST_PATCH), LARGEST_PATCH, 3 * max(self.shape.patch))
         menders = mending_shapes(run.settings, self._sources, largest)
         run.begin(share_of_job / (1 + len(menders)))
         sample = prepare(self._sources, run.settings, run.alpha, mending_margin(menders))
@@ -137,16 +141,16 @@ class _Hole:
         if run.settings.method == "pixel":
             laid = grow(run, sample, canvas, self.shape.patch)
         else:
-            brief = Brief(
+            spec = MatchSpec(
                 THOROUGH,
                 may_continue=True,
                 hard_border=True,
                 home=(top, left) if around.usable.any() else None,
             )
             layout = inward(canvas, self.shape, run.rng)
-            first = Quilter(run, sample, canvas, self.shape, brief).lay(layout)
+            first = Quilter(run, sample, canvas, self.shape, spec).lay(layout)
             laid = Laid.join(
-                [first, *(mend(run, sample, canvas, shape, brief, share_of_job) for shape in menders)]
+                [first, *(mend(run, sample, canvas, shape, spec, share_of_job) for shape in menders)]
             )
         return piece_of(sample, canvas, box, keeps_light=True), laid
 

@@ -10,20 +10,22 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.grain import FEATURELESS, grain_of
-from quiltcore.engine.layout import Layout, Shape, rows_in_order
-from quiltcore.engine.matcher import BRISK, CAREFUL, QUICK, Brief
-from quiltcore.engine.sample import Source
-from quiltcore.engine.sizing import choose_shape, within_tile
+from quiltcore.engine.layout import Layout, rows_in_order
+from quiltcore.engine.matcher import MatchSpec
 from quiltcore.jobs.common import smallest_side
+from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Pair, Settings
+from quiltcore.sample.grain import FEATURELESS, grain_of
+from quiltcore.sample.source import Source
+from quiltcore.search.effort import BRISK, CAREFUL, QUICK
+from quiltcore.shape import Shape
 
 PATCH_SHARE = 0.65  # of the sample
 OVERLAP_SHARE = 0.19  # of the patch
 VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
 VAST_SHRINK = 0.58
 REGULAR_SHRINK = 0.85
-ROWS_ECHOES = 0.3  # any stronger, and a row breaks here and there
+OFFSETS_IN_ROWS = 0.3  # any stronger, and a row breaks here and there
 LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
 DRIFTS = (0.1, 0.5)
 DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
@@ -49,39 +51,41 @@ class Plan:
         self._overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._vastness * self._drift)
 
     def shape(self) -> Shape:
-        shape = choose_shape(self._settings, self._sources, self._fitted(self._wish()), self._overlap_share)
+        shape = choose_shape(
+            self._settings, self._sources, self._fitted(self._preferred_patch()), self._overlap_share
+        )
         return within_tile(shape, self._size, self._settings.wraps)
 
-    def brief(self, shape: Shape) -> Brief:
+    def spec(self, shape: Shape) -> MatchSpec:
         if not self._settings.variety or self._settings.method != "cut":
-            return Brief(QUICK)
+            return MatchSpec(QUICK)
         rows, columns = self._grain.row_period.tolist()
-        brief = Brief(QUICK, row_periods=(rows, columns), tone=self._vastness * self._drift)
+        spec = MatchSpec(QUICK, row_periods=(rows, columns), tone=self._vastness * self._drift)
         if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
-            return brief
+            return spec
         # A large patch has few positions to choose from, and every seam of it shows.
-        echoes = self._vastness * (ROWS_ECHOES if rows or columns else 1)
+        repeated_offsets = self._vastness * (OFFSETS_IN_ROWS if rows or columns else 1)
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         effort = BRISK if self._overlap_share > WIDE_OVERLAP else CAREFUL
-        return replace(brief, effort=effort, overhang=self._overhang(shape), echoes=echoes)
+        return replace(spec, effort=effort, overhang=self._overhang(shape), repeated_offsets=repeated_offsets)
 
-    def layout(self, canvas: Canvas, shape: Shape, brief: Brief) -> Layout:
+    def layout(self, canvas: Canvas, shape: Shape, spec: MatchSpec) -> Layout:
         # Only the first row would show its patches' tops, which in a drifting sample have another tone.
-        margin = shape.overlap if brief.tone else brief.overhang
-        return rows_in_order(canvas, shape, margin, hasty=brief.effort is QUICK)
+        margin = shape.overlap if spec.tone else spec.overhang
+        return rows_in_order(canvas, shape, margin, hasty=spec.effort is QUICK)
 
-    def _wish(self) -> Array:
+    def _preferred_patch(self) -> Array:
         """A patch large enough to keep shapes whole, and small enough to leave a choice."""
         grain = self._grain
         # In a sample that drifts, large patches would show as a grid.
-        wish = self._sides * PATCH_SHARE * _mix(1, DRIFT_SHRINK, self._drift)
+        preferred_patch = self._sides * PATCH_SHARE * _mix(1, DRIFT_SHRINK, self._drift)
         # Smaller patches repeat less. But a regular texture is meant to repeat, and each seam may break it.
         shrink = _mix(1, REGULAR_SHRINK if grain.regular else VAST_SHRINK, self._vastness)
         least = np.maximum(LEAST_FEATURES * grain.feature.min(), LEAST_PERIODS * grain.row_period)
         ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
         # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
         sliding = (self._sides - grain.period) / (1 - OVERLAP_SHARE)
-        return np.min([wish, np.maximum(wish * shrink, least), ample, sliding], 0)
+        return np.min([preferred_patch, np.maximum(preferred_patch * shrink, least), ample, sliding], 0)
 
     def _fitted(self, patch: Array) -> Array:
         """A whole number of steps spares the result a sliver, and its seam, along two edges."""

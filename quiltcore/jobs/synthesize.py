@@ -10,13 +10,13 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run
-from quiltcore.engine.sample import prepare
-from quiltcore.engine.sizing import check_shape
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, piece_of, sources_of
+from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.synthesis_plan import Plan
 from quiltcore.options import as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.prepared import prepare
 
 
 def synthesize(
@@ -57,12 +57,12 @@ def synthesize(
         run.begin(1)
         plan = Plan(settings, sources, result_size, alpha)
         shape = plan.shape()
-        brief = plan.brief(shape)
-        prepared = prepare(sources, settings, alpha, brief.overhang)
+        spec = plan.spec(shape)
+        prepared = prepare(sources, settings, alpha, spec.overhang)
         canvas = Canvas.blank(result_size, settings.wraps)
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
         else:
-            layout = plan.layout(canvas, shape, brief)
-            laid = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
+            layout = plan.layout(canvas, shape, spec)
+            laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))

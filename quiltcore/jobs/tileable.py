@@ -9,22 +9,24 @@ import numpy as np
 
 from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
-from quiltcore.engine.atlas import Crop
+from quiltcore.choice.variety import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.layout import inward
-from quiltcore.engine.matcher import THOROUGH, Brief
+from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import mend, mending_margin, mending_shapes
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
-from quiltcore.engine.sample import Source, prepare, visible_pixels
-from quiltcore.engine.sizing import check_shape, choose_shape
-from quiltcore.engine.variety import Wear
 from quiltcore.jobs.common import check_result, piece_of, sources_of
+from quiltcore.jobs.sizing import check_shape, choose_shape
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.atlas import Crop
+from quiltcore.sample.prepared import prepare
+from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.search.effort import THOROUGH
 
 PATCH_SHARE = 0.4
-LARGEST_WISH = 768
+LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
 MEND_SHARE = 0.7
 WEAR = 0.5
@@ -62,7 +64,7 @@ def make_tileable(
         sources = [Source(Crop(0, Box.of(size)), image, visible, usable)]
         check_shape(settings, sources)
         shape = choose_shape(
-            settings, sources, np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_WISH), OVERLAP_SHARE
+            settings, sources, np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_PATCH), OVERLAP_SHARE
         )
 
         menders = mending_shapes(settings, sources, MEND_SHARE * min(shape.patch))
@@ -74,9 +76,9 @@ def make_tileable(
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         layout = inward(canvas, shape, run.rng)
-        brief = Brief(THOROUGH, may_continue=True, wear=Wear(WEAR), home=(top, left))
-        first = Quilter(run, prepared, canvas, layout.shape, brief).lay(layout)
-        laid = Laid.join([first, *(mend(run, prepared, canvas, each, brief) for each in menders)])
+        spec = MatchSpec(THOROUGH, may_continue=True, wear=Wear(WEAR), home=(top, left))
+        first = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
+        laid = Laid.join([first, *(mend(run, prepared, canvas, each, spec) for each in menders)])
         return Quilt(
             run,
             size,

@@ -18,22 +18,22 @@ from quiltcore.arrays import (
     size_of,
 )
 from quiltcore.boxes import Box
+from quiltcore.choice.variety import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.layout import rows_in_order
-from quiltcore.engine.matcher import Brief, Guide
+from quiltcore.engine.matcher import Guide, MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run
-from quiltcore.engine.sample import Sample, prepare
-from quiltcore.engine.sizing import check_shape
-from quiltcore.engine.variety import Wear
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
 from quiltcore.jobs.common import check_result, piece_of, sources_of
-from quiltcore.jobs.guides import crediting_detail, guides, tones
-from quiltcore.jobs.outlines import outlines_of
+from quiltcore.jobs.sizing import check_shape
+from quiltcore.jobs.transfer_guides import crediting_detail, guides, tones
+from quiltcore.jobs.transfer_outlines import outlines_of
 from quiltcore.jobs.transfer_plan import Pass, plan
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.prepared import Sample, prepare
 
 WEAR = Wear(gain=1.6, limit=4)  # a target asks for the same tones over and over, so push harder
 
@@ -128,7 +128,7 @@ def _draw(
         canvas.source[redrawn] = OPEN
         guide = Guide(crediting_detail(offered, sample.usable, each.shape.patch), wanted, each.weight, draft)
         quilter = Quilter(
-            run, sample, canvas, each.shape, Brief(each.effort, guide, may_continue=True, wear=WEAR)
+            run, sample, canvas, each.shape, MatchSpec(each.effort, guide, may_continue=True, wear=WEAR)
         )
         laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
     return laid

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.layout import Shape
-from quiltcore.engine.matcher import CAREFUL, QUICK
-from quiltcore.engine.sample import Sample
-from quiltcore.engine.search import Effort
-from quiltcore.engine.sizing import choose_shape, scaled
 from quiltcore.jobs.common import smallest_side
-from quiltcore.jobs.guides import tonal_span
+from quiltcore.jobs.sizing import choose_shape, scaled
+from quiltcore.jobs.transfer_guides import tonal_span
 from quiltcore.options import Settings
+from quiltcore.sample.prepared import Sample
+from quiltcore.search.effort import CAREFUL, QUICK, Effort
+from quiltcore.shape import Shape
 
 # Of the last whole pass. The target's shapes ask for a small patch, and a fine grain for a smaller one.
 SHAPES_ACROSS, SHAPES_LEAST = 29, 8  # patches across the target, and pixels
@@ -44,8 +43,12 @@ class Pass(NamedTuple):
 
 def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> list[Pass]:
     """The passes over a target of `area` pixels. A patch that the user chose gets no extra one."""
-    wish = np.array(settings.patch) if settings.patch else _wish(settings, sample, math.sqrt(area), alpha)
-    first = choose_shape(settings, sample.sources, wish, OVERLAP_SHARE)
+    preferred_patch = (
+        np.array(settings.patch)
+        if settings.patch
+        else _preferred_patch(settings, sample, math.sqrt(area), alpha)
+    )
+    first = choose_shape(settings, sample.sources, preferred_patch, OVERLAP_SHARE)
     passes = [
         Pass(_shrunk(first, SHRINK**number), weight) for number, weight in enumerate(_weights(settings))
     ]
@@ -60,7 +63,7 @@ def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> l
     return [*passes, last, *outlines]
 
 
-def _wish(settings: Settings, sample: Sample, side: float, alpha: bool | None) -> Array:
+def _preferred_patch(settings: Settings, sample: Sample, side: float, alpha: bool | None) -> Array:
     """A first patch that ends up small enough to draw the target's shapes, and to differ in tone."""
     for_shapes = max(side / SHAPES_ACROSS, SHAPES_LEAST)
     for_grain = max(tonal_span(sample, settings.match, alpha), side / GRAIN_ACROSS, GRAIN_LEAST)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array, full_scale
-from quiltcore.engine.atlas import Atlas
 from quiltcore.errors import QuiltError
+from quiltcore.sample.atlas import Atlas
 
 CONVENTIONS = ("opengl", "directx")  # green points up, or down
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.engine.atlas import Atlas
 from quiltcore.engine.canvas import Canvas
+from quiltcore.sample.atlas import Atlas
 
 
 @dataclass(frozen=True)

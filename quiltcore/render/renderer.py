@@ -11,12 +11,12 @@ import numpy as np
 from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels
 from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.light import Relight
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
 from quiltcore.render.normals import turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.retouch import retouched
+from quiltcore.sample.light import Relight
 
 
 @dataclass(frozen=True)

@@ -51,3 +51,9 @@ def shifts(quilt):
 
 def largest_piece(quilt):
     return np.unique(shifts(quilt).reshape(2, -1), axis=1, return_counts=True)[1].max()
+
+
+def shelves(period=32):
+    """Rows so far apart that most overlaps hold no sign of them."""
+    rows = np.arange(128)[:, None] % period < 8
+    return (noise((128, 128)) // 4 + 150 * rows).astype(np.uint8)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.echoes import Echoes
-from quiltcore.engine.layout import Shape
-from quiltcore.engine.neighbours import Neighbours
-from quiltcore.engine.search import Matches
+from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.repeated_offsets import RepeatedOffsets
+from quiltcore.search.search import Matches
+from quiltcore.shape import Shape
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.
 COST_FLOOR = 2e-4
@@ -38,7 +38,7 @@ USUAL_WEAR = Wear()
 
 
 class Variety:
-    """Raises the cost of what nearby patches used, of continuing one, of worn parts, and of `echoes`."""
+    """Raises the cost of what nearby patches used, of continuing one, of worn parts, and of worn jumps."""
 
     def __init__(
         self,
@@ -48,10 +48,10 @@ class Variety:
         wear: Wear,
         may_continue: bool,
         gentle: bool,
-        echoes: Echoes | None,
+        repeated_offsets: RepeatedOffsets | None,
     ) -> None:
         """If `gentle`, wear only scales the best cost, so that it cannot spoil a smooth sky."""
-        self._gentle, self._echoes = gentle, echoes
+        self._gentle, self._repeated_offsets = gentle, repeated_offsets
         self._error_total, self._error_count = FIRST_ERROR, 1
         patch, step = np.array(shape.patch), np.array(shape.step)
         self._amount, self._may_continue = amount, may_continue
@@ -92,8 +92,8 @@ class Variety:
             unit = np.minimum(scores.min(1, keepdims=True), unit)
         least = wear.min(1, keepdims=True, where=np.isfinite(scores), initial=np.finfo(np.float32).max)
         scores += np.log(np.minimum(np.maximum(wear / least, 1), self._wear_limit)) * (self._wear_cost * unit)
-        if self._echoes:
-            scores += self._echoes.cost(positions, neighbours) * (self._amount * unit)
+        if self._repeated_offsets:
+            scores += self._repeated_offsets.cost(positions, neighbours) * (self._amount * unit)
         return scores
 
     @property
@@ -102,8 +102,8 @@ class Variety:
         return self._error_total / self._error_count
 
     def record(self, positions: Array, errors: Array, neighbours: Neighbours) -> None:
-        if self._echoes:
-            self._echoes.record(positions, neighbours)
+        if self._repeated_offsets:
+            self._repeated_offsets.record(positions, neighbours)
         measured = errors[~np.isnan(errors)]
         self._error_total += float(measured.sum())
         self._error_count += len(measured)

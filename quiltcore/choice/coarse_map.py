@@ -1,4 +1,4 @@
-"""A coarse chart of the atlas, for a quantity that changes slowly with a patch's position."""
+"""A coarse map of the atlas, for a quantity that changes slowly with a patch's position."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
 
-class Chart(NamedTuple):
+class CoarseMap(NamedTuple):
     values: Array  # one for each cell
     cell: Pair
     patch: Pair

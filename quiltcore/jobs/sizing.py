@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.layout import Shape
-from quiltcore.engine.sample import Source
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.filters import halve, pad, slide
 from quiltcore.options import Pair, Settings
+from quiltcore.sample.source import Source, fits
+from quiltcore.shape import Shape
 
 ROOM = 0.25  # a patch needs this many positions to choose from, for each of its pixels
 SURVEY_PIXELS = 1 << 19
@@ -37,19 +37,19 @@ def check_shape(settings: Settings, sources: Sequence[Source]) -> None:
 def choose_shape(
     settings: Settings,
     sources: Sequence[Source],
-    wish: Array,
+    preferred_patch: Array,
     overlap_share: float,
     reach: float = 0.9,
 ) -> Shape:
-    """The shape asked for, or else the `wish` for a patch, shrunk until the samples give it room.
+    """The shape asked for, or else the `preferred_patch`, shrunk until the samples give it room.
 
     An automatic patch can `reach` this share of each sample's usable pixels.
     """
     if settings.method == "pixel":
-        wish = np.array(GROWTH_WINDOW)
+        preferred_patch = np.array(GROWTH_WINDOW)
     patch, overlap = settings.patch, settings.overlap
     if patch is None:
-        patch = (max(1, round(wish[0])), max(1, round(wish[1])))
+        patch = (max(1, round(preferred_patch[0])), max(1, round(preferred_patch[1])))
         if overlap:
             patch = (max(patch[0], 2 * overlap[0]), max(patch[1], 2 * overlap[1]))
         for source in sources:
@@ -100,12 +100,6 @@ def _with_room(usable: Array, patch: Pair, reach: float) -> Pair:
                 break
         rows, columns = max(1, int(rows * 0.88)), max(1, int(columns * 0.88))
     return rows, columns
-
-
-def fits(usable: Array, patch: Pair) -> bool:
-    if patch[0] > usable.shape[0] or patch[1] > usable.shape[1]:
-        return False
-    return bool(usable.all() or slide(usable, patch, np.logical_and).any())
 
 
 def _refuse(complaint: str, name: str, usable: Array, spare: int) -> None:

@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.chart import Chart
-from quiltcore.engine.neighbours import Neighbours
-from quiltcore.engine.sample import Sample
+from quiltcore.choice.coarse_map import CoarseMap
+from quiltcore.choice.neighbours import Neighbours
 from quiltcore.filters import block_means, blur
 from quiltcore.options import Pair
+from quiltcore.sample.prepared import Sample
 
 CELLS_PER_PATCH = 5
 GAIN = 8
@@ -24,8 +24,8 @@ class Tone:
         cell = (max(1, patch[0] // CELLS_PER_PATCH), max(1, patch[1] // CELLS_PER_PATCH))
         usable = block_means(sample.usable, cell) == 1
         # The planes are centred, so the usual tone is 0.
-        tones = blur(block_means(sample.look[:3], cell), CELLS_PER_PATCH // 2, usable, rounds=1)
-        self._costs = Chart(strength * GAIN * np.square(tones).sum(0), cell, patch)
+        tones = blur(block_means(sample.features[:3], cell), CELLS_PER_PATCH // 2, usable, rounds=1)
+        self._costs = CoarseMap(strength * GAIN * np.square(tones).sum(0), cell, patch)
 
     def misfit(self, positions: Array, neighbours: Neighbours) -> Array:
         """For positions, (2, count, candidates). The more neighbours hold a patch, the less it needs this."""

@@ -16,10 +16,11 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.engine.correlate import NearbyCorrelator
-from quiltcore.engine.scan import Scan
 from quiltcore.filters import halve
 from quiltcore.options import Pair
+from quiltcore.search.correlate import NearbyCorrelator
+from quiltcore.search.effort import Effort
+from quiltcore.search.scan import Scan
 
 COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
 
@@ -28,15 +29,15 @@ class Group(NamedTuple):
     """Planes of the sample that are matched with the same weights."""
 
     planes: Array  # (planes, height, width)
-    toll: Array | None = None  # a further cost for each pixel, whatever it is matched with
+    extra_cost: Array | None = None  # a further cost for each pixel, whatever it is matched with
 
     def halved(self) -> Group:
-        return Group(halve(self.planes) / 4, None if self.toll is None else halve(self.toll) / 4)
+        return Group(halve(self.planes) / 4, None if self.extra_cost is None else halve(self.extra_cost) / 4)
 
     def with_squares(self) -> list[Array]:
         squares = np.einsum("phw,phw->hw", self.planes, self.planes)[None]
-        if self.toll is not None:
-            squares += self.toll
+        if self.extra_cost is not None:
+            squares += self.extra_cost
         return [self.planes, squares]
 
 
@@ -57,24 +58,6 @@ class Matches(NamedTuple):
     def at(self, picks: Array) -> Matches:
         each = np.arange(len(picks))[:, None]
         return Matches(self.rows[each, picks], self.columns[each, picks], self.costs[each, picks])
-
-
-class Effort(NamedTuple):
-    """How many positions a patch carries from stage to stage."""
-
-    variance: float  # of the sample that it matches: the weakest colour components are dropped
-    area: int  # of shrunk sample that it scans, which bounds its time on a sample of any size
-    cells: int  # that the scan fields
-    shortlist: int  # refined first
-    finalists: int  # refined last
-    contenders: int  # cut
-
-    def keeping(self, least: int) -> Effort:
-        """The same, with at least so many matches found."""
-        cells, shortlist, finalists = (
-            max(count, least) for count in (self.cells, self.shortlist, self.finalists)
-        )
-        return self._replace(cells=cells, shortlist=shortlist, finalists=finalists)
 
 
 class Search:

@@ -10,11 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.engine.layout import Shape
-from quiltcore.engine.scene import Scene
-from quiltcore.engine.seams import Cuts
-from quiltcore.engine.search import Matches
+from quiltcore.cut.overlaps import Overlaps
+from quiltcore.cut.seams import Cuts
 from quiltcore.filters import halve
+from quiltcore.search.search import Matches
+from quiltcore.shape import Shape
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
 HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is much quicker and hardly shows
@@ -27,7 +27,7 @@ class Joints:
     """Every contender's joint with the canvas. Contenders are counted through the whole batch."""
 
     errors: Array  # the mean squared difference in the overlap; NaN where nothing is settled
-    cuts: list[Cuts]  # along the top and left; then, if the scene is closed, along the bottom and right
+    cuts: list[Cuts]  # along the top and left; then, if the overlap is closed, along the bottom and right
     halved: bool
     patch: tuple[int, int]
 
@@ -56,11 +56,11 @@ class _Strip(NamedTuple):
     box: Box  # in the patch
     is_wide: bool  # the top or the bottom
     is_far: bool  # the bottom or the right
-    looks: Array  # the sample's planes under a strip at every position
+    features: Array  # the sample's planes under a strip at every position
 
 
 class Joiner:
-    def __init__(self, look: Array, usable: Array | None, shape: Shape) -> None:
+    def __init__(self, features: Array, usable: Array | None, shape: Shape) -> None:
         """`usable` is needed only if patches may hang over it."""
         self._patch = height, width = shape.patch
         self._overlap = rows, columns = max(shape.overlap[0], 1), max(shape.overlap[1], 1)
@@ -68,22 +68,22 @@ class Joiner:
         self._usable = None if usable is None else sliding_window_view(usable, shape.patch)
         tall, wide = Box(0, 0, height, columns), Box(0, 0, rows, width)
         boxes = (tall, wide, tall.moved(0, width - columns), wide.moved(height - rows, 0))
-        views = (np.moveaxis(sliding_window_view(look, box.size, (1, 2)), 0, 2) for box in boxes)
+        views = (np.moveaxis(sliding_window_view(features, box.size, (1, 2)), 0, 2) for box in boxes)
         self._strips = [
             _Strip(box, number % 2 == 1, number >= 2, view)
             for number, (box, view) in enumerate(zip(boxes, views))
         ]
 
-    def join(self, scene: Scene, contenders: Matches, cut: bool) -> Joints:
+    def join(self, overlaps: Overlaps, contenders: Matches, cut: bool) -> Joints:
         """A closed cut is two Ls, the second turned half around."""
         arms, total, count = [], np.zeros(contenders.rows.shape), np.zeros(contenders.rows.shape)
-        for strip in self._strips[: 4 if scene.closed else 2]:
+        for strip in self._strips[: 4 if overlaps.closed else 2]:
             part = (..., *strip.box.slices)
-            new = strip.looks[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
-            settled, still_open = scene.settled[part][:, None], scene.still_open[part][:, None]
+            new = strip.features[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
+            settled, still_open = overlaps.settled[part][:, None], overlaps.still_open[part][:, None]
             missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
             counted = (settled if missing is None else settled & ~missing).astype(np.float32)
-            error = _squared_difference(new, scene.look[part]) * counted
+            error = _squared_difference(new, overlaps.features[part]) * counted
             total += self._past_corner(error, strip).sum((2, 3))
             count += self._past_corner(counted, strip).sum((2, 3))
             if missing is not None:

@@ -3,8 +3,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from quiltcore import fill, make_tileable
-from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
+from quiltcore import fill
+from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (150, 190)
 ROWS, COLUMNS = np.indices(SIZE)
@@ -103,23 +103,3 @@ def test_memory_follows_the_hole_and_not_the_picture():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1.5 * picture.nbytes
-
-
-@pytest.mark.parametrize(("tile", "axes"), [(True, (0, 1)), ("vertical", (0,)), ("horizontal", (1,))])
-def test_a_picture_made_tileable_wraps_and_keeps_its_middle(tile, axes):
-    picture = clouds(SIZE)
-    quilt = make_tileable(picture, tile=tile, seed=1)
-    middle = tuple(
-        slice(side // 4, -side // 4) if axis in axes else slice(None) for axis, side in enumerate(SIZE)
-    )
-    np.testing.assert_array_equal(quilt.image[middle], picture[middle])
-    np.testing.assert_array_equal(quilt.image, picture[quilt.source])
-    for axis in (0, 1):
-        *inner, joint = steps(quilt.image, axis)
-        assert joint <= max(inner) if axis in axes else joint > 3 * np.mean(inner)
-
-
-def test_even_light_rescues_a_tile_from_a_gradient():
-    picture = clouds(SIZE, radius=1) * np.linspace(0.3, 1, SIZE[0])[:, None, None]
-    plain, even = (make_tileable(picture, even_light=amount, seed=1).image.mean((1, 2)) for amount in (0, 1))
-    assert even.std() < 0.3 * plain.std()

@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity, size_of
-from quiltcore.engine.features import survey
-from quiltcore.engine.sample import Sample
-from quiltcore.engine.search import Group
 from quiltcore.filters import block_means, blur, enlarge, halve
 from quiltcore.options import Pair
+from quiltcore.sample.features import survey
+from quiltcore.sample.prepared import Sample
+from quiltcore.search.search import Group
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
 EQUALIZE = 0.4  # the share of the fit that matches ranks

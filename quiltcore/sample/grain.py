@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.features import standardized
-from quiltcore.engine.sample import Source
 from quiltcore.filters import block_means, blur
+from quiltcore.sample.features import standardized
+from quiltcore.sample.source import Source
 
 SURVEY_SIDE = 128
 UNRELATED = 0.15  # the correlation at which two pixels belong to different features

@@ -4,24 +4,8 @@ import numpy as np
 import pytest
 
 from quiltcore import synthesize
-from quiltcore.boxes import Box
-from quiltcore.engine.atlas import Crop
-from quiltcore.engine.grain import grain_of
-from quiltcore.engine.sample import Source
 from quiltcore.filters import block_means
-from tests.core.textures import bricks, clouds, noise
-
-
-def grain(*pictures):
-    masks = [np.ones(picture.shape[:2], bool) for picture in pictures]
-    sources = [Source(Crop(0, Box.of(mask.shape)), each, mask, mask) for each, mask in zip(pictures, masks)]
-    return grain_of(sources, None)
-
-
-def shelves(period=32):
-    """Rows so far apart that most overlaps hold no sign of them."""
-    rows = np.arange(128)[:, None] % period < 8
-    return (noise((128, 128)) // 4 + 150 * rows).astype(np.uint8)
+from tests.core.textures import bricks, clouds, shelves
 
 
 def strongest_echo(image):
@@ -31,14 +15,6 @@ def strongest_echo(image):
     alike = np.roll(alike / alike[0, 0], (4, 4), (0, 1))
     alike[:9, :9] = 0
     return alike.max()
-
-
-def test_rows_and_columns_are_found_only_where_they_are():
-    assert grain(shelves()).row_period.tolist() == [32, 0]
-    assert grain(shelves().T).row_period.tolist() == [0, 32]
-    assert grain(bricks()).regular and not grain(clouds()).regular
-    assert not grain(clouds()).row_period.any()
-    assert not grain(shelves(32), shelves(24)).row_period.any()
 
 
 @pytest.mark.parametrize("turn", [np.asarray, np.transpose])

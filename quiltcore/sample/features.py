@@ -18,7 +18,7 @@ ALPHA_GAIN = 4  # clear against opaque counts like dark against light
 EDGE_GAIN = 2
 
 
-def features(
+def features_of(
     pictures: Sequence[Array], visible: Sequence[Array], settings: Settings, alpha: bool | None
 ) -> tuple[list[Array], Array]:
     """Each picture as (planes, height, width), and each plane's share of the variance, largest first.

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.neighbours import Neighbours
+from quiltcore.choice.neighbours import Neighbours
 from quiltcore.filters import box_sum
 from quiltcore.options import Pair
 
@@ -20,7 +20,7 @@ PATIENCE = 64  # patches: a pattern needs many to show
 LIMIT = 3  # of the excess, so that a sample with only one good jump keeps it
 
 
-class Echoes:
+class RepeatedOffsets:
     def __init__(self, strength: float, step: Pair, row_periods: Pair) -> None:
         self._gain = strength * GAIN
         # Across rows a jump counts in whole periods, so that stepping out of line is no way out.

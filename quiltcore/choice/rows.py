@@ -11,11 +11,11 @@ import math
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.engine.chart import Chart
-from quiltcore.engine.neighbours import Neighbours
-from quiltcore.engine.sample import Sample
+from quiltcore.choice.coarse_map import CoarseMap
+from quiltcore.choice.neighbours import Neighbours
 from quiltcore.filters import block_means, box_sum
 from quiltcore.options import Pair
+from quiltcore.sample.prepared import Sample
 
 CELLS_PER_PERIOD = 8
 GAIN = 1  # a quarter of a row off then costs as much as an overlap of unrelated pixels
@@ -28,7 +28,7 @@ class Rows:
         self._axis, self._turn = axis, np.float32(2 * math.pi / period)
         side = max(1, period // CELLS_PER_PERIOD)
         cell = (side, side)
-        tones = block_means(sample.look[:3], cell) * (block_means(sample.usable, cell) == 1)
+        tones = block_means(sample.features[:3], cell) * (block_means(sample.usable, cell) == 1)
         along = (np.indices(tones.shape[1:])[axis] + 0.5) * side * self._turn
         # Over whole periods, a plain tone adds nothing to the wave.
         radius = np.array(patch) // (2 * side)
@@ -36,7 +36,7 @@ class Rows:
         cosine, sine = (box_sum(tones * wave(along), tuple(radius)) for wave in (np.cos, np.sin))
         strongest = np.hypot(cosine, sine).sum((1, 2)).argmax()
         # Perspective bends rows, so the phase strays from that of evenly spaced ones.
-        self._strays = Chart(np.arctan2(-sine[strongest], cosine[strongest]), cell, patch)
+        self._strays = CoarseMap(np.arctan2(-sine[strongest], cosine[strongest]), cell, patch)
 
     def misfit(self, positions: Array, neighbours: Neighbours) -> Array:
         """For positions, (2, count, candidates): 0 in step with the neighbours. It fades if they disagree."""

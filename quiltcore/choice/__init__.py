@@ -1,0 +1,1 @@
+"""The rules that rank good matches, and the draw among them."""

@@ -1,0 +1,1 @@
+"""Seams: where a new patch ends, and how much that shows."""

@@ -1,0 +1,1 @@
+"""What is measured or corrected before quilting."""

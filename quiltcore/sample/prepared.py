@@ -1,0 +1,72 @@
+"""All of a job's samples as one atlas of features, ready to search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array, with_channels
+from quiltcore.errors import QuiltError
+from quiltcore.limits import check_memory
+from quiltcore.options import Pair, Settings
+from quiltcore.sample.atlas import TURNS, Atlas
+from quiltcore.sample.features import features_of
+from quiltcore.sample.light import Relight
+from quiltcore.sample.source import Source
+
+MAX_PLANES = 8
+WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
+MAX_ATLAS_PIXELS = np.iinfo(np.int32).max
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The sources as one atlas. `features` is (planes, height, width); `shares` is each plane's variance."""
+
+    sources: Sequence[Source]
+    pictures: Sequence[Array]  # the sources', with their light evened
+    atlas: Atlas
+    usable: Array
+    features: Array
+    shares: Array
+
+    def planes_for(self, share: float) -> Array:
+        """The fewest leading planes that hold this share of the variance, up to `MAX_PLANES`."""
+        count = 1 + np.count_nonzero(np.cumsum(self.shares) < share * self.shares.sum())
+        return self.features[: min(count, MAX_PLANES)]
+
+    def stack(self, planes: Sequence[Array]) -> Array:
+        """Lay out more planes, given for each source, as `features` is."""
+        return _stack_planes(self.atlas, planes)
+
+
+def prepare(
+    sources: Sequence[Source], settings: Settings, alpha: bool | None, margin: Pair = (0, 0)
+) -> Sample:
+    turns = [TURNS[settings.flips if source.usable.any() else "none"] for source in sources]
+    atlas = Atlas.of([source.crop for source in sources], turns, margin)
+    area = atlas.size[0] * atlas.width
+    check_memory(area * WORKING_BYTES * (with_channels(sources[0].picture).shape[2] + 1))
+    if area > MAX_ATLAS_PIXELS:
+        raise QuiltError(
+            f"Side by side, the samples span {area / 1e6:.0f} Mpx, which is too many. Use fewer flips, or "
+            "samples of more similar shapes."
+        )
+    pictures = [source.picture for source in sources]
+    visible = [source.visible for source in sources]
+    if settings.even_light:
+        pictures = [
+            Relight.evening(picture, mask, settings.even_light, alpha).apply(picture, alpha)
+            for picture, mask in zip(pictures, visible)
+        ]
+    planes, shares = features_of(pictures, visible, settings, alpha)
+    usable = atlas.stack([source.usable for source in sources])
+    return Sample(sources, pictures, atlas, usable, _stack_planes(atlas, planes), shares)
+
+
+def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:
+    if atlas.pages[0].box.size == atlas.size:
+        return planes[0]
+    return np.stack([atlas.stack(plane_of_each) for plane_of_each in zip(*planes)])

@@ -1,0 +1,72 @@
+"""One of a job's samples: which of its pixels may be matched, and which copied."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quiltcore.arrays import Array, colours, has_alpha, opacity
+from quiltcore.boxes import Box
+from quiltcore.errors import QuiltError
+from quiltcore.filters import slide
+from quiltcore.options import Pair, Settings
+from quiltcore.sample.atlas import Crop
+
+SOLID = 0.98  # of the sample's highest alpha
+
+
+@dataclass(frozen=True)
+class Source:
+    """A crop's pixels, those that may be matched, and those of them that may also be copied."""
+
+    crop: Crop
+    picture: Array
+    visible: Array
+    usable: Array
+
+
+def visible_pixels(picture: Array, allowed: Array | None, transparency: str, alpha: bool | None) -> Array:
+    """The allowed pixels, less those that are not numbers, and the clear ones around a cut-out."""
+    visible = np.ones(picture.shape[:2], bool) if allowed is None else allowed.copy()
+    cover = opacity(picture) * visible if has_alpha(picture, alpha) else None
+    if picture.dtype.kind == "f":
+        finite = np.isfinite(colours(picture, alpha)).all(-1)
+        if cover is not None:
+            finite = (finite | (cover == 0)) & np.isfinite(picture[..., -1])
+        visible &= finite
+    if cover is not None and transparency != "keep":
+        solid = visible & (cover > SOLID * cover.max())
+        if transparency == "skip" or _is_cut_out(solid):
+            return solid
+    return visible
+
+
+def _is_cut_out(solid: Array) -> bool:
+    """A cut-out has a broad solid part. A fence has only bars, and they run to its edges."""
+    if not solid.any():
+        return False
+    floats_free = not (solid[[0, -1]].any() or solid[:, [0, -1]].any())
+    side = max(3, min(Box.around(solid).size) // (8 if floats_free else 4) + 1)
+    return bool(slide(solid, (side, side), np.logical_and).any())
+
+
+def whole_source(
+    which: int, picture: Array, allowed: Array | None, settings: Settings, alpha: bool | None
+) -> Source:
+    """A sample of its own, cropped to what may be copied."""
+    if allowed is not None and not allowed.any():
+        raise QuiltError("The sample mask is empty. Mark the pixels that may be copied.")
+    usable = visible_pixels(picture, allowed, settings.transparency, alpha)
+    if not usable.any():
+        raise QuiltError(
+            "The sample has nothing to copy: every pixel is clear, or not a number. Choose another sample."
+        )
+    box = Box.around(usable)
+    return Source(Crop(which, box), picture[box.slices], usable[box.slices], usable[box.slices])
+
+
+def fits(usable: Array, patch: Pair) -> bool:
+    if patch[0] > usable.shape[0] or patch[1] > usable.shape[1]:
+        return False
+    return bool(usable.all() or slide(usable, patch, np.logical_and).any())

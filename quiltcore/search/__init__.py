@@ -1,0 +1,1 @@
+"""The cost of every position in the sample, by FFT."""

@@ -1,0 +1,14 @@
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from quiltcore.filters import box_sum, slide, spread
+
+
+def test_sliding_filters_equal_their_windows():
+    values = np.random.default_rng(0).random((20, 23))
+    np.testing.assert_array_equal(
+        slide(values, (5, 7), np.minimum), sliding_window_view(values, (5, 7)).min((2, 3))
+    )
+    around = sliding_window_view(np.pad(np.pad(values, ((2, 2), (0, 0)), "wrap"), ((0, 0), (3, 3))), (5, 7))
+    np.testing.assert_array_equal(spread(values, (2, 3), (True, False)), around.max((2, 3)))
+    np.testing.assert_allclose(box_sum(values, (2, 3), (True, False)), around.sum((2, 3)), 1e-5)

@@ -1,0 +1,60 @@
+"""Imports run one way: a part of a package may import only the parts before it."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).parents[1]
+ORDERS = {
+    "quiltcore": "errors options limits arrays boxes filters shape sample search choice cut engine render "
+    "quilt jobs cli __main__",
+    "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def modules(folder):
+    return sorted((CHECKOUT / folder).rglob("*.py"))
+
+
+@pytest.mark.parametrize("package", ORDERS)
+def test_no_part_imports_a_later_one(package):
+    order = ORDERS[package].split()
+    for path in modules(package):
+        part = path.relative_to(CHECKOUT / package).parts[0].removesuffix(".py")
+        if part != "__init__":
+            assert part in order, f"Give {part} its place in the order."
+            used = {name[1] for name in imports(path) if name[0] == package and name[1:]}
+            assert not used & set(order[order.index(part) + 1 :]), path
+
+
+@pytest.mark.parametrize(
+    ("folder", "but", "forbidden"),
+    [
+        ("quiltcore", None, {"gi", "gimp_plugin", "installer", "scipy", "skimage"}),
+        ("quiltcore", "cli", {"PIL", "png", "tifffile", "imagecodecs"}),
+        ("gimp_plugin", "worker", {"numpy"}),
+        ("gimp_plugin/worker", None, {"gi"}),
+        ("gimp_plugin/link", None, {"gi"}),
+        ("installer", None, {"gi", "numpy"}),
+    ],
+)
+def test_each_side_imports_only_what_it_can_count_on(folder, but, forbidden):
+    for path in modules(folder):
+        if but not in path.relative_to(CHECKOUT).parts:
+            assert not {name[0] for name in imports(path)} & forbidden, path
+
+
+@pytest.mark.parametrize("package", ORDERS)
+def test_folders_are_shallow_enough_for_gimp_to_migrate(package):
+    # GIMP copies five levels: plug-ins, quilting, the package, and two more.
+    assert max(len(path.relative_to(CHECKOUT / package).parts) for path in modules(package)) <= 3
