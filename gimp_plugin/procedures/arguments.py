@@ -18,6 +18,30 @@ Values = dict[str, Any]
 READWRITE = GObject.ParamFlags.READWRITE
 # These change pixel values, which an indexed layer cannot hold.
 RETOUCHING = ("blend", "smooth", "even-light", "shade")
+# Script-Fu passes arguments by position, so these keep their places. Any later option goes last.
+_RELEASED = [
+    "patch",
+    "overlap",
+    "method",
+    "tile",
+    "likeness",
+    "passes",
+    "match",
+    "shade",
+    "variety",
+    "flips",
+    "search",
+    "tolerance",
+    "candidates",
+    "weights",
+    "edges",
+    "blend",
+    "smooth",
+    "even_light",
+    "transparency",
+    "seed",
+    "workers",
+]
 
 
 def argument_name(option_name: str) -> str:
@@ -25,7 +49,7 @@ def argument_name(option_name: str) -> str:
 
 
 def add_options(procedure: Gimp.Procedure, job: str) -> None:
-    for option_name, option in options_for(job).items():
+    for option_name, option in _released_options(job).items():
         name, label, blurb = argument_name(option_name), _(option.label), _(option.help)
         default = option.default_for(job)
         if option.choices:
@@ -67,7 +91,7 @@ def values_of(config: Gimp.ProcedureConfig) -> Values:
 
 def core_options(job: str, values: Values) -> dict[str, Any]:
     options = {}
-    for option_name, option in options_for(job).items():
+    for option_name, option in _released_options(job).items():
         name = argument_name(option_name)
         value = values[name]
         if option.default_for(job) is None and value == 0:
@@ -76,6 +100,11 @@ def core_options(job: str, values: Values) -> dict[str, Any]:
             value = [values[f"{name}-height"] or value, value]
         options[option_name] = value
     return options
+
+
+def _released_options(job: str) -> dict[str, Option]:
+    options = options_for(job)
+    return {name: options[name] for name in _RELEASED if name in options and (job, name) != ("fill", "tile")}
 
 
 def _highest(option: Option) -> int:
