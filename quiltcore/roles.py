@@ -1,0 +1,108 @@
+"""What each map of a material is for, and how its name tells that. Loads without NumPy."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Role:
+    """`words` name such a map anywhere in a name, and `endings` only as its last word."""
+
+    label: str
+    words: str = ""
+    endings: str = ""
+    relight: bool = False
+    normal_map: str | None = None
+    retouch: bool = True
+
+    @property
+    def rendering(self) -> dict[str, Any]:
+        """The arguments with which `Quilt.render` suits such a map."""
+        return {"relight": self.relight, "normal_map": self.normal_map, "retouch": self.retouch}
+
+
+# In the order in which they are fit to lead the matching.
+ROLES = {
+    "color": Role(
+        "Colour",
+        "color colour basecolor basecolour albedo diffuse diff col alb basemap albedotransparency "
+        "diffusecolor albedoopacity",
+        "d bc c",
+        relight=True,
+    ),
+    "height": Role("Height", "height displacement disp displace bump depth parallax", "h dp"),
+    "opengl": Role(
+        "Normal, OpenGL", "normalgl normalopengl normalogl norgl nrmgl opengl", "gl ogl", normal_map="opengl"
+    ),
+    "directx": Role(
+        "Normal, DirectX", "normaldx normaldirectx nordx nrmdx directx", "dx", normal_map="directx"
+    ),
+    "normal": Role("Normal, taken as OpenGL", "normal normals nor nrm norm nml", "n nm", normal_map="opengl"),
+    "occlusion": Role("Ambient occlusion", "ao ambientocclusion occlusion occ cavity", "o"),
+    "packed": Role(
+        "Packed channels",
+        "arm orm rma mra mrao rmao ord ordp orh maskmap occlusionroughnessmetallic metallicroughness "
+        "metallicsmoothness metalrough roughao specularsmoothness specularglossiness packed",
+        "mr dr dpr",
+    ),
+    "roughness": Role("Roughness", "roughness rough rgh", "r"),
+    "gloss": Role("Gloss", "gloss glossiness smoothness", "g"),
+    "specular": Role("Specular", "specular spec specularcolor specularlevel reflection refl", "s"),
+    "metallic": Role("Metallic", "metallic metalness metal", "m"),
+    "emission": Role("Emission", "emission emissive emit emissivecolor emissioncolor glow", "e"),
+    "opacity": Role("Opacity", "opacity alpha transparency mask opacitymask"),
+    "id": Role("ID", "id matid materialid colorid colourid idmask", retouch=False),
+    "data": Role(
+        "Other data",
+        "curvature thickness translucency translucent transmission subsurface subsurfacecolor sss scattering "
+        "anisotropy sheen fuzz worldspacenormal worldspacenormals objectspacenormal",
+    ),
+}
+_BY_WORD = {word: name for name, role in ROLES.items() for word in role.words.split()}
+_BY_ENDING = {word: name for name, role in ROLES.items() for word in role.endings.split()}
+_LONGEST_PHRASE = 3
+# A file's ending, a resolution, and what GIMP adds to the name of a second layer.
+_NOISE = re.compile(r"\.(?i:png|jpe?g|tiff?|tga|exr|hdr|webp|bmp|dds|psd|gif)\b|\d+[kK](?![a-z])|\bcopy\b")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+
+
+def roles_from_names(names: Sequence[str]) -> list[str | None]:
+    """The role that each name of one material's files or layers states, if any.
+
+    "normal" stands for a normal map whose name leaves its convention open.
+    """
+    worded = [[word.lower() for word in _WORD.findall(_NOISE.sub(" ", name))] for name in names]
+    # What the names start with is the material: "rough_wood" and "Metal032" state no role.
+    shared = _shared_start(worded) if len(set(map(tuple, worded))) > 1 else 0
+    # An underscore tells "T_Brick_D" from "Layer D".
+    return [_role_in(words[shared:], bool(re.search("[_-]", name))) for name, words in zip(names, worded)]
+
+
+def leading_first(roles: Sequence[str]) -> list[int]:
+    """The maps' places in `roles`, in the order to match them: colour first, whatever the order given."""
+    return sorted(range(len(roles)), key=lambda place: list(ROLES).index(roles[place]))
+
+
+def _shared_start(worded: Sequence[Sequence[str]]) -> int:
+    count = 0
+    for words in zip(*worded):
+        # In "NormalGL" beside "NormalDX", or "Normal" beside "Normal detail", the shared word is the role.
+        if len(set(words)) > 1 or _BY_WORD.get(words[0]) == "normal":
+            break
+        count += 1
+    return count
+
+
+def _role_in(words: Sequence[str], may_be_ending: bool) -> str | None:
+    """The role of the last phrase that has one, and of the longest such phrase."""
+    for end in range(len(words), 0, -1):
+        for start in range(max(end - _LONGEST_PHRASE, 0), end):
+            if role := _BY_WORD.get("".join(words[start:end])):
+                return role
+        if end == len(words) and may_be_ending and words[-1] in _BY_ENDING:
+            return _BY_ENDING[words[-1]]
+    return None

@@ -1,0 +1,125 @@
+"""Tell from a map's pixels what it is for, where its name does not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quiltcore.arrays import Array, colours, full_scale, has_alpha, opacity
+
+SURVEY_PIXELS = 1 << 16
+GRAY = 0.02  # the channels of a gray JPEG differ by less
+MOST_IDS = 64
+CLEAR_CORRELATION = 0.15  # the slopes of real normal maps correlate by 0.3 and more
+
+
+def recognise(pictures: Sequence[Array], named: Sequence[str | None]) -> list[str]:
+    """The role of each map of a material, given those that `roles_from_names` found or the user chose."""
+    roles = [role or role_from_pixels(picture) for picture, role in zip(pictures, named)]
+    # Gray concrete and flat pixel art are colour maps too, where the material has no other.
+    doubtful = [
+        place for kind in ("id", "packed", "data") for place, role in enumerate(roles)
+        if role == kind and not named[place]
+    ]  # fmt: skip
+    if "color" not in roles and doubtful:
+        roles[doubtful[0]] = "color"
+    return [
+        normal_convention(picture) or role if role == "normal" else role
+        for picture, role in zip(pictures, roles)
+    ]
+
+
+def role_from_pixels(picture: Array) -> str:
+    """One of "normal", "color", "packed", "id", or "data" for any gray map."""
+    tones = _tones(_spread_over(picture))
+    if tones.shape[2] != 3 or np.ptp(tones, axis=2).mean() < GRAY / 2:
+        return "data"
+    if _holds_normals(picture, tones):
+        return "normal"
+    steps = np.diff(tones.reshape(-1, 3), axis=0, prepend=tones[0, :1])
+    if steps.any(1).mean() < 0.25 and len(np.unique(tones.reshape(-1, 3), axis=0)) <= MOST_IDS:
+        return "id"
+    # Light and dark move a photograph's channels together. Packed channels are unrelated, or unused.
+    together = min(_correlation(steps[:, 1], steps[:, other]) for other in (0, 2))
+    return "color" if together > 0.4 else "packed"
+
+
+def normal_convention(picture: Array) -> str | None:
+    """Whether a normal map's green points up ("opengl") or down ("directx"); None if it does not show.
+
+    The slopes of a surface have no curl: the slope across changes downward as the downward slope changes
+    across. Reversing green turns that agreement into its opposite.
+    """
+    if colours(picture, None).shape[2] < 2 or min(picture.shape[:2]) < 3:
+        return None
+    # Close neighbours of each surveyed pixel, since the stride itself would step over the fine relief.
+    step = _stride(picture)
+    corners = [
+        _tones(
+            picture[row : picture.shape[0] - 2 + row : step, column : picture.shape[1] - 2 + column : step]
+        )
+        for row in (0, 2)
+        for column in (0, 2)
+    ]
+    top_left, top_right, bottom_left, bottom_right = corners
+    red_downward = (bottom_left + bottom_right - top_left - top_right)[..., 0]
+    green_across = (top_right + bottom_right - top_left - bottom_left)[..., 1]
+    agreement = _correlation(red_downward, green_across)
+    if abs(agreement) < max(CLEAR_CORRELATION, 4 / math.sqrt(red_downward.size)):
+        return None
+    return "directx" if agreement > 0 else "opengl"
+
+
+def alpha_holds_data(picture: Array) -> bool:
+    """Whether alpha is plainly one more map, such as a height or a smoothness, and no transparency.
+
+    An alpha that is either on or off may be both, since editors keep the colour under what is erased.
+    """
+    if not has_alpha(picture, None):
+        return False
+    if not picture[..., -1].any():
+        return True
+    seen = _spread_over(picture)
+    cover = opacity(seen)
+    clear, partly = cover == 0, (cover > 0) & (cover < 0.98)
+    if partly.mean() < 0.25 or partly.sum() < 0.75 * (~clear).sum() or cover.min() == cover.max():
+        return False
+    # Smoke and glows are partly clear too, but have one colour, at least where they do not show.
+    detail = np.abs(np.diff(_tones(seen), axis=1)).sum(2)
+    hidden = clear[:, 1:] & clear[:, :-1]
+    return bool(detail.any() and (not hidden.any() or detail[hidden].mean() > 0.25 * detail.mean()))
+
+
+def _holds_normals(picture: Array, tones: Array) -> bool:
+    """Unit vectors that point out of the surface on the whole."""
+    vectors = tones.reshape(-1, 3) if tones.min() < -0.1 else 2 * tones.reshape(-1, 3) - 1
+    if np.abs(vectors[:, :2].mean(0)).max() > 0.15:
+        return False
+    if tones[..., 2].max() < GRAY:  # games leave blue out, since it follows from the others
+        return normal_convention(picture) is not None
+    lengths = np.sqrt(np.square(vectors).sum(1))
+    # Scaling a map down and saving it as JPEG both shorten its vectors.
+    return bool(np.median(np.abs(lengths - 1)) < 0.15 and np.mean(vectors[:, 2] > 0) > 0.95)
+
+
+def _stride(picture: Array) -> int:
+    return math.isqrt(picture.shape[0] * picture.shape[1] // SURVEY_PIXELS) | 1
+
+
+def _spread_over(picture: Array) -> Array:
+    step = _stride(picture)
+    return picture[::step, ::step]
+
+
+def _tones(picture: Array) -> Array:
+    """The colour channels, with white at 1."""
+    tones = colours(picture, None).astype(np.float64) / full_scale(picture)
+    return np.nan_to_num(tones, posinf=0, neginf=0).clip(-1e6, 1e6)
+
+
+def _correlation(first: Array, second: Array) -> float:
+    """Of two sets of differences, whose means are zero."""
+    spread = math.sqrt(np.square(first).sum() * np.square(second).sum())
+    return float((first * second).sum() / spread) if spread else 0.0
