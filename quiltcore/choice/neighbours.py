@@ -8,6 +8,8 @@ import numpy as np
 
 from quiltcore.arrays import Array
 
+FAR_AWAY = -1e6
+
 
 class Neighbours(NamedTuple):
     """The patches within two steps, in those directions where any place of the wave has one."""
@@ -30,3 +32,9 @@ class Neighbours(NamedTuple):
     def of(self, part: slice) -> Neighbours:
         """Those of some of the places."""
         return Neighbours(self.laid[part], self.positions[part], self.offsets, self.adjacent)
+
+
+def nearest(positions: Array, others: Array, unit: Array) -> Array:
+    """From each position to the nearest of `others`, in `unit`s along the axis where it is further."""
+    gaps = np.subtract((positions / unit[:, None, None])[:, None], (others / unit).T[..., None], order="C")
+    return np.abs(gaps, out=gaps).max(0).min(0, initial=-FAR_AWAY)

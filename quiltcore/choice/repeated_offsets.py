@@ -10,19 +10,22 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.rule import Candidates, Rule
 from quiltcore.filters import box_sum
 from quiltcore.options import Pair
+from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
 
 CELLS_PER_STEP = 8
 SIDE = 64  # cells. Longer jumps wrap around, and are too many and too rare to matter
-GAIN = 0.3
+GAIN = 0.75
 PATIENCE = 64  # patches: a pattern needs many to show
 LIMIT = 3  # of the excess, so that a sample with only one good jump keeps it
 
 
-class RepeatedOffsets:
-    def __init__(self, strength: float, step: Pair, row_periods: Pair) -> None:
-        self._gain = strength * GAIN
+class RepeatedOffsets(Rule):
+    def __init__(self, sample: Sample, shape: Shape, variety: float, gain: float, row_periods: Pair) -> None:
+        step, self._gain = shape.step, variety * gain * GAIN
         # Across rows a jump counts in whole periods, so that stepping out of line is no way out.
         self._cell = np.maximum(np.array(step) / CELLS_PER_STEP, row_periods).astype(np.float32)
         self._radius = (int(not row_periods[0]), int(not row_periods[1]))
@@ -31,13 +34,12 @@ class RepeatedOffsets:
         self._counts, self._patches = np.zeros(SIDE * SIDE, np.float32), 0
         self._excess = np.zeros(SIDE * SIDE, np.float32)
 
-    def cost(self, positions: Array, neighbours: Neighbours) -> Array:
-        """For positions, (2, count, candidates): it grows as their jumps exceed their share."""
-        excess = self._excess.take(self._cells(positions, neighbours))
-        return np.einsum("ndk,nd->nk", excess, neighbours.laid * np.float32(self._gain))
+    def cost(self, candidates: Candidates) -> Array:
+        """It grows as a candidate's jumps exceed their share."""
+        excess = self._excess.take(self._cells(candidates.positions, candidates.neighbours))
+        return np.einsum("ndk,nd->nk", excess, candidates.neighbours.laid * (self._gain * candidates.usual))
 
     def record(self, positions: Array, neighbours: Neighbours) -> None:
-        """Count the jumps of one chosen position for each place, (count, 2)."""
         cells = self._cells(positions.T[..., None].astype(np.float32), neighbours)[neighbours.laid]
         self._counts += np.bincount(cells.ravel(), minlength=SIDE * SIDE)
         self._patches += len(positions)

@@ -12,19 +12,20 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
-from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.rule import Candidates, Rule
 from quiltcore.filters import block_means, box_sum
-from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
 
 CELLS_PER_PERIOD = 8
 GAIN = 1  # a quarter of a row off then costs as much as an overlap of unrelated pixels
 
 
-class Rows:
+class Rows(Rule):
     """Rows that follow each other along one `axis`, so columns if that is 1."""
 
-    def __init__(self, sample: Sample, patch: Pair, axis: int, period: int) -> None:
+    def __init__(self, sample: Sample, shape: Shape, variety: float, axis: int, period: int) -> None:
+        patch = shape.patch
         self._axis, self._turn = axis, np.float32(2 * math.pi / period)
         side = max(1, period // CELLS_PER_PERIOD)
         cell = (side, side)
@@ -38,12 +39,18 @@ class Rows:
         # Perspective bends rows, so the phase strays from that of evenly spaced ones.
         self._strays = CoarseMap(np.arctan2(-sine[strongest], cosine[strongest]), cell, patch)
 
-    def misfit(self, positions: Array, neighbours: Neighbours) -> Array:
-        """For positions, (2, count, candidates): 0 in step with the neighbours. It fades if they disagree."""
+    def cost(self, candidates: Candidates) -> Array:
+        """0 in step with the neighbours. It fades if they disagree."""
+        positions, neighbours = candidates.positions, candidates.neighbours
         theirs = self._phase(np.moveaxis(neighbours.positions, -1, 0))
         votes = np.exp(1j * (theirs - self._turn * neighbours.offsets[:, self._axis])) * neighbours.laid
         wanted = votes.sum(1, keepdims=True) / neighbours.counts
-        return GAIN * np.abs(wanted) * (1 - np.cos(self._phase(positions) - np.angle(wanted)))
+        return (
+            GAIN
+            * candidates.weight
+            * np.abs(wanted)
+            * (1 - np.cos(self._phase(positions) - np.angle(wanted)))
+        )
 
     def _phase(self, positions: Array) -> Array:
         return self._strays.at(positions) + self._turn * positions[self._axis]

@@ -10,23 +10,24 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
-from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.rule import Candidates, Rule
 from quiltcore.filters import block_means, blur
-from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
 
 CELLS_PER_PATCH = 5
 GAIN = 8
 
 
-class Tone:
-    def __init__(self, sample: Sample, patch: Pair, strength: float) -> None:
+class UsualTone(Rule):
+    def __init__(self, sample: Sample, shape: Shape, variety: float, gain: float) -> None:
+        patch = shape.patch
         cell = (max(1, patch[0] // CELLS_PER_PATCH), max(1, patch[1] // CELLS_PER_PATCH))
         usable = block_means(sample.usable, cell) == 1
         # The planes are centred, so the usual tone is 0.
         tones = blur(block_means(sample.features[:3], cell), CELLS_PER_PATCH // 2, usable, rounds=1)
-        self._costs = CoarseMap(strength * GAIN * np.square(tones).sum(0), cell, patch)
+        self._costs = CoarseMap(gain * GAIN * np.square(tones).sum(0), cell, patch)
 
-    def misfit(self, positions: Array, neighbours: Neighbours) -> Array:
-        """For positions, (2, count, candidates). The more neighbours hold a patch, the less it needs this."""
-        return self._costs.at(positions) / neighbours.counts
+    def cost(self, candidates: Candidates) -> Array:
+        """The more neighbours hold a patch, the less it needs this."""
+        return self._costs.at(candidates.positions) * (candidates.weight / candidates.neighbours.counts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.draw import draw
-from quiltcore.choice.variety import COST_FLOOR
+from quiltcore.choice.ranking import COST_FLOOR
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.layout import best_surrounded
 from quiltcore.engine.quilter import Laid

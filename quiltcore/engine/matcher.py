@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,8 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.choice.draw import draw
 from quiltcore.choice.neighbours import Neighbours
-from quiltcore.choice.repeated_offsets import RepeatedOffsets
-from quiltcore.choice.rows import Rows
-from quiltcore.choice.tone import Tone
-from quiltcore.choice.variety import USUAL_WEAR, Variety, Wear
+from quiltcore.choice.ranking import Ranking
+from quiltcore.choice.rule import RuleMaker
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
 from quiltcore.filters import spread
@@ -49,15 +48,11 @@ class MatchSpec:
     """What a job asks of the engine, beyond the user's settings."""
 
     effort: Effort = QUICK
+    rules: Sequence[RuleMaker] = ()  # they all rest while `variety` is 0
     guide: Guide | None = None
-    may_continue: bool = False  # whether a patch may simply carry its neighbour on
-    wear: Wear = USUAL_WEAR
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
-    row_periods: Pair = (0, 0)  # of rows and of columns to keep in line; 0 for none
-    tone: float = 0  # scales the cost of parts that are paler or darker than usual
-    repeated_offsets: float = 0  # scales the cost of jumps that were taken too often
 
 
 class Matcher:
@@ -85,33 +80,13 @@ class Matcher:
             effort=None if exact else spec.effort.keeping(settings.candidates or 1),
         )
         self.work = math.prod(shape.patch) + self._search.work // 2  # for each patch, in pixels
-        repeated_offsets = (
-            RepeatedOffsets(spec.repeated_offsets, shape.step, spec.row_periods)
-            if spec.repeated_offsets
-            else None
-        )
-        self.variety = Variety(
-            settings.variety,
-            shape,
-            sample.usable,
-            spec.wear,
-            spec.may_continue,
-            spec.hard_border,
-            repeated_offsets,
-        )
-        # An overlap that holds a whole period keeps its rows in line by itself.
-        self._rules: list[Rows | Tone] = [
-            Rows(sample, shape.patch, axis, period)
-            for axis, period in enumerate(spec.row_periods)
-            if period > shape.overlap[axis]
-        ]
-        if spec.tone:
-            self._rules.append(Tone(sample, shape.patch, spec.tone))
+        makers = spec.rules if settings.variety else ()
+        self.ranking = Ranking([make(sample, shape, settings.variety) for make in makers])
 
     def contenders(
         self, overlaps: Overlaps, neighbours: Neighbours, count: int, rng: np.random.Generator
     ) -> Matches:
-        """`count` good enough matches for each place. Their costs are scores: variety is included."""
+        """`count` good enough matches for each place. Their costs are scores: the rules are included."""
         settings, terms = self._settings, self._terms(overlaps)
         weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
         if settings.method == "random" or not weight.any():
@@ -122,18 +97,12 @@ class Matcher:
 
             def judge(found: Matches) -> Array:
                 luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
-                return self._score(found, neighbours, weight) * luck
+                return self.ranking.score(found, neighbours, weight) * luck
 
             near = None if self._spec.home is None else overlaps.places + self._spec.home
             matches = self._search.find(terms, rng, self._parts(overlaps), judge, near)
-        scored = matches._replace(costs=self._score(matches, neighbours, weight))
+        scored = matches._replace(costs=self.ranking.score(matches, neighbours, weight))
         return scored.at(draw(scored.costs, count, settings, rng))
-
-    def _score(self, matches: Matches, neighbours: Neighbours, weight: Array) -> Array:
-        scores = self.variety.score(matches, neighbours, weight)
-        for rule in self._rules:
-            scores += rule.misfit(np.array(matches[:2], np.float32), neighbours) * weight
-        return scores
 
     def _terms(self, overlaps: Overlaps) -> list[Term]:
         features, weights = overlaps.features[:, : self._planes], overlaps.settled.astype(np.float32)
@@ -150,7 +119,7 @@ class Matcher:
         if not any(self._spec.overhang):
             return [Term(features, weights)]
         # A missing pixel is 0 in the atlas, and so costs T². Charge it a usual error instead, and some more.
-        usual = np.float32(ABSENT * self.variety.usual_error)
+        usual = np.float32(ABSENT * self.ranking.usual_error)
         charges = weights * (usual - np.einsum("nphw,nphw->nhw", features, features))
         if self._risks_gaps:
             charges += np.float32(NEEDED) * overlaps.still_open

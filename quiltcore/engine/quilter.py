@@ -84,7 +84,7 @@ class Quilter:
         for batch in batches:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
-        self._matcher.variety.record(*laid, neighbours)
+        self._matcher.ranking.record(*laid, neighbours)
         return laid
 
     def propose(

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.boxes import Box, clusters
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.layout import inward
@@ -36,6 +39,7 @@ PATCH_SHARE = 0.5  # of the hole's thickness
 SMALLEST_PATCH, LARGEST_PATCH = 20, 320
 OVERLAP_SHARE = 0.4
 CLUSTER_GAP = 64  # holes further apart are filled one by one, each from its own surroundings
+RULES = (NearbyRepeats, partial(Wear, gentle=True))
 
 
 def fill(
@@ -143,7 +147,7 @@ class _Hole:
         else:
             spec = MatchSpec(
                 THOROUGH,
-                may_continue=True,
+                RULES,
                 hard_border=True,
                 home=(top, left) if around.usable.any() else None,
             )

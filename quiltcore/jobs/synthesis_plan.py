@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.choice.continuing import NoContinuing
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.repeated_offsets import RepeatedOffsets
+from quiltcore.choice.rows import Rows
+from quiltcore.choice.rule import RuleMaker
+from quiltcore.choice.tone import UsualTone
+from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Layout, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
@@ -47,8 +54,9 @@ class Plan:
         self._vastness = 0 if settings.patch else max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
         # From 0 to 1: how much one side of the sample differs from the other.
         self._drift = _ramp(self._grain.drift, DRIFTS)
+        self._banding = self._vastness * self._drift
         # Each row of patches ends in a step of tone. Cuts that have room to wander keep it from being a line.
-        self._overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._vastness * self._drift)
+        self._overlap_share = _mix(OVERLAP_SHARE, DRIFT_OVERLAP, self._banding)
 
     def shape(self) -> Shape:
         shape = choose_shape(
@@ -57,21 +65,30 @@ class Plan:
         return within_tile(shape, self._size, self._settings.wraps)
 
     def spec(self, shape: Shape) -> MatchSpec:
+        rules: list[RuleMaker] = [NearbyRepeats, NoContinuing, Wear]
         if not self._settings.variety or self._settings.method != "cut":
-            return MatchSpec(QUICK)
-        rows, columns = self._grain.row_period.tolist()
-        spec = MatchSpec(QUICK, row_periods=(rows, columns), tone=self._vastness * self._drift)
+            return MatchSpec(QUICK, rules)
+        rows, columns = periods = self._grain.row_period.tolist()
+        # An overlap that holds a whole period keeps its rows in line by itself.
+        rules += [
+            partial(Rows, axis=axis, period=period)
+            for axis, period in enumerate(periods)
+            if period > shape.overlap[axis]
+        ]
+        if self._banding:
+            rules.append(partial(UsualTone, gain=self._banding))
         if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
-            return spec
+            return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
-        repeated_offsets = self._vastness * (OFFSETS_IN_ROWS if rows or columns else 1)
+        if gain := self._vastness * (OFFSETS_IN_ROWS if rows or columns else 1):
+            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
-        effort = BRISK if self._overlap_share > WIDE_OVERLAP else CAREFUL
-        return replace(spec, effort=effort, overhang=self._overhang(shape), repeated_offsets=repeated_offsets)
+        wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
+        return MatchSpec(BRISK if wide else CAREFUL, rules, overhang=self._overhang(shape))
 
     def layout(self, canvas: Canvas, shape: Shape, spec: MatchSpec) -> Layout:
         # Only the first row would show its patches' tops, which in a drifting sample have another tone.
-        margin = shape.overlap if spec.tone else spec.overhang
+        margin = shape.overlap if self._banding and self._settings.method == "cut" else spec.overhang
         return rows_in_order(canvas, shape, margin, hasty=spec.effort is QUICK)
 
     def _preferred_patch(self) -> Array:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
-from quiltcore.choice.variety import Wear
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.layout import inward
 from quiltcore.engine.matcher import MatchSpec
@@ -29,7 +31,7 @@ PATCH_SHARE = 0.4
 LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
 MEND_SHARE = 0.7
-WEAR = 0.5
+RULES = (NearbyRepeats, partial(Wear, gain=0.5))
 
 
 def make_tileable(
@@ -76,7 +78,7 @@ def make_tileable(
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         layout = inward(canvas, shape, run.rng)
-        spec = MatchSpec(THOROUGH, may_continue=True, wear=Wear(WEAR), home=(top, left))
+        spec = MatchSpec(THOROUGH, RULES, home=(top, left))
         first = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
         laid = Laid.join([first, *(mend(run, prepared, canvas, each, spec) for each in menders)])
         return Quilt(

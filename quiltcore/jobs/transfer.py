@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,8 @@ from quiltcore.arrays import (
     size_of,
 )
 from quiltcore.boxes import Box
-from quiltcore.choice.variety import Wear
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.layout import rows_in_order
 from quiltcore.engine.matcher import Guide, MatchSpec
@@ -35,7 +37,8 @@ from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.prepared import Sample, prepare
 
-WEAR = Wear(gain=1.6, limit=4)  # a target asks for the same tones over and over, so push harder
+# A target asks for the same tones over and over, so wear pushes harder.
+RULES = (NearbyRepeats, partial(Wear, gain=1.6, limit=4))
 
 
 def transfer(
@@ -65,8 +68,8 @@ def transfer(
     target = as_picture(target, "target")
     check_result(size_of(target), samples[0], working_bytes=48)
     region = _region(target, mask, alpha)
-    partial = mask is not None or (has_alpha(target, alpha) and bool((opacity(target) < 1).any()))
-    arrays = in_common_format([*samples, target], alpha) if partial else samples
+    in_part = mask is not None or (has_alpha(target, alpha) and bool((opacity(target) < 1).any()))
+    arrays = in_common_format([*samples, target], alpha) if in_part else samples
     box = Box.around(region)
     region = region[box.slices]
 
@@ -94,7 +97,7 @@ def transfer(
             arrays,
             [piece_of(prepared, canvas, box)],
             Stats.of(first, laid),
-            backdrop=len(samples) if partial else None,
+            backdrop=len(samples) if in_part else None,
             shading=shading,
         )
 
@@ -127,9 +130,7 @@ def _draw(
         draft = canvas.source.copy() if number else None
         canvas.source[redrawn] = OPEN
         guide = Guide(crediting_detail(offered, sample.usable, each.shape.patch), wanted, each.weight, draft)
-        quilter = Quilter(
-            run, sample, canvas, each.shape, MatchSpec(each.effort, guide, may_continue=True, wear=WEAR)
-        )
+        quilter = Quilter(run, sample, canvas, each.shape, MatchSpec(each.effort, RULES, guide))
         laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
     return laid
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -36,6 +37,10 @@ class Sample:
         """The fewest leading planes that hold this share of the variance, up to `MAX_PLANES`."""
         count = 1 + np.count_nonzero(np.cumsum(self.shares) < share * self.shares.sum())
         return self.features[: min(count, MAX_PLANES)]
+
+    def share_of(self, size: Pair) -> float:
+        """A rectangle's side, against that of all that may be copied."""
+        return math.sqrt(math.prod(size) / np.count_nonzero(self.usable))
 
     def stack(self, planes: Sequence[Array]) -> Array:
         """Lay out more planes, given for each source, as `features` is."""

@@ -1,0 +1,26 @@
+"""Keep a patch from simply carrying its neighbour on, which would copy the sample whole."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.choice.neighbours import nearest
+from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
+
+SLIP = 8  # pixels: a copy that slips by less still looks like a copy
+FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
+
+
+class NoContinuing(Rule):
+    def __init__(self, sample: Sample, shape: Shape, variety: float) -> None:
+        self._slip = (np.minimum(SLIP, np.array(shape.step) // 4) + 0.5).astype(np.float32)
+
+    def cost(self, candidates: Candidates) -> Array:
+        neighbours = candidates.neighbours
+        continuations = neighbours.continuations[:, neighbours.adjacent]
+        return (nearest(candidates.positions, continuations, self._slip) < 1) * (
+            FORBIDDEN * candidates.weight
+        )

@@ -1,0 +1,37 @@
+"""The one interface of the rules of choice. A job hands the engine a list of them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from quiltcore.arrays import Array
+from quiltcore.choice.neighbours import Neighbours
+from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
+
+
+class Candidates(NamedTuple):
+    """Good matches for a batch of places."""
+
+    positions: Array  # in the atlas, (2, count, candidates), as float32
+    costs: Array  # of the match alone, (count, candidates); infinite where there is none
+    weight: Array  # of all the pixels that were matched, (count, 1). Unrelated ones would cost this much
+    usual: Array  # what a match of that weight has cost so far, (count, 1)
+    neighbours: Neighbours
+
+
+class Rule(ABC):
+    """A reason, beyond its overlap, to prefer one match to another."""
+
+    @abstractmethod
+    def cost(self, candidates: Candidates) -> Array:
+        """What to add to each candidate's cost. Threads call this at once, so it changes nothing."""
+
+    def record(self, positions: Array, neighbours: Neighbours) -> None:  # noqa: B027
+        """Take note of the positions, (count, 2), that a wave has chosen."""
+
+
+# Makes a rule for patches of one shape, and the user's `variety`. A rule's class is one, or a `partial` of it.
+RuleMaker = Callable[[Sample, Shape, float], Rule]
