@@ -33,5 +33,5 @@ class Rule(ABC):
         """Take note of the positions, (count, 2), that a wave has chosen."""
 
 
-# Makes a rule for patches of one shape, and the user's `variety`. A rule's class is one, or a `partial` of it.
+# Makes a rule for patches of one shape, and the user's `variety`. A rule's class is one.
 RuleMaker = Callable[[Sample, Shape, float], Rule]

@@ -1,4 +1,4 @@
-"""Lay new patches over the worst seams, and keep those that leave less to see."""
+"""Close gaps, then lay new patches over the worst seams, and keep those that leave less to see."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.cut.roughness import REACHES, Roughness
 from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.layout import inward
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Patches, Quilter
 from quiltcore.engine.run import Run
@@ -34,8 +35,6 @@ WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the 
 
 def mending_shapes(settings: Settings, sources: Sequence[Source], width: float) -> list[Shape]:
     """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in."""
-    if settings.patch:
-        width = min(width, min(settings.patch) / (1 + 2 * RING) / SIZES[0])
     shapes = []
     for middle in (int(width * size) for size in SIZES):
         ring = int(middle * RING) + 1
@@ -56,7 +55,26 @@ def _overhang(shape: Shape) -> Pair:
     return shape.patch[0] * 3 // 8, shape.patch[1] * 3 // 8
 
 
-def mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, share: float = 1) -> Laid:
+def lay_inward(
+    run: Run,
+    sample: Sample,
+    canvas: Canvas,
+    shape: Shape,
+    menders: Sequence[Shape],
+    spec: MatchSpec,
+    share: float = 1,
+) -> Laid:
+    """Close the gaps in a canvas from their borders inward, then mend the seams with each of `menders`.
+
+    `share` is this canvas's part in the whole job.
+    """
+    run.begin(share / (1 + len(menders)))
+    layout = inward(canvas, shape, run.rng)
+    first = Quilter(run, sample, canvas, layout.shape, spec).lay(layout)
+    return Laid.join([first, *(_mend(run, sample, canvas, each, spec, share) for each in menders)])
+
+
+def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, share: float) -> Laid:
     """Improve a finished canvas with patches of one shape, and return those that it kept.
 
     A canvas that is only a small `share` of the job, or is very large, gets fewer rounds.

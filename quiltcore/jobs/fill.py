@@ -15,10 +15,9 @@ from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.layout import inward
 from quiltcore.engine.matcher import MatchSpec
-from quiltcore.engine.mend import mend, mending_margin, mending_shapes
-from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
+from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run
 from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
@@ -132,7 +131,7 @@ class _Hole:
         # A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried.
         largest = min(max(self._thickness, SMALLEST_PATCH), LARGEST_PATCH, 3 * max(self.shape.patch))
         menders = mending_shapes(run.settings, self._sources, largest)
-        run.begin(share_of_job / (1 + len(menders)))
+        run.begin(share_of_job)
         sample = prepare(self._sources, run.settings, run.alpha, mending_margin(menders))
 
         box = self._box.grown(max(self.shape.patch)) & around.crop.box
@@ -151,11 +150,7 @@ class _Hole:
                 hard_border=True,
                 home=(top, left) if around.usable.any() else None,
             )
-            layout = inward(canvas, self.shape, run.rng)
-            first = Quilter(run, sample, canvas, self.shape, spec).lay(layout)
-            laid = Laid.join(
-                [first, *(mend(run, sample, canvas, shape, spec, share_of_job) for shape in menders)]
-            )
+            laid = lay_inward(run, sample, canvas, self.shape, menders, spec, share_of_job)
         return piece_of(sample, canvas, box, keeps_light=True), laid
 
 

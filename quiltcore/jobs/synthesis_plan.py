@@ -22,7 +22,7 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.grain import FEATURELESS, grain_of
+from quiltcore.sample.grain import grain_of
 from quiltcore.sample.source import Source
 from quiltcore.search.effort import BRISK, CAREFUL, QUICK
 from quiltcore.shape import Shape
@@ -46,12 +46,11 @@ class Plan:
     def __init__(self, settings: Settings, sources: Sequence[Source], size: Pair, alpha: bool | None) -> None:
         self._settings, self._sources, self._size = settings, sources, size
         self._sides = smallest_side(sources)
-        # A patch that the user chose gets plain quilting, which is quicker and matches more closely.
-        self._grain = FEATURELESS if settings.patch else grain_of(sources, alpha)
+        self._grain = grain_of(sources, alpha)
         # From 0 to 1. A vast result is seen from afar, where the eye finds repeats and misses seams.
         side = math.sqrt(math.prod(size))
         zoom = side / math.sqrt(self._sides.prod())
-        self._vastness = 0 if settings.patch else max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
+        self._vastness = max(_ramp(side, VAST_SIDES), _ramp(zoom, VAST_ZOOMS))
         # From 0 to 1: how much one side of the sample differs from the other.
         self._drift = _ramp(self._grain.drift, DRIFTS)
         self._banding = self._vastness * self._drift

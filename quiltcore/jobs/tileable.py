@@ -13,10 +13,8 @@ from quiltcore.boxes import Box
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.engine.layout import inward
 from quiltcore.engine.matcher import MatchSpec
-from quiltcore.engine.mend import mend, mending_margin, mending_shapes
-from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.run import Progress, Run
 from quiltcore.jobs.common import check_result, piece_of, sources_of
 from quiltcore.jobs.sizing import check_shape, choose_shape
@@ -70,17 +68,15 @@ def make_tileable(
         )
 
         menders = mending_shapes(settings, sources, MEND_SHARE * min(shape.patch))
-        run.begin(1 / (1 + len(menders)))
+        run.begin(0)
         prepared = prepare(sources, settings, alpha, mending_margin(menders))
         top, left = prepared.atlas.margin
         canvas = Canvas(prepared.atlas.indices(size, top, left), settings.wraps)
         gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
         canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
-        layout = inward(canvas, shape, run.rng)
         spec = MatchSpec(THOROUGH, RULES, home=(top, left))
-        first = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
-        laid = Laid.join([first, *(mend(run, prepared, canvas, each, spec) for each in menders)])
+        laid = lay_inward(run, prepared, canvas, shape, menders, spec)
         return Quilt(
             run,
             size,

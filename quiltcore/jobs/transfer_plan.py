@@ -42,7 +42,7 @@ class Pass(NamedTuple):
 
 
 def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> list[Pass]:
-    """The passes over a target of `area` pixels. A patch that the user chose gets no extra one."""
+    """The passes over a target of `area` pixels."""
     preferred_patch = (
         np.array(settings.patch)
         if settings.patch
@@ -52,7 +52,7 @@ def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> l
     passes = [
         Pass(_shrunk(first, SHRINK**number), weight) for number, weight in enumerate(_weights(settings))
     ]
-    if settings.patch or settings.method != "cut":
+    if settings.method != "cut":
         return passes
     last = passes.pop()
     if area <= FEW_PATCHES * math.prod(last.shape.step):

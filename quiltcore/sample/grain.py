@@ -32,9 +32,6 @@ class Grain(NamedTuple):
     regular: bool  # whether it has a period, too often to be an accident, or straight lines that cross it
 
 
-FEATURELESS = Grain(np.ones(2, int), np.zeros(2, int), np.zeros(2, int), drift=0, regular=False)
-
-
 def grain_of(sources: Sequence[Source], alpha: bool | None) -> Grain:
     """The coarsest grain among the sources that may be copied."""
     grains = [_grain(source, alpha) for source in sources if source.usable.any()]

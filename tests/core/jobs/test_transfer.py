@@ -3,6 +3,7 @@ import pytest
 
 from quiltcore import transfer
 from quiltcore.filters import block_means
+from quiltcore.jobs import transfer_plan
 from tests.core.textures import bricks, clouds, disc, noise, roughness, with_alpha
 
 SAMPLE = clouds(radius=4)
@@ -36,18 +37,20 @@ def test_later_passes_use_smaller_patches_and_draw_better():
     assert likeness(three.image) > likeness(one.image) + 0.05
 
 
-def test_the_automatic_patch_draws_thin_lines_and_leaves_the_rest_in_large_pieces():
+def test_small_patches_draw_thin_lines_and_leave_the_rest_in_large_pieces(monkeypatch):
     ring = disc((300, 300), 84) & ~disc((300, 300), 80)
     target, sample = np.where(ring, 0.0, 1.0), clouds(radius=2)
     automatic = transfer(sample, target, seed=1)
-    given = transfer(sample, target, patch=automatic.stats.patch, seed=1)
+    monkeypatch.setattr(transfer_plan, "OUTLINE_SHARE", 0)
+    given = transfer(sample, target, seed=1)
     assert likeness(automatic.image, target) > likeness(given.image, target) + 0.05
     assert automatic.seams[ring].mean() > 1.3 * automatic.seams[disc((300, 300), 60)].mean()
 
 
-def test_a_plain_target_has_no_outlines_to_draw():
+def test_a_plain_target_has_no_outlines_to_draw(monkeypatch):
     quilt = transfer(SAMPLE, np.full((90, 90), 0.5), seed=1)
-    given = transfer(SAMPLE, np.full((90, 90), 0.5), patch=quilt.stats.patch, seed=1)
+    monkeypatch.setattr(transfer_plan, "OUTLINE_SHARE", 0)
+    given = transfer(SAMPLE, np.full((90, 90), 0.5), seed=1)
     assert quilt.stats.patches == given.stats.patches
 
 
