@@ -1,0 +1,188 @@
+"""Resize a picture, or see it from another angle, before it is quilted from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, with_channels, working_dtype
+from quiltcore.boxes import Box
+from quiltcore.options import Pair
+
+STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
+RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
+
+_DISTANCES = np.arange(RADIUS * TABLE_STEPS + 1) / TABLE_STEPS
+_CUBIC = np.where(  # Keys' kernel
+    _DISTANCES < 1, np.polyval([1.5, -2.5, 0, 1], _DISTANCES), np.polyval([-0.5, 2.5, -4, 2], _DISTANCES)
+).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Warp:
+    """A new picture of `size`. `matrix` takes its (row, column, 1) to the same of the `original`.
+
+    In both, 0 is the picture's edge, and the first pixel's middle is 0.5.
+    """
+
+    matrix: Array
+    size: Pair
+    original: Pair
+
+    @classmethod
+    def resizing(cls, original: Pair, size: Pair) -> Warp:
+        return cls(np.diag([original[0] / size[0], original[1] / size[1], 1]), size, original)
+
+    def resized(self, size: Pair) -> Warp:
+        return Warp(self.matrix @ Warp.resizing(self.size, size).matrix, size, self.original)
+
+    def scaled(self, factor: float) -> Warp:
+        return self.resized((max(1, round(self.size[0] * factor)), max(1, round(self.size[1] * factor))))
+
+    def cropped(self, box: Box) -> Warp:
+        shift = np.array([[1, 0, box.top], [0, 1, box.left], [0, 0, 1]])
+        return Warp(self.matrix @ shift, box.size, self.original)
+
+    def places(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Where the middles of these pixels lie in the original."""
+        down, across, depth = (_linear(row, rows + 0.5, columns + 0.5) for row in self.matrix.tolist())
+        return down / depth, across / depth
+
+    def origins(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """The original's pixel that is nearest to each of these."""
+        down, across = (
+            place.clip(0, side - 1).astype(np.int32)
+            for place, side in zip(self.places(rows, columns), self.original)
+        )
+        return down, across
+
+    @property
+    def turn(self) -> float:
+        """The angle, clockwise in radians, by which the middle of the picture is turned."""
+        middle = np.array(self.size) / 2
+        down, across = self.places(middle[0] + np.array([0, 1, 0]), middle[1] + np.array([0, 0, 1]))
+        return math.atan2(
+            across[1] - across[0] - down[2] + down[0], down[1] - down[0] + across[2] - across[0]
+        )
+
+    def nearest(self, picture: Array) -> Array:
+        """The new picture, out of the original's own values."""
+        result = np.empty(self.size + picture.shape[2:], picture.dtype)
+        for band in Box.of(self.size).bands():
+            result[band.slices] = picture[self.origins(*np.ogrid[band.slices])]
+        return result
+
+    def covered(self, allowed: Array | None = None) -> Array:
+        """Where the new picture lies within the original, and draws on `allowed` pixels only."""
+        inside = np.empty(self.size, bool)
+        for band in Box.of(self.size).bands():
+            down, across = self.places(*(each.astype(np.float32) for each in np.ogrid[band.slices]))
+            inside[band.slices] = (
+                (down > 0) & (down < self.original[0]) & (across > 0) & (across < self.original[1])
+            )
+        if allowed is not None and not allowed.all():
+            barred = np.ascontiguousarray(~allowed).reshape(-1, 1)
+            for strip in self._strips():
+                inside[strip.slices] &= self._filtered(barred, strip, np.abs(_CUBIC), np.float32)[0] == 0
+        return inside
+
+    def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = map) -> Array:
+        """The new picture, filtered. Beyond the original, its edge goes on. `each` may be a pool's `map`."""
+        channels = with_channels(picture)
+        result = np.empty((*self.size, channels.shape[2]), picture.dtype)
+        values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
+        # The colour hidden under transparency has no say.
+        fades = has_alpha(picture, alpha) and bool(picture[..., -1].min() < full_scale(picture))
+        if fades:
+            cover = opacity(picture).reshape(-1, 1)
+            values = np.hstack([np.where(cover > 0, values[:, :-1], 0) * cover, values[:, -1:], cover])
+        # The kernel overshoots at an edge, which beside a highlight would be darker than black.
+        finite = np.isfinite(channels) if picture.dtype.kind == "f" else None
+        bounds = (
+            None
+            if finite is None
+            else (channels.min(where=finite, initial=0), channels.max(where=finite, initial=0))
+        )
+
+        def resample(strip: Box) -> None:
+            planes = self._filtered(values, strip, _CUBIC, dtype)
+            if fades:
+                planes[:-2] /= np.maximum(planes[-1], 1e-6)
+            for number, plane in enumerate(planes[: result.shape[2]]):
+                result[(*strip.slices, number)] = to_dtype(
+                    plane.clip(*bounds) if bounds else plane, picture.dtype
+                )
+
+        list(each(resample, self._strips()))
+        return result.reshape(self.size + picture.shape[2:])
+
+    def _strips(self) -> list[Box]:
+        height, width = self.size
+        step = max(8, STRIP_PIXELS // max(height, self.original[0]))
+        return [Box(0, left, height, min(left + step, width)) for left in range(0, width, step)]
+
+    def _filtered(self, values: Array, strip: Box, kernel: Array, dtype: Any) -> Array:
+        """A strip's planes, from `values` of (pixels, channels), in two passes (Catmull and Smith 1980).
+
+        Each new column is a line in the original. It is read along the rows that it crosses, then resampled
+        along itself.
+        """
+        (height, width), count = self.original, values.shape[1]
+        rows, columns = (each.astype(np.float32) for each in np.ogrid[strip.slices])
+        inverse = np.linalg.inv(self.matrix)
+
+        def crossing(columns: Array) -> Array:
+            # The line is a * row + b * column + c = 0.
+            a, b, c = ((inverse[1, k] - columns * inverse[2, k]).astype(np.float32) for k in range(3))
+            return -(a * (old_rows + 0.5).astype(np.float32) + c) / b
+
+        down = self.places(rows, columns)[0]
+        step_down = np.abs(self.places(rows + 1, columns)[0] - down)
+        margin = RADIUS * max(float(step_down.max()), 1) + 1
+        first, last = (int(np.clip(end, 0, height - 1)) for end in (down.min() - margin, down.max() + margin))
+        old_rows = np.arange(first, last + 1)[:, None]
+        across = crossing(columns + 0.5)
+        step_across = np.abs(crossing(columns + 1.5) - across)
+
+        flat = values.ravel()
+        lines = [flat[channel:] for channel in range(count)]
+        read = _resampled(lines, old_rows * (width * count), count, across, step_across, width, kernel, dtype)
+        starts, lines = np.arange(strip.size[1]), [plane.ravel() for plane in read]
+        return _resampled(lines, starts, strip.size[1], down - first, step_down, len(old_rows), kernel, dtype)
+
+
+def _linear(row: list[float], rows: Array, columns: Array) -> Array:
+    return (row[0] * rows + row[2]) + row[1] * columns
+
+
+def _resampled(
+    planes: list[Array],
+    starts: Array,
+    stride: int,
+    places: Array,
+    steps: Array,
+    length: int,
+    kernel: Array,
+    dtype: Any,
+) -> Array:
+    """Read flat planes at `places` along lines of a `length`. Long `steps` widen the kernel."""
+    places = places.clip(0, length) - np.float32(0.5)
+    widths = steps.clip(1, None)
+    # A kernel that is a hair too wide is not worth two more taps.
+    reach = math.ceil(RADIUS * float(widths.max()) - 0.25)
+    before = np.floor(places)
+    slopes = np.float32(TABLE_STEPS) / widths
+    offsets, before = (places - before) * slopes, before.astype(np.intp)
+    result, total = np.zeros((len(planes), *places.shape), dtype), np.zeros(places.shape, np.float32)
+    with np.errstate(invalid="ignore", over="ignore"):
+        for tap in range(1 - reach, reach + 1):
+            weights = kernel.take(np.abs(offsets - tap * slopes).astype(np.intp), mode="clip")
+            indices = (before + tap).clip(0, length - 1) * stride + starts
+            total += weights
+            for sums, plane in zip(result, planes):
+                sums += plane.take(indices) * weights
+    return result / total
