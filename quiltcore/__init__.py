@@ -11,12 +11,14 @@ if TYPE_CHECKING:
     from quiltcore.jobs.tileable import make_tileable
     from quiltcore.jobs.transfer import transfer
     from quiltcore.quilt import Quilt, Stats
+    from quiltcore.sample.memo import Memo
 
 __version__ = "0.1.0"
-__all__ = ["Quilt", "QuiltError", "Stats", "fill", "make_tileable", "synthesize", "transfer"]
+__all__ = ["Memo", "Quilt", "QuiltError", "Stats", "fill", "make_tileable", "synthesize", "transfer"]
 
 # These load on first use, so that GIMP's Python, which has no NumPy, can import `quiltcore.options`.
 _HOMES = {
+    "Memo": "sample.memo",
     "Quilt": "quilt",
     "Stats": "quilt",
     "fill": "jobs.fill",

@@ -16,7 +16,7 @@ from quiltcore.errors import QuiltError
 
 JOBS = ("synthesize", "transfer", "fill", "tileable")
 Pair = tuple[int, int]
-Kind = Literal["int", "float", "choice", "pair", "weights"]
+Kind = Literal["int", "float", "choice", "pair", "weights", "tilt", "scale"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class Option:
     """An option's range, default and help. A default of None means automatic.
 
     A `pair` is one whole number or (rows, columns). `weights` is one of `choices`, or a number a channel.
-    `choices` maps each value's name to its label.
+    A `tilt` is one of `choices`, or two or three angles. A `scale` is one of `choices`, or a factor.
+    `choices` maps each value's name to its label. Scripts get exact copies by default, so a dialog may start
+    with another value: that in `dialog_defaults`.
     """
 
     kind: Kind
@@ -37,9 +39,13 @@ class Option:
     jobs: tuple[str, ...] = JOBS
     job_defaults: Mapping[str, Any] = field(default_factory=dict)
     choice_jobs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    dialog_defaults: Mapping[str, Any] = field(default_factory=dict)
 
     def default_for(self, job: str) -> Any:
         return self.job_defaults.get(job, self.default)
+
+    def dialog_default_for(self, job: str) -> Any:
+        return self.dialog_defaults.get(job, self.default_for(job))
 
     def choices_for(self, job: str) -> dict[str, str]:
         return {name: text for name, text in self.choices.items() if job in self.choice_jobs.get(name, JOBS)}
@@ -94,9 +100,9 @@ class Settings:
             "horizontal": "Left to right",
             "vertical": "Top to bottom",
         },
-        jobs=("synthesize", "tileable"),
+        jobs=("synthesize", "fill", "tileable"),
         job_defaults={"tileable": "both"},
-        choice_jobs={"none": ("synthesize",)},
+        choice_jobs={"none": ("synthesize", "fill")},
     )
     likeness: float = _option(
         "float",
@@ -229,6 +235,38 @@ class Settings:
         low=1,
         high=1024,
     )
+    light: str = _option(
+        "choice",
+        "keep",
+        "Light",
+        "Copy the pixels exactly, or correct light and tone as far as this picture needs.",
+        choices={"keep": "Keep exact pixels", "auto": "Correct as needed"},
+        dialog_defaults=dict.fromkeys(JOBS, "auto"),
+    )
+    straighten: str | tuple[float, ...] = _option(
+        "tilt",
+        "none",
+        "Straighten",
+        "Look straight at a surface that was shot at a slant. The angles are its tilt down and across, in "
+        "degrees, and optionally a turn.",
+        low=-75,
+        high=75,
+        choices={"none": "No", "auto": "Automatic"},
+        jobs=("synthesize", "tileable"),
+        dialog_defaults={"synthesize": "auto", "tileable": "auto"},
+    )
+    scale: str | float = _option(
+        "scale",
+        1.0,
+        "Scale",
+        "Resize the sample by this factor first, which makes its grain smaller or larger.",
+        low=0.01,
+        high=16,
+        choices={"auto": "Automatic"},
+        jobs=("synthesize", "transfer", "tileable"),
+        choice_jobs={"auto": ("transfer",)},
+        dialog_defaults={"transfer": "auto"},
+    )
 
     @property
     def wraps(self) -> tuple[bool, bool]:
@@ -269,20 +307,25 @@ def _checked(name: str, value: Any, job: str) -> Any:
     option = OPTIONS[name]
     choices = option.choices_for(job)
     span = f"from {option.low:g} " + ("up" if option.high == math.inf else f"to {option.high:g}")
+    word = value
+    if name == "tile" and not isinstance(value, str) and _as_tuple(value) is None:
+        word = {True: "both", False: "none"}.get(value)
+    if isinstance(word, str) and word in choices:
+        return word
     if option.kind == "choice":
-        word = value
-        if name == "tile" and not isinstance(value, str) and _as_tuple(value) is None:
-            word = {True: "both", False: "none"}.get(value)
-        if isinstance(word, str) and word in choices:
-            return word
         way_out = f"one of {', '.join(choices)}"
     elif option.kind == "weights":
-        if isinstance(value, str) and value in choices:
-            return value
         numbers = _as_tuple(value) or ()
         if all(_is_number(number, Real) and 0 <= number < math.inf for number in numbers) and any(numbers):
             return tuple(float(number) for number in numbers)
         way_out = f"{', '.join(choices)}, or one number a channel, none negative and not all zero"
+    elif option.kind == "tilt":
+        angles = _as_tuple(value) or ()
+        if len(angles) in (2, 3) and all(
+            _is_number(a, Real) and option.low <= a <= option.high for a in angles
+        ):
+            return tuple(float(angle) for angle in angles)
+        way_out = f"{', '.join(choices)}, or the degrees down and across, and optionally a turn, each {span}"
     elif option.kind == "pair":
         pair = as_pair(value)
         if pair and option.low <= min(pair) and max(pair) <= option.high:
@@ -292,7 +335,7 @@ def _checked(name: str, value: Any, job: str) -> Any:
         whole = option.kind == "int"
         if _is_number(value, Integral if whole else Real) and option.low <= value <= option.high:
             return int(value) if whole else float(value)
-        way_out = f"a {'whole ' * whole}number {span}"
+        way_out = ", or ".join([*choices, f"a {'whole ' * whole}number {span}"])
     raise QuiltError(f"The option {name} cannot be {value!r}. Use {way_out}.")
 
 

@@ -14,7 +14,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
-from quiltcore.options import Pair
+from quiltcore.options import Pair, settings_for
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
 from quiltcore.shape import Shape
@@ -29,6 +29,8 @@ class Stats:
     An error is the mean squared difference in a patch's overlap: 0 is a perfect match, and two unrelated
     patches give about 1. `repeats` is the number of patches taken from nearly the same place as an
     earlier one.
+    `tilt` is what `straighten` used, as (down, across, turn) in degrees. `scale` and `shade` are the amounts
+    that were used, too.
     """
 
     patch: Pair
@@ -37,15 +39,18 @@ class Stats:
     mean_error: float
     worst_error: float
     repeats: int
+    tilt: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    scale: float = 1.0
+    shade: float = 0.0
 
     @classmethod
-    def of(cls, shape: Shape, laid: Sequence[Laid]) -> Stats:
+    def of(cls, shape: Shape, laid: Sequence[Laid], **used: Any) -> Stats:
         errors = np.concatenate([each.errors for each in laid])
         measured = errors[~np.isnan(errors)]
         cell = np.maximum(np.array(shape.patch) // 8, 1)
         places = sum(len(np.unique(each.positions // cell, axis=0)) for each in laid)
         mean, worst = (float(measured.mean()), float(measured.max())) if len(measured) else (0.0, 0.0)
-        return cls(shape.patch, shape.overlap, len(errors), mean, worst, len(errors) - places)
+        return cls(shape.patch, shape.overlap, len(errors), mean, worst, len(errors) - places, **used)
 
 
 class Quilt:
@@ -123,20 +128,25 @@ class Quilt:
         relight: bool = False,
         retouch: bool = True,
         alpha: bool | None = None,
+        blend: int | None = None,
+        smooth: int | None = None,
     ) -> Renderer:
         """Prepare `other` once, to render a large result box by box.
 
         Where pixels come from several arrays, `other` is a list: the samples, after a fill's image, or
         before a masked transfer's target (without which the rest of the result is zeros).
-        `normal_map` is "opengl" or "directx", to turn vectors under `flips`. `relight` applies
-        `even_light` and `shade`, which suit a colour map only. Without `retouch`, `blend` and `smooth`
-        are left out, as they must be for palette indices.
+        `normal_map` is "opengl" or "directx", to turn vectors with their pixels. `relight` applies `light`,
+        `even_light` and `shade`, which suit a colour map only. Without `retouch`, no values are mixed, by
+        `blend`, `smooth`, `scale` or `straighten`: palette indices need that. `blend` and `smooth` take
+        the place of the job's options.
         """
         arrays = self._checked(other, alpha)
         backdrop = None if self._backdrop in (None, len(arrays)) else arrays[self._backdrop or 0]
+        given = settings_for("synthesize", {"blend": blend, "smooth": smooth})
         finish = Finish(
-            blend=self._settings.blend if retouch else 0,
-            smooth=self._settings.smooth if retouch else 0,
+            blend=(self._settings if blend is None else given).blend * bool(retouch),
+            smooth=(self._settings if smooth is None else given).smooth * bool(retouch),
+            exact=not retouch,
             even_light=self._settings.even_light if relight else 0,
             shading=self._shading if relight else None,
             normal_map=normal_map,
@@ -144,6 +154,20 @@ class Quilt:
             fades_with_backdrop=backdrop is not None and self._backdrop != 0,
         )
         return Renderer(self.shape, self._pieces, arrays, backdrop, finish, self._workers)
+
+    def corrected(self, other: Any, *, alpha: bool | None = None) -> Array:
+        """The first sample, or another map of it, as it was quilted from: straightened and scaled.
+
+        What lies beyond the photograph is zeros.
+        """
+        crop = self._pieces[0].atlas.crops[0]
+        picture = as_pictures(other, "map")[0]
+        check_size(picture, "map", self._sizes[crop.which], "picture that it stands for")
+        if crop.warp is None:
+            return picture
+        result = crop.warp.apply(picture, alpha)
+        result[~crop.warp.covered()] = 0
+        return result
 
     def _checked(self, other: Any, alpha: bool | None) -> list[Array]:
         arrays = as_pictures(other, "map")

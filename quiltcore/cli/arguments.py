@@ -176,7 +176,9 @@ def _add_option(group: Any, name: str, option: Option, job: str) -> None:
         "float": (_number, f"{option.low:g}..{option.high:g}"),
         "choice": (str, f"{{{choices}}}"),
         "pair": (_pair, "N|WxH"),
-        "weights": (_weights, f"{{{choices}}}|R,G,B"),
+        "weights": (_word_or_numbers, f"{{{choices}}}|R,G,B"),
+        "tilt": (_word_or_numbers, f"{{{choices}}}|DOWN,ACROSS[,TURN]"),
+        "scale": (_number, "|".join([*option.choices_for(job), "FACTOR"])),
     }
     reader, metavar = readers[option.kind]
     default = option.default_for(job)
@@ -227,5 +229,5 @@ def _border(text: str) -> int:
     return int(text)
 
 
-def _weights(text: str) -> str | tuple[int | float | str, ...]:
+def _word_or_numbers(text: str) -> str | tuple[int | float | str, ...]:
     return text if text.isalpha() else tuple(_number(part) for part in text.split(","))

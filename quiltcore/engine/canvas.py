@@ -23,6 +23,7 @@ class Canvas:
     source: Array
     wraps: tuple[bool, bool] = (False, False)
     fixed: Array | None = None
+    corner: Pair = (0, 0)  # where it lies in the result
 
     @classmethod
     def blank(cls, size: Pair, wraps: tuple[bool, bool] = (False, False)) -> Canvas:

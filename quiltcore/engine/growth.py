@@ -74,6 +74,7 @@ def grow(run: Run, sample: Sample, canvas: Canvas, window: Pair) -> Laid:
             rows, columns = (batch.positions + middle).T
             canvas.source[tuple(places.T)] = rows * width + columns
             laid.append(batch)
+        run.show(sample, canvas)
         run.advance(len(front) / total)
     return Laid.join(laid)
 

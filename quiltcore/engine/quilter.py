@@ -52,7 +52,7 @@ class Quilter:
     """Lays patches of one shape on a canvas."""
 
     def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec) -> None:
-        self.run, self.canvas, self.shape = run, canvas, shape
+        self.run, self._sample, self.canvas, self.shape = run, sample, canvas, shape
         compared = sample.planes_for(max(CUT_VARIANCE, spec.effort.variance))
         self.features = sample.features if run.settings.search == "exact" else compared
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec)
@@ -85,6 +85,7 @@ class Quilter:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
         self._matcher.ranking.record(*laid, neighbours)
+        self.run.show(self._sample, self.canvas)
         return laid
 
     def propose(

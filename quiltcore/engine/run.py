@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.sketch import Sketch, sketch
 from quiltcore.errors import QuiltError
 from quiltcore.options import Settings
+from quiltcore.sample.memo import Memo
+from quiltcore.sample.prepared import Sample
 
 Result = TypeVar("Result")
 Progress = Callable[[float], object]
+Watch = Callable[[Callable[[int], Sketch]], object]
 RANDOM_SEEDS = 999_999  # short enough to read off a layer's name and type again
 
 
@@ -22,11 +28,20 @@ class Run:
     """A context manager: leaving it stops the threads, and reports the end."""
 
     def __init__(
-        self, settings: Settings, progress: Progress | None = None, alpha: bool | None = None
+        self,
+        settings: Settings,
+        progress: Progress | None = None,
+        alpha: bool | None = None,
+        memo: Memo | None = None,
+        watch: Watch | None = None,
     ) -> None:
         if progress is not None and not callable(progress):
             raise QuiltError(f"The option progress cannot be {progress!r}. Use a function of one number.")
-        self.settings, self.alpha = settings, alpha
+        if watch is not None and not callable(watch):
+            raise QuiltError(f"The option watch cannot be {watch!r}. Use a function of one argument.")
+        if memo is not None and not isinstance(memo, Memo):
+            raise QuiltError(f"The option memo cannot be {memo!r}. Use a quiltcore.Memo().")
+        self.settings, self.alpha, self._memo, self._watch = settings, alpha, memo, watch
         self.seed = 1 + secrets.randbelow(RANDOM_SEEDS) if settings.seed is None else settings.seed
         self.workers = settings.workers or usable_cores()
         self._seeds = np.random.SeedSequence(self.seed)
@@ -52,6 +67,17 @@ class Run:
         if self.workers == 1 or len(calls) == 1:
             return [work(*call) for call in calls]
         return list(self._pool.map(work, *zip(*calls)))
+
+    def recall(self, name: Hashable, options: Sequence[str], measure: Callable[[], Result]) -> Result:
+        """What `measure` gives, or gave in an earlier job on the same memo. Only `options` matter."""
+        if self._memo is None:
+            return measure()
+        return self._memo.recall(name, tuple(getattr(self.settings, option) for option in options), measure)
+
+    def show(self, sample: Sample, canvas: Canvas) -> None:
+        """Let the caller watch a canvas under way."""
+        if self._watch:
+            self._watch(partial(sketch, sample, canvas))
 
     def begin(self, share: float) -> None:
         """Start a stage that takes this share of the whole job."""

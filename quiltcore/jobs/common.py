@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_mask, is_list_of_arrays, size_of
+from quiltcore.arrays import (
+    Array,
+    as_mask,
+    as_pictures,
+    check_size,
+    in_common_format,
+    is_list_of_arrays,
+    size_of,
+)
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.run import Run
@@ -17,6 +27,7 @@ from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, whole_source
+from quiltcore.sample.warp import Warp
 
 
 def sample_masks(sample_mask: Any, samples: Sequence[Array]) -> list[Array | None]:
@@ -35,12 +46,52 @@ def sample_masks(sample_mask: Any, samples: Sequence[Array]) -> list[Array | Non
     ]
 
 
-def sources_of(run: Run, samples: Sequence[Array], sample_mask: Any, first: int = 0) -> list[Source]:
-    """The samples as sources, numbered from `first`."""
+def sources_of(
+    run: Run,
+    samples: Sequence[Array],
+    sample_mask: Any,
+    first: int = 0,
+    warps: Sequence[Warp | None] | None = None,
+) -> list[Source]:
+    """The samples as sources, numbered from `first`, and each seen through its warp."""
     check_sample_pixels(sum(sample.shape[0] * sample.shape[1] for sample in samples))
+    masks, warps = sample_masks(sample_mask, samples), warps or [None] * len(samples)
+    check_sample_pixels(sum(math.prod(warp.size) for warp in warps if warp))
     return [
-        whole_source(first + number, sample, mask, run.settings, run.alpha)
-        for number, (sample, mask) in enumerate(zip(samples, sample_masks(sample_mask, samples)))
+        whole_source(first + number, sample, mask, run.settings, run.alpha, warp)
+        for number, (sample, mask, warp) in enumerate(zip(samples, masks, warps))
+    ]
+
+
+def scaling(samples: Sequence[Array], factor: float) -> list[Warp | None]:
+    """The warps that resize the samples."""
+    return [
+        None if factor == 1 else Warp.resizing(size_of(each), size_of(each)).scaled(factor)
+        for each in samples
+    ]
+
+
+def further_maps(maps: Any, arrays: Sequence[Array]) -> list[list[Array]]:
+    """Check the `maps` of a job that copies from `arrays`. Each becomes a list with one picture for each."""
+    if maps is not None and not isinstance(maps, (list, tuple)):
+        raise QuiltError(f"The maps cannot be a {type(maps).__name__}. Pass a list, even of one map.")
+    checked = [as_pictures(each, "map") for each in maps or ()]
+    for pictures in checked:
+        if len(pictures) != len(arrays):
+            raise QuiltError(
+                f"The job copies from {len(arrays)} pictures, and a map has {len(pictures)}. "
+                "Give each map as a list, with one array for each."
+            )
+        for picture, array in zip(pictures, arrays):
+            check_size(picture, "map", size_of(array), "picture that it stands for")
+    return [in_common_format(pictures, alpha=False) for pictures in checked]
+
+
+def with_maps(sources: Sequence[Source], maps: Sequence[Sequence[Array]]) -> list[Source]:
+    """The sources, to be matched on their parts of the `further_maps` too."""
+    return [
+        replace(source, maps=[source.crop.cut(each[source.crop.which], alpha=False) for each in maps])
+        for source in sources
     ]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,20 +18,30 @@ from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.quilter import Laid
-from quiltcore.engine.run import Progress, Run
+from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
-from quiltcore.jobs.common import check_result, piece_of, sample_masks, sources_of
+from quiltcore.jobs.common import (
+    check_result,
+    piece_of,
+    sample_masks,
+    sources_of,
+)
 from quiltcore.jobs.sizing import check_shape, choose_shape
+from quiltcore.keywords import FillOptions, listing_options
 from quiltcore.limits import check_sample_pixels, fill_reach
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.grain import grain_of
+from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.search.effort import THOROUGH
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 PERIODS = 1.25  # a patch that spans a period keeps rows in line
 PATCH_SHARE = 0.5  # of the hole's thickness
@@ -41,6 +51,7 @@ CLUSTER_GAP = 64  # holes further apart are filled one by one, each from its own
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
 
 
+@listing_options("fill")
 def fill(
     image: Any,
     mask: Any,
@@ -49,13 +60,15 @@ def fill(
     sample_mask: Any = None,
     alpha: bool | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    maps: Sequence[Any] | None = None,
+    memo: Memo | None = None,
+    watch: Watch | None = None,
+    **options: Unpack[FillOptions],
 ) -> Quilt:
     """Fill `image` where `mask` is True, from around the hole or from `sample`. All else stays as it is.
 
     To extend a picture, pad it and mask the padding. Without a `sample`, `sample_mask` has the image's
-    size. `options` are those of `quiltcore.options.options_for("fill")`. The other arguments are as in
-    `synthesize`.
+    size. The other arguments are as in `synthesize`.
 
     >>> stripes = np.tile([0, 0, 9, 9], (64, 16))
     >>> hole = np.zeros((64, 64), bool)
@@ -71,7 +84,7 @@ def fill(
         raise QuiltError("The mask is empty. Mark the pixels to fill.")
     arrays = in_common_format([image, *([] if sample is None else as_pictures(sample, "sample"))], alpha)
 
-    with Run(settings, progress, alpha) as run:
+    with Run(settings, progress, alpha, memo, watch) as run:
         others = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         allowed = None if others else sample_masks(sample_mask, [image])[0]
         holes = [_Hole(run, arrays[0], hole, box, allowed, others) for box in clusters(hole, CLUSTER_GAP)]
@@ -140,7 +153,7 @@ class _Hole:
         source = sample.atlas.indices(box.size, top, left)
         source[~around.visible[seen.slices]] = VOID
         source[self._box.within(box).slices][self._hole] = OPEN
-        canvas = Canvas(source, fixed=source != OPEN)
+        canvas = Canvas(source, fixed=source != OPEN, corner=box[:2])
         if run.settings.method == "pixel":
             laid = grow(run, sample, canvas, self.shape.patch)
         else:

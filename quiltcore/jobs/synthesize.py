@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from quiltcore.arrays import as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.quilter import Quilter
-from quiltcore.engine.run import Progress, Run
+from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
-from quiltcore.jobs.common import check_result, piece_of, sources_of
+from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.synthesis_plan import Plan
+from quiltcore.keywords import SynthesizeOptions, listing_options
 from quiltcore.options import as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@listing_options("synthesize")
 def synthesize(
     sample: Any,
     size: int | tuple[int, int],
@@ -26,14 +33,19 @@ def synthesize(
     sample_mask: Any = None,
     alpha: bool | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    maps: Sequence[Any] | None = None,
+    memo: Memo | None = None,
+    watch: Watch | None = None,
+    **options: Unpack[SynthesizeOptions],
 ) -> Quilt:
     """Grow `sample` into a texture of `size`, which is (height, width) in pixels.
 
     `sample` is an array of (height, width) or (height, width, channels), or a list of them.
     `sample_mask` is True where pixels may be copied. With 2 or 4 channels the last is alpha, unless
     `alpha` is False. `progress` is called with the fraction done, and cancels by raising.
-    `options` are those of `quiltcore.options.options_for("synthesize")`, such as `tile` and `seed`.
+    `maps` lists further maps of the material, each as `Quilt.render` takes it, to be matched as well.
+    A `memo` spares the next job on the same arrays from measuring them. `watch` is called often with a
+    function that takes a step, and gives a `Sketch` of the work so far. An option of None is its default.
 
     >>> import numpy as np
     >>> sample = np.random.default_rng(0).integers(0, 256, (48, 48, 3), dtype=np.uint8)
@@ -49,8 +61,11 @@ def synthesize(
         raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
     check_result(result_size, samples[0], working_bytes=4)
 
-    with Run(settings, progress, alpha) as run:
-        sources = sources_of(run, samples, sample_mask)
+    with Run(settings, progress, alpha, memo, watch) as run:
+        sources = with_maps(
+            sources_of(run, samples, sample_mask, warps=scaling(samples, float(settings.scale))),
+            further_maps(maps, samples),
+        )
         check_shape(settings, sources)
         if settings.method == "pixel":
             check_duration(math.prod(result_size), sources, settings)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,15 +15,20 @@ from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
-from quiltcore.engine.run import Progress, Run
-from quiltcore.jobs.common import check_result, piece_of, sources_of
+from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.sizing import check_shape, choose_shape
+from quiltcore.keywords import TileableOptions, listing_options
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
+from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.search.effort import THOROUGH
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 PATCH_SHARE = 0.4
 LARGEST_PATCH = 768
@@ -32,18 +37,21 @@ MEND_SHARE = 0.7
 RULES = (NearbyRepeats, partial(Wear, gain=0.5))
 
 
+@listing_options("tileable")
 def make_tileable(
     image: Any,
     *,
     sample_mask: Any = None,
     alpha: bool | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    maps: Sequence[Any] | None = None,
+    memo: Memo | None = None,
+    watch: Watch | None = None,
+    **options: Unpack[TileableOptions],
 ) -> Quilt:
     """Requilt a band along the edges of `image`, half a patch wide, so that it repeats without a joint.
 
-    `options` are those of `quiltcore.options.options_for("tileable")`, such as `tile="horizontal"` and
-    `even_light`. The other arguments are as in `synthesize`.
+    The other arguments are as in `synthesize`.
 
     >>> photo = np.random.default_rng(0).random((80, 80))
     >>> tile = make_tileable(photo, seed=1).image
@@ -55,13 +63,15 @@ def make_tileable(
     size = size_of(image)
     check_result(size, image, working_bytes=8)
 
-    with Run(settings, progress, alpha) as run:
+    with Run(settings, progress, alpha, memo, watch) as run:
         [copied] = sources_of(run, [image], sample_mask)
         usable = np.zeros(size, bool)
         usable[copied.crop.box.slices] = copied.usable
         # Every pixel stays in sight, since every pixel may stay in the result.
         visible = visible_pixels(image, None, "keep", alpha)
-        sources = [Source(Crop(0, Box.of(size)), image, visible, usable)]
+        sources = with_maps(
+            [Source(Crop(0, Box.of(size)), image, visible, usable)], further_maps(maps, [image])
+        )
         check_shape(settings, sources)
         shape = choose_shape(
             settings, sources, np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_PATCH), OVERLAP_SHARE

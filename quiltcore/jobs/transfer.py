@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,22 +25,28 @@ from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.layout import rows_in_order
 from quiltcore.engine.matcher import Guide, MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
-from quiltcore.engine.run import Progress, Run
+from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
-from quiltcore.jobs.common import check_result, piece_of, sources_of
+from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer_guides import crediting_detail, guides, tones
 from quiltcore.jobs.transfer_outlines import outlines_of
 from quiltcore.jobs.transfer_plan import Pass, plan
+from quiltcore.keywords import TransferOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 # A target asks for the same tones over and over, so wear pushes harder.
 RULES = (NearbyRepeats, partial(Wear, gain=1.6, limit=4))
 
 
+@listing_options("transfer")
 def transfer(
     sample: Any,
     target: Any,
@@ -49,12 +55,14 @@ def transfer(
     sample_mask: Any = None,
     alpha: bool | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    maps: Sequence[Any] | None = None,
+    memo: Memo | None = None,
+    watch: Watch | None = None,
+    **options: Unpack[TransferOptions],
 ) -> Quilt:
     """Redraw `target` out of pieces of `sample`. The result has the target's size.
 
     Only what is True in `mask`, and not clear in the target, is textured; the rest stays the target's.
-    `options` are those of `quiltcore.options.options_for("transfer")`, such as `likeness` and `passes`.
     The other arguments are as in `synthesize`.
 
     >>> sample = np.random.default_rng(0).random((48, 48)) * np.linspace(0, 1, 48)
@@ -73,8 +81,8 @@ def transfer(
     box = Box.around(region)
     region = region[box.slices]
 
-    with Run(settings, progress, alpha) as run:
-        sources = sources_of(run, samples, sample_mask)
+    with Run(settings, progress, alpha, memo, watch) as run:
+        sources = with_maps(sources_of(run, samples, sample_mask), further_maps(maps, samples))
         check_shape(settings, sources)
         run.begin(0)
         prepared = prepare(sources, settings, alpha)
@@ -83,7 +91,7 @@ def transfer(
         offered, wanted = guides(
             prepared, target[box.slices], region, settings.match, min(first.patch), alpha
         )
-        canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region)
+        canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region, corner=box[:2])
         laid = _draw(run, prepared, canvas, passes, offered, wanted)
 
         shading = None

@@ -25,6 +25,7 @@ class Finish:
 
     blend: int = 0
     smooth: int = 0
+    exact: bool = False  # whether a warp must keep to the values that the map has
     even_light: float = 0
     shading: Array | None = None  # a factor for each pixel of the result
     normal_map: str | None = None
@@ -87,7 +88,10 @@ def part_of(size: Pair, box: Sequence[int] | None) -> Box:
 class _Painter:
     def __init__(self, piece: Piece, arrays: Sequence[Array], finish: Finish) -> None:
         self.piece, self._finish = piece, finish
-        crops = [with_channels(arrays[crop.which])[crop.box.slices] for crop in piece.atlas.crops]
+        crops = [
+            crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
+            for crop in piece.atlas.crops
+        ]
         self._local_light = None
         if finish.even_light:
             lights = [

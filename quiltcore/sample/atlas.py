@@ -12,6 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.filters import slide
 from quiltcore.options import Pair
+from quiltcore.sample.warp import Warp
 
 
 class Turn(NamedTuple):
@@ -37,10 +38,18 @@ TURNS = {
 
 
 class Crop(NamedTuple):
-    """A part of one of the job's arrays."""
+    """A part of one of the job's arrays, or of its `warp`."""
 
     which: int
     box: Box
+    warp: Warp | None = None
+
+    def cut(self, array: Array, alpha: bool | None, exact: bool = False) -> Array:
+        """The same part of any map of that array. An `exact` one has no new values."""
+        if self.warp is None:
+            return array[self.box.slices]
+        part = self.warp.cropped(self.box)
+        return part.nearest(array) if exact else part.apply(array, alpha)
 
 
 class Page(NamedTuple):
@@ -124,4 +133,6 @@ class Atlas:
             which[here] = crop.which
             rows[here] = crop.box.bottom - 1 - down if page.turn.upside_down else crop.box.top + down
             columns[here] = crop.box.right - 1 - across if page.turn.mirrored else crop.box.left + across
+            if crop.warp:
+                rows[here], columns[here] = crop.warp.origins(rows[here], columns[here])
         return which, rows, columns

@@ -16,15 +16,21 @@ SURVEY_PIXELS = 1 << 12
 OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap
 ALPHA_GAIN = 4  # clear against opaque counts like dark against light
 EDGE_GAIN = 2
+MAPS_SHARE = 0.5  # the variance of all further maps together, against the colour's
 
 
 def features_of(
-    pictures: Sequence[Array], visible: Sequence[Array], settings: Settings, alpha: bool | None
+    pictures: Sequence[Array],
+    visible: Sequence[Array],
+    settings: Settings,
+    alpha: bool | None,
+    maps: Sequence[Sequence[Array]] = (),
 ) -> tuple[list[Array], Array]:
     """Each picture as (planes, height, width), and each plane's share of the variance, largest first.
 
     The planes are principal components, centred, and scaled so that two unrelated pixels differ by a
-    squared distance of 1. Pixels that are not `visible` have no effect on any value.
+    squared distance of 1. Pixels that are not `visible` have no effect on any value. `maps` holds the
+    further maps of each picture.
     """
     planes = standardized(pictures, visible, alpha)
     gains = _channel_gains(settings, colours(pictures[0], alpha).shape[2], has_alpha(pictures[0], alpha))
@@ -32,6 +38,8 @@ def features_of(
         picture *= gains[:, None, None]
     if settings.edges:
         planes = _with_edges(planes, visible, settings.edges)
+    if any(maps):
+        planes = _with_maps(planes, visible, maps)
 
     seen = survey(planes, visible).astype(np.float64)
     centre = seen.mean(1)
@@ -102,10 +110,26 @@ def _channel_gains(settings: Settings, count: int, with_alpha: bool) -> Array:
     return np.sqrt(np.array(weights) / max(weights)).astype(np.float32)
 
 
+def _with_maps(planes: list[Array], visible: Sequence[Array], maps: Sequence[Sequence[Array]]) -> list[Array]:
+    """Add the further maps' planes. Each map counts the same, whatever its range and its channels."""
+    share = MAPS_SHARE * max(_variance(planes, visible), 0.1) / len(maps[0])
+    stacks = [[picture] for picture in planes]
+    for one_of_each in zip(*maps):
+        further = standardized(one_of_each, visible, alpha=False)
+        gain = np.float32(math.sqrt(share / max(_variance(further, visible), 1e-6)))
+        for stack, picture in zip(stacks, further):
+            stack.append(picture * gain)
+    return [np.concatenate(stack) for stack in stacks]
+
+
+def _variance(planes: Sequence[Array], visible: Sequence[Array]) -> float:
+    return float(survey(planes, visible).var(1).sum())
+
+
 def _with_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> list[Array]:
     """Add a plane of edge strength. It has no direction, so it holds for every flip."""
     strengths = [_edge_strength(picture, mask)[None] for picture, mask in zip(planes, visible)]
-    colour, edge = (float(survey(each, visible).var(1).sum()) for each in (planes, strengths))
+    colour, edge = _variance(planes, visible), _variance(strengths, visible)
     gain = np.float32(math.sqrt(EDGE_GAIN * amount * colour / max(edge, 1e-6)))
     return [np.concatenate([picture, strength * gain]) for picture, strength in zip(planes, strengths)]
 

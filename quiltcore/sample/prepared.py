@@ -66,7 +66,7 @@ def prepare(
             Relight.evening(picture, mask, settings.even_light, alpha).apply(picture, alpha)
             for picture, mask in zip(pictures, visible)
         ]
-    planes, shares = features_of(pictures, visible, settings, alpha)
+    planes, shares = features_of(pictures, visible, settings, alpha, [source.maps for source in sources])
     usable = atlas.stack([source.usable for source in sources])
     return Sample(sources, pictures, atlas, usable, _stack_planes(atlas, planes), shares)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.atlas import Crop
+from quiltcore.sample.warp import Warp
 
 SOLID = 0.98  # of the sample's highest alpha
 
@@ -24,6 +26,7 @@ class Source:
     picture: Array
     visible: Array
     usable: Array
+    maps: Sequence[Array] = ()  # further maps of the material, cut as `picture` is
 
 
 def visible_pixels(picture: Array, allowed: Array | None, transparency: str, alpha: bool | None) -> Array:
@@ -52,18 +55,27 @@ def _is_cut_out(solid: Array) -> bool:
 
 
 def whole_source(
-    which: int, picture: Array, allowed: Array | None, settings: Settings, alpha: bool | None
+    which: int,
+    picture: Array,
+    allowed: Array | None,
+    settings: Settings,
+    alpha: bool | None,
+    warp: Warp | None = None,
 ) -> Source:
     """A sample of its own, cropped to what may be copied."""
     if allowed is not None and not allowed.any():
         raise QuiltError("The sample mask is empty. Mark the pixels that may be copied.")
+    if warp:
+        picture, allowed = warp.apply(picture, alpha), warp.covered(allowed)
+        if not allowed.any():
+            raise QuiltError("Scaled or straightened, the sample mask is too thin to copy from. Mark more.")
     usable = visible_pixels(picture, allowed, settings.transparency, alpha)
     if not usable.any():
         raise QuiltError(
             "The sample has nothing to copy: every pixel is clear, or not a number. Choose another sample."
         )
     box = Box.around(usable)
-    return Source(Crop(which, box), picture[box.slices], usable[box.slices], usable[box.slices])
+    return Source(Crop(which, box, warp), picture[box.slices], usable[box.slices], usable[box.slices])
 
 
 def fits(usable: Array, patch: Pair) -> bool:

@@ -1,0 +1,88 @@
+"""The options as keywords, for editors, type checkers and `help`. Loads without NumPy.
+
+`options` describes each one. A test holds that the two agree.
+"""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypedDict, TypeVar
+
+from quiltcore.options import Option, options_for
+
+Job = TypeVar("Job", bound=Callable[..., Any])
+Wrapping = Literal["both", "horizontal", "vertical"] | bool
+Tilt = Literal["none", "auto"] | tuple[float, ...] | list[float]
+Size = int | Sequence[int]
+
+
+class _Shared(TypedDict, total=False):
+    patch: Size | None
+    overlap: Size | None
+    variety: float | None
+    flips: Literal["none", "horizontal", "vertical", "both", "all"] | None
+    search: Literal["fast", "exact"] | None
+    tolerance: float | None
+    candidates: int | None
+    weights: Literal["equal", "luminance"] | Sequence[float] | None
+    edges: float | None
+    blend: int | None
+    smooth: int | None
+    even_light: float | None
+    transparency: Literal["auto", "skip", "keep"] | None
+    seed: int | None
+    workers: int | None
+    light: Literal["keep", "auto"] | None
+
+
+class SynthesizeOptions(_Shared, total=False):
+    method: Literal["random", "overlap", "cut", "pixel"] | None
+    tile: Literal["none"] | Wrapping | None
+    straighten: Tilt | None
+    scale: float | None
+
+
+class TransferOptions(_Shared, total=False):
+    method: Literal["overlap", "cut"] | None
+    likeness: float | None
+    passes: int | None
+    match: Literal["brightness", "blurred", "color"] | None
+    shade: float | None
+    scale: Literal["auto"] | float | None
+
+
+class FillOptions(_Shared, total=False):
+    method: Literal["random", "overlap", "cut", "pixel"] | None
+    tile: Literal["none"] | Wrapping | None
+
+
+class TileableOptions(_Shared, total=False):
+    method: Literal["random", "overlap", "cut"] | None
+    tile: Wrapping | None
+    straighten: Tilt | None
+    scale: float | None
+
+
+def listing_options(job: str) -> Callable[[Job], Job]:
+    """A decorator that adds the job's options to its function's docstring."""
+
+    def add(function: Job) -> Job:
+        entries = (_entry(name, option, job) for name, option in options_for(job).items())
+        summary, _, body = (function.__doc__ or "").partition("\n")
+        function.__doc__ = "\n".join([summary, textwrap.dedent(body), "Options", "-------", *entries])
+        return function
+
+    return add
+
+
+def _entry(name: str, option: Option, job: str) -> str:
+    values = [repr(choice) for choice in option.choices_for(job)]
+    span = f"from {option.low:g} to {option.high:g}"
+    numbers = {
+        "pair": f"pixels or (rows, columns), {span}",
+        "weights": "a number a channel",
+        "tilt": f"(down, across) in degrees, {span}",
+    }
+    if option.kind != "choice":
+        values.append(numbers.get(option.kind, span))
+    text = textwrap.fill(option.help, 76, initial_indent="    ", subsequent_indent="    ")
+    return f"{name}={option.default_for(job)!r} : {' | '.join(values)}\n{text}"
