@@ -148,6 +148,7 @@ class Quilt:
             smooth=(self._settings if smooth is None else given).smooth * bool(retouch),
             exact=not retouch,
             even_light=self._settings.even_light if relight else 0,
+            level=relight and retouch,
             shading=self._shading if relight else None,
             normal_map=normal_map,
             alpha=alpha,

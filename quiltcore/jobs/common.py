@@ -108,4 +108,6 @@ def smallest_side(sources: Sequence[Source]) -> Array:
 
 def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None, keeps_light: bool = False) -> Piece:
     visible = [source.visible for source in sample.sources]
-    return Piece(box or Box.of(canvas.size), canvas, sample.atlas, sample.usable, visible, keeps_light)
+    return Piece(
+        box or Box.of(canvas.size), canvas, sample.atlas, sample.usable, visible, keeps_light, sample.levelled
+    )

@@ -23,6 +23,7 @@ class Piece:
     usable: Array  # in the atlas
     visible: Sequence[Array]  # for each of the atlas's crops
     keeps_light: bool = False  # the first crop is the picture around, whose light the new pixels take on
+    levelled: bool = False
 
     def painted(self, box: Box) -> Array | None:
         """Which pixels of a box on the canvas were painted, or None for all."""

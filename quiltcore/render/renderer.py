@@ -13,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
+from quiltcore.render.level import Levelling
 from quiltcore.render.normals import turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.retouch import retouched
@@ -27,6 +28,7 @@ class Finish:
     smooth: int = 0
     exact: bool = False  # whether a warp must keep to the values that the map has
     even_light: float = 0
+    level: bool = False
     shading: Array | None = None  # a factor for each pixel of the result
     normal_map: str | None = None
     alpha: bool | None = None
@@ -105,17 +107,22 @@ class _Painter:
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)
         self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
+        self._levelling = (
+            Levelling(piece, self._pixels, finish.alpha) if finish.level and piece.levelled else None
+        )
 
     def paint(self, band: Box, result: Array) -> None:
         piece, finish, here = self.piece, self._finish, band.within(self.piece.box)
         painted = piece.painted(here)
-        if painted is None and finish.only_copies and self._local_light is None:
+        if painted is None and finish.only_copies and not (self._local_light or self._levelling):
             self._pixels.take(piece.canvas.source[here.slices], 0, result, "clip")
             return
         if finish.blend or finish.smooth:
             image = retouched(piece, self._pixels, here, finish.blend, finish.smooth, finish.alpha)
         else:
             image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
+        if self._levelling:
+            self._levelling.apply(image, here)
         if self._local_light is not None:
             image = self._local_light.within(here).apply(image, finish.alpha)
         if finish.shading is not None:

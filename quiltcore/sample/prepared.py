@@ -15,6 +15,7 @@ from quiltcore.options import Pair, Settings
 from quiltcore.sample.atlas import TURNS, Atlas
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import Relight
+from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
 
 MAX_PLANES = 8
@@ -32,6 +33,7 @@ class Sample:
     usable: Array
     features: Array
     shares: Array
+    levelled: bool  # whether the seams between its patches are to be levelled
 
     def planes_for(self, share: float) -> Array:
         """The fewest leading planes that hold this share of the variance, up to `MAX_PLANES`."""
@@ -68,7 +70,8 @@ def prepare(
         ]
     planes, shares = features_of(pictures, visible, settings, alpha, [source.maps for source in sources])
     usable = atlas.stack([source.usable for source in sources])
-    return Sample(sources, pictures, atlas, usable, _stack_planes(atlas, planes), shares)
+    levelled = settings.light == "auto" and not has_few_colours(sources[0].picture, visible[0], alpha)
+    return Sample(sources, pictures, atlas, usable, _stack_planes(atlas, planes), shares, levelled)
 
 
 def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:

@@ -1,0 +1,125 @@
+"""A smooth field that is pulled on at a few pixels: the screened Poisson equation, solved coarse to fine.
+
+Each level starts from the one above and is relaxed a few times (cascadic multigrid). That is local, so only
+a small level is kept, and any band of rows can be refined from it alone.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.options import Pair
+
+KEPT_CELLS = 1 << 18
+SWEEPS, LAST_SWEEPS = 4, 2
+# How much a cell counts beside its neighbours. Taken in turn (Chebyshev), they damp ripples the most.
+INERTIAS = (3.1, -1.1)
+TINY_CELLS, TINY_SWEEPS = 1 << 10, 16  # the broad shape is settled where that costs nothing
+
+
+class Pulls(NamedTuple):
+    """What acts on the field. Several may act on one pixel."""
+
+    rows: Array
+    columns: Array
+    forces: Array  # (planes, pulls)
+    springs: Array  # each draws the field toward 0; with a force, toward force / spring
+
+
+class Membrane:
+    def __init__(self, size: Pair, wraps: tuple[bool, bool], pulls: Pulls, reach: float = math.inf) -> None:
+        """A pull fades over about `reach` pixels."""
+        order = np.argsort(pulls.rows, kind="stable")
+        self._pulls = Pulls(*(part[..., order] for part in pulls))
+        self._wraps, self._fading, self._has_springs = wraps, reach**-2, bool(pulls.springs.any())
+        self._sizes = [size]
+        while max(self._sizes[-1]) > 1:
+            rows, columns = self._sizes[-1]
+            self._sizes.append(((rows + 1) // 2, (columns + 1) // 2))
+        self._kept_level, self._kept = len(self._sizes) - 1, np.zeros((len(pulls.forces), 1, 1), np.float32)
+        if self._has_springs:
+            self._kept[:, 0, 0] = pulls.forces.sum(1) / (pulls.springs.sum() + self._fading * math.prod(size))
+        while self._kept_level and math.prod(self._sizes[self._kept_level - 1]) <= KEPT_CELLS:
+            finer = self._kept_level - 1
+            self._kept, self._kept_level = self.rows(0, self._sizes[finer][0], finer), finer
+
+    def rows(self, first: int, stop: int, level: int = 0) -> Array:
+        """The field, as (planes, rows, columns)."""
+        height, width = self._sizes[level]
+        if level == self._kept_level:
+            return self._kept[:, _folded(np.arange(first, stop), height, self._wraps[0])]
+        sweeps = SWEEPS if level or height * width <= KEPT_CELLS else LAST_SWEEPS
+        sweeps = TINY_SWEEPS if height * width <= TINY_CELLS else sweeps
+        # Each sweep uses up a cell on every side.
+        rows, columns = np.arange(first - sweeps, stop + sweeps), np.arange(-sweeps, width + sweeps)
+        columns = _folded(columns, width, self._wraps[1])
+        field = self._enlarged(level, rows, columns)
+        forces, springs = self._gathered(level, rows, columns)
+        fading = self._fading * math.prod(self._sizes[0]) / (height * width)
+        for sweep in range(1, sweeps + 1):
+            inertia, inner = INERTIAS[sweep % 2], (..., slice(sweep, -sweep), slice(sweep, -sweep))
+            total = field[:, 1:-1, 1:-1] * inertia
+            for part in (field[:, 1:-1, :-2], field[:, 1:-1, 2:], field[:, :-2, 1:-1], field[:, 2:, 1:-1]):
+                total += part
+            total += forces[inner]
+            total /= (springs[inner] if self._has_springs else 0) + np.float32(4 + inertia + fading)
+            field = total
+        return field
+
+    def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
+        (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
+        above, down = _between(rows, coarse_height / height)
+        before, across = _between(columns, coarse_width / width)
+        coarse = self.rows(above[0], above[-1] + 2, level + 1)
+        left, right = (coarse.take(_folded(before + n, coarse_width, self._wraps[1]), 2) for n in (0, 1))
+        left += (right - left) * across
+        field = np.diff(left, axis=1).take(above - above[0], 1)
+        field *= down[:, None]
+        field += left.take(above - above[0], 1)
+        return field
+
+    def _gathered(self, level: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """The forces and the springs on these cells. Sharing each among four keeps two near ones apart."""
+        (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
+        pulls, cell = self._pulls, full_height / height
+        low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
+        laps = range(low // full_height, high // full_height + 1) if self._wraps[0] else range(1)
+        spans = [
+            np.arange(*pulls.rows.searchsorted(np.array([low, high]) - lap * full_height)) for lap in laps
+        ]
+        chosen = np.concatenate(spans)
+        unwrapped = pulls.rows[chosen] + np.repeat(laps, [len(span) for span in spans]) * full_height
+        above, down = _between(unwrapped, 1 / cell)
+        before, across = _between(pulls.columns[chosen], width / full_width)
+
+        steps = np.arange(2 if level else 1)[:, None]
+        # A first and a last row take what falls outside.
+        cells = (above + steps - rows[0] + 1).clip(0, len(rows) + 1)[:, None] * width
+        cells = (cells + _folded(before + steps, width, self._wraps[1])).ravel()
+        shares = np.abs(1 - steps - down)[:, None] * np.abs(1 - steps - across)
+
+        def summed(values: Array) -> Array:
+            sums = np.bincount(cells, (values[chosen] * shares).ravel(), (len(rows) + 2) * width)
+            return sums.astype(np.float32).reshape(-1, width)[1:-1].take(columns, 1)
+
+        springs = summed(pulls.springs) if self._has_springs else np.zeros((), np.float32)
+        return np.stack([summed(plane) for plane in pulls.forces]), springs
+
+
+def _between(cells: Array, scale: float) -> tuple[Array, Array]:
+    """On a grid with `scale` times as many cells: the one before each, and how far on it lies."""
+    places = (cells + 0.5) * scale - 0.5
+    before = np.floor(places)
+    return before.astype(np.intp), (places - before).astype(np.float32)
+
+
+def _folded(cells: Array, length: int, wraps: bool) -> Array:
+    """Beyond its ends, an axis starts again or is mirrored."""
+    if wraps:
+        return cells % length
+    cells = cells % (2 * length)
+    return np.minimum(cells, 2 * length - 1 - cells)

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from quiltcore import fill, synthesize
+from quiltcore.render import membrane
+from quiltcore.render.membrane import Membrane, Pulls
+from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
+
+ROUGH = {"method": "random", "patch": 30, "seed": 1}
+
+
+def terraces():
+    """Smooth, with steps of tone that are too small and too many for evening to take out."""
+    return (150 + (clouds(radius=5).astype(float) - 128) / 5).astype(np.uint8)
+
+
+@pytest.mark.parametrize("kept", [1 << 18, 100])
+@pytest.mark.parametrize("size", [(64, 64), (75, 101)])
+def test_the_membrane_is_close_to_the_exact_solution(size, kept, monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
+    raised = np.roll(disc(size, 20), (30, 40), (0, 1)).astype(np.float32)
+    forces = 4 * raised - sum(np.roll(raised, step, axis) for step in (1, -1) for axis in (0, 1))
+    waves = [2 - 2 * np.cos(2 * np.pi * np.fft.fftfreq(side)) for side in size]
+    exact = np.fft.ifft2(np.fft.fft2(forces) / (waves[0][:, None] + waves[1] + 1 / 20**2)).real
+    pulls = Pulls(*np.nonzero(forces), forces[forces != 0][None], np.zeros(np.count_nonzero(forces)))
+    found = Membrane(size, (True, True), pulls, reach=20)
+    error = found.rows(0, size[0])[0] - exact
+    assert max(np.abs(np.roll(error, 1, axis) - error).max() for axis in (0, 1)) < 1 / 6  # of the step
+    assert np.abs(error).mean() < 0.03
+    np.testing.assert_array_equal(found.rows(11, 30), found.rows(0, size[0])[:, 11:30])
+
+
+@pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
+def test_levelling_takes_the_steps_out_of_a_tile(convert):
+    sample = convert(terraces())
+    kept, levelled = (
+        synthesize(sample, (150, 180), tile=True, light=each, **ROUGH) for each in ("keep", "auto")
+    )
+    assert levelled.image.dtype == sample.dtype
+    assert levelled.image.mean() == pytest.approx(sample.mean(), rel=0.02)
+    for axis in (0, 1):
+        assert steps(levelled.image, axis).max() < 0.1 * steps(kept.image, axis).max()
+    np.testing.assert_array_equal(levelled.render(sample), sample[levelled.source])
+
+
+def test_levelled_boxes_add_up_to_the_whole(monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", 1000)
+    quilt = synthesize(terraces(), (150, 180), light="auto", **ROUGH)
+    render = quilt.renderer(terraces(), relight=True)
+    parts = [[render((top, left, top + 50, left + 90)) for left in (0, 90)] for top in (0, 50, 100)]
+    np.testing.assert_array_equal(np.vstack([np.hstack(row) for row in parts]), quilt.image)
+
+
+def test_a_fill_from_a_darker_sample_is_levelled_into_its_surroundings():
+    photo, hole = with_alpha(terraces(), np.ones((96, 96), bool)), disc((96, 96), 25)
+    image = fill(photo, hole, sample=terraces()[::-1] // 2, light="auto", seed=1).image
+    np.testing.assert_array_equal(image[~hole], photo[~hole])
+    assert (image[..., 3] == 255).all() and np.abs(image[hole].mean(0) - photo[hole].mean(0)).max() < 8
+
+
+@pytest.mark.parametrize("art", [bricks() // 16 * 16, noise((8, 3))[noise((96, 96)) % 8], bricks() > 200])
+def test_a_picture_of_few_colours_stays_exact(art):
+    quilt = synthesize(art, (150, 180), light="auto", **ROUGH)
+    np.testing.assert_array_equal(quilt.image, art[quilt.source])
