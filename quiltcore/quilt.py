@@ -69,11 +69,16 @@ class Quilt:
         *,
         backdrop: int | None = None,
         shading: Array | None = None,
+        keeps_outline: bool = False,
     ) -> None:
-        """`backdrop` is the one of `arrays` that shows where no piece paints."""
+        """`backdrop` is the one of `arrays` that shows where no piece paints.
+
+        With `keeps_outline`, what is painted is no more opaque than the backdrop under it.
+        """
         self.shape, self.seed, self.stats = shape, run.seed, stats
         self._settings, self._alpha, self._workers = run.settings, run.alpha, run.workers
         self._pieces, self._backdrop, self._shading = pieces, backdrop, shading
+        self._keeps_outline = keeps_outline
         self._sizes = [size_of(array) for array in arrays]
         # The caller may change its arrays afterwards. Keep a copy, or render now if that is as cheap.
         if backdrop is None:
@@ -112,6 +117,19 @@ class Quilt:
             for band in [] if (piece.box & wanted).empty else (piece.box & wanted).bands():
                 seams[band.within(wanted).slices] |= piece.seams(band.within(piece.box))
         return seams
+
+    def painted_in(self, box: Sequence[int] | None = None) -> Array:
+        """True for the quilted pixels within (top, left, bottom, right).
+
+        The rest is a fill's image or a masked transfer's target, which a further map may not have.
+        """
+        wanted = part_of(self.shape, box)
+        painted = np.zeros(wanted.size, bool)
+        for piece in self._pieces:
+            if not (part := piece.box & wanted).empty:
+                own = piece.painted(part.within(piece.box))
+                painted[part.within(wanted).slices] |= True if own is None else own
+        return painted
 
     def render(self, other: Any, *, box: Sequence[int] | None = None, **how: Any) -> Array:
         """The same quilt of another array of the sample's size, such as another map of a material.
@@ -152,7 +170,7 @@ class Quilt:
             shading=self._shading if relight else None,
             normal_map=normal_map,
             alpha=alpha,
-            fades_with_backdrop=backdrop is not None and self._backdrop != 0,
+            fades_with_backdrop=backdrop is not None and self._keeps_outline,
         )
         return Renderer(self.shape, self._pieces, arrays, backdrop, finish, self._workers)
 

@@ -31,19 +31,22 @@ from quiltcore.filters import blur
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer_guides import crediting_detail, guides, tones
+from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
 from quiltcore.jobs.transfer_outlines import outlines_of
-from quiltcore.jobs.transfer_plan import Pass, plan
+from quiltcore.jobs.transfer_plan import Pass, plan, plan_by_numbers
 from quiltcore.keywords import TransferOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
+from quiltcore.search.search import Group
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 # A target asks for the same tones over and over, so wear pushes harder.
 RULES = (NearbyRepeats, partial(Wear, gain=1.6, limit=4))
+GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
 
 
 @listing_options("transfer")
@@ -53,6 +56,7 @@ def transfer(
     *,
     mask: Any = None,
     sample_mask: Any = None,
+    sample_guide: Any = None,
     alpha: bool | None = None,
     progress: Progress | None = None,
     maps: Sequence[Any] | None = None,
@@ -63,6 +67,8 @@ def transfer(
     """Redraw `target` out of pieces of `sample`. The result has the target's size.
 
     Only what is True in `mask`, and not clear in the target, is textured; the rest stays the target's.
+    A `sample_guide` is the sample painted over in rough colours (a list, for several). The target is then a
+    layout in those colours, and each gets the texture that it covers. Clear counts as one more colour.
     The other arguments are as in `synthesize`.
 
     >>> sample = np.random.default_rng(0).random((48, 48)) * np.linspace(0, 1, 48)
@@ -75,8 +81,10 @@ def transfer(
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     target = as_picture(target, "target")
     check_result(size_of(target), samples[0], working_bytes=48)
-    region = _region(target, mask, alpha)
-    in_part = mask is not None or (has_alpha(target, alpha) and bool((opacity(target) < 1).any()))
+    paintings = None if sample_guide is None else checked_guides(sample_guide, samples)
+    cut_out = not paintings and has_alpha(target, alpha) and bool((opacity(target) < 1).any())
+    region = _region(target, mask, cut_out)
+    in_part = mask is not None or cut_out
     arrays = in_common_format([*samples, target], alpha) if in_part else samples
     box = Box.around(region)
     region = region[box.slices]
@@ -86,16 +94,19 @@ def transfer(
         check_shape(settings, sources)
         run.begin(0)
         prepared = prepare(sources, settings, alpha)
-        passes = plan(settings, prepared, region.size, alpha)
-        first = passes[0].shape
-        offered, wanted = guides(
-            prepared, target[box.slices], region, settings.match, min(first.patch), alpha
-        )
+        if paintings:
+            passes = plan_by_numbers(settings, prepared, region.size)
+            patch = min(passes[-1].shape.patch)
+            offered, wanted = painted_guides(prepared, paintings, target[box.slices], region, patch, alpha)
+        else:
+            passes = plan(settings, prepared, region.size, alpha)
+            patch = min(passes[0].shape.patch)
+            offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
         canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region, corner=box[:2])
         laid = _draw(run, prepared, canvas, passes, offered, wanted)
 
         shading = None
-        if settings.shade:
+        if settings.shade and not paintings:
             shading = np.ones(size_of(target), np.float32)
             patch = min(passes[settings.passes - 1].shape.patch)
             shading[box.slices] = _shading(run, prepared, canvas, target[box.slices], patch)
@@ -104,17 +115,18 @@ def transfer(
             size_of(target),
             arrays,
             [piece_of(prepared, canvas, box)],
-            Stats.of(first, laid),
+            Stats.of(passes[0].shape, laid),
             backdrop=len(samples) if in_part else None,
             shading=shading,
+            keeps_outline=not paintings,
         )
 
 
-def _region(target: Array, mask: Any, alpha: bool | None) -> Array:
+def _region(target: Array, mask: Any, cut_out: bool) -> Array:
     region = np.ones(size_of(target), bool) if mask is None else as_mask(mask, "mask", target, "target")
     if not region.any():
         raise QuiltError("The mask is empty. Mark the part of the target to texture.")
-    if has_alpha(target, alpha):
+    if cut_out:
         region = region & (opacity(target) > 0)
     if not region.any():
         raise QuiltError("The target is clear wherever it would be textured. Choose a part that shows.")
@@ -137,8 +149,17 @@ def _draw(
             continue
         draft = canvas.source.copy() if number else None
         canvas.source[redrawn] = OPEN
-        guide = Guide(crediting_detail(offered, sample.usable, each.shape.patch), wanted, each.weight, draft)
-        quilter = Quilter(run, sample, canvas, each.shape, MatchSpec(each.effort, RULES, guide))
+        planes = (
+            Group(offered) if each.by_numbers else crediting_detail(offered, sample.usable, each.shape.patch)
+        )
+        guide = Guide(planes, wanted, each.weight, draft)
+        quilter = Quilter(
+            run,
+            sample,
+            canvas,
+            each.shape,
+            MatchSpec(each.effort, GENTLE_RULES if each.by_numbers else RULES, guide),
+        )
         laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
     return laid
 

@@ -24,8 +24,8 @@ ENOUGH_CONTRAST = 0.33  # between patches, as a share of that between pixels
 QUANTILES = np.linspace(0, 1, 65)
 
 
-def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
-    """Brightness, and on request two colour differences, as float32 planes where white is 1."""
+def unit_channels(picture: Array, alpha: bool | None) -> Array:
+    """The colours as float32 planes where white is 1."""
     with np.errstate(over="ignore"):
         channels = np.moveaxis(colours(picture, alpha), -1, 0).astype(np.float32, order="C")
     channels /= np.float32(full_scale(picture))
@@ -35,6 +35,12 @@ def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
         usual = np.quantile(np.abs(channels[:, ::7, ::7]), 0.9)
         channels /= np.float32(usual if usual > BRIGHTEST else 1)
         channels.clip(-BRIGHTEST, BRIGHTEST, out=channels)
+    return channels
+
+
+def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
+    """Brightness, and on request two colour differences, as float32 planes where white is 1."""
+    channels = unit_channels(picture, alpha)
     rgb = len(channels) == 3
     brightness = (
         np.einsum("c,chw->hw", np.array(LUMINANCE, np.float32), channels) if rgb else channels.mean(0)

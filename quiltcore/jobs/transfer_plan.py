@@ -33,6 +33,7 @@ class Pass(NamedTuple):
     weight: float  # of the guide, which is 1 - alpha
     effort: Effort = QUICK
     share: float = 1  # of the target that it redraws, the strongest outlines first
+    by_numbers: bool = False
 
     @property
     def work(self) -> float:
@@ -61,6 +62,19 @@ def plan(settings: Settings, sample: Sample, area: int, alpha: bool | None) -> l
     share = OUTLINE_SHARE * 2 * settings.likeness * (1 - settings.shade)
     outlines = [last._replace(shape=_shrunk(last.shape, OUTLINE_SHRINK), share=share)] if share else []
     return [*passes, last, *outlines]
+
+
+def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
+    """The passes over a painted layout. Its shapes are rough, so patches can be large."""
+    last = max(math.sqrt(area) / 18, GRAIN_LEAST)
+    preferred_patch = np.minimum(
+        last / SHRINK ** (min(settings.passes, 3) - 1), smallest_side(sample.sources) / 2
+    )
+    first = choose_shape(settings, sample.sources, preferred_patch, 0.3)
+    return [
+        Pass(_shrunk(first, SHRINK**number), weight, CAREFUL._replace(area=256 * 256), by_numbers=True)
+        for number, weight in enumerate(np.linspace(0.7, 0.9, settings.passes)[::-1].tolist())
+    ]
 
 
 def _preferred_patch(settings: Settings, sample: Sample, side: float, alpha: bool | None) -> Array:

@@ -1,0 +1,106 @@
+"""Paint by numbers (Hertzmann et al. 2001): match a painted layout against a painting of the sample."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, opacity, size_of
+from quiltcore.errors import QuiltError
+from quiltcore.filters import blur
+from quiltcore.jobs.transfer_guides import unit_channels
+from quiltcore.sample.features import survey
+from quiltcore.sample.prepared import Sample
+
+UNPAINTED = np.array([0.5, 0.5, 0.5, 0.8], np.float32)  # about as far from any paint as red is from yellow
+LEVELS = 32  # of each plane, that tell one paint from another
+FLAT = 0.05  # paint that changes less over a few pixels is no brush's edge
+RARE = 0.002  # of the flat paint: less is a slip of the brush
+STRANGE = 0.6  # a paint this far from all of the guide's is no shade of any
+CONTEXT = 0.25  # the radius, as a share of the patch, within which a border makes itself felt
+
+
+def checked_guides(sample_guide: Any, samples: Sequence[Array]) -> list[Array]:
+    guides = as_pictures(sample_guide, "sample guide")
+    if len(guides) != len(samples):
+        raise QuiltError(
+            f"The number of sample guides ({len(guides)}) is not that of the samples ({len(samples)}). "
+            "Pass a list with a guide for each."
+        )
+    for guide, sample in zip(guides, samples):
+        check_size(guide, "sample guide", size_of(sample), "sample")
+    return guides
+
+
+def painted_guides(
+    sample: Sample, guides: Sequence[Array], layout: Array, region: Array, patch: int, alpha: bool | None
+) -> tuple[Array, Array]:
+    """Planes for the atlas and for the `layout`, scaled so that unrelated pixels differ by about 1."""
+    masks = [source.visible for source in sample.sources]
+    offered = [_paint(s.crop.cut(guide, alpha), alpha) for s, guide in zip(sample.sources, guides)]
+    wanted = _paint(layout, alpha)
+    wanted = _recoloured(wanted, _palette([wanted], [region]), _palette(offered, masks))
+
+    seen = survey(offered, masks)
+    centre = seen.mean(1, keepdims=True)
+    variances, axes = np.linalg.eigh(np.cov(seen, bias=True))
+    total = max(float(variances.sum()), 1e-8)
+    # Each plane costs time, and three paints span only two.
+    rotation = (axes.T[variances >= 0.01 * variances.max()] / np.sqrt(2 * total)).astype(np.float32)
+
+    def planes(paint: Array, mask: Array) -> Array:
+        sharp = np.einsum("ab,bhw->ahw", rotation, paint - centre[..., None])
+        # A rough stroke strays over the true border, so what lies near one is kept for borders.
+        return (sharp + blur(sharp, max(1, round(CONTEXT * patch)), mask)) / 2
+
+    return sample.stack([planes(*each) for each in zip(offered, masks)]), planes(wanted, region)
+
+
+def _paint(picture: Array, alpha: bool | None) -> Array:
+    """Four planes, in which no paint at all is one more colour."""
+    channels = unit_channels(picture, alpha)
+    planes = np.zeros((4, *size_of(picture)), np.float32)
+    planes[:3] = (channels if len(channels) == 3 else channels.mean(0)).clip(0, 1)
+    if has_alpha(picture, alpha):
+        planes += (UNPAINTED[:, None, None] - planes) * (1 - opacity(picture))
+    return planes
+
+
+def _palette(paintings: Sequence[Array], masks: Sequence[Array]) -> Array:
+    """The colours that cover some area, as (colours, planes), the commonest first."""
+    flat = []
+    for planes, mask in zip(paintings, masks):
+        step = max(1, min(mask.shape) // 100)
+        change = sum(np.abs(planes - np.roll(planes, step, axis)).max(0) for axis in (1, 2))
+        flat.append(mask & (change < FLAT))
+    seen = survey(paintings, flat if any(each.any() for each in flat) else masks)
+    _, bins, counts = np.unique(_bins(seen), return_inverse=True, return_counts=True)
+    means = np.stack([np.bincount(bins, plane) for plane in seen], 1) / counts[:, None]
+    order = np.argsort(-counts, kind="stable")
+    return means[order[: max(1, np.count_nonzero(counts >= RARE * counts.sum()))]].astype(np.float32)
+
+
+def _recoloured(layout: Array, used: Array, known: Array) -> Array:
+    """Turn each `used` colour into the `known` one that it stands for. Their blends follow them.
+
+    Left a little off, a colour would match the soft edge of a stroke better than its middle.
+    """
+    distances = np.linalg.norm(used[:, None] - known, axis=-1)
+    meant, strange = distances.argmin(1), distances.min(1) > STRANGE
+    # A layout's white paper and a guide's clear one both mean the rest: what no stroke asks for.
+    spare = np.flatnonzero(distances[~strange].min(0, initial=np.inf) > STRANGE)
+    if len(spare) and not strange.all():
+        meant[strange] = spare[0]
+    bins = _bins(layout)
+    present = np.flatnonzero(np.bincount(bins.ravel()))
+    colours = np.stack(np.unravel_index(present, (LEVELS,) * 4), 1).astype(np.float32) / (LEVELS - 1)
+    pulls = np.stack([1 / (np.square(colours - each).sum(1) + 1e-4) for each in used], 1)
+    shifts = np.zeros((4, present[-1] + 1), np.float32)
+    shifts[:, present] = np.einsum("cu,up->pc", pulls / pulls.sum(1, keepdims=True), known[meant] - used)
+    return layout + shifts.take(bins, 1)
+
+
+def _bins(planes: Array) -> Array:
+    return np.ravel_multi_index(tuple(np.rint(planes * (LEVELS - 1)).astype(np.uint8)), (LEVELS,) * 4)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from quiltcore import QuiltError, transfer
+from quiltcore.filters import blur
+from tests.core.textures import disc, noise, with_alpha
+
+# A grey land, in which only the guide tells the regions apart: a lake, a field, and a wood to the right.
+REGIONS = np.where(disc((150, 200), 40, (75, 60)), 0, 1 + (np.arange(200) > 130))
+SAMPLE = noise((150, 200))
+LAYOUT = np.where(disc((160, 160), 36, (105, 100)), 0, 1 + (np.arange(160) < 45)[:, None])
+PAINTS = np.uint8([[0, 0, 255], [255, 255, 0], [0, 160, 0]])
+
+
+def agreement(quilt, regions=REGIONS, layout=LAYOUT):
+    """For the region that is drawn worst, the share that comes from the same one of the sample."""
+    drawn = regions[quilt.source]
+    return min((drawn[layout == number] == number).mean() for number in np.unique(layout))
+
+
+def soft(painting):
+    planes = blur(np.moveaxis(painting, -1, 0), 3, np.ones(painting.shape[:2], np.float32))
+    return np.moveaxis(planes, 0, -1).round().astype(np.uint8)
+
+
+def painted(regions, bare=None, paper=None):
+    """In `PAINTS`, but for one region that is left clear, or the colour of the paper."""
+    if paper is not None:
+        return np.where((regions == bare)[..., None], np.uint8(paper), PAINTS[regions])
+    return PAINTS[regions] if bare is None else with_alpha(PAINTS[regions], regions != bare)
+
+
+PAINTINGS = {
+    "exact": (painted(REGIONS), painted(LAYOUT)),
+    "soft brushes": (soft(painted(REGIONS)), soft(painted(LAYOUT))),
+    "other shades": (
+        soft(painted(REGIONS)),
+        np.uint8([[40, 60, 215], [215, 225, 40], [60, 190, 20]])[LAYOUT],
+    ),
+    "both unpainted": (painted(REGIONS, 1), painted(LAYOUT, 1)),
+    "layout on white": (painted(REGIONS, 1), painted(LAYOUT, 1, 255)),
+    "guide on black": (painted(REGIONS, 1, 0), painted(LAYOUT, 1)),
+    "layout unfinished": (painted(REGIONS), painted(LAYOUT, 1)),
+    "greys": (REGIONS / 2, np.uint8(LAYOUT * 120)),
+}
+
+
+@pytest.mark.parametrize("case", PAINTINGS)
+def test_each_colour_gets_the_texture_that_it_covers(case):
+    guide, layout = PAINTINGS[case]
+    quilt = transfer(SAMPLE, layout, sample_guide=guide, seed=1)
+    assert agreement(quilt) > 0.85
+    np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source], strict=True)
+
+
+def test_a_border_looks_like_the_samples_own():
+    sample = np.where(REGIONS == 0, 60, 120).astype(np.uint8) + SAMPLE // 16
+    sample[disc((150, 200), 43, (75, 60)) & (REGIONS != 0)] = 255  # a beach that the guide does not show
+    image = transfer(sample, painted(LAYOUT), sample_guide=painted(REGIONS), seed=1).image
+    shore = disc((160, 160), 43, (105, 100)) & ~disc((160, 160), 32, (105, 100))
+    assert (image[shore] == 255).sum() > 0.7 * 2 * np.pi * 37 * 3
+    assert (image[~shore] == 255).mean() < 0.003
+
+
+def test_each_sample_has_its_own_guide():
+    guides = [np.broadcast_to(paint, (60, 70, 3)) for paint in PAINTS]
+    quilt = transfer([SAMPLE[:60, :70]] * 3, painted(LAYOUT), sample_guide=guides, seed=1)
+    assert (quilt.which == LAYOUT).mean() > 0.9
+
+
+def test_unpainted_parts_within_a_mask_are_opaque():
+    mask = disc((160, 160), 60)
+    quilt = transfer(SAMPLE, painted(LAYOUT, 1), sample_guide=painted(REGIONS, 1), mask=mask, seed=1)
+    assert (quilt.image[mask, 3] == 255).all()
+    np.testing.assert_array_equal(quilt.painted_in(), mask)
+
+
+@pytest.mark.parametrize(
+    ("guide", "complaint"),
+    [
+        (PAINTS[LAYOUT], "sample guide .* differs in size"),
+        ([PAINTS[REGIONS]] * 2, r"sample guides \(2\)"),
+        ("guide.png", "sample guide has the type"),
+    ],
+)
+def test_a_guide_that_does_not_fit_is_refused(guide, complaint):
+    with pytest.raises(QuiltError, match=complaint):
+        transfer(SAMPLE, PAINTS[LAYOUT], sample_guide=guide)
