@@ -28,7 +28,7 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
-from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
+from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer_guides import crediting_detail, guides, tones
 from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
@@ -90,7 +90,9 @@ def transfer(
     region = region[box.slices]
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        sources = with_maps(sources_of(run, samples, sample_mask), further_maps(maps, samples))
+        scale = 1.0 if isinstance(settings.scale, str) else settings.scale
+        sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
+        sources = with_maps(sources, further_maps(maps, samples))
         check_shape(settings, sources)
         run.begin(0)
         prepared = prepare(sources, settings, alpha)
@@ -115,7 +117,7 @@ def transfer(
             size_of(target),
             arrays,
             [piece_of(prepared, canvas, box)],
-            Stats.of(passes[0].shape, laid),
+            Stats.of(passes[0].shape, laid, scale=scale, shade=settings.shade),
             backdrop=len(samples) if in_part else None,
             shading=shading,
             keeps_outline=not paintings,
