@@ -34,14 +34,16 @@ ROLES = {
         "d bc c",
         relight=True,
     ),
-    "height": Role("Height", "height displacement disp displace bump depth parallax", "h dp"),
+    "height": Role("Height", "height displacement disp displace bump depth parallax heightmap", "h dp"),
     "opengl": Role(
         "Normal, OpenGL", "normalgl normalopengl normalogl norgl nrmgl opengl", "gl ogl", normal_map="opengl"
     ),
     "directx": Role(
         "Normal, DirectX", "normaldx normaldirectx nordx nrmdx directx", "dx", normal_map="directx"
     ),
-    "normal": Role("Normal, taken as OpenGL", "normal normals nor nrm norm nml", "n nm", normal_map="opengl"),
+    "normal": Role(
+        "Normal, taken as OpenGL", "normal normals nor nrm norm nml normalmap", "n nm", normal_map="opengl"
+    ),
     "occlusion": Role("Ambient occlusion", "ao ambientocclusion occlusion occ cavity", "o"),
     "packed": Role(
         "Packed channels",
@@ -76,15 +78,33 @@ def roles_from_names(names: Sequence[str]) -> list[str | None]:
     "normal" stands for a normal map whose name leaves its convention open.
     """
     worded = [[word.lower() for word in _WORD.findall(_NOISE.sub(" ", name))] for name in names]
-    # What the names start with is the material: "rough_wood" and "Metal032" state no role.
-    shared = _shared_start(worded) if len(set(map(tuple, worded))) > 1 else 0
     # An underscore tells "T_Brick_D" from "Layer D".
-    return [_role_in(words[shared:], bool(re.search("[_-]", name))) for name, words in zip(names, worded)]
+    return [
+        _role_in(_after_material(words, worded), bool(re.search("[_-]", name)))
+        for name, words in zip(names, worded)
+    ]
+
+
+def material_in(name: str) -> str:
+    """What stands before the word that names a colour map, such as "bricks01" in "Bricks01_2K_Color.png"."""
+    words = re.findall(rf"{_WORD.pattern}|\d+", _NOISE.sub(" ", name))
+    words = [word.lower() for word in words if word.lower() not in ("base", "jpg", "png")]
+    places = [place for place, word in enumerate(words) if (_BY_WORD | _BY_ENDING).get(word) == "color"]
+    return "".join(words[: places[-1]] if places else words)
 
 
 def leading_first(roles: Sequence[str]) -> list[int]:
     """The maps' places in `roles`, in the order to match them: colour first, whatever the order given."""
     return sorted(range(len(roles)), key=lambda place: list(ROLES).index(roles[place]))
+
+
+def _after_material(words: list[str], worded: Sequence[list[str]]) -> list[str]:
+    """What the names start with is the material: "rough_wood" and "Metal032" state no role."""
+    distinct = set(map(tuple, worded))
+    kin = [other for other in distinct if list(other[:1]) == words[:1]]
+    # Among strays, two names that start alike may as well be "Roughness" and "Roughness detail".
+    is_family = len(kin) > 2 or len(kin) == len(distinct) > 1
+    return words[_shared_start(kin) :] if is_family else words
 
 
 def _shared_start(worded: Sequence[Sequence[str]]) -> int:

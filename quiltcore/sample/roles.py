@@ -36,13 +36,13 @@ def role_from_pixels(picture: Array) -> str:
     tones = _tones(_spread_over(picture))
     if tones.shape[2] != 3 or np.ptp(tones, axis=2).mean() < GRAY / 2:
         return "data"
-    if _holds_normals(picture, tones):
-        return "normal"
     steps = np.diff(tones.reshape(-1, 3), axis=0, prepend=tones[0, :1])
-    if steps.any(1).mean() < 0.25 and len(np.unique(tones.reshape(-1, 3), axis=0)) <= MOST_IDS:
-        return "id"
     # Light and dark move a photograph's channels together. Packed channels are unrelated, or unused.
     together = min(_correlation(steps[:, 1], steps[:, other]) for other in (0, 2))
+    if together < 0.9 and _holds_normals(picture, tones):  # JPEG ties a normal map's channels a little
+        return "normal"
+    if steps.any(1).mean() < 0.25 and len(np.unique(tones.reshape(-1, 3), axis=0)) <= MOST_IDS:
+        return "id"
     return "color" if together > 0.4 else "packed"
 
 
@@ -79,9 +79,9 @@ def alpha_holds_data(picture: Array) -> bool:
     """
     if not has_alpha(picture, None):
         return False
-    if not picture[..., -1].any():
-        return True
     seen = _spread_over(picture)
+    if not picture[..., -1].any():
+        return bool((seen != seen[0, 0]).any())  # or else it is a blank canvas
     cover = opacity(seen)
     clear, partly = cover == 0, (cover > 0) & (cover < 0.98)
     if partly.mean() < 0.25 or partly.sum() < 0.75 * (~clear).sum() or cover.min() == cover.max():

@@ -62,3 +62,9 @@ def test_colour_leads_and_else_the_relief():
 def test_it_loads_without_numpy(pytestconfig):
     code = "import sys, quiltcore.roles; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=pytestconfig.rootpath).returncode == 0
+
+
+def test_a_stray_name_does_not_make_the_material_a_role():
+    names = ["Metal01.png", "Metal01_1K_Color.png", "Metal01_1K_Roughness.png", "logo.png"]
+    assert roles_from_names(names) == [None, "color", "roughness", None]
+    assert roles_from_names(["Roughness", "Roughness detail", "Color"]) == ["roughness", "roughness", "color"]
