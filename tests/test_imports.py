@@ -41,7 +41,7 @@ def test_no_part_imports_a_later_one(package):
     ("folder", "but", "forbidden"),
     [
         ("quiltcore", None, {"gi", "gimp_plugin", "installer", "scipy", "skimage"}),
-        ("quiltcore", "cli", {"PIL", "png", "tifffile", "imagecodecs"}),
+        ("quiltcore", "cli", {"PIL", "png", "tifffile", "imagecodecs", "OpenEXR"}),
         ("gimp_plugin", "worker", {"numpy"}),
         ("gimp_plugin/worker", None, {"gi"}),
         ("gimp_plugin/link", None, {"gi"}),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 _BAR_WIDTH = 30
@@ -27,16 +27,19 @@ def note_first_frame(path: Path) -> None:
 
 @contextmanager
 def without_native_messages() -> Iterator[None]:
-    """Libtiff writes its complaints straight to standard error, beside the error that Pillow raises."""
+    """Libtiff and OpenEXR print their complaints themselves, beside the errors that they raise."""
+    sys.stdout.flush()
     sys.stderr.flush()
-    original = os.dup(2)
+    originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
     try:
-        with open(os.devnull, "wb") as sink:
-            os.dup2(sink.fileno(), 2)
+        with open(os.devnull, "w") as sink, redirect_stdout(sink):
+            for descriptor in originals:
+                os.dup2(sink.fileno(), descriptor)
             yield
     finally:
-        os.dup2(original, 2)
-        os.close(original)
+        for descriptor, original in originals.items():
+            os.dup2(original, descriptor)
+            os.close(original)
 
 
 @contextmanager

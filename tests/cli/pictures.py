@@ -1,5 +1,6 @@
 """Small pictures, and short ways to store and load them."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -37,3 +38,9 @@ def srgb_profile():
 def swapped_profile():
     """A profile whose first channel is blue and whose last is red."""
     return srgb_profile().replace(b"rXYZ", b"#XYZ").replace(b"bXYZ", b"rXYZ").replace(b"#XYZ", b"bXYZ")
+
+
+def psd(depth):
+    """A flat Photoshop file of `noise()`."""
+    header = b"8BPS" + struct.pack(">H6xHIIHH", 1, 3, 40, 48, depth, 3) + bytes(14)
+    return header + np.moveaxis(noise(), 2, 0).astype(f">u{depth // 8}").tobytes()

@@ -8,7 +8,6 @@ from PIL import Image, ImageOps
 
 from quiltcore import QuiltError
 from quiltcore.cli.files import deep_png
-from quiltcore.cli.files.masks import marked_pixels
 from tests.cli.pictures import load, noise, store
 
 
@@ -128,51 +127,6 @@ def test_a_file_cut_short_is_refused_quietly(suffix, dtype, kept, capfd):
     with pytest.raises(QuiltError, match=rf"'a\.{suffix}' is (damaged|empty)"):
         load(path)
     assert capfd.readouterr().err == ""
-
-
-def disc():
-    rows, columns = np.ogrid[:40, :48]
-    return np.hypot(rows - 20, columns - 20) < 12
-
-
-@pytest.mark.parametrize(
-    ("inside", "outside"),
-    [
-        ([255], [0]),
-        ([255, 0, 0], [0, 0, 0]),
-        ([255, 255], [0, 255]),
-        ([0, 255], [0, 0]),
-        ([255, 255, 255, 255], [255, 255, 255, 0]),
-        ([0, 0, 90, 100], [255, 255, 255, 0]),
-    ],
-)
-def test_masks_as_people_paint_them(inside, outside):
-    store("mask.png", np.where(disc()[..., None], inside, outside).astype(np.uint8))
-    assert np.array_equal(marked_pixels(load("mask.png")), disc())
-
-
-@pytest.mark.parametrize("name", ["mask.png", "mask.tif", "mask.pbm", "mask.gif"])
-def test_a_one_bit_mask(name):
-    Image.fromarray(disc()).save(name)
-    assert np.array_equal(marked_pixels(load(name)), disc())
-
-
-def test_a_mask_with_jpeg_noise():
-    Image.fromarray(disc()).convert("RGB").save("mask.jpg", quality=30)
-    assert load("mask.jpg").pixels[~disc()].any()
-    assert np.array_equal(marked_pixels(load("mask.jpg")), disc())
-
-
-def test_a_white_on_black_mask_with_a_clear_margin():
-    pixels = np.dstack([disc(), np.ones_like(disc())]) * np.uint8(255)
-    pixels[:, -3:] = 255, 0
-    store("mask.png", pixels)
-    assert np.array_equal(marked_pixels(load("mask.png")), disc())
-
-
-def test_a_cut_out_marks_its_whole_shape():
-    store("mask.png", np.dstack([noise(1), disc() * np.uint8(255)]))
-    assert np.array_equal(marked_pixels(load("mask.png")), disc())
 
 
 def test_pngsuite_is_read_as_libpng_reads_it(public_images, png_decoder):

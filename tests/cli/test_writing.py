@@ -1,5 +1,6 @@
 import errno
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ EXACT = [
     ),
     *(("pnm", dtype, channels) for dtype in ("uint8", "uint16") for channels in (1, 3)),
     *((suffix, "uint8", channels) for suffix in ("webp", "tga") for channels in (3, 4)),
+    *((suffix, "uint8", channels) for suffix in ("dds", "jp2") for channels in (1, 3, 4)),
     ("bmp", "uint8", 3),
 ]
 
@@ -114,6 +116,7 @@ def test_a_failure_in_the_last_file_spares_every_old_one(failure, raised, monkey
     assert os.listdir() == ["a.png"] and Path("a.png").read_bytes() == b"old"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such permissions")
 def test_replacing_keeps_links_and_permissions():
     Path("real.png").touch(0o640)
     Path("link.png").symlink_to("real.png")

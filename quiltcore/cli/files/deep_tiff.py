@@ -1,8 +1,7 @@
-"""TIFF files of more than 8 bits a channel, which Pillow flattens or refuses."""
+"""The TIFF files that Pillow flattens or refuses: above all, those of more than 8 bits a channel."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,10 +10,19 @@ import numpy as np
 import tifffile
 
 from quiltcore.cli.console import note, note_first_frame
-from quiltcore.cli.files.picture import Picture, full_scale, rescaled, upright, upright_dpi, with_alpha
+from quiltcore.cli.files import metadata, unreadable
+from quiltcore.cli.files.picture import (
+    Picture,
+    SizeCheck,
+    full_scale,
+    rescaled,
+    unmultiplied,
+    upright,
+    upright_dpi,
+    with_alpha,
+)
 from quiltcore.errors import QuiltError
 
-_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _UNNAMED_CHANNEL, _PREMULTIPLIED_ALPHA = 0, 1
 _INCH, _CENTIMETRE = 2, 3
@@ -22,19 +30,25 @@ _PROFILE_TAG = 34675
 _MOST_BYTES_IN_A_PLAIN_TIFF = 4_000_000_000
 
 
-def read(path: Path, check_size: Callable[[tuple[int, int]], None]) -> Picture | None:
-    """Read the first page; None if this is not a deep gray or RGB TIFF."""
-    with path.open("rb") as stream:
-        if stream.read(4) not in _MAGIC:
-            return None
+def read(path: Path, check_size: SizeCheck, *, any_depth: bool = False) -> Picture | None:
+    """Read the first page; None if Pillow is to read it."""
     with tifffile.TiffFile(path) as tiff:
         page: Any = tiff.pages[0]
-        if np.max(page.bitspersample) <= 8:
+        if max(map(sum, zip(page.dataoffsets, page.databytecounts)), default=0) > tiff.filehandle.size:
+            raise EOFError("it is cut short")
+        if page.is_dng or (page.is_reduced and page.subifds):
+            raise unreadable.foreign(path, unreadable.RAW)
+        is_deep = np.max(page.bitspersample) > 8
+        # Photoshop saves an alpha channel without a name for it, and games keep a map there.
+        has_data_alpha = page.photometric == _RGB and tuple(page.extrasamples) == (_UNNAMED_CHANNEL,)
+        decodes = page.compression in tifffile.TIFF.DECOMPRESSORS
+        if not (is_deep or any_depth or (has_data_alpha and decodes)):
             if _UNNAMED_CHANNEL in page.extrasamples:
                 note(f"'{path}' has an extra channel that is not marked as transparency. It is left out.")
             return None
         if page.photometric not in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB):
-            note(f"'{path}' is read with 8 bits a channel. Only gray and RGB keep {page.bitspersample}.")
+            if not any_depth:
+                note(f"'{path}' is read with 8 bits a channel. Only gray and RGB keep {page.bitspersample}.")
             return None
         check_size((page.imagelength, page.imagewidth))
         if len(tiff.pages) > 1:
@@ -45,6 +59,8 @@ def read(path: Path, check_size: Callable[[tuple[int, int]], None]) -> Picture |
             upright(_pixels(path, page), orientation),
             profile=page.tags.valueof(_PROFILE_TAG),
             dpi=upright_dpi(_dpi(page), orientation),
+            metadata=metadata.of_tiff(path),
+            alpha_is_data=has_data_alpha and not is_deep,
         )
 
 
@@ -62,6 +78,7 @@ def write(stream: BinaryIO, picture: Picture) -> None:
         resolution=picture.dpi,
         extratags=[(_PROFILE_TAG, 7, len(profile), profile, False)] if profile else [],
         metadata=None,
+        byteorder="<",
     )
 
 
@@ -75,10 +92,8 @@ def _pixels(path: Path, page: Any) -> np.ndarray:
     alpha = stored[..., colours : colours + 1] if stored.shape[2] > colours else None
     if stored.shape[2] > colours + 1:
         note(f"'{path}' has {stored.shape[2]} channels. The first {colours + 1} are used.")
-    if alpha is not None and tuple(page.extrasamples[:1]) == (_PREMULTIPLIED_ALPHA,):
-        straight = colour * (white / np.where(alpha > 0, alpha, white))
-        colour = (straight if white == 1 else np.rint(straight).clip(0, white)).astype(stored.dtype)
-    return with_alpha(colour, alpha)
+    pixels = with_alpha(colour, alpha)
+    return unmultiplied(pixels) if tuple(page.extrasamples[:1]) == (_PREMULTIPLIED_ALPHA,) else pixels
 
 
 def _decoded(path: Path, page: Any) -> np.ndarray:

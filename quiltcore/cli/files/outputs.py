@@ -1,15 +1,20 @@
-"""Output paths: checked before the work, and replaced only once every result is whole."""
+"""Output paths: checked before the work, and replaced only once every result is whole.
+
+A file that the command did not write is never lost: it is kept beside the result that takes its name.
+"""
 
 from __future__ import annotations
 
 import os
-import secrets
-import shutil
-import tempfile
-from collections.abc import Iterable, Sequence
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from quiltcore.cli.files.formats import format_for
+from quiltcore.cli.console import note
+from quiltcore.cli.files import ledger
+from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.files.write import write_picture
 from quiltcore.errors import QuiltError
@@ -34,27 +39,68 @@ def same_file(first: Path, second: Path) -> bool:
         return os.path.normcase(_real(first)) == os.path.normcase(_real(second))
 
 
-def save_all(pictures: Iterable[Picture]) -> None:
+@contextmanager
+def output_folder(folder: Path | None) -> Iterator[None]:
+    """Make a material's folder if it is missing, and take it away again if it stays empty."""
+    if folder is None or os.path.isdir(folder):
+        yield
+        return
+    try:
+        folder.mkdir()
+    except FileNotFoundError:
+        raise _no_folder(folder) from None
+    except OSError as error:
+        raise _cannot_write(folder, error) from error
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def save_all(pictures: Iterable[Picture], *, overwrite: bool = False) -> None:
     """Write each picture beside its path, then move them all into place."""
     drafts: dict[Path, Path] = {}
     path = Path()
     try:
         for picture in pictures:
             path = picture.path
-            drafts[path] = _real(path).with_name(f".quilt-{secrets.token_hex(6)}.part")
+            drafts[path] = _draft_of(path)
             with drafts[path].open("x+b") as stream:
                 write_picture(stream, picture)
                 stream.flush()
                 os.fsync(stream.fileno())  # a full disk may not show before this
             if path.exists():
-                shutil.copymode(path, drafts[path])
+                drafts[path].chmod(stat.S_IMODE(path.stat().st_mode))
         for path, draft in drafts.items():
+            if not overwrite:
+                _keep_if_foreign(path)
             draft.replace(_real(path))
+            ledger.remember(_real(path))
     except OSError as error:
         raise _cannot_write(path, error) from error
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _keep_if_foreign(path: Path) -> None:
+    real = _real(path)
+    if not real.exists() or not real.stat().st_size or ledger.is_ours(real):
+        return
+    # Not an image's ending, or the next `*.png` would take it in.
+    names = (f"{real.name}{f'.{number}' * (number > 1)}.bak" for number in count(1))
+    kept = next(real.with_name(name) for name in names if not os.path.lexists(real.with_name(name)))
+    real.rename(kept)
+    name = kept if path.is_symlink() else kept.name
+    note(
+        f"'{path}' was not written by quiltcore, so it is kept as '{name}'. "
+        "To replace it without a copy, add --overwrite."
+    )
+
+
+def _draft_of(path: Path) -> Path:
+    return _real(path).with_name(f".quilt-{os.urandom(6).hex()}.part")
 
 
 def _real(path: Path) -> Path:
@@ -65,7 +111,7 @@ def _real(path: Path) -> Path:
 def _check_writable(path: Path) -> None:
     real = _real(path)
     if not real.parent.is_dir():
-        raise QuiltError(f"The folder of the output '{path}' does not exist. Make it first.")
+        raise _no_folder(path)
     try:
         real.stat()
     except FileNotFoundError:
@@ -75,8 +121,14 @@ def _check_writable(path: Path) -> None:
             raise QuiltError(f"The output '{path}' is not a file. Name one, such as '{path / 'quilt.png'}'.")
         if not os.access(real, os.W_OK):
             raise QuiltError(f"The output '{path}' is read-only. Use another name.")
-    format_for(path)
-    tempfile.TemporaryFile(dir=real.parent).close()
+    check_installed(path)
+    probe = _draft_of(path)
+    probe.touch(exist_ok=False)
+    probe.unlink()
+
+
+def _no_folder(path: Path) -> QuiltError:
+    return QuiltError(f"The folder of the output '{path}' does not exist. Make it first.")
 
 
 def _cannot_write(path: Path, error: OSError) -> QuiltError:

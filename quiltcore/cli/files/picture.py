@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from quiltcore.cli.files.metadata import Metadata
+
+SizeCheck = Callable[[tuple[int, int]], None]
+
 
 @dataclass(frozen=True)
 class Picture:
-    """`pixels` is upright, (height, width, channels): gray or RGB, then straight alpha if there is any."""
+    """`pixels` is upright, (height, width, channels): gray or RGB, then alpha if there is any."""
 
     path: Path
     pixels: np.ndarray
@@ -22,6 +27,16 @@ class Picture:
     # A CMYK file is matched by how it looks, but its own inks can be copied.
     inks: np.ndarray | None = None
     ink_profile: bytes | None = None
+    # So is an indexed one. Its palette is (entries, RGBA), and `pixels` shows `palette[indices]`.
+    indices: np.ndarray | None = None
+    palette: np.ndarray | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+    # EXR and HDR hold linear light, and EXR's colours are multiplied by their alpha.
+    linear: bool = False
+    premultiplied: bool = False
+    chromaticities: tuple[float, ...] | None = None
+    holds_data: bool = False  # such as heights or normals, which no colour management may change
+    alpha_is_data: bool = False
 
     @property
     def size(self) -> tuple[int, int]:
@@ -47,6 +62,18 @@ def full_scale(dtype: np.dtype) -> int:
 def is_opaque(pixels: np.ndarray) -> bool:
     alpha = split_alpha(pixels)[1]
     return alpha is None or bool(alpha.min() >= full_scale(pixels.dtype))
+
+
+def unmultiplied(pixels: np.ndarray) -> np.ndarray:
+    """Divide premultiplied colours by their alpha."""
+    colour, alpha = split_alpha(pixels)
+    if alpha is None:
+        return pixels
+    white = full_scale(pixels.dtype)
+    straight = colour * (white / np.where(alpha > 0, alpha, white).astype(np.float64))
+    highest = np.finfo(pixels.dtype).max if white == 1 else white
+    straight = (straight if white == 1 else np.rint(straight)).clip(None, highest)
+    return with_alpha(straight.astype(pixels.dtype), alpha)
 
 
 def rescaled(pixels: np.ndarray, dtype: type[np.integer], white: int | None = None) -> np.ndarray:

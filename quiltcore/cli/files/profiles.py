@@ -6,10 +6,10 @@ from dataclasses import replace
 from io import BytesIO
 
 import numpy as np
-from PIL import Image, ImageCms
+from PIL import Image
 
 from quiltcore.cli.console import note
-from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
+from quiltcore.cli.files.picture import Picture, full_scale, split_alpha, unmultiplied, with_alpha
 
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 
@@ -22,6 +22,8 @@ def fitting(profile: bytes | None, colours: int) -> bytes | None:
 def shown_as_rgb(image: Image.Image, profile: bytes | None) -> Image.Image:
     """A CMYK or Lab image in sRGB."""
     if image.mode == "LAB":
+        from PIL import ImageCms
+
         lab = ImageCms.ImageCmsProfile(ImageCms.createProfile("LAB")).tobytes()
         return _converted(image, lab, None) or image
     return (fitting(profile, 4) and _converted(image, profile, None)) or image.convert("RGB")
@@ -29,6 +31,9 @@ def shown_as_rgb(image: Image.Image, profile: bytes | None) -> Image.Image:
 
 def in_space_of(lead: Picture, picture: Picture) -> Picture:
     """A picture whose pixels will lie beside the lead's, converted to the lead's profile."""
+    if picture.holds_data:
+        return picture
+    picture = with_premultiplied(with_linear(picture, lead.linear), lead.premultiplied)
     colour, alpha = split_alpha(picture.pixels)
     source, wanted = fitting(picture.profile, colour.shape[2]), fitting(lead.profile, 3)
     if picture.profile == lead.profile or source == wanted:
@@ -40,11 +45,47 @@ def in_space_of(lead: Picture, picture: Picture) -> Picture:
     if converted is None:
         note(f"'{picture.path}' has another colour profile than '{lead.path}'. Its values are used as is.")
         return picture
-    return replace(picture, pixels=with_alpha(np.asarray(converted), alpha), profile=wanted)
+    return replace(picture, pixels=with_alpha(np.asarray(converted), alpha), profile=wanted, indices=None)
+
+
+def with_linear(picture: Picture, linear: bool) -> Picture:
+    """Move colours between linear light and sRGB's curve. Data stays as it is, and so does gray.
+
+    A gray picture in linear light is nearly always a height map.
+    """
+    is_float_tiff = picture.pixels.dtype.kind == "f" and not picture.linear  # which may be either
+    if picture.linear == linear or picture.holds_data or picture.pixels.shape[2] < 3 or is_float_tiff:
+        return picture
+    pixels = as_float(with_premultiplied(picture, False).pixels).astype(np.float32)
+    for row in split_alpha(pixels)[0]:
+        light = row.clip(0)
+        if linear:
+            row[...] = np.where(light <= 0.04045, light / 12.92, ((light + 0.055) / 1.055) ** 2.4)
+        else:
+            row[...] = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+    return replace(picture, pixels=pixels, linear=linear, premultiplied=False, indices=None)
+
+
+def with_premultiplied(picture: Picture, premultiplied: bool) -> Picture:
+    if picture.premultiplied == premultiplied or picture.alpha_is_data or picture.pixels.shape[2] % 2:
+        return picture
+    if premultiplied:
+        colour, alpha = split_alpha(as_float(picture.pixels))
+        return replace(picture, pixels=with_alpha(colour * alpha, alpha), premultiplied=True, indices=None)
+    return replace(picture, pixels=unmultiplied(picture.pixels), premultiplied=False)
+
+
+def as_float(pixels: np.ndarray) -> np.ndarray:
+    """With white at 1."""
+    return (
+        pixels if pixels.dtype.kind == "f" else np.divide(pixels, full_scale(pixels.dtype), dtype=np.float32)
+    )
 
 
 def _converted(image: Image.Image, source: bytes | None, wanted: bytes | None) -> Image.Image | None:
     """Convert to RGB between two profiles, of which None is sRGB. Gives None if one is damaged."""
+    from PIL import ImageCms
+
     try:
         first, second = (
             ImageCms.ImageCmsProfile(BytesIO(profile) if profile else ImageCms.createProfile("sRGB"))

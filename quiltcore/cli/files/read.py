@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
+from PIL import Image, ImageFile, UnidentifiedImageError
 
-from quiltcore.cli.console import note_first_frame, without_native_messages
-from quiltcore.cli.files import deep_png, deep_tiff, profiles
-from quiltcore.cli.files.formats import NAMES
-from quiltcore.cli.files.picture import Picture, rescaled, upright, upright_dpi
+from quiltcore.cli.console import note, note_first_frame, without_native_messages
+from quiltcore.cli.files import metadata, palettes, profiles, unreadable
+from quiltcore.cli.files.picture import Picture, SizeCheck, rescaled, upright, upright_dpi
 from quiltcore.errors import QuiltError
 
-SizeCheck = Callable[[tuple[int, int]], None]
+_COMMON = ("JPEG", "PNG", "GIF", "BMP", "PPM")  # Pillow knows these without loading its forty other plug-ins
+# EPS starts Ghostscript, IPTC opens whatever it wraps, and WMF is drawn by Windows. The rest are stubs.
+UNSAFE = ("EPS", "IPTC", "WMF", "BUFR", "GRIB", "HDF5", "MPEG")
+_NO_ANIMATIONS = ("MPO", "PSD")  # their further frames are a camera's preview, and layers
+_BAND_PIXELS = 1 << 18
 
 for _library in ("PIL", "imagecodecs", "tifffile"):  # a damaged file gets one line, ours
     logging.getLogger(_library).setLevel(logging.CRITICAL)
@@ -25,26 +29,62 @@ for _library in ("PIL", "imagecodecs", "tifffile"):  # a damaged file gets one l
 
 def read_picture(path: Path, check_size: SizeCheck) -> Picture:
     """`check_size` gets the stored (height, width) before any pixel is decoded, and refuses by raising."""
+    head = _head(path)
     try:
-        if not path.stat().st_size and path.is_file():
-            raise QuiltError(f"The file '{path}' is empty. Save or download it again.")
-        if not path.is_file():
-            raise QuiltError(f"'{path}' is not a file. Name an image file.")
         with _quiet_pillow():
-            return deep_tiff.read(path, check_size) or _read_with_pillow(path, check_size)
+            return _read(path, head, check_size)
     except (QuiltError, MemoryError):
         raise
+    except Exception as error:  # decoders raise errors of nearly every type
+        unidentified = isinstance(error, UnidentifiedImageError)
+        raise unreadable.explained(path, head, error, unidentified=unidentified) from error
+
+
+def readable_suffixes() -> set[str]:
+    known = Image.registered_extensions()
+    return {suffix for suffix, name in known.items() if name in Image.OPEN and name not in UNSAFE} | {
+        ".exr",
+        ".hdr",
+    }
+
+
+def _head(path: Path) -> bytes:
+    try:
+        path.stat()
+        if not path.is_file():
+            raise QuiltError(f"'{path}' is not a file. Name an image file.")
+        with path.open("rb") as stream:
+            head = stream.read(unreadable.HEAD_BYTES)
     except (FileNotFoundError, NotADirectoryError):
         raise QuiltError(f"The file '{path}' does not exist. Check its name and folder.") from None
     except PermissionError:
         raise QuiltError(f"The file '{path}' may not be read. Check its permissions.") from None
-    except UnidentifiedImageError:
-        raise QuiltError(
-            f"The file '{path}' is damaged, or not an image that can be read. "
-            f"Save it in gray or RGB as one of {', '.join(NAMES)}."
-        ) from None
-    except Exception as error:  # decoders raise errors of nearly every type on a damaged file
-        raise QuiltError(f"The file '{path}' is damaged ({error}). Save or download it again.") from error
+    except OSError as error:
+        raise QuiltError(f"The file '{path}' cannot be opened ({error.strerror}). Check its name.") from None
+    if not head:
+        raise QuiltError(f"The file '{path}' is empty. Save or download it again.")
+    return head
+
+
+def _read(path: Path, head: bytes, check_size: SizeCheck) -> Picture:
+    """Each library is imported only for a file that needs it."""
+    if unreadable.starts(head, unreadable.EXR) or unreadable.starts(head, unreadable.HDR):
+        from quiltcore.cli.files import hdr
+
+        return (hdr.read_radiance if head.startswith(b"#") else hdr.read_exr)(path, check_size)
+    if unreadable.starts(head, unreadable.CANON_RAW):
+        raise unreadable.foreign(path, unreadable.RAW)
+    if not unreadable.starts(head, unreadable.TIFF):
+        return _read_with_pillow(path, head, check_size)
+    from quiltcore.cli.files import deep_tiff
+
+    picture = deep_tiff.read(path, check_size)
+    try:
+        return picture or _read_with_pillow(path, head, check_size)
+    except OSError:  # tifffile knows more layouts and compressions
+        if picture := deep_tiff.read(path, check_size, any_depth=True):
+            return picture
+        raise
 
 
 @contextmanager
@@ -59,57 +99,98 @@ def _quiet_pillow() -> Iterator[None]:
         Image.MAX_IMAGE_PIXELS = limit
 
 
-def _read_with_pillow(path: Path, check_size: SizeCheck) -> Picture:
+def _opened(stream: BinaryIO) -> ImageFile.ImageFile:
+    from PIL import PngImagePlugin
+
+    PngImagePlugin.MAX_TEXT_CHUNK = metadata.LONGEST_TEXT  # Photoshop's XMP can be far above Pillow's 1 MB
+    with suppress(UnidentifiedImageError):
+        return Image.open(stream, formats=_COMMON)
+    Image.init()
+    return Image.open(stream, formats=[name for name in Image.ID if name not in (*_COMMON, *UNSAFE)])
+
+
+def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture:
     # From a stream, since Pillow's memory-mapped path scrambles uncompressed TIFFs that are turned.
-    with path.open("rb") as stream, Image.open(stream, formats=NAMES) as image:
+    with path.open("rb") as stream, _opened(stream) as image:
         check_size((image.height, image.width))
-        is_png = image.format == "PNG"
-        chunks = deep_png.colour_chunks(path) if is_png else ()
-        pixels = deep_png.read_pixels(path) if is_png else _deep_netpbm(path, image)
-        stated_orientation = _orientation(image) if image.format == "TIFF" else None
+        colour_chunks: tuple[metadata.Chunk, ...] = ()
+        if image.format == "PNG":
+            from quiltcore.cli.files import deep_png
+
+            chunks = deep_png.side_chunks(path)
+            facts, colour_chunks = metadata.of_png(chunks), deep_png.colour_chunks(chunks)
+            pixels = deep_png.read_pixels(path)
+        else:
+            facts = metadata.of_tiff(path) if image.format == "TIFF" else metadata.of_pillow(image)
+            pixels = _deep_netpbm(path, image)
+        palette = None
         if pixels is None:
             with without_native_messages():
                 image.load()
-        # Loading a TIFF already turns it. A PNG's EXIF may follow its pixels.
-        orientation = None if image.format == "TIFF" else _orientation(image)
+            palette, pixels = palettes.palette_of(image, head), _gray_or_rgb(image)
+            if pixels.dtype == np.uint8 and (bits := _stated_bits(image.format, head)) > 8:
+                note(f"'{path}' is read with 8 of its {bits} bits a channel. Export it as TIFF to keep them.")
+        orientation = None if image.format == "TIFF" else facts.orientation  # loading a TIFF turns it
         profile = image.info.get("icc_profile")
         is_cmyk = image.mode == "CMYK"
         picture = Picture(
             path,
-            upright(_gray_or_rgb(image) if pixels is None else pixels, orientation),
+            upright(pixels, orientation),
             profile=None if image.mode in ("CMYK", "LAB") else profile,
-            dpi=upright_dpi(_dpi(image), stated_orientation or orientation),
-            png_colour_chunks=chunks,
-            indexed=image.mode in ("P", "PA"),
+            dpi=upright_dpi(_dpi(image), facts.orientation),
+            png_colour_chunks=colour_chunks,
+            indexed=image.mode in ("P", "PA") or palette is not None,
             bilevel=image.mode == "1",
-            inks=upright(np.asarray(image), orientation) if is_cmyk else None,
+            inks=upright(_as_array(image), orientation) if is_cmyk else None,
             ink_profile=profile if is_cmyk else None,
+            indices=None if palette is None else upright(np.asarray(image), orientation),
+            palette=palette,
+            metadata=facts,
         )
-        # A camera's MPO is a JPEG with a preview attached, not an animation.
-        if image.format != "MPO" and getattr(image, "is_animated", False):
+        if image.format not in _NO_ANIMATIONS and getattr(image, "is_animated", False):
             note_first_frame(path)
         return picture
 
 
-def _orientation(image: Image.Image) -> object:
-    try:
-        return image.getexif().get(ExifTags.Base.Orientation)
-    except (SyntaxError, ValueError, OSError):  # viewers show a picture with broken EXIF as stored
-        return None
-
-
 def _dpi(image: Image.Image) -> tuple[float, float] | None:
     dpi = image.info.get("dpi")
-    return None if dpi == (1, 1) else dpi  # Pillow's word for a TIFF that states none
+    # PCX has a size in pixels there as often as not. The other is Pillow's word for a TIFF that states none.
+    return None if image.format == "PCX" or dpi == (1, 1) else dpi
+
+
+def _stated_bits(format_name: str | None, head: bytes) -> int:
+    """The depth of a file in one of the formats whose colours Pillow cuts to 8 bits."""
+    if format_name == "SGI":
+        return 8 * head[3]
+    box, distance, bias = {"JPEG2000": (b"ihdr", 14, 1), "AVIF": (b"pixi", 9, 0)}.get(
+        format_name or "", (b"", 0, 0)
+    )
+    place = head.find(box) + distance
+    return (head[place] & 0x7F) + bias if box and distance <= place < len(head) else 8
 
 
 def _gray_or_rgb(image: Image.Image) -> np.ndarray:
     if image.mode in ("CMYK", "LAB"):
-        image = profiles.shown_as_rgb(image, image.info.get("icc_profile"))
-    elif image.mode != "F":
-        colour = "L" if image.mode in ("1", "L", "LA", "La") else "RGB"
-        image = image.convert(colour + "A" * image.has_transparency_data)
-    return np.atleast_3d(np.asarray(image))
+        return _as_array(profiles.shown_as_rgb(image, image.info.get("icc_profile")))
+    if image.mode.startswith("I;16"):
+        return _as_array(image).astype(np.uint16)
+    if image.mode in ("F", "I"):
+        return _as_array(image)
+    mode = ("L" if image.mode in ("1", "L", "LA", "La") else "RGB") + "A" * image.has_transparency_data
+    return _as_array(image if image.mode == mode else image.convert(mode))
+
+
+def _as_array(image: Image.Image) -> np.ndarray:
+    """Band by band, since Pillow hands over a whole picture by way of two more copies."""
+    width, height = image.size
+    rows = max(_BAND_PIXELS // width, 1)
+    model = np.atleast_3d(np.asarray(image.crop((0, 0, 1, 1))))
+    pixels = np.empty((height, width, model.shape[2]), model.dtype)
+    for top in range(0, height, rows):
+        pixels[top : top + rows] = np.atleast_3d(
+            np.asarray(image.crop((0, top, width, min(top + rows, height))))
+        )
+    return pixels
 
 
 def _deep_netpbm(path: Path, image: ImageFile.ImageFile) -> np.ndarray | None:

@@ -7,10 +7,10 @@ from io import BytesIO
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
 from quiltcore.cli.console import note
-from quiltcore.cli.files import deep_png, deep_tiff, profiles
+from quiltcore.cli.files import exif, metadata, palettes, profiles
 from quiltcore.cli.files.formats import Format, format_for
 from quiltcore.cli.files.picture import Picture, full_scale, is_opaque, rescaled, split_alpha, with_alpha
 
@@ -19,126 +19,177 @@ _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95, "subsampling": 0},
     "TIFF": {"compression": "tiff_adobe_deflate"},
     "WEBP": {"lossless": True, "exact": True, "quality": 25},  # when lossless, quality is only effort
+    "GIF": {"optimize": False},  # which would drop unused entries, and renumber the rest
+    "AVIF": {"quality": 95, "subsampling": "4:4:4"},
 }
-_PALETTE_SIZE = 256
 
 
 def write_picture(stream: BinaryIO, picture: Picture) -> None:
     chosen = format_for(picture.path)
+    picture = _fit_metadata(picture, chosen)
     if picture.inks is not None and chosen.cmyk:
-        image = Image.frombytes("CMYK", picture.size[::-1], picture.inks.tobytes())
-        _save(stream, image, replace(picture, profile=profiles.fitting(picture.ink_profile, 4)), chosen)
-        return
-    picture = _fit_profile(_fit_channels(_fit_depth(picture, chosen), chosen), chosen)
-    if picture.pixels.dtype == np.uint8:
-        _save(stream, _pillow_image(picture, chosen), picture, chosen)
-    else:
-        {"PNG": deep_png.write, "TIFF": deep_tiff.write, "PPM": _write_deep_netpbm}[chosen.name](
-            stream, picture
+        image = Image.frombuffer(
+            "CMYK", picture.size[::-1], np.ascontiguousarray(picture.inks), "raw", "CMYK", 0, 1
         )
+        picture = replace(picture, profile=profiles.fitting(picture.ink_profile, 4))
+        stream.write(_encoded(image, picture, chosen))
+    else:
+        for fit in (_fit_light, _fit_depth, _fit_palette, _fit_channels, _fit_profile):
+            picture = fit(picture, chosen)
+        _write_pixels(stream, picture, chosen)
+    if chosen.name == "TIFF" and picture.metadata:
+        stream.seek(0)
+        if stream.read(4) == b"II*\0":
+            exif.add_to_tiff(stream, metadata.as_tiff_tags(picture.metadata))
+        else:
+            note(f"'{picture.path}' is written without its source's metadata. PNG keeps it.")
+
+
+def _write_pixels(stream: BinaryIO, picture: Picture, chosen: Format) -> None:
+    """Each library is imported only for a file that needs it."""
+    is_deep = picture.pixels.dtype != np.uint8
+    if chosen.linear:
+        from quiltcore.cli.files import hdr
+
+        stream.write((hdr.encoded_exr if chosen.name == "EXR" else hdr.encoded_radiance)(picture))
+    elif chosen.name == "PNG":
+        from quiltcore.cli.files import deep_png
+
+        bare = deep_png.encoded(picture) if is_deep else _encoded(_image(picture, chosen), picture, chosen)
+        deep_png.write(stream, bare, picture)
+    elif chosen.name == "TIFF" and is_deep:
+        from quiltcore.cli.files import deep_tiff
+
+        deep_tiff.write(stream, picture)
+    elif chosen.name == "PPM" and (is_deep or picture.pixels.shape[2] == 3):
+        _write_netpbm(stream, picture)
+    else:
+        encoded = _encoded(_image(picture, chosen), picture, chosen)
+        if chosen.name == "TGA" and picture.palette is not None and picture.palette[:, 3].min() < 255:
+            encoded = palettes.tga_with_alpha(encoded, picture.palette)
+        stream.write(encoded)
+
+
+def _fit_metadata(picture: Picture, chosen: Format) -> Picture:
+    facts = picture.metadata
+    if chosen.metadata == "all":
+        return replace(picture, metadata=metadata.for_result(facts, picture.path))
+    if chosen.metadata == "texts" and (facts.tags or facts.xmp or facts.iptc):
+        note(
+            f"'{picture.path}' holds only the date and credits of its source's metadata. PNG keeps the rest."
+        )
+    elif chosen.metadata == "none" and metadata.plain_texts(facts).keys() & metadata.DATE_AND_CREDITS:
+        note(f"'{picture.path}' cannot hold its source's date and credits. PNG, JPEG and TIFF keep them.")
+    return picture
+
+
+def _fit_light(picture: Picture, chosen: Format) -> Picture:
+    """A TIFF takes values as they are, since float ones may be linear or not."""
+    fitted = picture if chosen.name == "TIFF" else profiles.with_linear(picture, chosen.linear)
+    if fitted is not picture:
+        note(
+            f"The colours of '{picture.path}' are converted to {'linear light' if chosen.linear else 'sRGB'}."
+        )
+    return profiles.with_premultiplied(fitted, chosen.name == "EXR")
 
 
 def _fit_depth(picture: Picture, chosen: Format) -> Picture:
     dtype = picture.pixels.dtype
+    if chosen.linear:
+        if dtype == np.float16 or (dtype == np.uint32 and picture.linear and chosen.name == "EXR"):
+            return picture
+        if dtype == np.float64 or (chosen.name == "HDR" and dtype == np.uint16):
+            note(f"'{picture.path}' holds less precision than the result's {dtype}. TIFF keeps it.")
+        return replace(picture, pixels=profiles.as_float(picture.pixels).astype(np.float32, copy=False))
     if chosen.name == "TIFF" or (dtype.kind == "u" and 8 * dtype.itemsize <= chosen.bits):
         return picture
     note(f"'{picture.path}' holds {chosen.bits} bits a channel, not the result's {dtype}. TIFF keeps them.")
     return replace(picture, pixels=rescaled(picture.pixels, np.uint16 if chosen.bits == 16 else np.uint8))
 
 
+def _fit_palette(picture: Picture, chosen: Format) -> Picture:
+    """Afterwards a picture has a palette only if it is to be written with it."""
+    palette = picture.palette
+    if palette is None or picture.indices is None or not chosen.palette:
+        return replace(picture, palette=None, indices=None)
+    if chosen.name in ("PNG", "TGA") or (chosen.name == "GIF" and palettes.clear_entry(palette) is not None):
+        return picture
+    if chosen.alpha and not is_opaque(picture.pixels):
+        note(f"'{picture.path}' cannot hold this palette's transparency, so it is not kept. PNG keeps it.")
+        return replace(picture, palette=None, indices=None)
+    if not is_opaque(picture.pixels):
+        note(f"'{picture.path}' holds no transparency, so clear parts show their colour. PNG keeps it.")
+    opaque = palette | palettes.OPAQUE_BLACK
+    return replace(picture, palette=opaque, pixels=split_alpha(picture.pixels)[0])
+
+
 def _fit_channels(picture: Picture, chosen: Format) -> Picture:
     colour, alpha = split_alpha(picture.pixels)
-    if alpha is None or chosen.alpha:
-        return picture
-    if not is_opaque(picture.pixels):
-        note(f"'{picture.path}' holds no transparency, so clear parts are white. PNG and TIFF keep it.")
-        white = full_scale(colour.dtype)
-        colour = np.rint(white - (white - colour) * (alpha / np.float32(white))).astype(colour.dtype)
-    return replace(picture, pixels=colour)
+    holds_alpha = chosen.alpha and not (picture.alpha_is_data and chosen.name == "GIF")
+    if alpha is not None and not holds_alpha:
+        if picture.alpha_is_data:
+            note(f"'{picture.path}' cannot hold the data in alpha, which is left out. PNG and TGA keep it.")
+        elif not is_opaque(picture.pixels):
+            note(f"'{picture.path}' holds no transparency, so clear parts are white. PNG and TIFF keep it.")
+            white = full_scale(colour.dtype)
+            flat = white - (white - colour) * (alpha / np.float32(white))
+            colour = (flat if white == 1 else np.rint(flat)).astype(colour.dtype)
+        picture, alpha = replace(picture, pixels=colour), None
+    needs_colour = not chosen.gray or (picture.path.suffix.lower() == ".ppm" and colour.dtype == np.uint8)
+    if needs_colour and colour.shape[2] == 1:
+        return replace(picture, pixels=with_alpha(colour.repeat(3, 2), alpha))
+    return picture
 
 
 def _fit_profile(picture: Picture, chosen: Format) -> Picture:
-    stored_as_rgb = chosen.name == "WEBP"
-    colours = 3 if stored_as_rgb else split_alpha(picture.pixels)[0].shape[2]
+    colours = 3 if picture.palette is not None else split_alpha(picture.pixels)[0].shape[2]
     profile = profiles.fitting(picture.profile, colours) if chosen.profile else None
     if picture.profile and not profile:
         note(f"'{picture.path}' cannot hold its source's colour profile, so its colours may look different.")
     return replace(picture, profile=profile)
 
 
-def _pillow_image(picture: Picture, chosen: Format) -> Image.Image:
+def _image(picture: Picture, chosen: Format) -> Image.Image:
     pixels = picture.pixels
+    if picture.palette is not None and picture.indices is not None:
+        return palettes.indexed_image(picture.palette, picture.indices)
     if chosen.name == "GIF":
-        return _gif_image(picture)
-    if picture.indexed and chosen.name == "PNG" and pixels.shape[2] > 2:
-        indexed = _exactly_indexed(pixels)
-        if indexed:
-            return indexed
+        return palettes.indexed_image(*palettes.gif_palette(picture))
+    if (
+        picture.indexed
+        and chosen.name == "PNG"
+        and pixels.shape[2] > 2
+        and (own := palettes.exact_palette(pixels))
+    ):
+        return palettes.indexed_image(*own)
     image = Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
-    suffix = picture.path.suffix.lower()
-    if suffix == ".ppm" or chosen.name == "WEBP":
-        return image.convert("RGBA" if image.has_transparency_data else "RGB")
-    may_be_bilevel = picture.bilevel and chosen.name in ("PNG", "TIFF", "BMP")
-    if (may_be_bilevel or suffix == ".pbm") and image.mode == "L" and np.isin(pixels, (0, 255)).all():
+    may_be_bilevel = picture.bilevel and chosen.name in ("PNG", "TIFF", "BMP", "PCX")
+    is_pbm = picture.path.suffix.lower() == ".pbm"
+    if (may_be_bilevel or is_pbm) and image.mode == "L" and np.isin(pixels, (0, 255)).all():
         return image.convert("1")
     return image
 
 
-def _gif_image(picture: Picture) -> Image.Image:
-    colour, alpha = split_alpha(picture.pixels)
-    colour = np.broadcast_to(colour, (*picture.size, 3))
-    clear = np.zeros(picture.size, bool) if alpha is None else alpha[..., 0] < 128
-    if alpha is not None and not np.isin(alpha, (0, 255)).all():
-        note(f"'{picture.path}' holds only fully clear or opaque pixels. PNG keeps soft transparency.")
-    # One colour for all clear pixels, so that they share the one clear entry that a GIF has.
-    rgba = with_alpha(colour, np.full((*picture.size, 1), 255, np.uint8))
-    rgba[clear] = 0
-    exact = _exactly_indexed(rgba)
-    if exact:
-        return exact
-    note(f"'{picture.path}' holds {_PALETTE_SIZE} colours, fewer than the result has. PNG keeps them all.")
-    reduced = np.asarray(Image.fromarray(rgba[..., :3]).quantize(_PALETTE_SIZE - 1).convert("RGB"))
-    rgba[~clear, :3] = reduced[~clear]
-    return _exactly_indexed(rgba) or Image.fromarray(rgba)
-
-
-def _exactly_indexed(pixels: np.ndarray) -> Image.Image | None:
-    """RGB or RGBA pixels on a palette of their own colours; None if they have too many."""
-    rgba = Image.fromarray(pixels).convert("RGBA")
-    counted = rgba.getcolors(_PALETTE_SIZE)
-    if counted is None:
-        return None
-    # Pillow's own quantizer merges colours that are close, even when all would fit.
-    packed = np.sort(np.array([colour for _, colour in counted], np.uint8).view(np.uint32)[:, 0])
-    indices = np.searchsorted(packed, np.asarray(rgba).view(np.uint32)[..., 0]).astype(np.uint8)
-    palette = packed.view(np.uint8).reshape(-1, 4)
-    image = Image.fromarray(indices)
-    image.putpalette(palette[:, :3].tobytes())
-    see_through = np.flatnonzero(palette[:, 3] < 255)
-    if len(see_through) == 1 and palette[see_through[0], 3] == 0:
-        image.info["transparency"] = int(see_through[0])
-    elif len(see_through):
-        image.info["transparency"] = palette[:, 3].tobytes()
-    return image
-
-
-def _save(stream: BinaryIO, image: Image.Image, picture: Picture, chosen: Format) -> None:
+def _encoded(image: Image.Image, picture: Picture, chosen: Format) -> bytes:
     options = dict(_SAVE_OPTIONS.get(chosen.name, {}))
-    if picture.profile:
-        options["icc_profile"] = picture.profile
-    if picture.dpi:
-        options["dpi"] = picture.dpi
-    if chosen.name == "PNG":
-        options["pnginfo"] = PngImagePlugin.PngInfo()
-        for kind, content in picture.png_colour_chunks:
-            options["pnginfo"].add(kind, content)
+    if chosen.name != "PNG":  # whose chunks `deep_png.write` adds
+        if picture.profile:
+            options["icc_profile"] = picture.profile
+        if picture.dpi:
+            options["dpi"] = picture.dpi
+        if picture.metadata and chosen.metadata != "none" and chosen.name != "TIFF":
+            options |= metadata.as_save_options(picture.metadata, chosen.name, picture.path)
     # Given a real file, Pillow misses a last write that a full disk cuts short, and reports success.
     encoded = BytesIO()
     image.save(encoded, chosen.name, **options)
-    stream.write(encoded.getbuffer())
+    return encoded.getvalue()
 
 
-def _write_deep_netpbm(stream: BinaryIO, picture: Picture) -> None:
-    height, width, channels = picture.pixels.shape
-    stream.write(f"{'P5' if channels == 1 else 'P6'}\n{width} {height}\n65535\n".encode())
-    stream.writelines(row.astype(">u2").tobytes() for row in picture.pixels)
+def _write_netpbm(stream: BinaryIO, picture: Picture) -> None:
+    """Straight from the array, which spares two copies of it."""
+    pixels = picture.pixels
+    height, width, channels = pixels.shape
+    stream.write(
+        f"{'P5' if channels == 1 else 'P6'}\n{width} {height}\n{full_scale(pixels.dtype)}\n".encode()
+    )
+    stream.writelines(row.astype(pixels.dtype.newbyteorder(">")).tobytes() for row in pixels)
