@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         request = parse(sys.argv[1:] if argv is None else argv)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside ours
         from quiltcore.cli.run import run  # only now, so that help and typos need not wait for NumPy
 
         run(request)

@@ -5,44 +5,15 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
 from quiltcore import __version__
+from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
 from quiltcore.options import JOBS, OPTIONS, Option, Pair, options_for, settings_for
-
-
-@dataclass(frozen=True)
-class Request:
-    """One run of the command. `image` is the picture that the job changes, or a transfer's target."""
-
-    job: str
-    out: Path
-    options: dict[str, Any]
-    samples: list[Path] = field(default_factory=list)
-    image: Path | None = None
-    mask: Path | None = None
-    sample_masks: list[Path] = field(default_factory=list)
-    size: Pair | None = None
-    extend: int = 0
-    also: list[tuple[Path, Path]] = field(default_factory=list)
-    normal_maps: list[Path] = field(default_factory=list)
-    normal_convention: str = "opengl"
-    seams: Path | None = None
-    stats: bool = False
-
-    def maps_by_output(self) -> dict[Path, list[Path]]:
-        """Each OUT of `--also`, with its INs."""
-        return {out: [path for path, its_out in self.also if its_out == out] for _, out in self.also}
-
-    def input_paths(self) -> list[Path]:
-        paths = [*self.samples, self.image, self.mask, *self.sample_masks, *(path for path, _ in self.also)]
-        return [path for path in paths if path]
-
-    def output_paths(self) -> list[Path]:
-        return [path for path in (self.out, *self.maps_by_output(), self.seams) if path]
+from quiltcore.roles import ROLES
 
 
 @dataclass(frozen=True)
@@ -69,12 +40,10 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str]) -> Request:
     job = _main_parser().parse_args(argv[:1] or ["--help"]).job
     parser = _job_parser(job)
-    given = vars(parser.parse_intermixed_args(_spell_out_tile(argv[1:])))
+    given = vars(parser.parse_intermixed_args(_with_signed_tilt(_spell_out_tile(argv[1:]))))
     options = {name: given.pop(name) for name in options_for(job)}
     settings_for(job, options)
-    if given["normal_convention"] is None:
-        del given["normal_convention"]
-    elif not given["normal_maps"]:
+    if given["normal_convention"] and not given["normal_maps"]:
         parser.error("the option --normal-convention needs --normal-map, to say which file is one")
 
     files, command = given.pop("files"), _COMMANDS[job]
@@ -89,7 +58,20 @@ def parse(argv: Sequence[str]) -> Request:
     else:
         given["image"], given["mask"] = inputs[0], inputs[1] if len(inputs) > 1 else None
     given["also"] = [tuple(pair) for pair in given["also"]]
-    return Request(job, out, options, **given)
+    given["roles"] = [(Path(name), _role(parser, role)) for name, role in given["roles"]]
+    request = Request(job, out, options, **given)
+    if request.invert_mask and not request.mask:
+        parser.error("the option --invert-mask needs a mask")
+    if request.invert_sample_mask and not request.sample_masks:
+        parser.error("the option --invert-sample-mask needs --sample-mask")
+    return request
+
+
+def _role(parser: _Parser, text: str) -> str:
+    role = text.lower().replace("colour", "color")
+    if role not in (*ROLES, SKIP):
+        parser.error(f"{text!r} is not a role. Use one of {', '.join(ROLES)}, or {SKIP}")
+    return role
 
 
 def _main_parser() -> _Parser:
@@ -99,6 +81,7 @@ def _main_parser() -> _Parser:
         usage="quiltcore COMMAND FILE... [options]",
         description=f"Image quilting.\n\ncommands:\n{commands}",
         epilog="example:\n  quiltcore synthesize bricks.png wall.png --size 2048x1024 --tile\n\n"
+        "A folder in place of a sample or an image is a material, whose maps are quilted together.\n"
         "For a command's options: quiltcore COMMAND --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -118,12 +101,15 @@ def _job_parser(job: str) -> _Parser:
     parser.add_argument("files", nargs="*", type=Path, help=argparse.SUPPRESS)
     _add_job_flags(parser, job)
     _add_material_flags(parser.add_argument_group("materials"))
+    _add_file_flags(parser.add_argument_group("files"), job)
     quilting = parser.add_argument_group("quilting")
     for name, option in options_for(job).items():
         _add_option(quilting, name, option, job)
     report = parser.add_argument_group("looking closer")
     report.add_argument("--seams", type=Path, metavar="PNG", help="Also write the seams, white on black.")
-    report.add_argument("--stats", action="store_true", help="Print the patch size and the overlap errors.")
+    report.add_argument(
+        "--stats", action="store_true", help="Print the patch size, errors, tilt, scale and shade."
+    )
     return parser
 
 
@@ -134,6 +120,15 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
         )
     if job == "transfer":
         parser.add_argument("--mask", type=Path, metavar="FILE", help="Texture only where this is white.")
+        _add_file_list(
+            parser,
+            "--sample-guide",
+            "sample_guides",
+            "Paint by numbers: rough colours over the sample, in which the target is painted too. "
+            "Give one for each sample.",
+        )
+    if job in ("transfer", "fill"):
+        parser.add_argument("--invert-mask", action="store_true", help="The mask is black on white.")
     if job == "fill":
         parser.add_argument(
             "--extend", type=_border, default=0, metavar="N", help="Grow the image by N pixels on each side."
@@ -142,6 +137,25 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
     _add_file_list(
         parser, "--sample-mask", "sample_masks", "Copy only where this is white. Give one for each sample."
     )
+    parser.add_argument("--invert-sample-mask", action="store_true", help="Copy only where it is black.")
+
+
+def _add_file_flags(group: Any, job: str) -> None:
+    group.add_argument(
+        "--alpha",
+        choices=("auto", "transparency", "data"),
+        default="auto",
+        help="What the alpha channel holds. Data, such as a height, hides no colour. Default: auto.",
+    )
+    group.add_argument(
+        "--overwrite", action="store_true", help="Keep no copy of a file that quiltcore did not write."
+    )
+    if job != "synthesize":
+        group.add_argument(
+            "--no-metadata",
+            action="store_true",
+            help="Leave out the photo's date, place, camera and credits.",
+        )
 
 
 def _add_material_flags(group: Any) -> None:
@@ -155,13 +169,26 @@ def _add_material_flags(group: Any) -> None:
         help="Quilt another map of the material the same way. Repeatable. With several samples, give each "
         "one's map in their order, with the same OUT.",
     )
+    group.add_argument(
+        "--role",
+        dest="roles",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("FILE", "ROLE"),
+        help=f"What a map is for, if its name and pixels mislead: {', '.join(ROLES)}; "
+        f"or {SKIP}, for a file in a folder. Repeatable.",
+    )
     _add_file_list(
-        group, "--normal-map", "normal_maps", "This input is a normal map: turn its vectors under --flips."
+        group,
+        "--normal-map",
+        "normal_maps",
+        "This input is a normal map, whose vectors turn with its pixels.",
     )
     group.add_argument(
         "--normal-convention",
         choices=("opengl", "directx"),
-        help="Whether green means up (opengl) or down (directx). Default: opengl.",
+        help="Whether green means up (opengl) or down (directx). Default: as its name or pixels tell.",
     )
 
 
@@ -197,6 +224,17 @@ def _spell_out_tile(words: Sequence[str]) -> list[str]:
         "--tile=both" if word == "--tile" and _may_be_a_file(following) else word
         for word, following in zip(words, [*words[1:], ""])
     ]
+
+
+def _with_signed_tilt(words: Sequence[str]) -> list[str]:
+    """Keep argparse from taking angles such as `-20,5` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--straighten"] and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _may_be_a_file(word: str) -> bool:

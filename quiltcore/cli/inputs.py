@@ -9,159 +9,254 @@ from pathlib import Path
 import numpy as np
 
 from quiltcore import limits
-from quiltcore.cli.arguments import Request
+from quiltcore.cli.console import note
 from quiltcore.cli.files.masks import clear_pixels, marked_pixels
 from quiltcore.cli.files.outputs import same_file
-from quiltcore.cli.files.picture import Picture
+from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.cli.files.read import read_picture
+from quiltcore.cli.material import (
+    Map,
+    enlarged,
+    in_one_format,
+    is_smaller_copy,
+    plain_backdrop,
+    roles_of,
+    with_alpha_settled,
+)
+from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
+from quiltcore.options import Pair
+from quiltcore.roles import ROLES, leading_first
+from quiltcore.sample.roles import alpha_holds_data
 
-
-@dataclass(frozen=True)
-class Map:
-    """One output, and the pictures that it is rendered from, in the order that `Quilt.render` wants."""
-
-    out: Path
-    pictures: list[Picture]
-    normal_convention: str | None
+# Above this share of its picture, a mask is more likely the wrong way round than meant.
+_USUAL_SHARES = {"fill": 0.5, "transfer": 0.8}
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """What a job needs. `lead` gives the result its colour space; `maps[0]` is the main result."""
+    """What a job needs. `maps[0]` leads the matching. Straightening or scaling a tile changes its `size`."""
 
-    size: tuple[int, int]
-    lead: Picture
-    samples: list[Picture]
-    image: Picture | None
+    size: Pair
+    maps: list[Map]
+    target: Picture | None
     mask: np.ndarray | None
     sample_masks: list[np.ndarray]
-    maps: list[Map]
+    sample_guides: list[Picture]
+    keeps_target: bool
 
 
 def load(request: Request) -> Inputs:
-    samples = _read_samples(request.samples)
-    image = _read_image(request.image, request.extend) if request.image else None
-    mask = _read_mask(request.mask, image) if request.mask and image else None
-    sample_masks = _read_sample_masks(request, samples or ([image] if image else []))
+    target = _read_target(request)
+    if request.takes_folders:
+        from quiltcore.cli.folders import read_folders
 
-    # Where part of a picture stays, new pixels must take on its colour space.
-    keeps_image = request.job != "transfer" or mask is not None or (image and clear_pixels(image).any())
-    lead = image if image and keeps_image else samples[0]
-    samples = [in_space_of(lead, sample) for sample in samples]
-    sources = [image, *samples] if image and request.job != "transfer" else samples
-    maps = _read_maps(request, sources)
+        maps = read_folders(request, _size_checks(request))
+    else:
+        maps = _read_files(request, target)
+    main = maps[0]
+    image = target or (main.pictures[0] if request.image else None)
+    samples = main.pictures[1:] if request.job == "fill" and request.samples else main.pictures
+    mask = _read_mask(request, image) if image else None
+    sample_masks = [
+        marked_pixels(picture, sample, invert=request.invert_sample_mask)
+        for picture, sample in zip(_one_each(request.sample_masks, "mask", samples, request), samples)
+    ]
+    guides = _one_each(request.sample_guides, "guide", samples, request)
+    keeps_target = target is not None and (
+        mask is not None or not (target.alpha_is_data or is_opaque(target.pixels))
+    )
+    if target:
+        guides = [in_space_of(target, guide) for guide in guides]
+        maps = [
+            replace(one, backdrop=_backdrop(request, one, main, target) if keeps_target else None)
+            for one in maps
+        ]
 
-    if image and request.job == "fill" and mask is None:
-        mask = np.zeros(image.size, bool) if request.extend else _clear_part(image)
-    size = image.size if image else request.size or (2 * lead.size[0], 2 * lead.size[1])
-    inputs = Inputs(size, lead, samples, image, mask, sample_masks, maps)
-    return _extended(inputs, request.extend) if request.extend else inputs
-
-
-def _read_samples(paths: Sequence[Path]) -> list[Picture]:
-    samples: list[Picture] = []
-
-    def check(size: tuple[int, int]) -> None:
-        limits.check_sample_pixels(sum(h * w for h, w in [size, *(sample.size for sample in samples)]))
-
-    for path in paths:
-        samples.append(read_picture(path, check))
-    return samples
-
-
-def _read_image(path: Path, border: int) -> Picture:
-    return read_picture(path, lambda size: limits.check_result_size(_grown(size, border)))
-
-
-def _read_matching(path: Path, role: str, model: Picture) -> Picture:
-    """Read a file that must have the model's size."""
-
-    def refusal(size: tuple[int, int]) -> QuiltError:
-        return QuiltError(
-            f"The {role} '{path}' is {pixels(size)}, but '{model.path}' is {pixels(model.size)}. "
-            "Give both the same size."
-        )
-
-    def check_stored(size: tuple[int, int]) -> None:
-        if sorted(size) != sorted(model.size):  # its orientation may yet turn it
-            raise refusal(size)
-
-    picture = read_picture(path, check_stored)
-    if picture.size != model.size:
-        raise refusal(picture.size)
-    return picture
+    maps = [in_one_format(_with_alphas_settled(request, one)) for one in maps]
+    maps = (
+        [maps[place] for place in leading_first([one.role for one in maps])] if _may_reorder(maps) else maps
+    )
+    first = main.pictures[0].size
+    size = image.size if image else request.size or (2 * first[0], 2 * first[1])
+    inputs = Inputs(size, maps, target, mask, sample_masks, guides, keeps_target)
+    return _extended(inputs, request) if request.extend else inputs
 
 
-def _read_mask(path: Path, model: Picture) -> np.ndarray:
-    return marked_pixels(_read_matching(path, "mask", model))
+def _may_reorder(maps: list[Map]) -> bool:
+    """The map that the user names first gives way only to a colour map. A folder's are in order already."""
+    return any(one.role == "color" for one in maps)
 
 
-def _read_sample_masks(request: Request, samples: list[Picture]) -> list[np.ndarray]:
-    if request.sample_masks and len(request.sample_masks) != len(samples):
-        raise QuiltError(
-            f"The number of sample masks ({len(request.sample_masks)}) is not that of samples "
-            f"({len(samples)}). Give one --sample-mask for each sample, in their order."
-        )
-    return [_read_mask(path, sample) for path, sample in zip(request.sample_masks, samples)]
+def _size_checks(request: Request) -> list[SizeCheck]:
+    """One for each source. The samples share a limit."""
+    counts = [0] * len(request.samples)
+
+    def check_sample(place: int) -> SizeCheck:
+        def check(size: Pair) -> None:
+            limits.check_sample_pixels(sum(counts[:place]) + size[0] * size[1])
+            counts[place] = max(counts[place], size[0] * size[1])
+
+        return check
+
+    def check_image(size: Pair) -> None:
+        limits.check_result_size(_grown(size, request.extend))
+
+    return [check_image] * (len(request.sources) - len(counts)) + list(map(check_sample, range(len(counts))))
 
 
-def _clear_part(image: Picture) -> np.ndarray:
-    clear = clear_pixels(image)
-    if not clear.any():
-        raise QuiltError(
-            f"There is nothing to fill: '{image.path}' has no clear pixels. Name a mask between the image "
-            "and the output, or use --extend N."
-        )
-    return clear
+def _read_target(request: Request) -> Picture | None:
+    if request.job != "transfer" or request.image is None:
+        return None
+    target = read_picture(request.image, limits.check_result_size)
+    # `--alpha` is about the sample. A soft alpha fades the result, but one of 0 throughout can only be data.
+    return target if target.pixels[..., -1].any() else with_alpha_settled(target, "auto")
 
 
-def _read_maps(request: Request, sources: list[Picture]) -> list[Map]:
+def _read_files(request: Request, target: Picture | None) -> list[Map]:
+    """The main result first, then those of `--also`."""
+    sources = [read_picture(*source) for source in zip(request.sources, _size_checks(request))]
+    models = [*sources, target] if target else sources
     by_output = {request.out: sources}
     for out, paths in request.maps_by_output().items():
-        if len(paths) != len(sources):
+        if not len(sources) <= len(paths) <= len(models):
             names = ", ".join(f"'{source.path}'" for source in sources)
             raise QuiltError(
                 f"The output '{out}' is made from {len(paths)} of --also's maps, but needs {len(sources)}: "
                 f"one for each of {names}, in this order."
             )
-        by_output[out] = [_read_matching(path, "map", source) for path, source in zip(paths, sources)]
+        by_output[out] = [
+            _read_matching(path, "map", model, may_be_smaller=True) for path, model in zip(paths, models)
+        ]
 
-    normal_outputs = set()
-    for path in request.normal_maps:
-        outputs = {out for out, maps in by_output.items() if any(same_file(path, one.path) for one in maps)}
+    stated: dict[Path, str] = {}
+    for path, role in request.stated_roles():
+        outputs = [out for out, maps in by_output.items() if any(same_file(path, one.path) for one in maps)]
         if not outputs:
             raise QuiltError(
-                f"The normal map '{path}' is not among the inputs. Name a sample, or the IN of an --also."
+                f"The map '{path}' is not among the inputs. Name a sample, or the IN of an --also."
             )
-        normal_outputs |= outputs
-    return [
-        Map(out, pictures, request.normal_convention if out in normal_outputs else None)
-        for out, pictures in by_output.items()
-    ]
+        if role == SKIP:
+            raise QuiltError(f"The role {SKIP} is for a file in a folder. Leave '{path}' out instead.")
+        stated |= dict.fromkeys(outputs, role)
+    firsts = [pictures[0] for pictures in by_output.values()]
+    roles = roles_of(firsts, [stated.get(out) for out in by_output], main_first=True)
+
+    maps = []
+    for (out, pictures), role in zip(by_output.items(), roles):
+        fitted = [
+            enlarged(one, model.size, exact=not ROLES[role].retouch) for one, model in zip(pictures, models)
+        ]
+        maps.append(Map(out, fitted[: len(sources)], role, *fitted[len(sources) :]))
+    return maps
 
 
-def _grown(size: tuple[int, int], border: int) -> tuple[int, int]:
+def _read_matching(path: Path, kind: str, model: Picture, *, may_be_smaller: bool) -> Picture:
+    """Read a file that must have the model's size, or at least its shape."""
+
+    def fits(size: Pair) -> bool:
+        return is_smaller_copy(size, model.size) if may_be_smaller else size == model.size
+
+    def refusal(size: Pair) -> QuiltError:
+        return QuiltError(
+            f"The {kind} '{path}' is {pixels(size)}, but '{model.path}' is {pixels(model.size)}. "
+            "Give both the same size."
+        )
+
+    def check_stored(size: Pair) -> None:
+        if not (fits(size) or fits(size[::-1])):  # its orientation may yet turn it
+            raise refusal(size)
+
+    picture = read_picture(path, check_stored)
+    if not fits(picture.size):
+        raise refusal(picture.size)
+    return picture
+
+
+def _read_overlay(path: Path, kind: str, model: Picture, request: Request) -> Picture:
+    """A mask or a guide. For a folder, it may have been painted over any of the maps."""
+    picture = _read_matching(path, kind, model, may_be_smaller=request.takes_folders)
+    return enlarged(picture, model.size, exact=True)
+
+
+def _one_each(paths: Sequence[Path], kind: str, samples: list[Picture], request: Request) -> list[Picture]:
+    if paths and len(paths) != len(samples):
+        raise QuiltError(
+            f"The number of sample {kind}s ({len(paths)}) is not that of samples ({len(samples)}). "
+            f"Give one --sample-{kind} for each sample, in their order."
+        )
+    return [_read_overlay(path, kind, sample, request) for path, sample in zip(paths, samples)]
+
+
+def _read_mask(request: Request, image: Picture) -> np.ndarray | None:
+    if request.mask:
+        picture = _read_overlay(request.mask, "mask", image, request)
+        return marked_pixels(
+            picture, image, invert=request.invert_mask, usual_share=_USUAL_SHARES[request.job]
+        )
+    if request.job != "fill":
+        return None
+    if request.extend:
+        return np.zeros(image.size, bool)
+    clear = clear_pixels(image)
+    if request.alpha == "data" or not clear.any():
+        raise QuiltError(
+            f"There is nothing to fill: '{image.path}' has no clear pixels. Name a mask between the image "
+            "and the output, or use --extend N."
+        )
+    if clear.mean() > _USUAL_SHARES["fill"] and not request.samples and alpha_holds_data(image.pixels):
+        note(
+            f"The alpha of '{image.path}' looks like data, yet marks {clear.mean():.0%} to be filled. "
+            "Name a mask."
+        )
+    return clear
+
+
+def _backdrop(request: Request, source: Map, main: Map, target: Picture) -> Picture | None:
+    if source is main or source.backdrop:
+        return source.backdrop or target
+    if request.takes_folders:
+        note(f"Outside the textured part, '{source.out}' is plain, since the target has no such map.")
+        return plain_backdrop(source, target.size)
+    note(
+        f"Outside the textured part, '{source.out}' is black. To keep the target's own map there, "
+        "name it in a further --also with the same OUT."
+    )
+    return None
+
+
+def _with_alphas_settled(request: Request, source: Map) -> Map:
+    # Whoever fills the clear pixels, or says what to do with them, takes alpha for transparency.
+    fills_clear = request.job == "fill" and not (request.mask or request.extend)
+    is_implied = fills_clear or request.options["transparency"] in ("skip", "keep")
+    alpha = "transparency" if request.alpha == "auto" and is_implied else request.alpha
+    return replace(source, pictures=[with_alpha_settled(one, alpha, source.role) for one in source.pictures])
+
+
+def _grown(size: Pair, border: int) -> Pair:
     return size[0] + 2 * border, size[1] + 2 * border
 
 
-def _extended(inputs: Inputs, border: int) -> Inputs:
+def _extended(inputs: Inputs, request: Request) -> Inputs:
     """Put a border that is to be filled around a fill's image, and around all that must match it."""
+    border = request.extend
 
     def padded(picture: Picture) -> Picture:
         widths = ((border, border), (border, border), (0, 0))
-        inks = None if picture.inks is None else np.pad(picture.inks, widths)
         # Edge pixels, not zeros, or a border of zero alpha would make the picture look like a cut-out.
-        return replace(picture, pixels=np.pad(picture.pixels, widths, mode="edge"), inks=inks)
+        return replace(
+            picture,
+            pixels=np.pad(picture.pixels, widths, mode="edge"),
+            inks=None if picture.inks is None else np.pad(picture.inks, widths, mode="edge"),
+            indices=None if picture.indices is None else np.pad(picture.indices, border, mode="edge"),
+        )
 
     assert inputs.mask is not None
-    maps = [replace(one, pictures=[padded(one.pictures[0]), *one.pictures[1:]]) for one in inputs.maps]
     return replace(
         inputs,
         size=_grown(inputs.size, border),
-        image=maps[0].pictures[0],
         mask=np.pad(inputs.mask, border, constant_values=True),
-        sample_masks=[mask if inputs.samples else np.pad(mask, border) for mask in inputs.sample_masks],
-        maps=maps,
+        sample_masks=[mask if request.samples else np.pad(mask, border) for mask in inputs.sample_masks],
+        maps=[replace(one, pictures=[padded(one.pictures[0]), *one.pictures[1:]]) for one in inputs.maps],
     )

@@ -2,108 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 import quiltcore
 from quiltcore import limits
-from quiltcore.cli.arguments import Request
 from quiltcore.cli.console import progress_bar
-from quiltcore.cli.files.formats import check_fits, format_for
-from quiltcore.cli.files.outputs import check_outputs, save_all
-from quiltcore.cli.files.picture import Picture
-from quiltcore.cli.inputs import Inputs, Map, load
+from quiltcore.cli.files.formats import check_fits
+from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
+from quiltcore.cli.inputs import Inputs, load
+from quiltcore.cli.report import note_roles, print_result
+from quiltcore.cli.request import Request
+from quiltcore.cli.results import rendering, results, shown
+from quiltcore.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
 
 
 def run(request: Request) -> None:
-    outputs = request.output_paths()
-    check_outputs(outputs, request.input_paths())
+    check_outputs(request.output_paths(), request.input_paths())
     inputs = load(request)
     limits.check_result_size(inputs.size)
-    for path in outputs:
-        check_fits(path, inputs.size)
-    with progress_bar(request.job) as progress:
-        quilt = _quilt(request.job, inputs, {**request.options, "progress": progress})
-    save_all(_results(request, inputs, quilt))
-    print(f"{inputs.size[1]}x{inputs.size[0]}, seed {quilt.seed}")
-    if request.stats:
-        _print_stats(quilt)
+    outputs = [one.out for one in inputs.maps] + ([request.seams] if request.seams else [])
+    with output_folder(request.out if request.takes_folders else None):
+        if request.takes_folders:
+            found = [layer.path for one in inputs.maps for layer in one.layers]
+            check_outputs(outputs, [*request.input_paths(), *found])
+        if request.job != "tileable" or not request.options["scale"]:
+            check_fits(outputs, inputs.size)
+        note_roles(request, inputs)
+        with progress_bar(request.job) as progress:
+            quilt = _quilt(request.job, inputs, {**_options(request, inputs), "progress": progress})
+        check_fits(outputs, quilt.shape)
+        save_all(results(request, inputs, quilt), overwrite=request.overwrite)
+    print_result(quilt, request.stats)
+
+
+def _options(request: Request, inputs: Inputs) -> dict[str, Any]:
+    options, lead = dict(request.options), inputs.maps[0]
+    if not rendering(request, lead)["relight"]:  # or patches would be matched in a light that they never get
+        options["light"] = None
+    weights, first = options["weights"], lead.pictures[0]
+    if first.alpha_is_data and isinstance(weights, tuple) and len(weights) == first.pixels.shape[2]:
+        options["weights"] = weights[:-1]
+    if inputs.sample_guides:
+        options["sample_guide"] = _one_or_list([guide.pixels for guide in inputs.sample_guides])
+    flips = options["flips"] not in (None, "none")
+    return {**options, "sample_mask": _one_or_list(inputs.sample_masks), "maps": _further_maps(inputs, flips)}
+
+
+def _further_maps(inputs: Inputs, flips: bool) -> list[Any]:
+    """What is matched beside the leading map."""
+    lead, *others = inputs.maps
+    # A second normal map says the same as the first. Under flips, vectors would be matched unturned.
+    normals = [one for one in inputs.maps if ROLES[one.role].normal_map]
+    maps = [
+        [picture.pixels[..., : 3 if picture.pixels.shape[2] > 2 else 1] for picture in one.pictures]
+        for one in others
+        if ROLES[one.role].retouch and (not ROLES[one.role].normal_map or (one is normals[0] and not flips))
+    ]
+    return maps + [
+        [picture.pixels[..., -1] for picture in one.pictures]
+        for one in (lead, *others)
+        if all(picture.alpha_is_data and picture.pixels[..., -1].any() for picture in one.pictures)
+    ]
 
 
 def _quilt(job: str, inputs: Inputs, options: dict[str, Any]) -> Quilt:
-    sample = _one_or_list([picture.pixels for picture in inputs.samples])
-    options = {**options, "sample_mask": _one_or_list(inputs.sample_masks)}
-    if inputs.image is None:
-        return quiltcore.synthesize(sample, inputs.size, **options)
-    if job == "transfer":
-        return quiltcore.transfer(sample, inputs.image.pixels, mask=inputs.mask, **options)
-    if inputs.mask is not None:
-        return quiltcore.fill(inputs.image.pixels, inputs.mask, sample=sample, **options)
-    return quiltcore.make_tileable(inputs.image.pixels, **options)
+    first, *others = arrays = shown(inputs.maps[0].pictures)
+    if inputs.target:
+        return quiltcore.transfer(arrays, *shown([inputs.target]), mask=inputs.mask, **options)
+    if job == "fill":
+        return quiltcore.fill(first, inputs.mask, sample=others or None, **options)
+    if job == "tileable":
+        return quiltcore.make_tileable(first, **options)
+    return quiltcore.synthesize(arrays, inputs.size, **options)
 
 
 def _one_or_list(arrays: list[Any]) -> Any:
     return arrays[0] if len(arrays) == 1 else arrays or None
-
-
-def _results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]:
-    """One at a time, so that a material's maps are never all in memory."""
-    main, *others = inputs.maps
-    # A transfer has its target's size, and so takes its resolution.
-    dpi = (inputs.image or inputs.lead).dpi
-    yield replace(
-        inputs.lead,
-        path=main.out,
-        pixels=_main_pixels(request, inputs, quilt),
-        dpi=dpi,
-        inks=_inks(request, inputs, quilt),
-    )
-    for other in others:
-        lead = other.pictures[0]
-        yield replace(lead, path=other.out, pixels=_rendered(quilt, other), dpi=dpi or lead.dpi, inks=None)
-    if request.seams:
-        yield Picture(request.seams, quilt.seams[..., None] * np.uint8(255), dpi=dpi, bilevel=True)
-
-
-def _main_pixels(request: Request, inputs: Inputs, quilt: Quilt) -> np.ndarray:
-    main = inputs.maps[0]
-    if not main.normal_convention:
-        return quilt.image
-    if _keeps_target(request, inputs):
-        main = replace(main, pictures=[*main.pictures, inputs.lead])
-    return _rendered(quilt, main, relight=True)
-
-
-def _keeps_target(request: Request, inputs: Inputs) -> bool:
-    return request.job == "transfer" and inputs.lead is inputs.image
-
-
-def _rendered(quilt: Quilt, source: Map, relight: bool = False) -> np.ndarray:
-    arrays = _one_or_list([picture.pixels for picture in source.pictures])
-    return quilt.render(arrays, normal_map=source.normal_convention, relight=relight)
-
-
-def _inks(request: Request, inputs: Inputs, quilt: Quilt) -> np.ndarray | None:
-    """The main result in CMYK, if all its pixels are copied from CMYK files and its format holds them."""
-    sources = inputs.maps[0].pictures
-    relit = request.options.get("even_light") or request.options.get("shade")
-    all_ink = all(source.inks is not None for source in sources) and not _keeps_target(request, inputs)
-    if relit or not all_ink or not format_for(request.out).cmyk:
-        return None
-    return quilt.render(_one_or_list([source.inks for source in sources]), alpha=False)
-
-
-def _print_stats(quilt: Quilt) -> None:
-    stats = quilt.stats
-    print(f"patch        {stats.patch[1]}x{stats.patch[0]}")
-    print(f"overlap      {stats.overlap[1]}x{stats.overlap[0]}")
-    print(f"patches      {stats.patches}")
-    print(f"mean error   {stats.mean_error:.4g}")
-    print(f"worst error  {stats.worst_error:.4g}")
-    print(f"repeats      {stats.repeats}")

@@ -129,6 +129,7 @@ def test_only_the_named_normal_map_is_turned(succeed, convention):
     assert np.array_equal(result(), quilt.image)
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1), normal_map=convention))
     succeed(f"{line} --normal-map ./a.png")
+    quilt = quiltcore.synthesize(noise(seed=1), (80, 96), flips="all", seed=3)  # now this is the colour map
     assert np.array_equal(result(), quilt.render(noise(), normal_map=convention))
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1)))
 

@@ -3,6 +3,7 @@
 import os
 import signal
 import struct
+import sys
 import zlib
 from pathlib import Path
 
@@ -54,7 +55,13 @@ def no_work(monkeypatch):
         ("synthesize a.png none/out.png", "does not exist"),
         ("synthesize a.png out.xcf", ".png"),
         ("synthesize a.png out", ".png"),
-        (f"synthesize a.png {'n' * 300}.png", "cannot be written"),
+        pytest.param(
+            f"synthesize a.png {'n' * 300}.png",
+            "cannot be written",
+            marks=pytest.mark.skipif(
+                sys.platform == "win32", reason="Wine takes such a name for a missing file"
+            ),
+        ),
         ("synthesize a.png folder.png/../a.png", "also an input"),
         ("synthesize a.png old.png --seams old.png", "named twice"),
         ("synthesize a.png out.webp --size 20000x8", "16383"),
@@ -64,6 +71,13 @@ def no_work(monkeypatch):
         ("synthesize a.png old.png --normal-map b.png", "not among the inputs"),
         ("synthesize a.png old.png --normal-convention directx", "--normal-map"),
         ("synthesize a.png b.png old.png --sample-mask b.png", "for each sample"),
+        ("synthesize a.png old.png --role a.png shiny", "'shiny' is not a role"),
+        ("synthesize a.png old.png --role a.png skip", "for a file in a folder"),
+        ("synthesize a.png old.png --invert-sample-mask", "needs --sample-mask"),
+        ("transfer a.png b.png old.png --invert-mask", "needs a mask"),
+        ("transfer a.png b.png old.png --sample-guide small.png", "guide 'small.png' is 9 x 8 px"),
+        ("transfer a.png b.png old.png --sample-guide a.png --sample-guide b.png", "for each sample"),
+        ("synthesize a.png old.png --straighten -80,0", "from -75 to 75"),
         ("fill a.png small.png old.png", "'small.png' is 9 x 8 px"),
         ("fill a.png black.png old.png", "marks nothing"),
         ("fill a.png old.png", "nothing to fill"),

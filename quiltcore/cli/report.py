@@ -1,0 +1,52 @@
+"""What the command tells about a run: the maps' roles, the result, and what might improve it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from quiltcore.cli.console import note
+from quiltcore.cli.inputs import Inputs
+from quiltcore.cli.request import Request
+from quiltcore.roles import ROLES
+
+if TYPE_CHECKING:
+    from quiltcore import Quilt
+
+
+def note_roles(request: Request, inputs: Inputs) -> None:
+    """Say where a role that was only recognised changes the result. A folder's roles are all listed."""
+    options, stated = request.options, {path.name for path, _ in request.stated_roles()}
+    turns = options["flips"] not in (None, "none") or options.get("straighten") not in (None, "none")
+    for source in inputs.maps:
+        path, role = source.pictures[0].path, ROLES[source.role]
+        is_news = not request.takes_folders and path.name not in stated
+        if turns and source.role == "normal":
+            note(
+                f"Nothing tells whether green points up in the normal map '{path}'. "
+                "It is turned as OpenGL's. If it points down, add --role FILE directx."
+            )
+        elif is_news and turns and role.normal_map:
+            note(
+                f"'{path}' is recognised ({role.label}), so its vectors turn with its pixels. "
+                "--role corrects that."
+            )
+        elif is_news and options["light"] == "auto" and source is inputs.maps[0] and not role.relight:
+            note(
+                f"'{path}' is recognised ({role.label}), so its light is kept. "
+                "--role FILE color corrects that."
+            )
+
+
+def print_result(quilt: Quilt, with_stats: bool) -> None:
+    print(f"{quilt.shape[1]}x{quilt.shape[0]}, seed {quilt.seed}")
+    if with_stats:
+        stats = quilt.stats
+        print(f"patch        {stats.patch[1]}x{stats.patch[0]}")
+        print(f"overlap      {stats.overlap[1]}x{stats.overlap[0]}")
+        print(f"patches      {stats.patches}")
+        print(f"mean error   {stats.mean_error:.4g}")
+        print(f"worst error  {stats.worst_error:.4g}")
+        print(f"repeats      {stats.repeats}")
+        print(f"tilt         {','.join(f'{round(angle, 2) + 0:g}' for angle in stats.tilt)}")
+        print(f"scale        {stats.scale:.4g}")
+        print(f"shade        {stats.shade:.2g}")

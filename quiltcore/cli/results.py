@@ -1,0 +1,112 @@
+"""Render each map of a quilt as a `Picture`, in the way that its role and its file ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from quiltcore.cli.console import note
+from quiltcore.cli.files import palettes
+from quiltcore.cli.files.formats import format_for
+from quiltcore.cli.files.metadata import Metadata
+from quiltcore.cli.files.picture import Picture, full_scale, split_alpha, with_alpha
+from quiltcore.cli.inputs import Inputs
+from quiltcore.cli.material import Map
+from quiltcore.cli.request import Request
+from quiltcore.roles import ROLES
+
+if TYPE_CHECKING:
+    from quiltcore import Quilt
+
+
+def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]:
+    """One at a time, so that a material's results are never all in memory."""
+    # A transfer has its target's size, and so takes its resolution. A scaled sample keeps its size in print.
+    dpi = inputs.target.dpi if inputs.target else _scaled(inputs.maps[0].model.dpi, quilt.stats.scale)
+    for source in inputs.maps:
+        how, model = rendering(request, source), source.model
+        is_retouch = (source.backdrop if inputs.target else request.image) and not request.no_metadata
+        result = replace(
+            model,
+            path=source.out,
+            pixels=_pixels(quilt, inputs, source, how),
+            dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
+            inks=_inks(request, quilt, source, how),
+            metadata=model.metadata if is_retouch else Metadata(),
+        )
+        yield result if model.palette is None else _on_its_palette(result, quilt, source)
+    if request.seams:
+        yield Picture(request.seams, quilt.seams[..., None] * np.uint8(255), dpi=dpi, bilevel=True)
+
+
+def rendering(request: Request, source: Map) -> dict[str, Any]:
+    """The arguments of `Quilt.render` for a map."""
+    how = ROLES[source.role].rendering
+    if request.asks_for_relighting and source.out == request.out and not how["normal_map"]:
+        how["relight"] = True
+    asks_for_new_colours = (
+        request.options["blend"]
+        or request.options["smooth"]
+        or (how["relight"] and request.asks_for_relighting)
+    )
+    if source.has_fixed_colours and not asks_for_new_colours:
+        return {"relight": False, "normal_map": how["normal_map"], "retouch": False}
+    return how
+
+
+def shown(pictures: Sequence[Picture]) -> list[np.ndarray]:
+    """The pixels, without any alpha that holds data."""
+    return [one.pixels[..., :-1] if one.alpha_is_data else one.pixels for one in pictures]
+
+
+def _pixels(quilt: Quilt, inputs: Inputs, source: Map, how: dict[str, Any]) -> np.ndarray:
+    """An alpha that holds data is rendered as a map of its own, which neither light nor colour affects."""
+    # The job renders its leading map as colour, over a transfer's target.
+    over_target = source.backdrop and inputs.target and source.backdrop.pixels is inputs.target.pixels
+    is_the_jobs_own = source is inputs.maps[0] and (over_target or not inputs.keeps_target)
+    if is_the_jobs_own and how == ROLES["color"].rendering:
+        pixels = quilt.image
+    else:
+        pixels = quilt.render(shown(source.layers), **how)
+    if not source.model.alpha_is_data:
+        return pixels
+    data = quilt.render([_alpha_of(layer) for layer in source.layers], retouch=how["retouch"])
+    return with_alpha(split_alpha(pixels)[0], data)
+
+
+def _alpha_of(picture: Picture) -> np.ndarray:
+    alpha, dtype = split_alpha(picture.pixels)[1], picture.pixels.dtype
+    return np.full((*picture.size, 1), full_scale(dtype), dtype) if alpha is None else alpha
+
+
+def _on_its_palette(result: Picture, quilt: Quilt, source: Map) -> Picture:
+    indices = quilt.render([layer.indices for layer in source.layers], retouch=False)
+    if result.palette is not None and palettes.shows(result.palette, indices, result.pixels):
+        return replace(result, indices=indices)
+    if format_for(result.path).palette:
+        note(f"'{result.path}' gets new colours by blending or relighting, so its palette is not kept.")
+    return replace(result, palette=None, indices=None)
+
+
+def _inks(request: Request, quilt: Quilt, source: Map, how: dict[str, Any]) -> np.ndarray | None:
+    """The result in CMYK, if all its pixels come from CMYK files and its format holds them."""
+    if source.model.inks is None or not format_for(source.out).cmyk:
+        return None
+    inks = [layer.inks for layer in source.layers if layer.inks is not None]
+    # A change of brightness would count twice, in the colours and in black. Levelling a fill mends each ink.
+    corrects_light = request.options["light"] == "auto" and request.job != "fill"
+    is_relit = how["relight"] and (request.asks_for_relighting or corrects_light)
+    if is_relit or len(inks) < len(source.layers):
+        reason = "it is relit" if is_relit else "one of its sources is not"
+        note(f"'{source.out}' is sRGB, not CMYK, since {reason}.")
+        return None
+    if how["relight"] and request.options["light"] == "auto":
+        return ~quilt.render([~each for each in inks], relight=True, alpha=False)  # as light, not as ink
+    return quilt.render(inks, alpha=False)
+
+
+def _scaled(dpi: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:
+    return dpi and (dpi[0] * factor, dpi[1] * factor)

@@ -1,0 +1,236 @@
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import quiltcore
+from tests.cli.pictures import colours, load, noise, psd, store
+from tests.core.maps import as_bytes, colour_of, normals_of, relief
+
+HEIGHTS = relief((40, 48))
+COLOUR, GL, DX = colour_of(HEIGHTS), normals_of(HEIGHTS, "opengl"), normals_of(HEIGHTS, "directx")
+HOLE = np.pad(np.ones((8, 16), bool), 16)
+MAPS = {
+    "Metal01_1K_Color.png": COLOUR,
+    "Metal01_1K_Displacement.tif": COLOUR[..., :1] * np.uint16(200),
+    "Metal01_1K_NormalDX.tga": DX,
+    "Metal01_1K_NormalGL.png": GL,
+}
+
+
+@pytest.fixture(autouse=True)
+def material():
+    os.mkdir("in")
+    for name, pixels in MAPS.items():
+        store(f"in/{name}", pixels)
+    store("hole.png", HOLE * np.uint8(255))
+
+
+def made(folder="out"):
+    return [load(f"{folder}/{name}").pixels for name in MAPS]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "synthesize in out --flips all",
+        "synthesize in in out",
+        "tileable in out",
+        "fill in hole.png out --extend 3",
+        "fill in hole.png out --sample in",
+        "transfer in hole.png out",
+    ],
+)
+def test_a_folder_keeps_its_names_and_depths_and_stays_aligned(succeed, line):
+    told = succeed(line).err
+    colour, height, directx, opengl = made()
+    assert sorted(os.listdir("out")) == sorted(MAPS) and "note" not in told
+    assert height.dtype == np.uint16 and np.array_equal(height, colour[..., :1] * np.uint16(200))
+    assert np.abs(opengl.astype(int) - (directx ^ np.uint8([0, 255, 0]))).max() <= 1
+    assert "Metal01_1K_NormalDX.tga      Normal, DirectX\n" in told
+
+
+def test_the_maps_are_matched_together_and_colour_leads_in_any_order(succeed):
+    height = store("h.png", as_bytes(relief((40, 48), seed=1)))
+    store("c.png", COLOUR)
+    store("n.png", GL)
+    succeed("synthesize n.png n2.png --also h.png h2.png --also c.png c2.png --seed 1")
+    together = quiltcore.synthesize(COLOUR, (80, 96), maps=[height, GL], seed=1).image
+    assert np.array_equal(load("c2.png").pixels, together)
+    assert not np.array_equal(together, quiltcore.synthesize(COLOUR, (80, 96), seed=1).image)
+
+
+def test_strays_are_skipped_with_a_note(succeed):
+    ball = np.dstack([COLOUR[..., :1], HOLE * np.uint8(255)])
+    pictures = {
+        "Metal01.png": ball,
+        "Metal01_PREVIEW.jpg": COLOUR,
+        "logo.png": noise(1, size=(9, 30)),
+        "shot.png": COLOUR[::-1],
+    }
+    others = ["Metal01.usdc", "._Metal01_1K_Color.png", "Metal01_1K_Color.png.import", "broken.png"]
+    for name, pixels in pictures.items():
+        store(f"in/{name}", pixels)
+    for name in others:
+        Path("in", name).write_text("no picture")
+    told = succeed("tileable in out").err
+    assert sorted(os.listdir("out")) == sorted(MAPS) and all(
+        f"'{name}'" in told for name in [*pictures, *others]
+    )
+
+
+def test_a_mask_and_an_earlier_result_in_the_folder_are_no_maps(succeed):
+    shutil.move("hole.png", "in/mask.png")
+    for _ in range(2):
+        assert "note" not in succeed("fill in in/mask.png in/out").err
+    assert sorted(os.listdir("in/out")) == sorted(MAPS)
+
+
+def test_nameless_maps_are_told_by_their_pixels_and_can_be_corrected(succeed):
+    for number, name in enumerate(reversed(MAPS)):
+        Path("in", name).rename(f"in/{number}{Path(name).suffix}")
+    told = succeed("synthesize in out").err.replace("quiltcore: ", "").splitlines()
+    assert told == ["3.png  Colour", "0.png  Normal, OpenGL", "1.tga  Normal, DirectX", "2.tif  Other data"]
+    told = succeed("synthesize in other --role 2.tif height --role in/1.tga skip").err
+    assert "2.tif  Height" in told and sorted(os.listdir("other")) == ["0.png", "2.tif", "3.png"]
+
+
+@pytest.mark.parametrize("halved", ["Metal01_1K_Color.png", "Metal01_1K_Displacement.tif"])
+def test_a_map_at_half_the_resolution(succeed, halved):
+    store(f"in/{halved}", MAPS[halved].reshape(20, 2, 24, 2, -1).mean((1, 3)).astype(MAPS[halved].dtype))
+    assert "enlarged from 24 x 20 px" in succeed("synthesize in out").err
+    colour, height, *_ = made()
+    assert height.shape == (80, 96, 1) and np.abs(height / 200 - colour[..., :1]).mean() < 4
+
+
+def test_a_map_in_a_format_that_cannot_be_written(succeed):
+    Path("in/Metal01_1K_ARM.psd").write_bytes(psd(8))
+    assert "its result is 'Metal01_1K_ARM.tif'" in succeed("tileable in out").err
+    assert colours(load("out/Metal01_1K_ARM.tif").pixels) <= colours(noise())
+
+
+@pytest.mark.parametrize(
+    ("line", "added", "words"),
+    [
+        ("synthesize in in/", None, "also an input"),
+        ("synthesize in out.png", None, "Name a folder"),
+        ("synthesize in no/out", None, "does not exist"),
+        ("synthesize in hole.png out", None, "only folders"),
+        ("synthesize in out --also hole.png b.png", None, "Put the map into"),
+        ("synthesize in out --role no.png height", None, "'no.png'"),
+        ("synthesize in out --patch 300 --size 900", None, "300 px"),
+        ("synthesize . out --role hole.png skip", None, "holds no maps"),
+        ("synthesize in out", "Metal02_1K_Color.png", "several materials"),
+        ("synthesize in out", "Metal01_1K_Roughness.png", "same shape"),
+    ],
+)
+def test_refusals_leave_no_folder(command, line, added, words):
+    if added:
+        store(f"in/{added}", noise(size=(30, 48)))
+    outcome = command(line)
+    assert outcome.status == 2 and words in outcome.err and sorted(os.listdir()) == ["hole.png", "in"]
+
+
+def test_a_damaged_map_is_not_skipped(refuse):
+    Path("in/Metal01_1K_Roughness.png").write_bytes(Path("hole.png").read_bytes()[:50])
+    assert "Roughness.png' is damaged" in refuse("synthesize in out")
+
+
+@pytest.mark.parametrize(("normals", "convention"), [(GL, "opengl"), (DX, "directx")], ids=["gl", "dx"])
+def test_flips_turn_a_normal_map_that_nobody_named(succeed, normals, convention):
+    store("a.png", normals)
+    assert "its vectors turn" in succeed("synthesize a.png out.png --flips all --seed 1").err
+    quilt = quiltcore.synthesize(normals, (80, 96), flips="all", seed=1)
+    assert np.array_equal(load("out.png").pixels, quilt.render(normals, normal_map=convention))
+
+
+def test_a_normal_map_that_hides_its_convention_is_questioned(succeed):
+    store("a_normal.png", normals_of(np.tile(HEIGHTS[0], (40, 1)), "opengl"))
+    assert "--role FILE directx" in succeed("synthesize a_normal.png out.png --flips all").err
+
+
+@pytest.mark.parametrize("name", ["normal wood.png", "rough-stone.png", "metal.png", "photo_id.png"])
+def test_a_photograph_is_colour_whatever_its_name(succeed, name):
+    store(name, COLOUR)
+    assert (
+        succeed("synthesize", name, "out.png", "--flips=all", "--blend=2", "--light=auto", "--seed=1").err
+        == ""
+    )
+    expected = quiltcore.synthesize(COLOUR, (80, 96), flips="all", blend=2, light="auto", seed=1).image
+    assert np.array_equal(load("out.png").pixels, expected)
+
+
+def test_only_colour_is_relit_and_ids_are_never_mixed(succeed):
+    ids = store("in/Metal01_1K_ID.png", as_bytes(np.where(HEIGHTS[..., None] > 0.5, (1, 0, 0), (0, 1, 1))))
+    succeed("synthesize in out --light auto --even-light 1")
+    assert [colours(new) <= colours(old) for new, old in zip(made(), MAPS.values())] == [
+        False,
+        True,
+        True,
+        True,
+    ]
+    succeed("synthesize in out --scale 1.3 --blend 2")
+    assert colours(load("out/Metal01_1K_ID.png").pixels) == colours(ids)
+    assert "its light is kept" in succeed("tileable in/Metal01_1K_NormalGL.png n.png --light auto").err
+    assert colours(load("n.png").pixels) <= colours(GL)
+
+
+def test_outside_a_transfers_mask_a_folders_maps_are_plain(succeed):
+    store("target.png", noise())
+    assert "is plain" in succeed("transfer in target.png out --mask hole.png").err
+    colour, height, _, opengl = made()
+    assert np.array_equal(colour[~HOLE], noise()[~HOLE]) and colours(opengl[~HOLE]) == {(128, 128, 255)}
+    assert np.array_equal(height[HOLE], colour[HOLE, :1] * np.uint16(200)) and height[~HOLE].min() > 0
+
+
+def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(succeed):
+    store("own.png", DX)
+    line = "transfer in/Metal01_1K_Color.png hole.png out.png --mask hole.png"
+    line += " --also in/Metal01_1K_NormalGL.png n.png"
+    assert "'n.png' is black" in succeed(line).err and not load("n.png").pixels[~HOLE].any()
+    assert succeed(f"{line} --also own.png n.png").err == ""
+    assert np.array_equal(load("n.png").pixels[~HOLE], DX[~HOLE]) and colours(
+        load("n.png").pixels[HOLE]
+    ) <= colours(GL)
+
+
+@pytest.mark.parametrize(
+    "job",
+    ["synthesize {} out.png", "tileable {} out.png", "fill {} hole.png out.png", "transfer {0} {0} out.png"],
+)
+def test_colour_under_an_alpha_of_zero_is_matched_as_without_it(succeed, job):
+    store("plain.tga", COLOUR)
+    store("packed.tga", np.dstack([COLOUR, np.zeros((40, 48), np.uint8)]))
+    succeed(job.format("plain.tga") + " --seed 1")
+    plain = load("out.png").pixels
+    assert "taken for data" in succeed(job.format("packed.tga") + " --seed 1").err
+    assert np.array_equal(load("out.png").pixels, np.dstack([plain, 0 * plain[..., 0]]))
+
+
+def test_the_flag_says_that_alpha_is_data(succeed):
+    metal = as_bytes(np.indices((40, 48))[1] < 24)
+    store("a.png", np.dstack([COLOUR, metal]))
+    succeed("synthesize a.png out.png")
+    assert load("out.png").pixels[..., 3].all()
+    assert succeed("synthesize a.png out.png --alpha data --even-light 1 --seed 1").err == ""
+    quilt = quiltcore.synthesize(COLOUR, (80, 96), maps=[metal], even_light=1, seed=1)
+    assert np.array_equal(load("out.png").pixels, np.dstack([quilt.image, quilt.render(metal)]))
+    assert "left out" in succeed("synthesize a.png out.bmp --alpha data --even-light 1 --seed 1").err
+    assert np.array_equal(load("out.bmp").pixels, quilt.image)
+
+
+def test_a_blank_canvas_is_still_clear(succeed):
+    Image.new("RGBA", (48, 40)).save("blank.png")
+    succeed("fill blank.png hole.png out.png --sample in/Metal01_1K_Color.png")
+    assert np.array_equal(load("out.png").pixels[..., 3] > 0, HOLE)
+
+
+def test_real_materials(succeed, public_images):
+    for folder in (public_images / "materials").iterdir():
+        assert "note" not in succeed("synthesize", folder, folder.name, "--size", "256", "--tile").err
+        for path in folder.iterdir():
+            result, original = load(Path(folder.name, path.name)).pixels, load(path).pixels
+            assert (result.dtype, result.shape) == (original.dtype, (256, 256, original.shape[2]))
