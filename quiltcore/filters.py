@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,6 +11,11 @@ from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
 NO_WRAP = (False, False)
+
+
+def quick_length(least: int) -> int:
+    """The shortest length of at least `least` whose FFT is quick."""
+    return min(odd << max(0, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5, 9, 15, 25, 27))
 
 
 def halve(array: Array, combine: Callable[[Array, Array], Array] = np.add) -> Array:
@@ -71,15 +77,25 @@ def block_means(array: Array, block: Pair) -> Array:
     return array
 
 
-def enlarge(array: Array, block: Pair, size: Pair) -> Array:
-    """Undo `block_means` by linear interpolation, which carries on to the edges."""
-    for side, length in zip(block[::-1], size[::-1]):
-        last = array.shape[-1] - 1
-        places = ((np.arange(length) + 0.5) / side - 0.5).astype(np.float32)
-        before = places.astype(int).clip(0, max(last - 1, 0))
-        low, high = array[..., before], array[..., np.minimum(before + 1, last)]
-        array = (low + (high - low) * (places - before).astype(np.float32)).swapaxes(-1, -2)
-    return array
+def enlarge(array: Array, block: Pair, size: Pair, corner: Sequence[int] = (0, 0)) -> Array:
+    """Undo `block_means` by linear interpolation, which carries on to the edges, from a `corner` on."""
+    (above, down), (before, across) = (
+        _between_cells(np.arange(start, start + length), side, cells)
+        for start, length, side, cells in zip(corner, size, block, array.shape[-2:])
+    )
+    rows = array.take(np.arange(above[0], above[-1] + 2), -2, mode="clip")
+    left = rows.take(before, -1)
+    rows = left + (rows.take(before + 1, -1, mode="clip") - left) * across
+    result = np.diff(rows, axis=-2).take(above - above[0], -2)
+    result *= down[:, None]
+    result += rows.take(above - above[0], -2)
+    return result
+
+
+def _between_cells(pixels: Array, side: int, cells: int) -> tuple[Array, Array]:
+    places = (pixels + 0.5) / side - 0.5
+    before = places.astype(int).clip(0, max(cells - 2, 0))
+    return before, (places - before).astype(np.float32)
 
 
 def _surround(array: Array, radius: Pair, wraps: tuple[bool, bool]) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from quiltcore.options import Pair
 
 STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
 RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
+WIDEST = 128
 
 _DISTANCES = np.arange(RADIUS * TABLE_STEPS + 1) / TABLE_STEPS
 _CUBIC = np.where(  # Keys' kernel
@@ -32,24 +33,26 @@ class Warp:
     matrix: Array
     size: Pair
     original: Pair
+    furthest: float = math.inf  # the third coordinate is a distance, and beyond this nothing is copied
 
     @classmethod
     def resizing(cls, original: Pair, size: Pair) -> Warp:
         return cls(np.diag([original[0] / size[0], original[1] / size[1], 1]), size, original)
 
     def resized(self, size: Pair) -> Warp:
-        return Warp(self.matrix @ Warp.resizing(self.size, size).matrix, size, self.original)
+        return replace(self, matrix=self.matrix @ Warp.resizing(self.size, size).matrix, size=size)
 
     def scaled(self, factor: float) -> Warp:
         return self.resized((max(1, round(self.size[0] * factor)), max(1, round(self.size[1] * factor))))
 
     def cropped(self, box: Box) -> Warp:
         shift = np.array([[1, 0, box.top], [0, 1, box.left], [0, 0, 1]])
-        return Warp(self.matrix @ shift, box.size, self.original)
+        return replace(self, matrix=self.matrix @ shift, size=box.size)
 
     def places(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Where the middles of these pixels lie in the original."""
         down, across, depth = (_linear(row, rows + 0.5, columns + 0.5) for row in self.matrix.tolist())
+        depth = np.maximum(depth, 0.1)  # an empty corner may reach behind the camera
         return down / depth, across / depth
 
     def origins(self, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -80,10 +83,12 @@ class Warp:
         """Where the new picture lies within the original, and draws on `allowed` pixels only."""
         inside = np.empty(self.size, bool)
         for band in Box.of(self.size).bands():
-            down, across = self.places(*(each.astype(np.float32) for each in np.ogrid[band.slices]))
-            inside[band.slices] = (
-                (down > 0) & (down < self.original[0]) & (across > 0) & (across < self.original[1])
-            )
+            rows, columns = (each.astype(np.float32) + 0.5 for each in np.ogrid[band.slices])
+            down, across, depth = (_linear(row, rows, columns) for row in self.matrix.tolist())
+            within = [
+                (place > 0) & (place < side * depth) for place, side in zip((down, across), self.original)
+            ]
+            inside[band.slices] = within[0] & within[1] & (depth < self.furthest)
         if allowed is not None and not allowed.all():
             barred = np.ascontiguousarray(~allowed).reshape(-1, 1)
             for strip in self._strips():
@@ -170,8 +175,8 @@ def _resampled(
     dtype: Any,
 ) -> Array:
     """Read flat planes at `places` along lines of a `length`. Long `steps` widen the kernel."""
+    widths = np.where((places > 0) & (places < length), steps, 1).clip(1, WIDEST)
     places = places.clip(0, length) - np.float32(0.5)
-    widths = steps.clip(1, None)
     # A kernel that is a hair too wide is not worth two more taps.
     reach = math.ceil(RADIUS * float(widths.max()) - 0.25)
     before = np.floor(places)

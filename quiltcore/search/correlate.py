@@ -19,11 +19,6 @@ from quiltcore.options import Pair
 _DOWN, _ACROSS = np.indices((3, 3)).reshape(2, 9) - 1
 
 
-def quick_length(least: int) -> int:
-    """The shortest length of at least `least` whose FFT is quick."""
-    return min(odd << max(0, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5, 9, 15, 25, 27))
-
-
 def spectra(planes: Array, size: Pair) -> Array:
     """The 2-D transform of planes padded to `size`, transposed. Rows of padding are not transformed.
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
+from quiltcore.filters import quick_length
 from quiltcore.options import Pair
-from quiltcore.search.correlate import correlate_everywhere, quick_length, spectra
+from quiltcore.search.correlate import correlate_everywhere, spectra
 
 FAST_TILE, EXACT_TILE = 80, 640
 EXACT_CELLS = 2048

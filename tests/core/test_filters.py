@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.filters import box_sum, slide, spread
+from quiltcore.filters import box_sum, quick_length, slide, spread
 
 
 def test_sliding_filters_equal_their_windows():
@@ -12,3 +12,7 @@ def test_sliding_filters_equal_their_windows():
     around = sliding_window_view(np.pad(np.pad(values, ((2, 2), (0, 0)), "wrap"), ((0, 0), (3, 3))), (5, 7))
     np.testing.assert_array_equal(spread(values, (2, 3), (True, False)), around.max((2, 3)))
     np.testing.assert_allclose(box_sum(values, (2, 3), (True, False)), around.sum((2, 3)), 1e-5)
+
+
+def test_quick_lengths_are_long_enough_and_no_more():
+    assert all(least <= quick_length(least) <= 1.2 * least + 1 for least in range(1, 700))

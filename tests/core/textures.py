@@ -57,3 +57,23 @@ def shelves(period=32):
     """Rows so far apart that most overlaps hold no sign of them."""
     rows = np.arange(128)[:, None] % period < 8
     return (noise((128, 128)) // 4 + 150 * rows).astype(np.uint8)
+
+
+def vignetted(picture):
+    """Bright in the middle, and half as bright in the corners."""
+    rows, columns = (np.linspace(-1, 1, side) for side in picture.shape[:2])
+    light = 1.15 - 0.3 * np.add.outer(rows**2, columns**2)
+    return (np.atleast_3d(picture) * light[..., None]).clip(0, 255).astype(np.uint8).reshape(picture.shape)
+
+
+def photographed(down, across=0, turn=0, size=(300, 400)):
+    """Tiles of 30 px with dark joints, through a lens as long as the picture is wide."""
+    rows, columns = ((np.indices(size).T + 0.5 - np.array(size) / 2) / max(size)).T
+    rays = np.stack([rows, columns, np.ones(size)], -1)
+    normal = np.array([np.tan(np.radians(down)), np.tan(np.radians(across)), 1])
+    points = rays / (rays @ normal)[..., None] * max(size)
+    sideways = np.cross(normal, [1, 0, 0])
+    axes = [axis / np.linalg.norm(axis) for axis in (np.cross(sideways, normal), sideways)]
+    places = (points @ axes[0] + 1j * (points @ axes[1])) * np.exp(1j * np.radians(turn))
+    joints = np.maximum(*(np.cos(part * np.pi / 30) ** 16 for part in (places.real, places.imag)))
+    return (170 - 120 * joints + noise(size) // 12).astype(np.uint8)

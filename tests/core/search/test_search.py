@@ -5,7 +5,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.boxes import Box
-from quiltcore.search.correlate import NearbyCorrelator, quick_length
+from quiltcore.search.correlate import NearbyCorrelator
 from quiltcore.search.effort import QUICK
 from quiltcore.search.search import Group, Search, Term
 from tests.core.textures import clouds
@@ -62,7 +62,3 @@ def test_the_nearby_kernel_picks_the_lowest_valid_of_nine_positions():
             sums[max(top - 1, 0) : top + 2, max(left - 1, 0) : left + 2].min(), abs=1e-4
         )
         assert total == pytest.approx(sums[row, column], abs=1e-4)
-
-
-def test_quick_lengths_are_long_enough_and_no_more():
-    assert all(least <= quick_length(least) <= 1.2 * least + 1 for least in range(1, 700))

@@ -1,0 +1,90 @@
+"""Find the angle at which a patterned surface was photographed.
+
+Seen straight on, a pattern repeats evenly, and its autocorrelation is strongest. So try tilts in turn.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.filters import quick_length
+from quiltcore.sample.overview import Overview
+
+COARSE_SIDE, FINE_SIDE = 128, 256
+SMALLEST = 48  # cells. Less holds too few repeats to tell a slant by
+STEEPEST, COARSE_STEP, FINEST_STEP = 2.1, 0.19, 0.004  # as tangents of the tilt
+SLIGHTEST, CLEAR_GAIN = 0.04, 1.15
+RIVALS = 2
+LAGS = (0.04, 0.4)  # of the side
+FURTHEST = 2.5  # times the middle's distance
+
+
+def plane_axes(slopes: Array) -> Array:
+    """The surface's own down and across, as columns of (down, across, away) in the camera's space.
+
+    `slopes` are the tangents of the tilts. With positive ones, the top and the left lie further away.
+    """
+    normal = np.append(slopes, 1) / math.hypot(*slopes, 1)
+    return np.vstack([np.eye(2) - np.outer(normal[:2], normal[:2]) / (1 + normal[2]), -normal[:2]])
+
+
+class Regularity:
+    """How regular a picture is once some slant is taken out. Noise gives about the same at any slant."""
+
+    def __init__(self, overview: Overview) -> None:
+        pattern = overview.pattern()
+        height, width = pattern.shape
+        rows, columns = np.nonzero(overview.weights)
+        self._values, lens = pattern[rows, columns], max(height, width)
+        self._rays = (np.stack([rows - (height - 1) / 2, columns - (width - 1) / 2]) / lens).astype(
+            np.float32
+        )
+        self._lens, side = lens, math.sqrt(height * width)
+        self._side = quick_length(round(1.25 * side))
+        lags = np.hypot(*np.meshgrid(*[np.fft.fftfreq(self._side, 1 / self._side)] * 2)) / side
+        self._lags = ((lags > LAGS[0]) & (lags < LAGS[1])).astype(np.float32)
+        frequencies = np.hypot(np.fft.fftfreq(self._side)[:, None], np.fft.rfftfreq(self._side))
+        self._band = (frequencies * np.exp(-np.square(frequencies / 0.25))).astype(np.float32)
+
+    def __call__(self, slopes: Array) -> float:
+        # Moving each pixel to its place, rather than resampling, blurs none and gives each the same say.
+        (down, across), axes = self._rays, plane_axes(slopes).tolist()
+        nearness = 1 + float(slopes[0]) * down + float(slopes[1]) * across
+        values, nearness = self._values * (nearness > 1 / FURTHEST), nearness.clip(1 / FURTHEST)
+        scale = self._lens * math.sqrt(float((nearness**3).mean()) / math.hypot(*slopes, 1))
+        places = ((a * down + b * across + c * (1 - nearness)) / nearness for a, b, c in zip(*axes))
+        rows, columns = (np.floor(each * scale).astype(np.int32) % self._side for each in places)
+        flat = np.bincount(rows * self._side + columns, values, self._side**2).astype(np.float32)
+        spectrum = np.fft.rfft2(flat.reshape(self._side, -1), norm="ortho")
+        power = (np.square(spectrum.real) + np.square(spectrum.imag)) * self._band
+        alike = np.fft.irfft2(power.astype(spectrum.dtype), (self._side,) * 2, norm="ortho")
+        return float((np.square(alike) * self._lags).sum() / max(alike[0, 0] ** 2, 1e-20))
+
+
+def find_slopes(coarse: Overview, fine: Overview) -> Array:
+    """The slopes that make a picture most regular, or zeros if they do not clearly beat none."""
+    roughly, closely, flat = Regularity(coarse), Regularity(fine), np.zeros(2)
+    steps = COARSE_STEP * np.arange(-round(STEEPEST / COARSE_STEP), round(STEEPEST / COARSE_STEP) + 1)
+    grid = [np.array(slopes) for slopes in product(steps, steps) if math.hypot(*slopes) <= STEEPEST]
+    starts = [flat, *sorted(grid, key=roughly, reverse=True)[:RIVALS]]
+    slopes = max((_climb(closely, start, COARSE_STEP / 2, COARSE_STEP / 2) for start in starts), key=closely)
+    slopes = _climb(closely, slopes, COARSE_STEP / 4, FINEST_STEP)
+    # A climb that runs into the limit has found no peak: it only squeezes some streak in the picture.
+    is_peak = SLIGHTEST < math.hypot(*slopes) < STEEPEST - COARSE_STEP
+    return slopes if is_peak and closely(slopes) > CLEAR_GAIN * closely(flat) else flat
+
+
+def _climb(score: Regularity, slopes: Array, step: float, finest: float) -> Array:
+    best = score(slopes)
+    while step >= finest:
+        trials = slopes + step * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+        scores = [score(trial) if math.hypot(*trial) <= STEEPEST else 0 for trial in trials]
+        if max(scores) > best:
+            slopes, best = trials[np.argmax(scores)], max(scores)
+        else:
+            step /= 2
+    return slopes

@@ -1,0 +1,167 @@
+"""Look straight at a photographed surface, with its rows level, and fit its repeats to a tile."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quiltcore.arrays import Array, size_of
+from quiltcore.boxes import Box
+from quiltcore.errors import QuiltError
+from quiltcore.options import Pair
+from quiltcore.sample import lattice, slant
+from quiltcore.sample.lattice import NO_LATTICE, Lattice
+from quiltcore.sample.overview import Overview
+from quiltcore.sample.palette import has_few_colours
+from quiltcore.sample.warp import Warp
+
+Tilt = tuple[float, float, float]  # down, across and turn, in degrees
+
+FURTHEST = 1.35  # times the middle's distance. What lies beyond would be stretched into a blur
+STEEP = 15  # degrees. From such an angle the camera's own level means nothing, so any rows are turned level
+NEARLY_LEVEL = (0.5, 10)
+NEARLY_SQUARE = 10  # degrees. What is left of a right angle then comes of the lens, which is only assumed
+STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003
+LEAST_CROP = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """How a photograph of `size` is to be seen. `skew` takes the view's (down, across) to the surface's."""
+
+    size: Pair
+    tilt: Tilt
+    skew: Array
+    lattice: Lattice = NO_LATTICE  # in the view
+    rigid: bool = False  # whether it must keep its pixels, as pixel art must
+
+    @classmethod
+    def plain(cls, size: Pair) -> View:
+        return cls(size, (0.0, 0.0, 0.0), np.eye(2))
+
+    @classmethod
+    def of(
+        cls, picture: Array, visible: Array, alpha: bool | None, straighten: str | tuple[float, ...]
+    ) -> View:
+        """By the option `straighten`: "auto", or two or three angles."""
+        plain, overview = cls.plain(size_of(picture)), Overview.of(picture, visible, alpha, slant.FINE_SIDE)
+        if not isinstance(straighten, str):
+            return plain._tilted(overview, straighten[0], straighten[1])._levelled(*straighten[2:])
+        if has_few_colours(picture, visible, alpha) or min(overview.weights.shape) < slant.SMALLEST:
+            return replace(plain, lattice=Lattice.of(overview), rigid=True)
+        slopes = slant.find_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE), overview)
+        # Rounded as they are shown, so that typing them in gives the same view.
+        view = plain._tilted(overview, *np.degrees(np.arctan(slopes)).round(1).tolist())
+        # Some slant always suits a picture best. It is real only if a pattern comes of it.
+        return (view if view.lattice or not slopes.any() else plain._tilted(overview, 0, 0))._levelled()
+
+    @property
+    def warp(self) -> Warp | None:
+        """None if the view is the photograph itself."""
+        if not any(self.tilt) and np.array_equal(self.skew, np.eye(2)):
+            return None
+        (height, width), lens = self.size, max(self.size)
+        slopes = np.tan(np.radians(self.tilt[:2]))
+        # The middle of the photograph keeps its area.
+        axes = slant.plane_axes(slopes) @ self.skew * math.sqrt(math.hypot(*slopes, 1)) / lens
+        camera = np.array([[lens, 0, height / 2], [0, lens, width / 2], [0, 0, 1]])
+        matrix = camera @ np.column_stack([axes, [0, 0, 1]])
+        rows, columns = np.meshgrid(np.linspace(0, height, 65), np.linspace(0, width, 65))
+        seen = np.linalg.solve(matrix, np.stack([rows.ravel(), columns.ravel(), np.ones(rows.size)]))
+        seen = seen[:, seen[2] > 1 / FURTHEST]
+        low, high = (bound(seen[:2] / seen[2], 1).round() for bound in (np.min, np.max))
+        box = Box(*map(int, low), *map(int, np.maximum(high, low + 1)))
+        return Warp(matrix, box.size, self.size, FURTHEST).cropped(box)
+
+    def scaled(self, factor: float) -> Warp | None:
+        """The warp to the view at another size."""
+        return self.warp if factor == 1 else (self.warp or Warp.resizing(self.size, self.size)).scaled(factor)
+
+    def stretched_to(self, tile: tuple[float, float], wraps: tuple[bool, bool]) -> View:
+        """The view in which a `tile` holds a whole number of repeats."""
+        skew = np.eye(2)
+        for axis in np.flatnonzero(wraps).tolist() if self.lattice and not self.rigid else ():
+            step = self.lattice.closing_step(axis, tile[axis], (1 - STRETCH, 1 + STRETCH), LEAN, thrift=3)
+            if np.abs(step / tile[axis] - skew[:, axis]).max() > LEAST_STRETCH:
+                skew[:, axis] = step / tile[axis]
+        return self._skewed(skew)
+
+    def whole_repeats(self, wraps: tuple[bool, bool]) -> Box:
+        """The largest part of the view that the photograph fills, cut down to a whole number of repeats."""
+        box = _largest_box(warp) if (warp := self.warp) else Box.of(self.size)
+        height, width = (
+            round(self.lattice.closing_step(axis, side, (LEAST_CROP, 1), 0, thrift=1)[axis])
+            if self.lattice and wraps[axis]
+            else side
+            for axis, side in enumerate(box.size)
+        )
+        return Box.of((height, width)).moved(
+            box.top + (box.size[0] - height) // 2, box.left + (box.size[1] - width) // 2
+        )
+
+    def _tilted(self, overview: Overview, down: float, across: float) -> View:
+        view = replace(self, tilt=(down + 0.0, across + 0.0, 0.0))
+        if warp := view.warp:
+            cell = max(1, round(math.sqrt(math.prod(self.size)) / lattice.SIDE))
+            matrix = (
+                np.diag([1 / overview.cell, 1 / overview.cell, 1]) @ warp.matrix @ np.diag([cell, cell, 1])
+            )
+            size = max(warp.size[0] // cell, 1), max(warp.size[1] // cell, 1)
+            small = Warp(matrix, size, size_of(overview.weights), FURTHEST)
+            planes = np.moveaxis(small.apply(np.moveaxis(overview.planes, 0, -1), alpha=False), -1, 0)
+            overview = Overview(planes, small.covered() * small.nearest(overview.weights), cell)
+        return replace(view, lattice=Lattice.of(overview))
+
+    def _levelled(self, turn: float | None = None) -> View:
+        """Turned clockwise: by the given angle, or by that which brings the strongest rows onto an axis."""
+        leans = np.degrees(np.arctan2(*self.lattice.waves.T[::-1]))
+        off_axis = round(float((leans[0] + 45) % 90 - 45), 1) if self.lattice else 0.0
+        if turn is None:
+            steep = math.hypot(*self.tilt[:2]) > STEEP
+            wanted = (any(self.tilt) or abs(off_axis) >= NEARLY_LEVEL[0]) and (
+                steep or abs(off_axis) <= NEARLY_LEVEL[1]
+            )
+            turn = off_axis if wanted else 0.0
+        cosine, sine = math.cos(math.radians(turn)), math.sin(math.radians(turn))
+        view = replace(self, tilt=(self.tilt[0], self.tilt[1], turn + 0.0))._skewed(
+            np.array([[cosine, -sine], [sine, cosine]])
+        )
+        crossing = np.flatnonzero(np.abs((leans - leans[:1]) % 180 - 90) < NEARLY_SQUARE)
+        if not (any(self.tilt) and len(crossing) and abs(turn - off_axis) < NEARLY_LEVEL[0]):
+            return view
+        wave, shear = view.lattice.waves[crossing[0]], np.eye(2)
+        axis = np.abs(wave).argmax()
+        shear[axis, 1 - axis] = -wave[1 - axis] / wave[axis]
+        return view._skewed(shear)
+
+    def _skewed(self, skew: Array) -> View:
+        return replace(self, skew=self.skew @ skew, lattice=self.lattice.seen_through(skew))
+
+
+def _largest_box(warp: Warp) -> Box:
+    """Within what the photograph covers. That is convex, so a box fits if its first and last rows do."""
+    rough = warp.resized((min(warp.size[0], 256), min(warp.size[1], 1024)))
+    covered = rough.covered()
+    # A cell counts only if its neighbours do: the test is of their middles.
+    lefts = covered.argmax(1) + 1
+    rights = lefts + covered.sum(1) - 2
+    left, right, rows = (
+        np.maximum.outer(lefts, lefts),
+        np.minimum.outer(rights, rights),
+        np.arange(len(lefts)),
+    )
+    areas = (rows - rows[:, None] - 1).clip(0) * (right - left).clip(0)
+    if not areas.any():
+        raise QuiltError(
+            "Straightened, nothing is left of the picture. Use smaller angles, or a larger picture."
+        )
+    top, bottom = np.unravel_index(areas.argmax(), areas.shape)
+    down, across = np.divide(warp.size, rough.size)
+    return Box(
+        math.ceil((top + 0.5) * down),
+        math.ceil(left[top, bottom] * across),
+        int((bottom + 0.5) * down),
+        int(right[top, bottom] * across),
+    )

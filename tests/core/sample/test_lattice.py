@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from quiltcore.sample.lattice import SIDE, Lattice
+from quiltcore.sample.overview import Overview
+from tests.core.textures import bricks, clouds, photographed, shelves, vignetted
+
+
+def lattice(picture):
+    return Lattice.of(Overview.of(picture, np.ones(picture.shape[:2], bool), None, SIDE))
+
+
+def test_rows_and_columns_are_found_only_where_they_are():
+    assert lattice(shelves()).cell == pytest.approx([32, 0], abs=1)
+    assert lattice(shelves().T).cell == pytest.approx([0, 32], abs=1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_clouds_have_none(seed):
+    assert not lattice(clouds(seed=seed, radius=1 + seed))
+
+
+@pytest.mark.parametrize("turn", [0, 17, 45, 70])
+def test_it_is_found_at_any_angle_and_in_any_light(turn):
+    found = lattice(vignetted(photographed(0, 0, turn)))
+    assert found.repeat == pytest.approx(30, abs=0.5)
+    lean = np.degrees(np.arctan2(*found.waves[0]))
+    assert abs((lean - turn + 45) % 90 - 45) < 0.5
+
+
+def test_two_samples_share_only_rows_that_are_spaced_alike():
+    assert lattice(shelves(32)).shared_with(lattice(shelves(32)[5:])).repeat == pytest.approx(32, abs=1)
+    assert not lattice(shelves(32)).shared_with(lattice(shelves(32).T))
+    assert not lattice(bricks()).shared_with(lattice(clouds()))
