@@ -165,7 +165,7 @@ class Quilt:
             blend=(self._settings if blend is None else given).blend * bool(retouch),
             smooth=(self._settings if smooth is None else given).smooth * bool(retouch),
             exact=not retouch,
-            even_light=self._settings.even_light if relight else 0,
+            relight=relight,
             level=relight and retouch,
             shading=self._shading if relight else None,
             normal_map=normal_map,

@@ -1,56 +1,83 @@
-"""Keep a sample's rows evenly spaced and in line.
+"""Keep a pattern on its lattice.
 
 An overlap narrower than a row may hold nothing that tells where in the row it lies. So each position
-gets a phase, how far into a row it is, and should be in step with its neighbours.
+gets a phase in each of the lattice's waves, and should be in step with its neighbours.
 """
 
 from __future__ import annotations
-
-import math
 
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
+from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Candidates, Rule
 from quiltcore.filters import block_means, box_sum
+from quiltcore.options import Pair
+from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
-CELLS_PER_PERIOD = 8
-GAIN = 1  # a quarter of a row off then costs as much as an overlap of unrelated pixels
+CELLS_PER_PERIOD = 5
+LEAST_REPEATS = 2  # over which a phase is measured
+GAIN = 1.5
 
 
-class Rows(Rule):
-    """Rows that follow each other along one `axis`, so columns if that is 1."""
+class InStep(Rule):
+    def __init__(self, sample: Sample, shape: Shape, variety: float, lattice: Lattice, tile: Array) -> None:
+        """`tile` is the canvas's length along each axis that wraps, and 0 along any other."""
+        self._weights = (GAIN * lattice.weights).astype(np.float32)
+        self._turns = (2 * np.pi * lattice.waves).astype(np.float32)
+        # Around a tile each wave must close, so any remainder is shared among all its seams.
+        lengths = np.maximum(tile, 1)
+        closed = np.where(tile, np.rint(lattice.waves * lengths) / lengths, lattice.waves)
+        self._canvas_turns, self._wraps = (2 * np.pi * closed).astype(np.float32), any(tile)
+        self._origin = np.zeros(len(closed), np.complex64)
 
-    def __init__(self, sample: Sample, shape: Shape, variety: float, axis: int, period: int) -> None:
-        patch = shape.patch
-        self._axis, self._turn = axis, np.float32(2 * math.pi / period)
-        side = max(1, period // CELLS_PER_PERIOD)
+        side = max(1, int(lattice.periods.min() / CELLS_PER_PERIOD))
         cell = (side, side)
-        tones = block_means(sample.features[:3], cell) * (block_means(sample.usable, cell) == 1)
-        along = (np.indices(tones.shape[1:])[axis] + 0.5) * side * self._turn
-        # Over whole periods, a plain tone adds nothing to the wave.
-        radius = np.array(patch) // (2 * side)
-        radius[axis] = max(1, patch[axis] // period) * period // (2 * side)
-        cosine, sine = (box_sum(tones * wave(along), tuple(radius)) for wave in (np.cos, np.sin))
-        strongest = np.hypot(cosine, sine).sum((1, 2)).argmax()
-        # Perspective bends rows, so the phase strays from that of evenly spaced ones.
-        self._strays = CoarseMap(np.arctan2(-sine[strongest], cosine[strongest]), cell, patch)
+        usable = block_means(sample.usable, cell) == 1
+        tones = block_means(sample.features[:2], cell) * usable
+        down, across = (np.maximum(shape.patch, LEAST_REPEATS * lattice.cell) // (2 * side)).astype(int)
+        # Perspective and age bend rows, so the phase strays from that of evenly spaced ones.
+        self._strays = [
+            CoarseMap(_strays(tones, usable, turn * side, (down, across)), cell, shape.patch)
+            for turn in self._turns
+        ]
 
     def cost(self, candidates: Candidates) -> Array:
         """0 in step with the neighbours. It fades if they disagree."""
-        positions, neighbours = candidates.positions, candidates.neighbours
-        theirs = self._phase(np.moveaxis(neighbours.positions, -1, 0))
-        votes = np.exp(1j * (theirs - self._turn * neighbours.offsets[:, self._axis])) * neighbours.laid
-        wanted = votes.sum(1, keepdims=True) / neighbours.counts
-        return (
-            GAIN
-            * candidates.weight
-            * np.abs(wanted)
-            * (1 - np.cos(self._phase(positions) - np.angle(wanted)))
-        )
+        wanted = self._wanted(candidates.neighbours)[..., None]
+        misses = 1 - np.cos(self._phases(candidates.positions) - np.angle(wanted))
+        return candidates.weight * np.einsum("w,wnk->nk", self._weights, np.abs(wanted) * misses)
 
-    def _phase(self, positions: Array) -> Array:
-        return self._strays.at(positions) + self._turn * positions[self._axis]
+    def record(self, positions: Array, neighbours: Neighbours) -> None:
+        if self._wraps and not self._origin.any() and len(positions):
+            phases = self._phases(positions[0].astype(np.float32))
+            self._origin = np.exp(1j * (phases - _dot(self._canvas_turns, neighbours.places[0])))
+
+    def _wanted(self, neighbours: Neighbours) -> Array:
+        """The mean of the votes for each wave's phase, as (waves, count). A tile's first patch votes too."""
+        theirs = self._phases(np.moveaxis(neighbours.positions, -1, 0))
+        votes = np.exp(1j * (theirs - _dot(self._canvas_turns, neighbours.offsets.T)[:, None]))
+        wanted = (votes * neighbours.laid).sum(2) / neighbours.counts[:, 0]
+        if self._wraps:
+            wanted += self._origin[:, None] * np.exp(1j * _dot(self._canvas_turns, neighbours.places.T))
+        return (wanted / (1 + self._wraps)).astype(np.complex64)
+
+    def _phases(self, positions: Array) -> Array:
+        """From (2, ...) to (waves, ...)."""
+        return _dot(self._turns, positions) + np.stack([strays.at(positions) for strays in self._strays])
+
+
+def _dot(turns: Array, positions: Array) -> Array:
+    return np.einsum("wa,a...->w...", turns, positions.astype(np.float32))
+
+
+def _strays(tones: Array, usable: Array, turn: Array, radius: Pair) -> Array:
+    """The phase of a wave around each cell, less that of a regular one."""
+    rows, columns = (np.arange(length, dtype=np.float32) + 0.5 for length in usable.shape)
+    along = np.add.outer(rows * turn[0], columns * turn[1])
+    cosine, sine = (box_sum(tones * wave(along), radius) for wave in (np.cos, np.sin))
+    strongest = (np.hypot(cosine, sine) * usable).sum((1, 2)).argmax()
+    return np.arctan2(-sine[strongest], cosine[strongest])

@@ -14,6 +14,7 @@ FAR_AWAY = -1e6
 class Neighbours(NamedTuple):
     """The patches within two steps, in those directions where any place of the wave has one."""
 
+    places: Array  # on the canvas, (count, 2)
     laid: Array  # (count, directions)
     positions: Array  # in the atlas, (count, directions, 2); far away where none is laid
     offsets: Array  # from a place to its neighbour on the canvas, (directions, 2)
@@ -31,7 +32,9 @@ class Neighbours(NamedTuple):
 
     def of(self, part: slice) -> Neighbours:
         """Those of some of the places."""
-        return Neighbours(self.laid[part], self.positions[part], self.offsets, self.adjacent)
+        return Neighbours(
+            self.places[part], self.laid[part], self.positions[part], self.offsets, self.adjacent
+        )
 
 
 def nearest(positions: Array, others: Array, unit: Array) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
@@ -68,11 +68,22 @@ class Run:
             return [work(*call) for call in calls]
         return list(self._pool.map(work, *zip(*calls)))
 
-    def recall(self, name: Hashable, options: Sequence[str], measure: Callable[[], Result]) -> Result:
-        """What `measure` gives, or gave in an earlier job on the same memo. Only `options` matter."""
+    def each(self, work: Callable[..., Result], items: Iterable[Any]) -> list[Result]:
+        """As the built-in `map`, on the threads."""
+        return list(self._pool.map(work, items))
+
+    def recall(
+        self, name: Hashable, options: Sequence[str], measure: Callable[[], Result], *given: Hashable
+    ) -> Result:
+        """What `measure` gives, or gave in an earlier job on the same memo.
+
+        It may depend on the named `options`, and on what is `given`.
+        """
         if self._memo is None:
             return measure()
-        return self._memo.recall(name, tuple(getattr(self.settings, option) for option in options), measure)
+        return self._memo.recall(
+            name, (*(getattr(self.settings, option) for option in options), *given), measure
+        )
 
     def show(self, sample: Sample, canvas: Canvas) -> None:
         """Let the caller watch a canvas under way."""

@@ -24,7 +24,7 @@ def neighbours_of(places: Array, shape: Shape, canvas: Canvas, atlas_width: int)
     laid = found >= 0
     positions = np.where(laid[..., None], np.stack(np.divmod(found, atlas_width), -1) - middle, FAR_AWAY)
     return Neighbours(
-        laid, positions.astype(np.float32), offsets[wanted].astype(np.float32), _ADJACENT[wanted]
+        places, laid, positions.astype(np.float32), offsets[wanted].astype(np.float32), _ADJACENT[wanted]
     )
 
 

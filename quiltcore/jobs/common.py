@@ -58,7 +58,7 @@ def sources_of(
     masks, warps = sample_masks(sample_mask, samples), warps or [None] * len(samples)
     check_sample_pixels(sum(math.prod(warp.size) for warp in warps if warp))
     return [
-        whole_source(first + number, sample, mask, run.settings, run.alpha, warp)
+        whole_source(first + number, sample, mask, run.settings, run.alpha, warp, run.each)
         for number, (sample, mask, warp) in enumerate(zip(samples, masks, warps))
     ]
 
@@ -107,7 +107,6 @@ def smallest_side(sources: Sequence[Source]) -> Array:
 
 
 def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None, keeps_light: bool = False) -> Piece:
-    visible = [source.visible for source in sample.sources]
-    return Piece(
-        box or Box.of(canvas.size), canvas, sample.atlas, sample.usable, visible, keeps_light, sample.levelled
-    )
+    visible, evenings = zip(*((source.visible, source.evening) for source in sample.sources))
+    box = box or Box.of(canvas.size)
+    return Piece(box, canvas, sample.atlas, sample.usable, visible, evenings, keeps_light, sample.levelled)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.continuing import NoContinuing
+from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.repeated_offsets import RepeatedOffsets
-from quiltcore.choice.rows import Rows
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tone import UsualTone
 from quiltcore.choice.wear import Wear
@@ -22,7 +22,8 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.grain import grain_of
+from quiltcore.sample.grain import Grain
+from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source
 from quiltcore.search.effort import BRISK, CAREFUL, QUICK
 from quiltcore.shape import Shape
@@ -32,7 +33,6 @@ OVERLAP_SHARE = 0.19  # of the patch
 VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
 VAST_SHRINK = 0.58
 REGULAR_SHRINK = 0.85
-OFFSETS_IN_ROWS = 0.3  # any stronger, and a row breaks here and there
 LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
 DRIFTS = (0.1, 0.5)
 DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
@@ -43,10 +43,11 @@ WIDE_OVERLAP = 0.22  # of the patch
 
 
 class Plan:
-    def __init__(self, settings: Settings, sources: Sequence[Source], size: Pair, alpha: bool | None) -> None:
+    def __init__(self, settings: Settings, sources: Sequence[Source], grain: Grain, size: Pair) -> None:
         self._settings, self._sources, self._size = settings, sources, size
         self._sides = smallest_side(sources)
-        self._grain = grain_of(sources, alpha)
+        self._grain = grain
+        self._lattice = reduce(Lattice.shared_with, (source.lattice for source in sources))
         # From 0 to 1. A vast result is seen from afar, where the eye finds repeats and misses seams.
         side = math.sqrt(math.prod(size))
         zoom = side / math.sqrt(self._sides.prod())
@@ -64,23 +65,22 @@ class Plan:
         return within_tile(shape, self._size, self._settings.wraps)
 
     def spec(self, shape: Shape) -> MatchSpec:
-        rules: list[RuleMaker] = [NearbyRepeats, NoContinuing, Wear]
+        rules: list[RuleMaker] = [NearbyRepeats, Wear]
+        # Where few positions are in step, carrying a neighbour on may be the only way to stay so.
+        if not self._lattice or (self._sides - shape.patch >= 2 * self._lattice.cell).any():
+            rules.append(NoContinuing)
         if not self._settings.variety or self._settings.method != "cut":
             return MatchSpec(QUICK, rules)
-        rows, columns = periods = self._grain.row_period.tolist()
         # An overlap that holds a whole period keeps its rows in line by itself.
-        rules += [
-            partial(Rows, axis=axis, period=period)
-            for axis, period in enumerate(periods)
-            if period > shape.overlap[axis]
-        ]
+        if lattice := self._lattice.coarser_than(0.75 * min(shape.overlap)):
+            rules.append(partial(InStep, lattice=lattice, tile=np.multiply(self._size, self._settings.wraps)))
         if self._banding:
             rules.append(partial(UsualTone, gain=self._banding))
         if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
             return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
-        if gain := self._vastness * (OFFSETS_IN_ROWS if rows or columns else 1):
-            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
+        if self._vastness and not self._lattice:
+            rules.append(partial(RepeatedOffsets, gain=self._vastness))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
         return MatchSpec(BRISK if wide else CAREFUL, rules, overhang=self._overhang(shape))
@@ -96,11 +96,13 @@ class Plan:
         # In a sample that drifts, large patches would show as a grid.
         preferred_patch = self._sides * PATCH_SHARE * _mix(1, DRIFT_SHRINK, self._drift)
         # Smaller patches repeat less. But a regular texture is meant to repeat, and each seam may break it.
-        shrink = _mix(1, REGULAR_SHRINK if grain.regular else VAST_SHRINK, self._vastness)
-        least = np.maximum(LEAST_FEATURES * grain.feature.min(), LEAST_PERIODS * grain.row_period)
+        shrink = _mix(1, REGULAR_SHRINK if grain.regular or self._lattice else VAST_SHRINK, self._vastness)
+        least = np.maximum(LEAST_FEATURES * grain.feature.min(), LEAST_PERIODS * self._lattice.cell)
         ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
         # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
-        sliding = (self._sides - grain.period) / (1 - OVERLAP_SHARE)
+        sliding = (self._sides - np.maximum(grain.period, self._lattice.cell).clip(0, self._sides / 2)) / (
+            1 - OVERLAP_SHARE
+        )
         return np.min([preferred_patch, np.maximum(preferred_patch * shrink, least), ample, sliding], 0)
 
     def _fitted(self, patch: Array) -> Array:

@@ -6,20 +6,24 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from quiltcore.arrays import as_pictures, in_common_format
+from quiltcore.arrays import Array, as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
-from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
+from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
+from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.synthesis_plan import Plan
 from quiltcore.keywords import SynthesizeOptions, listing_options
-from quiltcore.options import as_pair, settings_for
+from quiltcore.options import Pair, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.grain import grain_of
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
+from quiltcore.sample.source import Source
+from quiltcore.sample.view import View
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -62,22 +66,42 @@ def synthesize(
     check_result(result_size, samples[0], working_bytes=4)
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        sources = with_maps(
-            sources_of(run, samples, sample_mask, warps=scaling(samples, float(settings.scale))),
-            further_maps(maps, samples),
+        views = views_of(run, samples, sample_mask)
+        tile = result_size if any(settings.wraps) else None
+        sources = run.recall(
+            "sources", CORRECTING, lambda: _sources(run, samples, sample_mask, maps, views, tile), tile
         )
         check_shape(settings, sources)
         if settings.method == "pixel":
             check_duration(math.prod(result_size), sources, settings)
         run.begin(1)
-        plan = Plan(settings, sources, result_size, alpha)
+        grain = run.recall("grain", CORRECTING, lambda: grain_of(sources, alpha), tile)
+        plan = Plan(settings, sources, grain, result_size)
         shape = plan.shape()
         spec = plan.spec(shape)
-        prepared = prepare(sources, settings, alpha, spec.overhang)
+        prepared = run.recall(
+            "prepared",
+            MATCHING,
+            lambda: prepare(sources, settings, alpha, spec.overhang),
+            tile,
+            spec.overhang,
+        )
         canvas = Canvas.blank(result_size, settings.wraps)
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
         else:
             layout = plan.layout(canvas, shape, spec)
             laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
-        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], Stats.of(shape, [laid]))
+        stats = Stats.of(shape, [laid], tilt=views[0].tilt, scale=float(settings.scale))
+        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats)
+
+
+def _sources(
+    run: Run, samples: Sequence[Array], sample_mask: Any, maps: Any, views: Sequence[View], tile: Pair | None
+) -> list[Source]:
+    scale = float(run.settings.scale)
+    if tile:
+        views = [view.stretched_to((tile[0] / scale, tile[1] / scale), run.settings.wraps) for view in views]
+    sources = sources_of(run, samples, sample_mask, warps=[view.scaled(scale) for view in views])
+    sources = with_maps(sources, further_maps(maps, samples))
+    return [corrected(run, source, view) for source, view in zip(sources, views)]

@@ -16,15 +16,18 @@ from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.run import Progress, Run, Watch
-from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
-from quiltcore.jobs.sizing import check_shape, choose_shape
+from quiltcore.filters import spread
+from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
+from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
+from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.keywords import TileableOptions, listing_options
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
-from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.sample.source import Source, visible_pixels, whole_source
+from quiltcore.sample.view import View
 from quiltcore.search.effort import THOROUGH
 
 if TYPE_CHECKING:
@@ -51,7 +54,8 @@ def make_tileable(
 ) -> Quilt:
     """Requilt a band along the edges of `image`, half a patch wide, so that it repeats without a joint.
 
-    The other arguments are as in `synthesize`.
+    With `straighten` or `scale`, the tile has another size than `image`. The other arguments
+    are as in `synthesize`.
 
     >>> photo = np.random.default_rng(0).random((80, 80))
     >>> tile = make_tileable(photo, seed=1).image
@@ -60,40 +64,56 @@ def make_tileable(
     """
     settings = settings_for("tileable", options)
     image = as_picture(image, "image")
-    size = size_of(image)
-    check_result(size, image, working_bytes=8)
+    check_result(size_of(image), image, working_bytes=8)
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        [copied] = sources_of(run, [image], sample_mask)
-        usable = np.zeros(size, bool)
-        usable[copied.crop.box.slices] = copied.usable
-        # Every pixel stays in sight, since every pixel may stay in the result.
-        visible = visible_pixels(image, None, "keep", alpha)
-        sources = with_maps(
-            [Source(Crop(0, Box.of(size)), image, visible, usable)], further_maps(maps, [image])
+        [view] = views_of(run, [image], sample_mask)
+        source, tile, ill_lit = run.recall(
+            "source", CORRECTING, lambda: _source(run, image, sample_mask, maps, view)
         )
+        sources, size = [source], tile.size
         check_shape(settings, sources)
-        shape = choose_shape(
-            settings, sources, np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_PATCH), OVERLAP_SHARE
-        )
+        preferred_patch = np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_PATCH)
+        shape = choose_shape(settings, sources, preferred_patch, OVERLAP_SHARE)
+        shape = within_tile(shape, size, settings.wraps)
 
         menders = mending_shapes(settings, sources, MEND_SHARE * min(shape.patch))
         run.begin(0)
-        prepared = prepare(sources, settings, alpha, mending_margin(menders))
-        top, left = prepared.atlas.margin
+        margin = mending_margin(menders)
+        prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), margin)
+        top, left = tile.moved(*margin)[:2]
         canvas = Canvas(prepared.atlas.indices(size, top, left), settings.wraps)
         gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
-        canvas.source[_along_joints(size, settings.wraps, gaps)] = OPEN
+        canvas.source[_along_joints(size, settings.wraps, gaps) | ill_lit] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
+        if ill_lit.any():
+            canvas.fixed &= ~spread(ill_lit, shape.overlap, settings.wraps)
         spec = MatchSpec(THOROUGH, RULES, home=(top, left))
         laid = lay_inward(run, prepared, canvas, shape, menders, spec)
-        return Quilt(
-            run,
-            size,
-            [image],
-            [piece_of(prepared, Canvas(canvas.source, canvas.wraps))],
-            Stats.of(shape, [laid]),
-        )
+        stats = Stats.of(shape, [laid], tilt=view.tilt, scale=float(settings.scale))
+        return Quilt(run, size, [image], [piece_of(prepared, Canvas(canvas.source, canvas.wraps))], stats)
+
+
+def _source(run: Run, image: Array, sample_mask: Any, maps: Any, view: View) -> tuple[Source, Box, Array]:
+    """All of the view, the part of it that becomes the tile, and what of that is too ill lit to stay."""
+    scale = float(run.settings.scale)
+    warp, [mask] = view.scaled(scale), sample_masks(sample_mask, [image])
+    size = warp.size if warp else size_of(image)
+    check_result(size, image, working_bytes=8)
+    crop = Crop(0, Box.of(size), warp)
+    picture = warp.apply(image, run.alpha, run.each) if warp else image
+    covered = warp.covered() if warp else None
+    allowed = covered if mask is None else warp.covered(mask) if warp else mask
+    copied = whole_source(0, picture, allowed, run.settings, run.alpha)
+    usable = np.zeros(size, bool)
+    usable[copied.crop.box.slices] = copied.usable
+    # Every pixel stays in sight, since every pixel may stay in the result.
+    source = Source(crop, picture, visible_pixels(picture, covered, "keep", run.alpha), usable)
+    source = corrected(run, with_maps([source], further_maps(maps, [image]))[0], view)
+
+    top, left, bottom, right = (round(side * scale) for side in view.whole_repeats(run.settings.wraps))
+    tile = Box(top, left, max(bottom, top + 1), max(right, left + 1)) & crop.box
+    return source, tile, usable[tile.slices] & ~source.usable[tile.slices]
 
 
 def _along_joints(size: Pair, wraps: tuple[bool, bool], widths: Sequence[int]) -> Array:

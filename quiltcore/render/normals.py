@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from quiltcore.arrays import Array, full_scale
+from quiltcore.arrays import Array, full_scale, to_dtype
+from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
 from quiltcore.sample.atlas import Atlas
+from quiltcore.sample.warp import Warp
 
 CONVENTIONS = ("opengl", "directx")  # green points up, or down
 
 
 def turn_normals(stacked: Array, atlas: Atlas, convention: str) -> None:
     """Correct the red and green of each turned page, in place."""
-    if convention not in CONVENTIONS:
-        raise QuiltError(f"The normal map's convention cannot be {convention!r}. Use opengl or directx.")
-    if stacked.shape[2] < 2 or stacked.dtype.kind == "b":
-        raise QuiltError("A normal map needs numbers in a red and a green channel. Pass a colour picture.")
+    _check(stacked, convention)
     twice_zero = _twice_zero(stacked)
     for page in atlas.pages[1:]:
         vectors = stacked[page.box.slices][..., :2]
@@ -27,6 +28,40 @@ def turn_normals(stacked: Array, atlas: Atlas, convention: str) -> None:
                 vectors[..., channel] = twice_zero - vectors[..., channel]
         if page.turn.transposed:
             vectors[...] = vectors[..., ::-1].copy()
+
+
+def normals_after(warp: Warp, picture: Array, convention: str, exact: bool) -> Array:
+    """A map that has been through `warp`, with its vectors turned as its pixels were, and of unit length."""
+    _check(picture, convention)
+    angle = warp.turn if convention == "directx" else -warp.turn
+    if exact and abs(angle) < 1e-6:
+        return picture
+    zero = _twice_zero(picture) / 2
+    unit, result = zero or full_scale(picture), picture.copy()
+    for band in Box.of(picture.shape).bands():
+        vectors = (np.moveaxis(picture[band.slices][..., :3], -1, 0) - zero) / unit
+        vectors[:2] = np.einsum("ab,bhw->ahw", _rotation(angle), vectors[:2])
+        # Filtering shortens them. But a map packed in two channels has something else in the third.
+        if len(vectors) == 3 and _has_unit_vectors(picture, zero, unit):
+            vectors /= np.maximum(np.sqrt(np.square(vectors).sum(0)), 1e-6)
+        result[band.slices][..., :3] = np.moveaxis(to_dtype(vectors * unit + zero, picture.dtype), 0, -1)
+    return result
+
+
+def _rotation(angle: float) -> Array:
+    return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
+
+
+def _has_unit_vectors(picture: Array, zero: float, unit: float) -> bool:
+    some = (picture[:: len(picture) // 32 + 1, :: picture.shape[1] // 32 + 1, :3] - zero) / unit
+    return bool(0.6 < np.median(np.square(some).sum(-1)) < 1.1 and np.median(some[..., 2]) > 0)
+
+
+def _check(picture: Array, convention: str) -> None:
+    if convention not in CONVENTIONS:
+        raise QuiltError(f"The normal map's convention cannot be {convention!r}. Use opengl or directx.")
+    if picture.shape[2] < 2 or picture.dtype.kind == "b":
+        raise QuiltError("A normal map needs numbers in a red and a green channel. Pass a colour picture.")
 
 
 def _twice_zero(stacked: Array) -> int:

@@ -11,6 +11,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.sample.atlas import Atlas
+from quiltcore.sample.light import Evening
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Piece:
     atlas: Atlas
     usable: Array  # in the atlas
     visible: Sequence[Array]  # for each of the atlas's crops
+    evenings: Sequence[Evening | None]  # likewise
     keeps_light: bool = False  # the first crop is the picture around, whose light the new pixels take on
     levelled: bool = False
 

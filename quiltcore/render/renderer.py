@@ -14,10 +14,10 @@ from quiltcore.errors import QuiltError, pixels
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
 from quiltcore.render.level import Levelling
-from quiltcore.render.normals import turn_normals
+from quiltcore.render.normals import normals_after, turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.retouch import retouched
-from quiltcore.sample.light import Relight
+from quiltcore.sample.light import Light, Relight
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Finish:
     blend: int = 0
     smooth: int = 0
     exact: bool = False  # whether a warp must keep to the values that the map has
-    even_light: float = 0
+    relight: bool = False
     level: bool = False
     shading: Array | None = None  # a factor for each pixel of the result
     normal_map: str | None = None
@@ -94,15 +94,18 @@ class _Painter:
             crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
             for crop in piece.atlas.crops
         ]
-        self._local_light = None
-        if finish.even_light:
-            lights = [
-                Relight.evening(crop, visible, finish.even_light, finish.alpha)
-                for crop, visible in zip(crops, piece.visible)
+        if finish.normal_map is not None:
+            crops = [
+                normals_after(crop.warp, pixels, finish.normal_map, finish.exact) if crop.warp else pixels
+                for crop, pixels in zip(piece.atlas.crops, crops)
             ]
-            crops = [light.apply(crop, finish.alpha) for crop, light in zip(crops, lights)]
-            if piece.keeps_light:
-                self._local_light = lights[0].within(piece.box.within(piece.atlas.crops[0].box)).inverse()
+        self._local_light = None
+        for number, evening in enumerate(piece.evenings if finish.relight else ()):
+            if evening:
+                light = Light.of(crops[number], piece.visible[number], evening, finish.alpha)
+                crops[number] = light.taken_from(crops[number], finish.alpha)
+                if piece.keeps_light and not number:
+                    self._local_light = light.within(piece.box.within(piece.atlas.crops[0].box)).inverse()
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)

@@ -17,9 +17,6 @@ SURVEY_SIDE = 128
 UNRELATED = 0.15  # the correlation at which two pixels belong to different features
 REPEATS = 0.3  # how far the correlation must rise again, for a period
 FEWEST_PERIODS = 2.3  # in a sample. With fewer, any two blobs would pass for a pattern
-EVEN_ROWS = 0.5  # the least correlation between one row and the next
-PLAIN_ROWS = 0.08  # the least share of the variance that a wave of their period explains
-ALIKE = 0.9  # the least ratio of two sources' periods that count as one
 
 
 class Grain(NamedTuple):
@@ -27,7 +24,6 @@ class Grain(NamedTuple):
 
     feature: Array
     period: Array
-    row_period: Array  # as `period`, but only of straight rows, or columns, that cross the whole sample
     drift: float  # the share of the variance that lies in slow changes across the sample
     regular: bool  # whether it has a period, too often to be an accident, or straight lines that cross it
 
@@ -35,12 +31,8 @@ class Grain(NamedTuple):
 def grain_of(sources: Sequence[Source], alpha: bool | None) -> Grain:
     """The coarsest grain among the sources that may be copied."""
     grains = [_grain(source, alpha) for source in sources if source.usable.any()]
-    features, periods, row_periods, drifts, regulars = zip(*grains)
-    # Rows can be kept in line only if all sources space them alike.
-    alike = np.min(row_periods, 0) >= ALIKE * np.max(row_periods, 0)
-    return Grain(
-        np.max(features, 0), np.max(periods, 0), np.max(row_periods, 0) * alike, max(drifts), all(regulars)
-    )
+    features, periods, drifts, regulars = zip(*grains)
+    return Grain(np.max(features, 0), np.max(periods, 0), max(drifts), all(regulars))
 
 
 def _grain(source: Source, alpha: bool | None) -> Grain:
@@ -57,25 +49,13 @@ def _grain(source: Source, alpha: bool | None) -> Grain:
     # Light is no feature.
     tones = (tones - blur(tones, max(weights.shape) // 4, weights, rounds=1)) * weights
     views = [(tones.swapaxes(-1, axis), weights.swapaxes(-1, axis)) for axis in (-2, -1)]
-    measures = [(*_measure(_correlation(*view)), _row_period(*view)) for view in views]
-    feature, period, row_period = np.transpose(measures) * skips * block
+    measures = [_measure(_correlation(*view)) for view in views]
+    feature, period = np.transpose(measures) * skips * block
     drift = max(0, 1 - float(np.square(tones).sum()) / max(variance, 1e-12))
     sides = source.usable.shape
     periodic = ((period > 0) & (period * FEWEST_PERIODS <= sides)).any()
     lined = (feature >= sides).any() and feature.min() < min(sides) / 2
-    return Grain(feature, period, row_period, drift, bool(periodic or lined))
-
-
-def _row_period(tones: Array, weights: Array) -> int:
-    """The period along the last axis that is left when the other is summed away, if it stands out."""
-    profile, counts = tones.sum(-2), weights.sum(-2)
-    correlation = _correlation(profile, counts)
-    period = _measure(correlation)[1]
-    if not period or period * FEWEST_PERIODS > len(counts) or correlation[period] < EVEN_ROWS:
-        return 0
-    wave = (profile * np.exp(2j * np.pi / period * np.arange(len(counts)))).sum(-1)
-    share = 2 * np.square(np.abs(wave)).sum() / (counts.sum() * np.square(tones).sum())
-    return period if share > PLAIN_ROWS else 0
+    return Grain(feature, period, drift, bool(periodic or lined))
 
 
 def _correlation(tones: Array, weights: Array) -> Array:

@@ -3,17 +3,83 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from quiltcore.arrays import Array, colours, has_alpha, opacity, size_of, to_dtype, working_dtype
 from quiltcore.boxes import Box
-from quiltcore.filters import block_means, blur, enlarge
+from quiltcore.filters import block_means, enlarge
+from quiltcore.options import Pair
+from quiltcore.sample.trend import trend
 
-CELLS = 32  # light is measured on a grid this fine
+CELLS, MOST_CELLS = 40, 128  # light is measured on a grid this fine: for a square, and along a strip
+TAKEN_A_CELL = 8  # pixels along its side
+BROADER = 2.2  # light changes the brightness within a shorter way than the colour, or the contrast
 MAX_GAIN = 2.5  # any more would mostly raise noise
 HUGE = 1e15  # its square still fits a float32
+
+
+class Evening(NamedTuple):
+    """How much of the light to take out. What changes within less than `reach` of the side is texture."""
+
+    amount: float
+    reach: float = 0.07
+
+
+@dataclass(frozen=True)
+class Light:
+    """What gives a picture the same mean and contrast throughout, on a grid of cells.
+
+    A shadow lowers both, but haze raises one and lowers the other, so each is measured.
+    """
+
+    gain: Array  # (1, rows, columns)
+    offset: Array  # (colours, rows, columns)
+    brightness: Array  # (rows, columns), against the usual
+    cell: int
+
+    @classmethod
+    def of(cls, picture: Array, visible: Array, evening: Evening, alpha: bool | None) -> Light:
+        side = max(math.sqrt(visible.size) / CELLS, max(visible.shape) / MOST_CELLS)
+        skip = math.ceil(side / TAKEN_A_CELL)
+        block, part = (math.ceil(side / skip),) * 2, np.s_[skip // 2 :: skip, skip // 2 :: skip]
+        if not visible[part].any():
+            block, part, skip = (math.ceil(side),) * 2, np.s_[:, :], 1
+        seen = visible[part] & (opacity(picture[part]) > 0 if has_alpha(picture, alpha) else True)
+        with np.errstate(over="ignore"):
+            planes = np.moveaxis(colours(picture[part], alpha), -1, 0).astype(np.float32)
+        planes = np.nan_to_num(planes).clip(-HUGE, HUGE) * seen
+        weights = block_means(seen, block)
+        sigma = max(evening.reach * math.sqrt(weights.size), 1)
+
+        def cell_means(values: Array) -> Array:
+            return block_means(values, block) / np.maximum(weights, 1e-6)
+
+        def usual(cells: Array) -> Array:
+            return (cells * weights).sum((-2, -1), keepdims=True) / max(weights.sum(), 1e-6)
+
+        means = cell_means(planes)
+        light, colour = trend(means, weights, BROADER * sigma), np.abs(usual(means)) + 1e-20
+        light += colour / colour.mean() * trend((means - light).mean(0), weights, sigma)
+        contrast = cell_means(np.abs(planes - enlarge(light, block, size_of(seen))).sum(0) * seen)
+        contrast = trend(contrast / (usual(contrast) + 1e-20) - 1, weights, BROADER * sigma) + 1
+        gain = contrast.clip(1 / MAX_GAIN, MAX_GAIN)[None] ** -evening.amount
+        offset = evening.amount * usual(means) + light * (1 - evening.amount - gain)
+        return cls(gain, offset, light.mean(0) / colour.mean(), skip * block[0])
+
+    def within(self, box: Box) -> Relight:
+        """For each pixel of a part of the picture."""
+        cell: Pair = (self.cell, self.cell)
+        gain, offset = (enlarge(each, cell, box.size, box[:2]) for each in (self.gain, self.offset))
+        return Relight(np.moveaxis(gain.clip(0.5 / MAX_GAIN), 0, -1), np.moveaxis(offset, 0, -1))
+
+    def taken_from(self, picture: Array, alpha: bool | None) -> Array:
+        result = np.empty_like(picture)
+        for band in Box.of(picture.shape).bands(1 << 16):
+            result[band.slices] = self.within(band).apply(picture[band.slices], alpha)
+        return result
 
 
 class Relight(NamedTuple):
@@ -21,37 +87,6 @@ class Relight(NamedTuple):
 
     gain: Array
     offset: Array | None = None
-
-    @classmethod
-    def evening(cls, picture: Array, visible: Array, amount: float, alpha: bool | None) -> Relight:
-        """What gives the `visible` pixels the same mean and contrast throughout.
-
-        A shadow lowers both, but haze raises one and lowers the other, so each is measured.
-        """
-        size = size_of(picture)
-        block = (math.ceil(size[0] / CELLS), math.ceil(size[1] / CELLS))
-        if has_alpha(picture, alpha):
-            visible = visible & (opacity(picture) > 0)
-        weights = block_means(visible, block)
-
-        def slow_part(values: Array) -> tuple[Array, float]:
-            means = block_means(np.where(visible, values, 0), block) / np.maximum(weights, 1e-6)
-            return _smooth(means, weights), float((means * weights).sum() / max(weights.sum(), 1e-6))
-
-        lights, averages, detail = [], [], np.zeros(size, np.float32)
-        for channel in np.moveaxis(colours(picture, alpha), -1, 0):
-            with np.errstate(over="ignore"):
-                values = np.nan_to_num(channel.astype(np.float32)).clip(-HUGE, HUGE)
-            light, average = slow_part(values)
-            lights.append(enlarge(light, block, size))
-            averages.append(average)
-            detail += np.abs(values - lights[-1])
-        contrast, usual = slow_part(detail)
-        gain = (
-            (usual / contrast.clip(usual / MAX_GAIN, usual * MAX_GAIN)) ** amount if usual else contrast + 1
-        )
-        gain = enlarge(gain, block, size).clip(1 / MAX_GAIN, MAX_GAIN)[..., None]
-        return cls(gain, amount * np.array(averages, np.float32) + np.stack(lights, -1) * (1 - amount - gain))
 
     def inverse(self) -> Relight:
         return Relight(1 / self.gain, None if self.offset is None else -self.offset / self.gain)
@@ -62,19 +97,11 @@ class Relight(NamedTuple):
     def apply(self, picture: Array, alpha: bool | None) -> Array:
         result = picture.copy()
         tones = colours(result, alpha)
+        gains, offsets = (np.broadcast_to(0 if each is None else each, tones.shape) for each in self)
+        # NumPy is several times quicker along a row than across three channels.
         with np.errstate(over="ignore"):
-            values = np.multiply(tones, self.gain, dtype=working_dtype(picture))
-            if self.offset is not None:
-                values += self.offset
-        tones[...] = to_dtype(values, picture.dtype)
+            for channel in range(tones.shape[2]):
+                values = np.multiply(tones[..., channel], gains[..., channel], dtype=working_dtype(picture))
+                values += offsets[..., channel]
+                tones[..., channel] = to_dtype(values, picture.dtype)
         return result
-
-
-def _smooth(means: Array, weights: Array) -> Array:
-    # A blur alone flattens a slope toward the edges, just where a tile must meet. So fit the slope first.
-    rows, columns = np.indices(means.shape)
-    terms = np.stack([np.ones(means.shape), rows - rows.mean(), columns - columns.mean()], -1)
-    trust = np.sqrt(weights).reshape(-1, 1)
-    fit = np.linalg.lstsq(terms.reshape(-1, 3) * trust, means.ravel() * trust[:, 0], rcond=None)[0]
-    slope = (terms * fit).sum(-1)
-    return (slope + blur(means - slope, CELLS // 12, weights, rounds=3)).astype(np.float32)

@@ -14,7 +14,8 @@ from quiltcore.limits import check_memory
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.atlas import TURNS, Atlas
 from quiltcore.sample.features import features_of
-from quiltcore.sample.light import Relight
+from quiltcore.sample.light import Evening
+from quiltcore.sample.lighting import evened
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
 
@@ -61,13 +62,11 @@ def prepare(
             f"Side by side, the samples span {area / 1e6:.0f} Mpx, which is too many. Use fewer flips, or "
             "samples of more similar shapes."
         )
+    if settings.even_light:
+        evening = Evening(settings.even_light)
+        sources = [source if source.evening else evened(source, evening, alpha) for source in sources]
     pictures = [source.picture for source in sources]
     visible = [source.visible for source in sources]
-    if settings.even_light:
-        pictures = [
-            Relight.evening(picture, mask, settings.even_light, alpha).apply(picture, alpha)
-            for picture, mask in zip(pictures, visible)
-        ]
     planes, shares = features_of(pictures, visible, settings, alpha, [source.maps for source in sources])
     usable = atlas.stack([source.usable for source in sources])
     levelled = settings.light == "auto" and not has_few_colours(sources[0].picture, visible[0], alpha)

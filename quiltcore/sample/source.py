@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from quiltcore.errors import QuiltError
 from quiltcore.filters import slide
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.atlas import Crop
+from quiltcore.sample.lattice import NO_LATTICE, Lattice
+from quiltcore.sample.light import Evening
 from quiltcore.sample.warp import Warp
 
 SOLID = 0.98  # of the sample's highest alpha
@@ -27,6 +30,8 @@ class Source:
     visible: Array
     usable: Array
     maps: Sequence[Array] = ()  # further maps of the material, cut as `picture` is
+    evening: Evening | None = None  # what has been done to `picture` since it was cut
+    lattice: Lattice = NO_LATTICE
 
 
 def visible_pixels(picture: Array, allowed: Array | None, transparency: str, alpha: bool | None) -> Array:
@@ -61,12 +66,13 @@ def whole_source(
     settings: Settings,
     alpha: bool | None,
     warp: Warp | None = None,
+    each: Callable[..., Any] = map,
 ) -> Source:
-    """A sample of its own, cropped to what may be copied."""
+    """A sample of its own, cropped to what may be copied. `each` may be a pool's `map`."""
     if allowed is not None and not allowed.any():
         raise QuiltError("The sample mask is empty. Mark the pixels that may be copied.")
     if warp:
-        picture, allowed = warp.apply(picture, alpha), warp.covered(allowed)
+        picture, allowed = warp.apply(picture, alpha, each), warp.covered(allowed)
         if not allowed.any():
             raise QuiltError("Scaled or straightened, the sample mask is too thin to copy from. Mark more.")
     usable = visible_pixels(picture, allowed, settings.transparency, alpha)

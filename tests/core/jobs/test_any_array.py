@@ -57,7 +57,7 @@ def options(job):
     known = options_for(job)
     any_of = {
         name: st.sampled_from(list(option.choices_for(job)))
-        if option.choices
+        if option.choices_for(job)
         else st.sampled_from([0, 0.4, 1])
         for name, option in known.items()
         if option.choices or option.kind == "float"
@@ -69,6 +69,9 @@ def options(job):
         "alpha": st.just(False),
     }
     any_of |= {"blend": st.integers(0, 3), "smooth": st.integers(0, 2)}
+    if "straighten" in known:
+        any_of["straighten"] |= st.sampled_from([(30, -10), (0, 0, 20), (75, 75)])
+        any_of["scale"] = st.sampled_from([0.01, 0.4, 1.7])
     names = st.lists(st.sampled_from(sorted(any_of)), max_size=4, unique=True)
     return names.flatmap(lambda chosen: st.fixed_dictionaries({name: any_of[name] for name in chosen}))
 
@@ -117,7 +120,8 @@ def test_fill(image, share, scattered, chosen):
 @given(pictures(), options("tileable"))
 def test_make_tileable(image, chosen):
     if quilt := attempt(make_tileable, image, **chosen):
-        assert (quilt.image.shape, quilt.image.dtype) == (image.shape, image.dtype)
+        size = quilt.shape if {"straighten", "scale"} & set(chosen) else image.shape[:2]
+        assert (quilt.image.shape, quilt.image.dtype) == (size + image.shape[2:], image.dtype)
 
 
 @pytest.mark.parametrize("dtype", DTYPES[1:])

@@ -6,7 +6,7 @@ from quiltcore.options import Settings
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.grain import grain_of
 from quiltcore.sample.source import Source, whole_source
-from tests.core.textures import bricks, clouds, noise, shelves
+from tests.core.textures import bricks, clouds, noise
 
 
 def grain(*pictures):
@@ -15,12 +15,8 @@ def grain(*pictures):
     return grain_of(sources, None)
 
 
-def test_rows_and_columns_are_found_only_where_they_are():
-    assert grain(shelves()).row_period.tolist() == [32, 0]
-    assert grain(shelves().T).row_period.tolist() == [0, 32]
+def test_bricks_are_regular_and_clouds_are_not():
     assert grain(bricks()).regular and not grain(clouds()).regular
-    assert not grain(clouds()).row_period.any()
-    assert not grain(shelves(32), shelves(24)).row_period.any()
 
 
 def test_the_grain_tells_each_axis_period():

@@ -1,0 +1,28 @@
+"""Tell which automatic corrections a picture would gain from."""
+
+from __future__ import annotations
+
+import math
+
+from quiltcore.arrays import Array
+from quiltcore.errors import QuiltError
+from quiltcore.options import Settings, options_for
+from quiltcore.sample.lighting import needed_evening
+from quiltcore.sample.source import whole_source
+from quiltcore.sample.view import View
+
+NOTICEABLE_TILT = 5  # degrees
+
+
+def would_help(job: str, picture: Array, alpha: bool | None = None) -> list[str]:
+    """Which of the options `light` and `straighten`, as "auto", would clearly change this job's sample."""
+    try:
+        source = whole_source(0, picture, None, Settings(), alpha)
+    except QuiltError:
+        return []
+    evening = needed_evening(source, alpha)
+    names = ["light"] if evening and evening.amount == 1 else []
+    if "straighten" in options_for(job):
+        tilt = View.of(source.picture, source.visible, alpha, "auto").tilt
+        names += ["straighten"] if math.hypot(*tilt) > NOTICEABLE_TILT else []
+    return names

@@ -1,0 +1,52 @@
+"""Make samples of photographs: straighten and scale them, find their lattices, and take their light out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, size_of
+from quiltcore.engine.run import Run
+from quiltcore.jobs.common import sample_masks
+from quiltcore.limits import check_sample_pixels
+from quiltcore.sample import lattice
+from quiltcore.sample.lattice import Lattice
+from quiltcore.sample.lighting import well_lit
+from quiltcore.sample.overview import Overview
+from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.sample.view import View
+
+# The options on which a corrected source depends, and its features too.
+CORRECTING = ("straighten", "scale", "light", "even_light", "transparency", "tile", "patch", "overlap")
+MATCHING = (*CORRECTING, "flips", "weights", "edges")
+
+
+def views_of(run: Run, photographs: Sequence[Array], sample_mask: Any) -> list[View]:
+    """How each is to be seen, by the option `straighten`."""
+    check_sample_pixels(sum(math.prod(size_of(each)) for each in photographs))
+
+    def view(photograph: Array, mask: Array | None) -> View:
+        if run.settings.straighten == "none":
+            return View.plain(size_of(photograph))
+        visible = visible_pixels(photograph, mask, run.settings.transparency, run.alpha)
+        return View.of(photograph, visible, run.alpha, run.settings.straighten)
+
+    masks = sample_masks(sample_mask, photographs)
+    return [
+        run.recall(("view", number), ["straighten", "transparency"], partial(view, *pair))
+        for number, pair in enumerate(zip(photographs, masks))
+    ]
+
+
+def corrected(run: Run, source: Source, view: View | None = None) -> Source:
+    """A source with its lattice, in the light that the options ask for. It was cut through `view`."""
+    if view is None or run.settings.straighten == "none":
+        found = Lattice.of(Overview.of(source.picture, source.usable, run.alpha, lattice.SIDE))
+    else:
+        found = view.lattice.seen_through(np.eye(2) / float(run.settings.scale))
+    return well_lit(replace(source, lattice=found), run.settings, run.alpha)

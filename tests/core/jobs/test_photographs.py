@@ -1,0 +1,158 @@
+"""What light, straighten and scale make of a photograph, in Synthesize and Make tileable."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+from quiltcore import Memo, make_tileable, synthesize
+from quiltcore.filters import block_means
+from quiltcore.jobs import photographs
+from quiltcore.jobs.advice import would_help
+from tests.core.textures import clouds, noise, photographed, vignetted
+
+AUTO = {"light": "auto", "straighten": "auto", "seed": 1}
+grow = partial(synthesize, size=(300, 300), tile=True)
+each_job = pytest.mark.parametrize("job", [grow, make_tileable], ids=["synthesize", "tileable"])
+
+
+def blotches(image):
+    return block_means(np.atleast_3d(image).mean(2), (40, 40)).std()
+
+
+def strongest_cycles(image):
+    """How many times the joints repeat down and across, and the share of the variance in such waves."""
+    power = np.abs(np.fft.fft2(image - image.mean())) ** 2
+    down, across = (line[1 : len(line) // 20].argmax() + 1 for line in (power[:, 0], power[0]))
+    return (
+        down,
+        across,
+        2
+        * (power[down : 6 * down : down, 0].sum() + power[0, across : 6 * across : across].sum())
+        / power.sum(),
+    )
+
+
+def pixel_bricks():
+    rows, columns = np.indices((16, 16))
+    mortar = (rows % 4 == 0) | ((columns + rows // 4 % 2 * 4) % 8 == 0)
+    palette = np.array([(200, 200, 190), (150, 60, 40), (170, 75, 50), (130, 50, 35)], np.uint8)
+    return palette[np.where(mortar, 0, 1 + noise((16, 16)) % 3)]
+
+
+@each_job
+def test_a_vignette_leaves_no_blotches_and_no_dark_edge(job):
+    even = clouds((200, 240), radius=1) // 2 + 60
+    assert blotches(job(vignetted(even), seed=1).image) > 6
+    image = job(vignetted(even), **AUTO).image
+    assert blotches(image) < 1.5
+    assert image.mean((0, 2)).std() < 2 and image.mean((1, 2)).std() < 2
+
+
+@each_job
+def test_an_evenly_lit_swatch_keeps_its_colours(job):
+    swatch = clouds((160, 160), radius=1)
+    quilt = job(swatch, **AUTO)
+    assert quilt.stats.tilt == (0, 0, 0)
+    assert np.abs(quilt.image - swatch[quilt.source].astype(float)).mean() < 2.5
+
+
+@each_job
+def test_glare_is_not_copied(job):
+    rows, columns = np.indices((200, 240))
+    glare = np.exp(-((rows - 100) ** 2 + (columns - 120) ** 2) / 25**2 / 2)
+    photo = (clouds((200, 240), radius=1) * 0.5 + 200 * glare[..., None]).clip(0, 255).astype(np.uint8)
+    assert glare[job(photo, **AUTO).source].max() < 0.6
+
+
+def test_a_large_pattern_keeps_its_contrast():
+    rows, columns = np.indices((240, 320))
+    checks = 90 + 35 * (rows % 100 < 40) + 35 * (columns % 100 < 40) + noise((240, 320)) // 16
+    image = synthesize(vignetted(checks.astype(np.uint8)), (400, 400), light="auto", seed=1).image
+    assert image.std() > 0.85 * checks.std()
+
+
+def test_a_given_even_light_wins():
+    photo = vignetted(clouds((200, 240), radius=1) // 2 + 60)
+    slight, automatic = (make_tileable(photo, **AUTO, even_light=amount).image for amount in (0.1, 0))
+    assert blotches(slight) > 3 * blotches(automatic)
+
+
+@each_job
+def test_pixel_art_stays_exact(job):
+    art = np.tile(pixel_bricks(), (6, 6, 1))
+    quilt = job(art, **AUTO)
+    np.testing.assert_array_equal(quilt.image, art[quilt.source])
+
+
+@pytest.mark.parametrize("angles", [(35, 0, 0), (-25, 20, 0), (0, 0, 6), (45, 10, 20)])
+@each_job
+def test_a_slanted_floor_becomes_a_tile_of_whole_level_repeats(job, angles):
+    quilt = job(photographed(*angles), **AUTO)
+    assert quilt.stats.tilt[:2] == pytest.approx(angles[:2], abs=2)
+    down, across, share = strongest_cycles(quilt.image)
+    assert share > 0.75
+    assert quilt.shape[0] / down == pytest.approx(quilt.shape[1] / across, rel=0.15)
+
+
+def test_the_angles_that_were_found_can_be_typed_in():
+    photo = photographed(35, 10, 5)
+    found = grow(photo, **AUTO)
+    np.testing.assert_array_equal(grow(photo, **AUTO | {"straighten": found.stats.tilt}).image, found.image)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_a_clear_slant_nothing_changes(seed):
+    photo = vignetted(clouds((200, 260), seed, radius=1 + 2 * seed))
+    np.testing.assert_array_equal(grow(photo, straighten="auto", seed=1).image, grow(photo, seed=1).image)
+
+
+def test_scale_is_filtered():
+    stripes = (np.arange(300) % 2 * 200 + np.zeros((300, 1))).astype(np.uint8)
+    assert np.ptp(synthesize(stripes, (64, 64), scale=0.3, seed=1).image) < 30
+    assert make_tileable(stripes, scale=0.3).shape == (90, 90)
+
+
+@each_job
+def test_maps_stay_aligned(job):
+    photo = photographed(30, 10, 5)
+    quilt = job(photo, **AUTO, scale=0.8)
+    inverse = quilt.render(255 - photo.astype(np.float32))
+    assert np.corrcoef(inverse.ravel(), quilt.image.ravel())[0, 1] < -0.98
+    assert set(np.unique(quilt.render(photo // 64 * 9, retouch=False))) <= {0, 9, 18, 27}
+
+
+@pytest.mark.parametrize(("convention", "green"), [("opengl", -1), ("directx", 1)])
+def test_normals_turn_with_their_pixels_and_keep_their_length(convention, green):
+    height = clouds((120, 120), radius=4, channels=1)[..., 0] / 20
+
+    def normals(height):
+        down, across = np.gradient(height)
+        vectors = np.dstack([-across, -down * green, np.ones(height.shape)])
+        return vectors / np.linalg.norm(vectors, axis=2, keepdims=True)
+
+    quilt = make_tileable(height, straighten=(0, 0, 30), seed=1)
+    turned = quilt.render(normals(height) / 2 + 0.5, normal_map=convention) * 2 - 1
+    assert np.linalg.norm(turned, axis=2) == pytest.approx(1, abs=1e-3)
+    unturned = quilt.render(normals(height))
+    misses = [np.median(np.abs(each - normals(quilt.image))[..., :2]) for each in (turned, unturned)]
+    assert misses[0] < misses[1] / 4
+
+
+@each_job
+def test_a_memo_spares_the_measuring_and_changes_nothing(job, monkeypatch):
+    photo, memo = vignetted(photographed(30)), Memo()
+    job(photo, **AUTO, memo=memo)
+    for options in ({"scale": 0.7}, {"light": "keep"}, {"flips": "both"}, {"straighten": "none"}, {}):
+        np.testing.assert_array_equal(
+            *(job(photo, **AUTO | options, memo=each).image for each in (memo, None))
+        )
+    monkeypatch.setattr(photographs, "View", None)
+    monkeypatch.setattr(photographs, "well_lit", None)
+    assert job(photo, **AUTO | {"seed": 2}, memo=memo).seed == 2
+
+
+def test_advice_names_only_what_would_help():
+    assert would_help("synthesize", clouds((160, 160))) == []
+    assert would_help("synthesize", vignetted(photographed(35))) == ["light", "straighten"]
+    assert would_help("transfer", vignetted(photographed(35))) == ["light"]
