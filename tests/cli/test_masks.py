@@ -89,7 +89,7 @@ def test_paint_on_any_plain_ground(inside, outside, capsys):
     [
         painted((255, 0, 0), PHOTO),
         painted(0, PHOTO),
-        painted(255, PHOTO) * np.uint16(257),
+        painted(255, PHOTO).astype(np.uint16) * 257,
         painted(PHOTO // 2 + (127, 127, 0), PHOTO),
         np.dstack([PHOTO, painted(0, 255)]),
     ],

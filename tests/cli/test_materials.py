@@ -15,7 +15,7 @@ COLOUR, GL, DX = colour_of(HEIGHTS), normals_of(HEIGHTS, "opengl"), normals_of(H
 HOLE = np.pad(np.ones((8, 16), bool), 16)
 MAPS = {
     "Metal01_1K_Color.png": COLOUR,
-    "Metal01_1K_Displacement.tif": COLOUR[..., :1] * np.uint16(200),
+    "Metal01_1K_Displacement.tif": COLOUR[..., :1].astype(np.uint16) * 200,
     "Metal01_1K_NormalDX.tga": DX,
     "Metal01_1K_NormalGL.png": GL,
 }
@@ -48,7 +48,7 @@ def test_a_folder_keeps_its_names_and_depths_and_stays_aligned(succeed, line):
     told = succeed(line).err
     colour, height, directx, opengl = made()
     assert sorted(os.listdir("out")) == sorted(MAPS) and "note" not in told
-    assert height.dtype == np.uint16 and np.array_equal(height, colour[..., :1] * np.uint16(200))
+    assert height.dtype == np.uint16 and np.array_equal(height, colour[..., :1].astype(np.uint16) * 200)
     assert np.abs(opengl.astype(int) - (directx ^ np.uint8([0, 255, 0]))).max() <= 1
     assert "Metal01_1K_NormalDX.tga      Normal, DirectX\n" in told
 
@@ -183,7 +183,7 @@ def test_outside_a_transfers_mask_a_folders_maps_are_plain(succeed):
     assert "is plain" in succeed("transfer in target.png out --mask hole.png").err
     colour, height, _, opengl = made()
     assert np.array_equal(colour[~HOLE], noise()[~HOLE]) and colours(opengl[~HOLE]) == {(128, 128, 255)}
-    assert np.array_equal(height[HOLE], colour[HOLE, :1] * np.uint16(200)) and height[~HOLE].min() > 0
+    assert np.array_equal(height[HOLE], colour[HOLE, :1].astype(np.uint16) * 200) and height[~HOLE].min() > 0
 
 
 def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(succeed):

@@ -7,7 +7,6 @@ import tifffile
 from PIL import Image, ImageOps
 
 from quiltcore import QuiltError
-from quiltcore.cli.files import deep_png
 from tests.cli.pictures import load, noise, store
 
 
@@ -70,14 +69,8 @@ def test_premultiplied_alpha_is_made_straight():
     assert np.allclose(load("a.tif").pixels, (0.2, 0.4, 0.5, 0.5))
 
 
-@pytest.fixture(params=["imagecodecs", "pypng"])
-def png_decoder(request, monkeypatch):
-    if request.param == "pypng":
-        monkeypatch.setattr(deep_png, "find_spec", lambda name: None)
-
-
 @pytest.mark.parametrize(("depth", "white"), [(1, 255), (2, 255), (4, 255), (8, 255), (16, 65535)])
-def test_a_gray_png_with_one_clear_tone(png_decoder, depth, white):
+def test_a_gray_png_with_one_clear_tone(depth, white):
     top = 2**depth - 1
     with open("a.png", "wb") as stream:
         png.Writer(2, 1, greyscale=True, bitdepth=depth, transparent=top).write(stream, [[0, top]])
@@ -129,7 +122,7 @@ def test_a_file_cut_short_is_refused_quietly(suffix, dtype, kept, capfd):
     assert capfd.readouterr().err == ""
 
 
-def test_pngsuite_is_read_as_libpng_reads_it(public_images, png_decoder):
+def test_pngsuite_is_read_as_libpng_reads_it(public_images):
     imagecodecs = pytest.importorskip("imagecodecs")
     paths = sorted((public_images / "formats/pngsuite").glob("[!x]*.png"))
     assert len(paths) > 150

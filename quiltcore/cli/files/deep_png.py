@@ -5,14 +5,15 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Iterable
-from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 import png
+from PIL import Image
 
+from quiltcore.cli.files.formats import PNG_COMPRESSION
 from quiltcore.cli.files.metadata import Chunk, as_png_chunks
 from quiltcore.cli.files.picture import Picture, full_scale, rescaled, with_alpha
 
@@ -39,22 +40,46 @@ def read_pixels(path: Path) -> np.ndarray | None:
         depth, clear_colour = facts["bitdepth"], facts.get("transparent")
         if depth < 16 and not (facts["greyscale"] and clear_colour):
             return None
-        if depth == 16 and find_spec("imagecodecs"):
-            import imagecodecs  # optional, and tens of times faster than PyPNG
-
-            return imagecodecs.png_decode(path.read_bytes()).reshape(height, width, -1)
-        dtype = np.uint16 if depth == 16 else np.uint8
-        stored = np.array([np.frombuffer(row, dtype) for row in rows]).reshape(height, width, facts["planes"])
+        if depth == 16:
+            stored = _deep_pixels(path, (width, height), facts["planes"], facts["interlace"])
+        else:
+            stored = np.array([np.frombuffer(row, np.uint8) for row in rows])[..., None]
+    dtype = stored.dtype.type
     alpha = None
     if clear_colour:
         alpha = (stored != clear_colour).any(axis=2, keepdims=True).astype(dtype) * full_scale(stored.dtype)
     return with_alpha(rescaled(stored, dtype, white=2**depth - 1), alpha)
 
 
+def _deep_pixels(path: Path, size: tuple[int, int], channels: int, interlaced: int) -> np.ndarray:
+    """Pillow's decoder is twenty times as fast as PyPNG's, but gives at most four bytes of each pixel."""
+    with path.open("rb") as stream:
+        packed = b"".join(content for kind, content in png.Reader(file=stream).chunks() if kind == b"IDAT")
+
+    def decoded(mode: str, layout: str) -> np.ndarray:
+        return np.asarray(Image.frombytes(mode, size, packed, "zip", layout, interlaced))
+
+    if channels < 3:
+        mode = "LA" if channels == 1 else "RGBA"
+        return decoded(mode, mode).view(">u2").astype(np.uint16)
+    mode = "RGBA"[:channels]
+    pixels = decoded(mode, f"{mode};16B").astype(np.uint16)
+    pixels <<= 8
+    pixels |= decoded(mode, f"{mode};16L")  # in the wrong order, the byte that Pillow keeps is the low one
+    return pixels
+
+
 def encoded(picture: Picture) -> bytes:
     """16-bit pixels as a bare PNG."""
     height, width, channels = picture.pixels.shape
-    writer = png.Writer(width, height, greyscale=channels < 3, alpha=channels in (2, 4), bitdepth=16)
+    writer = png.Writer(
+        width,
+        height,
+        greyscale=channels < 3,
+        alpha=channels in (2, 4),
+        bitdepth=16,
+        compression=PNG_COMPRESSION,
+    )
     stream = BytesIO()
     writer.write_packed(stream, (row.astype(">u2").tobytes() for row in picture.pixels))
     return stream.getvalue()

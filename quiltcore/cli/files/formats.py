@@ -53,6 +53,7 @@ FORMATS = (
         "HDR", (".hdr",), bits=32, alpha=False, profile=False, gray=False, linear=True, needs="imagecodecs"
     ),
 )
+PNG_COMPRESSION = 2  # photographs come out a little larger than by default, in a third of the time
 _NEW_IN_PILLOW = ("QOI", "AVIF", "JPEG2000")  # or left out of some builds
 
 

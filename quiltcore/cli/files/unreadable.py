@@ -67,7 +67,9 @@ _PARTLY_READ = {
 }
 _WHOLLY_READ = rb".{0,20}IHDR|\x89PNG|GIF8|P[1-6]\s"
 _SHORTEST_HEADER = 26
-_LACKING = re.compile("unsupported|not supported|unimplemented|unknown|not available|requires", re.IGNORECASE)
+_LACKING = re.compile(
+    "unsupported|not supported|unimplemented|unknown|unrecognized raw|not available|requires", re.IGNORECASE
+)
 
 
 def starts(head: bytes, pattern: bytes) -> bool:

@@ -11,11 +11,11 @@ from PIL import Image
 
 from quiltcore.cli.console import note
 from quiltcore.cli.files import exif, metadata, palettes, profiles
-from quiltcore.cli.files.formats import Format, format_for
+from quiltcore.cli.files.formats import PNG_COMPRESSION, Format, format_for
 from quiltcore.cli.files.picture import Picture, full_scale, is_opaque, rescaled, split_alpha, with_alpha
 
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
-    "PNG": {"compress_level": 4},  # within a few percent of the default's size, in half its time
+    "PNG": {"compress_level": PNG_COMPRESSION},
     "JPEG": {"quality": 95, "subsampling": 0},
     "TIFF": {"compression": "tiff_adobe_deflate"},
     "WEBP": {"lossless": True, "exact": True, "quality": 25},  # when lossless, quality is only effort
