@@ -61,7 +61,7 @@ def as_pillow_reads(name):
         return dict(tags), image.getexif().get_ifd(34665), image.getexif().get_ifd(34853)
 
 
-@pytest.mark.parametrize("first", ["jpg", "png", "tif", "webp"])
+@pytest.mark.parametrize("first", ["jpg", "png", "tif", "webp", "jp2"])
 @pytest.mark.parametrize("second", ["jpg", "png", "tif", "webp"])
 def test_a_photo_keeps_its_facts_from_format_to_format_and_no_thumbnail(succeed, first, second):
     assert (
@@ -108,6 +108,22 @@ def test_a_pngs_texts_stay_and_its_credits_reach_a_jpeg(succeed):
     succeed("tileable in.png out.jpg")
     main, camera, _ = as_pillow_reads("out.jpg")
     assert (main[315], camera[36867]) == ("someone", TAKEN)
+
+
+def test_captions_as_exiftool_puts_them_in_a_png():
+    texts, block = PngImagePlugin.PngInfo(), resource(1028, CAPTION)
+    texts.add_text("Raw profile type iptc", f"\nIPTC profile\n{len(block):8}\n{block.hex()}\n", zip=True)
+    Image.fromarray(noise()).save("in.png", pnginfo=texts)
+    assert plain_texts(load("in.png").metadata) == {"Description": "a wall"}
+
+
+def test_a_unicode_comment_follows_the_byte_order(succeed):
+    tags = Image.Exif()
+    tags[34665] = {37510: b"UNICODE\0" + NOTICE.encode("utf-16-be")}
+    Image.fromarray(noise()).save("in.jpg", exif=tags)
+    succeed("tileable in.jpg out.jpg")
+    assert b"Exif\0\0II" in Path("out.jpg").read_bytes()
+    assert as_pillow_reads("out.jpg")[1][37510][8:].decode("utf-16-le") == NOTICE
 
 
 def test_a_format_that_holds_less_says_so(succeed):

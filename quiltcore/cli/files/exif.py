@@ -37,6 +37,7 @@ _TYPES = {
 }
 _LARGEST_VALUE = 1 << 26
 _ENTRY_BYTES = 12
+_WIDE_TEXT = b"UNICODE\0"  # starts a comment in UTF-16, which has the byte order of its block
 
 
 class Value(NamedTuple):
@@ -119,8 +120,17 @@ def _entries(
             stream.seek(struct.unpack(order + word, content)[0])
             content = stream.read(size)
         if len(content) >= size:
-            stored = np.frombuffer(content[:size], f"{order}u{1 if tag == IPTC else width}")
-            yield tag, Value(kind, stored.astype(stored.dtype.newbyteorder("<")).tobytes())
+            yield tag, Value(kind, _little_endian(content[:size], order, 1 if tag == IPTC else width))
+
+
+def _little_endian(content: bytes, order: str, width: int) -> bytes:
+    if content.startswith(_WIDE_TEXT) and len(content) % 2 == 0:
+        return _WIDE_TEXT + _swapped(content[len(_WIDE_TEXT) :], order, 2)
+    return _swapped(content, order, width)
+
+
+def _swapped(content: bytes, order: str, width: int) -> bytes:
+    return np.frombuffer(content, f"{order}u{width}").astype(f"<u{width}").tobytes()
 
 
 def _packed(tags: Tags, start: int, entries: list[bytes]) -> bytes:

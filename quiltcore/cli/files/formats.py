@@ -47,7 +47,7 @@ FORMATS = (
     Format("DDS", (".dds",), profile=False),
     Format("QOI", (".qoi",), profile=False, gray=False),
     Format("AVIF", (".avif",), longest_side=16384, gray=False, metadata="all"),
-    Format("JPEG2000", (".jp2",), profile=False, metadata="texts"),
+    Format("JPEG2000", (".jp2",), profile=False, metadata="all"),
     Format("EXR", (".exr",), bits=32, profile=False, linear=True, metadata="texts", needs="OpenEXR"),
     Format(
         "HDR", (".hdr",), bits=32, alpha=False, profile=False, gray=False, linear=True, needs="imagecodecs"

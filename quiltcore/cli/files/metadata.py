@@ -71,7 +71,8 @@ def of_png(chunks: Iterable[Chunk]) -> Metadata:
             with suppress(ValueError, zlib.error):
                 keyword, text = _png_text(kind, content)
                 if keyword.startswith(_RAW_KEYWORD):  # as GIMP and ImageMagick store EXIF and IPTC
-                    raw[keyword.removeprefix(_RAW_KEYWORD).lower()] = bytes.fromhex(text.split(None, 2)[-1])
+                    _name, _length, digits = text.lstrip().split("\n", 2)
+                    raw[keyword.removeprefix(_RAW_KEYWORD).lower()] = bytes.fromhex(digits)
                 elif not keyword.startswith("exif:"):  # ImageMagick's copies, of the old orientation too
                     texts[keyword] = text
     captions = raw.get("iptc") or raw.get("8bim", b"")
@@ -83,7 +84,7 @@ def of_png(chunks: Iterable[Chunk]) -> Metadata:
     )
 
 
-def of_pillow(image: Any) -> Metadata:
+def of_pillow(image: Any, path: Path) -> Metadata:
     """Of an open file in any other format."""
     segments = [content for _, content in getattr(image, "applist", ())]
 
@@ -94,7 +95,13 @@ def of_pillow(image: Any) -> Metadata:
         iptc.as_resource(content, number) for number, _, content in getattr(image, "resources", ())
     )
     captions, block, packet = iptc.in_resources(resources)
+    if image.format == "JPEG2000":
+        from quiltcore.cli.files import jp2
+
+        block, packet, captions = jp2.blocks(path.read_bytes())
     comment = image.info.get("comment")
+    if isinstance(comment, bytes) and comment.startswith(b"Created by OpenJPEG"):
+        comment = None
     return _gathered(
         exif.from_block(image.info.get("exif") or block),
         in_segments(_XMP_JPEG_PREFIX) or image.info.get("xmp") or packet,
@@ -145,6 +152,11 @@ def as_tiff_tags(metadata: Metadata) -> exif.Tags:
     return tags
 
 
+def as_jp2_blocks(metadata: Metadata) -> list[bytes]:
+    tags = as_tags(metadata)
+    return [exif.as_block(tags) if tags else b"", metadata.xmp, metadata.iptc]
+
+
 def as_png_chunks(metadata: Metadata) -> Iterator[Chunk]:
     if metadata.tags:
         yield b"eXIf", exif.as_block(metadata.tags)
@@ -166,6 +178,8 @@ def as_save_options(metadata: Metadata, format_name: str, path: Path) -> dict[st
     if format_name in ("WEBP", "AVIF"):
         tags = _tags_with_comment(metadata)
         return {"exif": exif.as_block(tags) if tags else b"", "xmp": metadata.xmp}
+    if format_name == "JPEG2000":
+        return {"comment": metadata.texts[COMMENT].encode()} if COMMENT in metadata.texts else {}
     texts = plain_texts(metadata)
     lines = [text if keyword == COMMENT else f"{keyword}: {text}" for keyword, text in texts.items()]
     return {"comment": "\n".join(lines).encode()} if lines else {}

@@ -121,7 +121,7 @@ def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture
             facts, colour_chunks = metadata.of_png(chunks), deep_png.colour_chunks(chunks)
             pixels = deep_png.read_pixels(path)
         else:
-            facts = metadata.of_tiff(path) if image.format == "TIFF" else metadata.of_pillow(image)
+            facts = metadata.of_tiff(path) if image.format == "TIFF" else metadata.of_pillow(image, path)
             pixels = _deep_netpbm(path, image)
         palette = None
         if pixels is None:

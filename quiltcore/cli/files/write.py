@@ -67,6 +67,10 @@ def _write_pixels(stream: BinaryIO, picture: Picture, chosen: Format) -> None:
         encoded = _encoded(_image(picture, chosen), picture, chosen)
         if chosen.name == "TGA" and picture.palette is not None and picture.palette[:, 3].min() < 255:
             encoded = palettes.tga_with_alpha(encoded, picture.palette)
+        elif chosen.name == "JPEG2000":
+            from quiltcore.cli.files import jp2
+
+            encoded = jp2.with_blocks(encoded, metadata.as_jp2_blocks(picture.metadata))
         stream.write(encoded)
 
 
