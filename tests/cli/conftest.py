@@ -36,8 +36,11 @@ def command(capfd):
 
 @pytest.fixture
 def succeed(command):
+    """Run a command that must work, with a seed unless it has its own."""
+
     def run(*words):
-        outcome = command(*words)
+        job, *rest = words[0].split() if len(words) == 1 else words
+        outcome = command(job, "--seed=0", *rest)
         assert outcome.status == 0, outcome.err
         return outcome
 

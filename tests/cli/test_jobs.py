@@ -73,8 +73,8 @@ def test_every_option_has_a_flag_with_help(job, capsys):
     assert {"--" + name.replace("_", "-") for name in options_for(job)} <= flags
 
 
-def test_the_seed_that_a_run_tells_repeats_it(succeed):
-    seed = succeed("synthesize a.png first.png").out.split()[-1]
+def test_the_seed_that_a_run_tells_repeats_it(command, succeed):
+    seed = command("synthesize a.png first.png").out.split()[-1]
     succeed(f"synthesize a.png out.png --seed {seed}")
     assert np.array_equal(result(), result("first.png"))
 
