@@ -141,6 +141,12 @@ def test_black_on_white_is_questioned_and_can_be_inverted(succeed):
         assert np.array_equal(load("out.png").pixels, expected)
 
 
+def test_a_mask_that_marks_everything_has_no_other_side(capsys):
+    store("mask.png", painted(255, 255))
+    marked, told = read("mask.png", capsys)
+    assert marked.all() and told == ""
+
+
 def test_a_sample_mask_can_be_inverted(succeed):
     store("photo.png", painted((255, 0, 255), PHOTO))
     store("flaw.png", painted(255, 0))

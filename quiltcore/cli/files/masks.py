@@ -42,7 +42,7 @@ def marked_pixels(
     if share == invert:
         colours = "black on white" if invert else "white on black"
         raise QuiltError(f"The mask '{mask.path}' marks nothing. Paint the part you mean {colours}.")
-    if share > usual_share and not invert:
+    if usual_share < share < 1 and not invert:
         note(
             f"The mask '{mask.path}' marks {math.floor(100 * share)}% of the picture. "
             "If you mean the rest of it, add --invert-mask."
