@@ -68,6 +68,18 @@ def blur(array: Array, radius: int, weights: Array, rounds: int = 2) -> Array:
     return np.divide(total, weight, out=np.zeros_like(total), where=weight > 1e-6)
 
 
+def soften(array: Array, radius: int, weights: Array, rounds: int = 2) -> Array:
+    """About the same as `blur`, by way of a small copy where the radius is large."""
+    side = (radius + 1) // 3
+    if side < 2:
+        return blur(array, radius, weights, rounds)
+    block = (side, side)
+    shares = block_means(weights, block)
+    means = block_means(array * weights, block) / np.maximum(shares, 1e-6)
+    small = blur(means, round((radius + 0.5) / side - 0.5), shares, rounds)
+    return enlarge(small, block, (weights.shape[0], weights.shape[1]))
+
+
 def block_means(array: Array, block: Pair) -> Array:
     """Shrink by whole factors, to float32. The last blocks may be smaller."""
     for side in block[::-1]:

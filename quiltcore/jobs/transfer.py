@@ -27,15 +27,18 @@ from quiltcore.engine.matcher import Guide, MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
-from quiltcore.filters import blur
 from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
+from quiltcore.jobs.photographs import MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.transfer_guides import crediting_detail, guides, tones
+from quiltcore.jobs.transfer_guides import crediting_detail, guides
 from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
 from quiltcore.jobs.transfer_outlines import outlines_of
 from quiltcore.jobs.transfer_plan import Pass, plan, plan_by_numbers
+from quiltcore.jobs.transfer_scale import fitting_scale, scale_by_numbers
+from quiltcore.jobs.transfer_shade import Shade, Shader
+from quiltcore.jobs.transfer_tones import Tonality
 from quiltcore.keywords import TransferOptions, listing_options
-from quiltcore.options import settings_for
+from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
@@ -90,34 +93,36 @@ def transfer(
     region = region[box.slices]
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        scale = 1.0 if isinstance(settings.scale, str) else settings.scale
-        sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
-        sources = with_maps(sources, further_maps(maps, samples))
-        check_shape(settings, sources)
+        scale = _scale(run, samples, sample_mask, size_of(target), by_numbers=bool(paintings))
+        prepared = _prepared(run, samples, sample_mask, maps, scale, by_numbers=bool(paintings))
         run.begin(0)
-        prepared = prepare(sources, settings, alpha)
+        shade, shader = Shade(), None
         if paintings:
             passes = plan_by_numbers(settings, prepared, region.size)
             patch = min(passes[-1].shape.patch)
             offered, wanted = painted_guides(prepared, paintings, target[box.slices], region, patch, alpha)
         else:
-            passes = plan(settings, prepared, region.size, alpha)
+            # `levelled` is automatic light, for all but pixel art.
+            if settings.shade or (prepared.levelled and options.get("shade") is None):
+                shader = Shader(_tonality(run, prepared, colour=False), target[box.slices], region, alpha)
+                shade = shader.given(settings.shade) if settings.shade else shader.needed()
+            tonality = _tonality(run, prepared, colour=settings.match == "color")
+            passes = plan(settings, prepared, region.size, tonality, shade)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
         canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region, corner=box[:2])
         laid = _draw(run, prepared, canvas, passes, offered, wanted)
 
         shading = None
-        if settings.shade and not paintings:
+        if shader and shade.amount:
             shading = np.ones(size_of(target), np.float32)
-            patch = min(passes[settings.passes - 1].shape.patch)
-            shading[box.slices] = _shading(run, prepared, canvas, target[box.slices], patch)
+            shading[box.slices] = shader.gains(prepared, canvas.source, shade.amount)
         return Quilt(
             run,
             size_of(target),
             arrays,
             [piece_of(prepared, canvas, box)],
-            Stats.of(passes[0].shape, laid, scale=scale, shade=settings.shade),
+            Stats.of(passes[0].shape, laid, scale=scale, shade=shade.amount),
             backdrop=len(samples) if in_part else None,
             shading=shading,
             keeps_outline=not paintings,
@@ -133,6 +138,36 @@ def _region(target: Array, mask: Any, cut_out: bool) -> Array:
     if not region.any():
         raise QuiltError("The target is clear wherever it would be textured. Choose a part that shows.")
     return region
+
+
+def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, size: Pair, by_numbers: bool) -> float:
+    if not isinstance(run.settings.scale, str):
+        return run.settings.scale
+    choose = scale_by_numbers if by_numbers else fitting_scale
+    return run.recall(
+        "scale",
+        ["transparency"],
+        lambda: choose(sources_of(run, samples, sample_mask), size[0] * size[1], run.alpha),
+    )
+
+
+def _prepared(
+    run: Run, samples: Sequence[Array], sample_mask: Any, maps: Any, scale: float, by_numbers: bool
+) -> Sample:
+    def measure() -> Sample:
+        sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
+        # A painted photo is a scene: the slope of its sky is no fault of the light.
+        if run.settings.light == "auto" and not by_numbers:
+            sources = [corrected(run, source) for source in sources]
+        return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha)
+
+    prepared = run.recall("transfer's sample", MATCHING, measure, by_numbers)
+    check_shape(run.settings, prepared.sources)
+    return prepared
+
+
+def _tonality(run: Run, sample: Sample, colour: bool) -> Tonality:
+    return run.recall(("tonality", colour), MATCHING, lambda: Tonality.of(sample, run.alpha, colour))
 
 
 def _draw(
@@ -164,15 +199,3 @@ def _draw(
         )
         laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
     return laid
-
-
-def _shading(run: Run, sample: Sample, canvas: Canvas, target: Array, patch: int) -> Array:
-    """The factors that give the result the target's light and dark, and leave it its own grain."""
-    region = canvas.source >= 0
-    brightness = sample.stack([tones(picture, run.alpha) for picture in sample.pictures])[0]
-    drawn = blur(brightness.take(canvas.source, mode="clip"), max(1, patch // 4), region)
-    wanted = tones(target, run.alpha)[0]
-    wanted, drawn = (
-        tone.clip(0) / max(float(tone[region].clip(0).mean()), 1e-6) + 0.05 for tone in (wanted, drawn)
-    )
-    return 1 + run.settings.shade * ((wanted / drawn).clip(0, 4) - 1)

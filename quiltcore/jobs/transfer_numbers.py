@@ -10,7 +10,7 @@ import numpy as np
 from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, opacity, size_of
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
-from quiltcore.jobs.transfer_guides import unit_channels
+from quiltcore.jobs.transfer_tones import unit_channels
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
 

@@ -17,7 +17,8 @@ from quiltcore.render.level import Levelling
 from quiltcore.render.normals import normals_after, turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.retouch import retouched
-from quiltcore.sample.light import Light, Relight
+from quiltcore.render.shade import shade, white_of
+from quiltcore.sample.light import Light
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class _Painter:
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)
         self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
+        self._white = 1.0 if finish.shading is None else white_of(crops, finish.alpha)
         self._levelling = (
             Levelling(piece, self._pixels, finish.alpha) if finish.level and piece.levelled else None
         )
@@ -129,7 +131,7 @@ class _Painter:
         if self._local_light is not None:
             image = self._local_light.within(here).apply(image, finish.alpha)
         if finish.shading is not None:
-            image = Relight(finish.shading[..., None]).within(band).apply(image, finish.alpha)
+            shade(image, finish.shading[band.slices], self._white, finish.alpha)
         if finish.fades_with_backdrop and has_alpha(result, finish.alpha):
             cover = opacity(result)
             faded = to_dtype(image[..., -1] * cover.astype(np.float64), image.dtype)
