@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from quiltcore.cli.arguments import parse
 from quiltcore.cli.console import say
@@ -21,7 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         request = parse(sys.argv[1:] if argv is None else argv)
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside ours
+        if argv is None:
+            _load_quickly()
         from quiltcore.cli.run import run  # only now, so that help and typos need not wait for NumPy
 
         run(request)
@@ -37,3 +40,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, earlier_handler)
     return 0
+
+
+def _load_quickly() -> None:
+    """For a process that runs nothing but the command."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside ours
+    gc.disable()  # modules are no garbage, and searching them takes a tenth of the start
+    import_module("quiltcore.cli.run")
+    gc.freeze()
+    gc.enable()
