@@ -116,7 +116,10 @@ def _job_parser(job: str) -> _Parser:
 def _add_job_flags(parser: _Parser, job: str) -> None:
     if job == "synthesize":
         parser.add_argument(
-            "--size", type=_pair, metavar="WxH", help="The result's size. Default: twice the first sample's."
+            "--size",
+            type=_pair,
+            metavar="WxH",
+            help="The result's size. Default: twice the first sample's, once scaled.",
         )
     if job == "transfer":
         parser.add_argument("--mask", type=Path, metavar="FILE", help="Texture only where this is white.")

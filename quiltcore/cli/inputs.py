@@ -78,10 +78,14 @@ def load(request: Request) -> Inputs:
     maps = (
         [maps[place] for place in leading_first([one.role for one in maps])] if _may_reorder(maps) else maps
     )
-    first = main.pictures[0].size
-    size = image.size if image else request.size or (2 * first[0], 2 * first[1])
+    size = image.size if image else request.size or _doubled(main.pictures[0].size, request.options["scale"])
     inputs = Inputs(size, maps, target, mask, sample_masks, guides, keeps_target)
     return _extended(inputs, request) if request.extend else inputs
+
+
+def _doubled(size: Pair, scale: float | None) -> Pair:
+    height, width = (2 * max(round(side * (scale or 1)), 1) for side in size)
+    return height, width
 
 
 def _may_reorder(maps: list[Map]) -> bool:

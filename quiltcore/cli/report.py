@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
-from quiltcore.cli.console import note
+from quiltcore.cli.console import note, say
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.request import Request
+from quiltcore.cli.results import rendering, shown
 from quiltcore.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
+
+
+_FLAWS = {"light": "is unevenly lit", "straighten": "was shot at a slant"}
 
 
 def note_roles(request: Request, inputs: Inputs) -> None:
@@ -50,3 +55,19 @@ def print_result(quilt: Quilt, with_stats: bool) -> None:
         print(f"tilt         {','.join(f'{round(angle, 2) + 0:g}' for angle in stats.tilt)}")
         print(f"scale        {stats.scale:.4g}")
         print(f"shade        {stats.shade:.2g}")
+
+
+def hint(request: Request, inputs: Inputs) -> None:
+    """Tell a person at a terminal which automatic corrections would help. A script is spared the time."""
+    lead, options = inputs.maps[0], request.options
+    undecided = [name for name in _FLAWS if options.get(name, "none") is None]
+    if "light" in undecided and (request.asks_for_relighting or not rendering(request, lead)["relight"]):
+        undecided.remove("light")
+    if not undecided or not sys.stderr.isatty():
+        return
+    from quiltcore.jobs.advice import would_help
+
+    if names := [name for name in would_help(request.job, shown(lead.pictures)[0]) if name in undecided]:
+        flaws = " and ".join(_FLAWS[name] for name in names)
+        flags = " ".join(f"--{name} auto" for name in names)
+        say(f"hint: '{lead.pictures[0].path}' {flaws}. Try {flags}.")

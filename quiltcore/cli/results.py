@@ -34,7 +34,7 @@ def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]
             path=source.out,
             pixels=_pixels(quilt, inputs, source, how),
             dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
-            inks=_inks(request, quilt, source, how),
+            inks=_inks(quilt, source, how),
             metadata=model.metadata if is_retouch else Metadata(),
         )
         yield result if model.palette is None else _on_its_palette(result, quilt, source)
@@ -91,21 +91,20 @@ def _on_its_palette(result: Picture, quilt: Quilt, source: Map) -> Picture:
     return replace(result, palette=None, indices=None)
 
 
-def _inks(request: Request, quilt: Quilt, source: Map, how: dict[str, Any]) -> np.ndarray | None:
+def _inks(quilt: Quilt, source: Map, how: dict[str, Any]) -> np.ndarray | None:
     """The result in CMYK, if all its pixels come from CMYK files and its format holds them."""
     if source.model.inks is None or not format_for(source.out).cmyk:
         return None
     inks = [layer.inks for layer in source.layers if layer.inks is not None]
-    # A change of brightness would count twice, in the colours and in black. Levelling a fill mends each ink.
-    corrects_light = request.options["light"] == "auto" and request.job != "fill"
-    is_relit = how["relight"] and (request.asks_for_relighting or corrects_light)
-    if is_relit or len(inks) < len(source.layers):
-        reason = "it is relit" if is_relit else "one of its sources is not"
+    is_shaded = how["relight"] and quilt.stats.shade  # which would count twice, in the colours and in black
+    if is_shaded or len(inks) < len(source.layers):
+        reason = "it is shaded" if is_shaded else "one of its sources is not"
         note(f"'{source.out}' is sRGB, not CMYK, since {reason}.")
         return None
-    if how["relight"] and request.options["light"] == "auto":
-        return ~quilt.render([~each for each in inks], relight=True, alpha=False)  # as light, not as ink
-    return quilt.render(inks, alpha=False)
+    # Inverted, an ink is the light that it lets through, which is what evening and levelling expect.
+    return ~quilt.render(
+        [~each for each in inks], relight=how["relight"], retouch=how["retouch"], alpha=False
+    )
 
 
 def _scaled(dpi: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:

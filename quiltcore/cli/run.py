@@ -10,7 +10,7 @@ from quiltcore.cli.console import progress_bar
 from quiltcore.cli.files.formats import check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
 from quiltcore.cli.inputs import Inputs, load
-from quiltcore.cli.report import note_roles, print_result
+from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import rendering, results, shown
 from quiltcore.roles import ROLES
@@ -28,7 +28,7 @@ def run(request: Request) -> None:
         if request.takes_folders:
             found = [layer.path for one in inputs.maps for layer in one.layers]
             check_outputs(outputs, [*request.input_paths(), *found])
-        if request.job != "tileable" or not request.options["scale"]:
+        if request.job != "tileable" or not (request.options["scale"] or request.options["straighten"]):
             check_fits(outputs, inputs.size)
         note_roles(request, inputs)
         with progress_bar(request.job) as progress:
@@ -36,6 +36,7 @@ def run(request: Request) -> None:
         check_fits(outputs, quilt.shape)
         save_all(results(request, inputs, quilt), overwrite=request.overwrite)
     print_result(quilt, request.stats)
+    hint(request, inputs)
 
 
 def _options(request: Request, inputs: Inputs) -> dict[str, Any]:

@@ -1,0 +1,156 @@
+"""The options that correct a photograph first, and the hint that names them."""
+
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import quiltcore
+from tests.cli.pictures import colours, load, noise, store
+from tests.core.maps import as_bytes, colour_of, normals_of, relief
+from tests.core.textures import clouds, photographed, vignetted
+
+FLAT = clouds(radius=1)
+UNEVEN = vignetted(FLAT)
+HOLE = np.pad(np.ones((24, 12), bool), ((36, 36), (0, 84)))
+GUIDE = as_bytes(np.where(np.indices((96, 96, 1))[1] < 48, (1, 0, 0), (0, 0, 1)))
+
+
+@pytest.fixture(autouse=True)
+def files():
+    store("flat.png", FLAT)
+    store("uneven.png", UNEVEN)
+    store("hole.png", as_bytes(HOLE))
+    store("guide.png", GUIDE)
+    store("layout.png", GUIDE.swapaxes(0, 1))
+
+
+@pytest.mark.parametrize(
+    ("line", "call"),
+    [
+        (
+            "synthesize uneven.png out.png --light auto --straighten -20,10,3 --scale 0.5",
+            lambda: quiltcore.synthesize(
+                UNEVEN, (96, 96), light="auto", straighten=(-20, 10, 3), scale=0.5, seed=7
+            ),
+        ),
+        (
+            "tileable uneven.png out.png --straighten 30,0 --scale 0.75",
+            lambda: quiltcore.make_tileable(UNEVEN, straighten=(30, 0), scale=0.75, seed=7),
+        ),
+        (
+            "fill uneven.png hole.png --tile out.png --light auto",
+            lambda: quiltcore.fill(UNEVEN, HOLE, tile="both", light="auto", seed=7),
+        ),
+        (
+            "transfer flat.png uneven.png out.png --scale auto --light auto",
+            lambda: quiltcore.transfer(FLAT, UNEVEN, scale="auto", light="auto", seed=7),
+        ),
+        (
+            "transfer flat.png layout.png out.png --sample-guide guide.png",
+            lambda: quiltcore.transfer(FLAT, GUIDE.swapaxes(0, 1), sample_guide=GUIDE, seed=7),
+        ),
+    ],
+)
+def test_the_command_gives_what_python_gives_and_tells_the_amounts(succeed, line, call):
+    size, *lines = succeed(f"{line} --seed 7 --stats").out.splitlines()
+    quilt, told = call(), dict(line.rsplit(None, 1) for line in lines)
+    assert np.array_equal(load("out.png").pixels, quilt.image)
+    assert size == f"{quilt.shape[1]}x{quilt.shape[0]}, seed 7"
+    amounts = [float(part) for name in ("tilt", "scale", "shade") for part in told[name].split(",")]
+    assert amounts == pytest.approx([*quilt.stats.tilt, quilt.stats.scale, quilt.stats.shade], abs=0.01)
+
+
+def test_a_tile_of_another_size_has_it_in_every_file(succeed):
+    heights = relief((96, 96))
+    store("colour.png", colour_of(heights))
+    store("height.tif", heights.astype(np.float32))
+    store("normal.png", normals_of(heights, "opengl"))
+    succeed(
+        "tileable colour.png c.png --also height.tif h.tif --also normal.png n.png --seams s.png "
+        "--straighten 25,0 --scale 0.8"
+    )
+    colour, height, normal, seams = (load(name) for name in ("c.png", "h.tif", "n.png", "s.png"))
+    assert colour.size == height.size == normal.size == seams.size != (96, 96)
+    assert np.abs(colour_of(height.pixels[..., 0]).astype(int) - colour.pixels).max() <= 2
+    assert np.linalg.norm(normal.pixels / 127.5 - 1, axis=2) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("line", "dpi"),
+    [("synthesize a.tif", 150), ("tileable a.tif", 150), ("transfer flat.png a.tif", 300)],
+)
+def test_a_scaled_sample_keeps_its_size_in_print(succeed, line, dpi):
+    store("a.tif", FLAT, dpi=(300, 300))
+    succeed(f"{line} out.tif --scale 0.5")
+    assert load("out.tif").dpi == (dpi, dpi)
+
+
+def save_cmyk(name, pixels):
+    """With all that the three colours share printed in black."""
+    white = pixels.max(2, keepdims=True) / 255
+    inks = as_bytes(np.dstack([1 - pixels / 255 / white.clip(0.01), 1 - white]))
+    Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes()).save(name)
+    return inks
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "synthesize {} out.tif --light auto",
+        "synthesize {} out.tif --even-light 1 --scale 0.7",
+        "tileable {} out.tif --light auto --straighten 20,0",
+        "fill {} hole.png out.tif --light auto",
+    ],
+)
+def test_cmyk_stays_so_and_looks_as_its_colours_would(succeed, line):
+    save_cmyk("print.tif", UNEVEN)
+    store("seen.png", load("print.tif").pixels)
+    succeed(line.format("seen.png"))
+    expected = load("out.tif").pixels
+    assert succeed(line.format("print.tif")).err == "" and load("out.tif").inks is not None
+    assert np.abs(load("out.tif").pixels.astype(int) - expected).mean() < 4
+
+
+def test_a_levelled_fill_keeps_the_inks_around_its_hole(succeed):
+    inks = save_cmyk("print.tif", UNEVEN)
+    succeed("fill print.tif hole.png out.tif --light auto")
+    assert np.array_equal(load("out.tif").inks[~HOLE], inks[~HOLE])
+
+
+def test_shaded_cmyk_becomes_rgb_with_a_note(succeed):
+    save_cmyk("print.tif", FLAT)
+    assert "not CMYK" in succeed("transfer print.tif uneven.png out.tif --shade 1").err
+    assert load("out.tif").inks is None
+
+
+def test_a_data_map_alone_is_not_relit(succeed):
+    heights = store("wall_height.png", UNEVEN[..., :1].astype(np.uint16) * 200)
+    assert "its light is kept" in succeed("synthesize wall_height.png out.png --light auto").err
+    assert colours(load("out.png").pixels) <= colours(heights)
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("synthesize uneven.png out.png", "'uneven.png' is unevenly lit. Try --light auto."),
+        ("fill uneven.png hole.png out.png", "Try --light auto."),
+        ("synthesize slant.png out.png --size 64 --light keep", "at a slant. Try --straighten auto."),
+        ("synthesize slant.png out.png --size 64", "Try --light auto --straighten auto."),
+        ("synthesize slant.png out.png --size 64 --straighten none --even-light 1", None),
+        ("synthesize uneven.png out.png --light auto", None),
+        ("synthesize uneven.png out.png --role uneven.png height", None),
+        ("synthesize even.png out.png", None),
+    ],
+)
+def test_a_terminal_is_told_what_would_help_unless_the_user_has_chosen(succeed, monkeypatch, line, hint):
+    store("slant.png", vignetted(photographed(35)))
+    store("even.png", np.tile(noise(size=(12, 12)), (8, 8, 1)))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    told = succeed(line).err
+    assert told.count("\n") == bool(hint) and told.endswith(f"{hint}\n" if hint else "\r")
+
+
+def test_a_script_gets_no_hint(succeed):
+    assert succeed("synthesize uneven.png out.png").err == ""
