@@ -6,23 +6,39 @@ import numpy as np
 import pytest
 
 from quiltcore.cli.arguments import parse
+from quiltcore.roles import ROLES
 from tests.cli.pictures import load, noise, store
 
 MANUAL = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"```sh\n(.*?)```", MANUAL, re.DOTALL)
 EXAMPLES = "".join(BLOCKS).replace("\\\n", "").splitlines()
+PICTURES = [
+    "bricks",
+    "bricks-normal",
+    "gravel",
+    "gravel-normal",
+    "portrait",
+    "paving/color",
+    "paving/paving-02",
+]
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_the_manuals_example_writes_its_pictures(succeed, example):
-    for seed, name in enumerate(["bricks", "bricks-normal", "gravel", "gravel-normal", "portrait"]):
-        store(f"{name}.png", noise(size=(96, 96), seed=seed))
+    Path("paving").mkdir()
+    for seed, name in enumerate([*(f"{name}.png" for name in PICTURES), "photo.jpg"]):
+        store(name, noise(size=(96, 96), seed=seed))
     hole = np.pad(np.full((24, 24), 255, np.uint8), 36)
-    store("hole.png", hole)
-    store("good-part.png", ~hole)
+    for name, pixels in {"hole": hole, "good-part": ~hole, "regions": hole, "layout": ~hole}.items():
+        store(f"{name}.png", pixels)
     program, *words = shlex.split(example)
-    told = succeed(*words).out
-    assert program == "quiltcore"
-    for path in parse(words).output_paths():
+    told, request = succeed(*words).out, parse(words)
+    written = request.output_paths() or list(request.out.iterdir())
+    assert program == "quiltcore" and written
+    for path in written:
         height, width = load(path).size
         assert told.startswith(f"{width}x{height},") and load(path).pixels.std() > 0
+
+
+def test_the_manual_names_every_role():
+    assert [role for role in ROLES if f"`{role}`" not in MANUAL] == []
