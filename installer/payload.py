@@ -19,6 +19,7 @@ SOURCE = Path(__file__).resolve().parents[1]
 PORTABLE_SHEBANG = "#!/usr/bin/env python3"
 _PACKAGES = ("gimp_plugin", "quiltcore", "installer")
 _MANIFEST = "files.txt"
+_MANUAL = "docs/gimp.md"  # the dialogs' Help
 
 
 def files() -> dict[str, Path]:
@@ -29,6 +30,7 @@ def files() -> dict[str, Path]:
             name = path.relative_to(SOURCE)
             if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in name.parts):
                 found[name.as_posix()] = path
+    found[_MANUAL] = SOURCE / _MANUAL
     return found | {path.name: path for path in SOURCE.glob("LICENSE*")}
 
 
