@@ -12,7 +12,8 @@ from gimp_plugin.host.call import Call
 from gimp_plugin.host.output import Delivery, deliver
 from gimp_plugin.i18n import DOMAIN, LOCALE_FOLDER, _
 from gimp_plugin.link.runner import Runner
-from gimp_plugin.procedures import PROCEDURES, arguments, sample
+from gimp_plugin.procedures import PROCEDURES, arguments, export, memory
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
 from gimp_plugin.procedures.relevance import effective_values
 from quiltcore.errors import QuiltError
@@ -22,20 +23,18 @@ MENU = "<Image>/Filters"
 
 class Quilting(Gimp.PlugIn):
     def do_query_procedures(self) -> list[str]:
-        return list(PROCEDURES)
+        return [*PROCEDURES, export.NAME]
 
     def do_set_i18n(self, _name: str) -> Any:
         # GIMP warns at every start about a catalogue folder that is not there.
         return (True, DOMAIN, LOCALE_FOLDER.name) if LOCALE_FOLDER.is_dir() else False
 
     def do_create_procedure(self, name: str) -> Gimp.Procedure:
-        ours = PROCEDURES[name]
+        ours = PROCEDURES.get(name) or export.Export()
         procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, _run, None)
         procedure.set_image_types("*")
-        sensitivity = Gimp.ProcedureSensitivityMask.DRAWABLE
-        if ours.takes_materials:
-            sensitivity |= Gimp.ProcedureSensitivityMask.DRAWABLES
-        procedure.set_sensitivity_mask(sensitivity)
+        sensitivity = Gimp.ProcedureSensitivityMask
+        procedure.set_sensitivity_mask(sensitivity.DRAWABLE | sensitivity.DRAWABLES)
         procedure.set_menu_label(ours.label)
         procedure.add_menu_path(f"{MENU}/{_('_Quilting')}")
         procedure.set_documentation(ours.summary, ours.description, name)
@@ -54,38 +53,65 @@ def _run(
 ) -> Gimp.ValueArray:
     status = Gimp.PDBStatusType
     try:
-        delivery = _quilt(PROCEDURES[procedure.get_name()], mode, Call(image, drawables), config)
+        Gegl.init(None)
+        call = Call(image, drawables, scripted=mode == Gimp.RunMode.NONINTERACTIVE)
+        if ours := PROCEDURES.get(procedure.get_name()):
+            returned = list(zip((Gimp.Layer, Gimp.Pattern), _quilt(ours, mode, call, config)))
+        else:
+            returned = [(GObject.TYPE_STRV, _export(mode, call, config))]
     except CancelledError:
         return procedure.new_return_values(status.CANCEL, None)
     except Exception as error:
         verdict = status.CALLING_ERROR if isinstance(error, QuiltError) else status.EXECUTION_ERROR
         return procedure.new_return_values(verdict, GLib.Error(explain(error)))
     values = procedure.new_return_values(status.SUCCESS, None)
-    for index, (kind, value) in enumerate(zip((Gimp.Layer, Gimp.Pattern), delivery), start=1):
+    for index, (kind, value) in enumerate(returned, start=1):
         if value:
             values.remove(index)
             values.insert(index, GObject.Value(kind, value))
     return values
 
 
-def _quilt(ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig) -> Delivery:
-    scripted = mode == Gimp.RunMode.NONINTERACTIVE
-    has_sample = config.find_property("sample") is not None
-    with closing(Runner()) as runner:
-        Gegl.init(None)
-        if mode == Gimp.RunMode.INTERACTIVE:
-            from gimp_plugin.dialog.window import Window  # GTK loads slowly, and needs a display
+def _export(mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig) -> list[str]:
+    if mode == Gimp.RunMode.INTERACTIVE:
+        from gimp_plugin.dialog.export import ask_where
 
-            values = Window(ours, call, config, runner).run()
+        ask_where(call, config)
+    return export.Export().run(call, arguments.values_of(config))
+
+
+def _quilt(ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig) -> Delivery:
+    with closing(Runner()) as runner:
+        if call.scripted:
+            values = arguments.values_of(config)
         else:
-            if has_sample and not scripted and not sample.recall(config):
-                raise sample.closed_error()
-            values = arguments.values_of(config) if scripted else effective_values(call, config)
+            values = _values_for_a_person(ours, mode, call, config, runner)
+        if mode != Gimp.RunMode.INTERACTIVE:
             Gimp.progress_init(ours.title)
         try:
-            delivery = deliver(ours.plan(call, values), runner, show=not scripted)
+            delivery = deliver(ours.plan(call, values), runner, show=not call.scripted)
         finally:
             Gimp.progress_end()
-    if has_sample:
-        sample.remember(config)
+    memory.remember(config, call.image)
     return delivery
+
+
+def _values_for_a_person(
+    ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig, runner: Runner
+) -> Values:
+    """What the dialog settles on, or what Repeat goes on with."""
+    if meant := ours.meant_instead(call):
+        call.work_on(meant)
+    if memory.is_of_another_image(config, call.image):
+        ours.forget_image(config)
+    all_there = memory.recall(config)
+    if mode == Gimp.RunMode.INTERACTIVE:
+        from gimp_plugin.dialog.window import Window  # GTK loads slowly, and needs a display
+
+        return Window(ours, call, config, runner).run()
+    if not all_there:
+        raise QuiltError(
+            _("The sample or its guide has been closed or deleted. Use Re-Show to choose another.")
+        )
+    ours.prepare_repeat(config)
+    return effective_values(call, config)

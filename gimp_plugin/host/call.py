@@ -2,35 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar
 
 from gi.repository import Gimp
 
-from gimp_plugin.host import sources
+from gimp_plugin.host import lineage, sources
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.pixels import Format
 from gimp_plugin.host.sources import Raster, Source
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError, pixels
 
+_Known = TypeVar("_Known")
+
 
 class Call:
-    def __init__(self, image: Gimp.Image, drawables: Sequence[Gimp.Drawable]) -> None:
-        self.image = image
-        self.drawables = list(drawables)
+    """`drawables` are what is quilted: the `selected` ones, or those that they were made from.
+
+    A script gets just what it passes. For a person, a material's group stands for its maps.
+    """
+
+    def __init__(self, image: Gimp.Image, drawables: Sequence[Gimp.Drawable], scripted: bool = True) -> None:
+        self.image, self.drawables, self.scripted = image, list(drawables), scripted
         self.check()
-        self.drawables.sort(key=lambda drawable: sources.stack_position(drawable, image) or 0)
-        self._sources: dict[int, Source] = {}
-        self._formats: dict[bool, Format] = {}
+        self._choose(self.drawables if scripted else lineage.maps_in(self.drawables))
+        self.selected = self.drawables
+        self._known: dict[Hashable, Any] = {}
 
     @property
     def lead(self) -> Gimp.Drawable:
-        """The topmost selected drawable."""
+        """The topmost drawable."""
         return self.drawables[0]
+
+    @property
+    def above(self) -> Gimp.Drawable:
+        """What the result goes on top of. Under an earlier result, it would not be seen."""
+        selected = self.selected[0]
+        if self.drawables == self.selected or sources.stack_position(selected, self.image) is None:
+            return self.lead
+        return lineage.whole_result(selected)
 
     @property
     def indexed(self) -> bool:
         return bool(self.image.get_base_type() == Gimp.ImageBaseType.INDEXED)
+
+    @property
+    def in_color(self) -> bool:
+        return bool(self.image.get_base_type() == Gimp.ImageBaseType.RGB)
 
     def check(self) -> None:
         """Scripts can pass anything, and layers can be deleted while the dialog is open."""
@@ -41,20 +60,33 @@ class Call:
         if any(sources.stack_position(drawable, self.image) is None for drawable in self.drawables):
             raise QuiltError(_("The layer has been deleted, or is not in this image. Select another."))
 
-    def has_selected(self, name: str) -> bool:
-        return any(drawable.get_name() == name for drawable in self.drawables)
+    def earlier_sources(self, job: str) -> list[Gimp.Drawable]:
+        """What the selected layers were made from, if they are the job's last result."""
+        made_from = [lineage.source_of(drawable, job) for drawable in self.selected]
+        if None in made_from or not all(lineage.is_latest(drawable, job) for drawable in self.selected):
+            return []
+        return list(dict.fromkeys(made_from))
+
+    def work_on(self, drawables: Sequence[Gimp.Drawable]) -> None:
+        """Quilt these, in whichever image they are."""
+        if not all(map(sources.exists, drawables)):
+            raise QuiltError(_("The layer has been deleted, or is not in this image. Select another."))
+        self.image = drawables[0].get_image()
+        self._choose(drawables)
+
+    def once(self, key: Hashable, find: Callable[[], _Known]) -> _Known:
+        """For what is slow to ask of GIMP, since the dialog plans at every change."""
+        if key not in self._known:
+            self._known[key] = find()
+        return self._known[key]
 
     def source(self, drawable: Gimp.Drawable) -> Source:
-        """Cached, since applying live filters is slow and the dialog plans at every change."""
-        if drawable.get_id() not in self._sources:
-            self._sources[drawable.get_id()] = sources.from_drawable(drawable)
-        return self._sources[drawable.get_id()]
+        return self.once(("source", drawable.get_id()), lambda: sources.from_drawable(drawable))
 
     def raster(self, source: Source, rect: Rect) -> Raster:
         """Part of a source, with the values that it would have as a layer of this image."""
-        if source.has_alpha not in self._formats:
-            self._formats[source.has_alpha] = Format.of_layers_in(self.image, source.has_alpha)
-        return Raster(source, rect, self._formats[source.has_alpha])
+        key = "format", self.image.get_id(), source.has_alpha
+        return Raster(source, rect, self.once(key, lambda: Format.of_layers_in(self.image, source.has_alpha)))
 
     def selected_part(self) -> Rect:
         """The selection's bounds on the leading drawable; all of the drawable if nothing is selected."""
@@ -65,14 +97,17 @@ class Call:
             raise QuiltError(text.format(name=lead.name))
         return part
 
-    def material(self, rect: Rect) -> list[Raster]:
-        """The same part of each selected drawable, from the top down."""
-        lead, *others = maps = [self.source(drawable) for drawable in self.drawables]
+    def material(self, drawables: Sequence[Gimp.Drawable]) -> list[Source]:
+        """The drawables as they look, once it is certain that they line up."""
+        lead, *others = maps = [self.source(drawable) for drawable in drawables]
         for other in others:
             if other.bounds != lead.bounds:
                 text = _("The maps of a material must match: {one}, but {other}. Align them, or select one.")
                 raise QuiltError(text.format(one=_placement(lead), other=_placement(other)))
-        return [self.raster(source, rect) for source in maps]
+        return maps
+
+    def _choose(self, drawables: Sequence[Gimp.Drawable]) -> None:
+        self.drawables = sorted(drawables, key=lambda each: sources.stack_position(each, self.image) or 0)
 
 
 def _placement(source: Source) -> str:

@@ -34,5 +34,9 @@ class Rect(NamedTuple):
         bottom = max(self.y + self.height, other.y + other.height)
         return Rect(x, y, right - x, bottom - y)
 
+    def within(self, other: Rect) -> Rect:
+        """The same rectangle, counted from the other's corner."""
+        return self._replace(x=self.x - other.x, y=self.y - other.y)
+
     def grown(self, margin: int) -> Rect:
         return Rect(self.x - margin, self.y - margin, self.width + 2 * margin, self.height + 2 * margin)

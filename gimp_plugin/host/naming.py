@@ -12,7 +12,11 @@ _SEED = re.compile(re.escape(_TEMPLATE.format(title="", seed=0)).replace("0", r"
 
 def with_seed(title: str, seed: int) -> str:
     """A result of a result names only its own seed."""
-    return _TEMPLATE.format(title=_SEED.sub("", title), seed=seed)
+    return _TEMPLATE.format(title=without_seed(title), seed=seed)
+
+
+def without_seed(title: str) -> str:
+    return _SEED.sub("", title)
 
 
 def is_result(name: str) -> bool:

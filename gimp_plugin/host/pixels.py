@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from gi.repository import Babl, Gegl, Gimp
 
 from gimp_plugin.host.geometry import Rect
+from gimp_plugin.link.protocol import bands
 
 _DTYPES = {
     "u8": "uint8",
@@ -112,12 +114,31 @@ def read(buffer: Gegl.Buffer, rect: Rect, wanted: Format) -> bytes:
     return buffer.get(Gegl.Rectangle.new(*rect), 1.0, wanted.name, Gegl.AbyssPolicy.NONE)
 
 
+def alpha_bands(buffer: Gegl.Buffer, rect: Rect) -> Iterator[bytes]:
+    """The opacity of part of a buffer, a byte a pixel, from the top down. Beyond the buffer it is zero."""
+    return (read(buffer, band, Format.srgb(4))[3::4] for band in _bands_of(rect))
+
+
+def mask_bands(buffer: Gegl.Buffer, rect: Rect) -> Iterator[bytes]:
+    """The values of a channel, in the same bands."""
+    return (read(buffer, band, Format("Y u8")) for band in _bands_of(rect))
+
+
+def _bands_of(rect: Rect) -> Iterator[Rect]:
+    for top, bottom in bands(rect.height, 4 * rect.width):
+        yield Rect(rect.x, rect.y + top, rect.width, bottom - top)
+
+
+def new_buffer(rect: Rect, given: Format) -> Gegl.Buffer:
+    return Gegl.Buffer.new(given.name, *rect)
+
+
 def write(buffer: Gegl.Buffer, rect: Rect, given: Format, data: bytes) -> None:
     buffer.set(Gegl.Rectangle.new(*rect), given.name, data)
 
 
 def convert(data: bytes, width: int, given: Format, wanted: Format) -> bytes:
     rect = Rect(0, 0, width, len(data) // given.pixel_bytes // width)
-    buffer = Gegl.Buffer.new(given.name, *rect)
+    buffer = new_buffer(rect, given)
     write(buffer, rect, given, data)
     return read(buffer, rect, wanted)

@@ -9,10 +9,13 @@ from typing import Any
 from gi.repository import Gimp
 
 from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
+from quiltcore.roles import ROLES
 
 _SMALLEST_DRAFT_SAMPLE = 96  # pixels a side; less no longer looks like the texture
+_RENDERING_OPTIONS = ("blend", "smooth")  # a change of these needs no new quilt
 
 
 @dataclass(frozen=True)
@@ -21,18 +24,33 @@ class Map:
 
     title: str
     rasters: tuple[Raster, ...]
-    normal_convention: str | None = None
+    origin: Origin
+    role: str | None = None  # one of `ROLES`, where it is not left to the worker to recognise
+    into: Gimp.Drawable | None = None  # what is painted on, in place of a new layer
+
+    @property
+    def name(self) -> str:
+        return self.rasters[0].source.name
 
 
 @dataclass(frozen=True)
-class Plan:
+class Layout:
+    """What a procedure makes of a call."""
+
+    frame: Rect  # where the quilt lies in the image
+    inputs: dict[str, Raster]  # by the names that `worker.inputs` gives them
+    maps: list[Map]
+    above: Gimp.Drawable  # the result goes on top of this
+    details: Header = field(default_factory=dict)  # more of the job, for the worker
+    note: str = ""  # what the user may not expect
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Layout):
     job: str
     options: dict[str, Any]
-    frame: Rect  # where the quilt lies in the image
-    inputs: dict[str, Raster]  # by the roles that `worker.jobs` names
-    maps: list[Map]  # the first leads
-    above: Gimp.Drawable = field(compare=False)
     output: str = "layer"
+    alpha_is_data: bool = False
     seams_layer: bool = False
 
     @property
@@ -40,12 +58,22 @@ class Plan:
         """What patches are copied from."""
         return self.inputs.get("sample") or self.inputs["image"]
 
+    @property
+    def rasters(self) -> list[Raster]:
+        """All that the worker needs for the job."""
+        return [*self.inputs.values(), *self._further]
+
     def request(self) -> Header:
         """The job, as the worker takes it. Two equal requests with a seed give the same quilt."""
-        job: Header = {"name": self.job, "options": self.options, "size": self.frame.shape}
+        options = {name: value for name, value in self.options.items() if name not in _RENDERING_OPTIONS}
+        job: Header = {"name": self.job, "options": options, "size": self.frame.shape, **self.details}
         if image := self.inputs.get("image"):
             job["offset"] = image.rect.y - self.frame.y, image.rect.x - self.frame.x
-        return job | {role: raster.key for role, raster in self.inputs.items()}
+        job["alpha_is_data"] = self.alpha_is_data
+        job["maps"] = [raster.key for raster in self._further]
+        job["titles"] = [each.name for each in self.maps]
+        job["lead"] = next((place for place, each in enumerate(self.maps) if each.role == "color"), None)
+        return job | {kind: raster.key for kind, raster in self.inputs.items()}
 
     def draft(self, area: int) -> Header:
         """A quicker likeness of the job, with a result of about `area` pixels."""
@@ -56,12 +84,32 @@ class Plan:
         step = sample_step = math.ceil(math.sqrt(self.frame.area / area))
         if "sample" in self.inputs:
             sample_step = max(min(step, min(self.sample.rect.shape) // _SMALLEST_DRAFT_SAMPLE), 1)
-        job["shrink"] = {role: sample_step if "sample" in role else step for role in self.inputs}
+        job["shrink"] = {kind: sample_step if "sample" in kind else step for kind in self.inputs}
         job["size"] = [math.ceil(side / step) for side in job["size"]]
         job["offset"] = [side // step for side in job["offset"]]
-        job["options"] = self.options | {
+        if job.get("reach"):
+            job["reach"] = math.ceil(job["reach"] / step)
+        job["options"] |= {
             name: [math.ceil(side / sample_step) for side in self.options[name]]
             for name in ("patch", "overlap")
             if self.options[name]
         }
         return job
+
+    def role(self, index: int, outcome: Header) -> str:
+        return self.maps[index].role or str(outcome["roles"][index])
+
+    def rendering(self, index: int, outcome: Header) -> Header:
+        """How the worker is to render one of the maps."""
+        how = ROLES[self.role(index, outcome)].rendering
+        changes_light = self.options["even_light"] or self.options.get("shade")
+        if self.options["light"] == "keep":
+            # Whoever asks for a change of light on a single layer means that layer, whatever it seems to be.
+            how["relight"] = bool(changes_light) and (how["relight"] or len(self.maps) == 1)
+        if self.maps[index].rasters[0].format.indexed:
+            how = {"relight": False, "normal_map": None, "retouch": False}
+        return how | {name: self.options[name] for name in _RENDERING_OPTIONS}
+
+    @property
+    def _further(self) -> list[Raster]:
+        return [each.rasters[0].seen for each in self.maps[1:]]

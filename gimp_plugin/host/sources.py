@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from gi.repository import Gegl, Gimp
@@ -59,24 +60,34 @@ class Raster:
             )
             yield pixels.convert(band, self.rect.width, self.palette, self.format) if self.palette else band
 
+    def write_to(self, buffer: Gegl.Buffer, rect: Rect) -> None:
+        top = rect.y
+        for band in self.read():
+            rows = len(band) // self.format.pixel_bytes // rect.width
+            pixels.write(buffer, rect._replace(y=top, height=rows), self.format, band)
+            top += rows
+        buffer.flush()
+
 
 def from_drawable(drawable: Gimp.Drawable) -> Source:
     if drawable.is_group() and not drawable.get_children():
         text = _('The group "{name}" is empty. Select a layer, or a group with layers in it.')
         raise QuiltError(text.format(name=drawable.get_name()))
-    key = f"drawable {drawable.get_id()}"
-    if not _looks_unlike_its_buffer(drawable):
-        return Source(
-            key, drawable.get_name(), bounds_of(drawable), drawable.has_alpha(), drawable.get_buffer
-        )
+    if not looks_unlike_its_buffer(drawable):
+        return from_buffer_of(drawable)
     image = drawable.get_image()
-    scratch = pixels.new_image_like(image, image.get_width(), image.get_height())
-    try:
-        copy = _flattened_copy(drawable, scratch)
+    size, is_layer = (image.get_width(), image.get_height()), drawable.is_layer()
+    with scratch(pixels.new_image_like(image, *size) if is_layer else image.duplicate()) as twin:
+        copy = _flattened_layer(drawable, twin) if is_layer else _flattened_channel(drawable, twin)
         buffer = copy.get_buffer().dup()
+        key = f"look {drawable.get_id()}"
         return Source(key, drawable.get_name(), bounds_of(copy), copy.has_alpha(), lambda: buffer)
-    finally:
-        scratch.delete()
+
+
+def from_buffer_of(drawable: Gimp.Drawable) -> Source:
+    """A drawable's own pixels, without its mask and its live filters."""
+    key = f"drawable {drawable.get_id()}"
+    return Source(key, drawable.get_name(), bounds_of(drawable), drawable.has_alpha(), drawable.get_buffer)
 
 
 def from_pattern(pattern: Gimp.Pattern) -> Source:
@@ -101,6 +112,14 @@ def selection_bounds(image: Gimp.Image) -> Rect | None:
     return Rect(left, top, right - left, bottom - top) if any_selected else None
 
 
+def channel_bounds(channel: Gimp.Channel) -> Rect | None:
+    """The bounds of a saved selection, which GIMP tells only of the live one."""
+    image = channel.get_image()
+    with scratch(image.duplicate()) as twin:
+        twin.select_item(Gimp.ChannelOps.REPLACE, twin.get_channels()[image.get_item_position(channel)])
+        return selection_bounds(twin)
+
+
 def canvas_of(image: Gimp.Image) -> Rect:
     return Rect(0, 0, image.get_width(), image.get_height())
 
@@ -120,6 +139,12 @@ def layers_of(image: Gimp.Image) -> Iterator[Gimp.Layer]:
             waiting[:0] = layer.get_children()
 
 
+def with_parents(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
+    while layer:
+        yield layer
+        layer = layer.get_parent()
+
+
 def layer_of(drawable: Gimp.Drawable) -> Gimp.Layer | None:
     """The layer itself, or a mask's layer. None for a channel."""
     if drawable.is_layer_mask():
@@ -132,7 +157,7 @@ def stack_position(drawable: Gimp.Drawable | None, image: Gimp.Image) -> int | N
     if drawable is None or not drawable.is_valid():
         return None
     # A layer that was made but never inserted is valid too.
-    stack = [item.get_id() for item in (*layers_of(image), *image.get_channels(), image.get_selection())]
+    stack = [item.get_id() for item in _stack(image)]
     wanted = (layer_of(drawable) or drawable).get_id()
     return stack.index(wanted) if wanted in stack else None
 
@@ -143,26 +168,61 @@ def exists(drawable: Gimp.Drawable | None) -> bool:
     return stack_position(drawable, drawable.get_image()) is not None
 
 
-def _looks_unlike_its_buffer(drawable: Gimp.Drawable) -> bool:
-    if not drawable.is_layer():
-        return False
-    masked = drawable.get_mask() is not None and drawable.get_apply_mask()
+def drawable_by_id(number: int) -> Gimp.Drawable | None:
+    """None unless it is in an image."""
+    drawable = Gimp.Item.get_by_id(number) if number and Gimp.Item.id_is_drawable(number) else None
+    return drawable if exists(drawable) else None
+
+
+@contextmanager
+def scratch(image: Gimp.Image) -> Iterator[Gimp.Image]:
+    """Work on an image that is then thrown away."""
+    try:
+        if image.undo_is_enabled():
+            image.undo_disable()
+        yield image
+    finally:
+        image.delete()
+
+
+def looks_unlike_its_buffer(drawable: Gimp.Drawable) -> bool:
+    masked = drawable.is_layer() and drawable.get_mask() is not None and drawable.get_apply_mask()
     return masked or any(effect.get_visible() for effect in drawable.get_filters())
 
 
-def _flattened_copy(layer: Gimp.Layer, scratch: Gimp.Image) -> Gimp.Layer:
-    """The layer in `scratch`, with its live filters and its mask applied."""
-    copy = Gimp.Layer.new_from_drawable(layer, scratch)
-    scratch.insert_layer(copy, None, 0)
-    copy.set_lock_content(False)
-    copy.set_lock_position(False)
-    copy.set_lock_alpha(False)
+def plain_copy(layer: Gimp.Layer, image: Gimp.Image, position: int = 0) -> Gimp.Layer:
+    """The layer in another image: unlocked, visible, opaque and in normal mode."""
+    copy = Gimp.Layer.new_from_drawable(layer, image)
+    image.insert_layer(copy, None, position)
+    for unlock in (copy.set_lock_content, copy.set_lock_position, copy.set_lock_visibility):
+        unlock(False)
+    if not copy.is_group():
+        copy.set_lock_alpha(False)
+    copy.set_visible(True)
+    copy.set_opacity(100)
+    copy.set_mode(Gimp.LayerMode.NORMAL)
+    return copy
+
+
+def _flattened_layer(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Drawable:
+    """The layer in an empty image, with its live filters and its mask applied."""
+    copy = plain_copy(layer, image)
     if copy.is_group():
-        copy.set_lock_visibility(False)
-        copy.set_visible(True)
-        copy.set_opacity(100)
-        return scratch.merge_visible_layers(Gimp.MergeType.EXPAND_AS_NECESSARY)
+        return image.merge_visible_layers(Gimp.MergeType.EXPAND_AS_NECESSARY)
     copy.merge_filters()
     if copy.get_mask():
         copy.remove_mask(Gimp.MaskApplyMode.APPLY if layer.get_apply_mask() else Gimp.MaskApplyMode.DISCARD)
     return copy
+
+
+def _flattened_channel(channel: Gimp.Drawable, twin: Gimp.Image) -> Gimp.Drawable:
+    """A channel or a mask in a duplicate of its image, with its live filters applied."""
+    copy = _stack(twin)[stack_position(channel, channel.get_image()) or 0]
+    copy.set_lock_content(False)
+    copy = copy.get_mask() if channel.is_layer_mask() else copy
+    copy.merge_filters()
+    return copy
+
+
+def _stack(image: Gimp.Image) -> list[Gimp.Drawable]:
+    return [*layers_of(image), *image.get_channels(), image.get_selection()]

@@ -43,7 +43,9 @@ class Runner:
     def has_finished(self, job: Header) -> bool:
         return self._finished is not None and self._finished[0] == job
 
-    def quilt(self, inputs: Collection[Sendable], job: Header, on_reply: OnReply) -> Header:
+    def quilt(
+        self, inputs: Collection[Sendable], job: Header, on_reply: OnReply, sketches: Header | None = None
+    ) -> Header:
         """Have the worker hold the quilt for `job`, which names some of `inputs`. Returns the outcome."""
         worker = self._live_worker()
         if self._finished is None or not self.has_finished(job):
@@ -51,7 +53,7 @@ class Runner:
             self._held &= {raster.key for raster in inputs}
             worker.ask({"do": "keep", "names": sorted(self._held)})
             self.send(inputs)
-            self._finished = job, worker.ask({"do": "run", "job": job}, on_reply)
+            self._finished = job, worker.ask({"do": "run", "job": job, "sketches": sketches}, on_reply)
         return self._finished[1]
 
     def send(self, rasters: Iterable[Sendable]) -> None:
@@ -60,7 +62,7 @@ class Runner:
                 self._running.put(raster.key, raster.shape, raster.dtype, self._read(raster))
                 self._held.add(raster.key)
 
-    def ask(self, request: Header, on_reply: OnReply) -> Header:
+    def ask(self, request: Header, on_reply: OnReply = lambda reply: None) -> Header:
         """Ask about the quilt that the worker holds."""
         return self._running.ask(request, on_reply)
 

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 
 from gi.repository import Gimp
 
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.geometry import Rect
-from gimp_plugin.host.plan import Map, Plan
-from gimp_plugin.host.sources import Raster
+from gimp_plugin.host.lineage import Origin
+from gimp_plugin.host.plan import Layout, Map, Plan
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures import arguments, memory, roles
 from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
 from quiltcore import limits
 from quiltcore.errors import QuiltError, pixels
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
-
-Layout = tuple[Rect, dict[str, Raster], list[Map]]  # a plan's frame, inputs and maps
 
 
 class Procedure(ABC):
@@ -27,8 +26,10 @@ class Procedure(ABC):
     label: str
     summary: str
     description: str
-    takes_materials = True
+    front: tuple[str, ...]  # the arguments that the dialog shows before Advanced
+    takes_materials = True  # as the selected layers
     has_outputs = False
+    per_image: tuple[str, ...] = ()  # its own arguments that do not carry over to another image
 
     @property
     def name(self) -> str:
@@ -38,69 +39,111 @@ class Procedure(ABC):
     def title(self) -> str:
         return self.label.replace("_", "").removesuffix("...")
 
-    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
-        """Declare the arguments that no other procedure has."""
+    @property
+    def dialog_defaults(self) -> Values:
+        """What a dialog, and its Reset, start with, where that is not the argument's default."""
+        return arguments.dialog_defaults(self.job)
+
+    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
+        """Declare the procedure's own arguments that come before the core's options."""
+
+    def add_last_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
+        """Declare the procedure's own arguments that come after all others."""
+
+    def earlier_sources(self, call: Call) -> list[Gimp.Drawable]:
+        """What a second run goes back to, if the selected layers are the first one's result."""
+        return call.earlier_sources(self.job)
+
+    def meant_instead(self, call: Call) -> list[Gimp.Drawable]:
+        """What a person means, where the drawables are selected only because they were made last."""
+        return self.earlier_sources(call)
+
+    def forget_image(self, config: Gimp.ProcedureConfig) -> None:
+        """Drop those of the last values that were chosen for their image alone."""
+        defaults = config.get_procedure().create_config()
+        for name in filter(config.find_property, ("roles", "normal-layer", "alpha-is-data", *self.per_image)):
+            config.set_property(name, defaults.get_property(name))
+        if config.find_property("straighten") and config.get_property("straighten") == arguments.BY_HAND:
+            config.set_property("straighten", "auto")
+
+    def prepare_repeat(self, config: Gimp.ProcedureConfig) -> None:  # noqa: B027
+        """Adjust the last values for Filters > Repeat."""
 
     @abstractmethod
     def lay_out(self, call: Call, values: Values) -> Layout:
         """Decide what is read, and where the result lies."""
 
     def add_arguments(self, procedure: Gimp.Procedure) -> None:
-        self.add_own_arguments(procedure)
+        self.add_first_arguments(procedure)
         procedure.add_layer_return_value("layer", _("Layer"), _("The new layer."), True, READWRITE)
         if self.has_outputs:
             _add_output(procedure)
-        arguments.add_options(procedure, self.job)
+        arguments.add_options(procedure, self.job, early=True)
         blurb = _("Also add a layer that draws the lines where patches meet.")
         procedure.add_boolean_argument(
             "seams-layer", _("Add a layer with the seams"), blurb, False, READWRITE
         )
         if self.takes_materials:
-            _add_normal_map(procedure)
+            roles.add_normal_map(procedure)
+        arguments.add_options(procedure, self.job, early=False)
+        roles.add_roles(procedure)
+        blurb = _("Alpha is no transparency, but one more map, such as a height. Colour counts everywhere.")
+        procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
+        self.add_last_arguments(procedure)
+        memory.add_arguments(procedure)
 
     def plan(self, call: Call, values: Values) -> Plan:
-        """Check a call, without reading a pixel. Raises `QuiltError`."""
+        """Check a call. Raises `QuiltError`."""
         call.check()
-        _check_settings(call, values)
-        if len(call.drawables) > 1 and not self.takes_materials:
-            text = _("{count} layers are selected. Select only the one to redraw.")
-            raise QuiltError(text.format(count=len(call.drawables)))
-        frame, inputs, maps = self.lay_out(call, values)
-        for index, drawable in enumerate(call.drawables):
-            if drawable.get_name() == values.get("normal-layer"):
-                maps[index] = replace(maps[index], normal_convention=values["normal-convention"])
         options = arguments.core_options(self.job, values)
-        output = values.get("output", "layer")
-        plan = Plan(self.job, options, frame, inputs, maps, call.lead, output, values["seams-layer"])
+        if call.indexed:
+            _check_no_new_colors(values)
+            options["light"] = "keep"
+        layout = self.lay_out(call, values)
+        layout = replace(layout, maps=roles.assigned(layout.maps, call, values))
+        frame, output = layout.frame, values.get("output", "layer")
+        plan = Plan(
+            **vars(layout),
+            job=self.job,
+            options=options,
+            output=output,
+            alpha_is_data=values["alpha-is-data"],
+            seams_layer=values["seams-layer"] and output != "selected",
+        )
         limits.check_result_size(frame.shape)
         limits.check_sample_pixels(plan.sample.rect.area)
-        limits.check_memory(sum(frame.area * result.rasters[0].format.pixel_bytes for result in maps))
+        limits.check_memory(sum(frame.area * each.rasters[0].format.pixel_bytes for each in plan.maps))
         if output == "pattern" and max(frame.shape) > LARGEST_PATTERN:
             text = _("The result ({size}) is too large for a pattern. Use at most {limit} px a side.")
             raise QuiltError(text.format(size=pixels(frame.shape), limit=LARGEST_PATTERN))
         return plan
 
+    def maps_of_selected(self, call: Call, part: Rect, title: str) -> list[Map]:
+        """A map for this part of each of the call's drawables. `title` has a place for the layer's {name}."""
+        return [
+            Map(
+                title.format(name=source.name),
+                (call.raster(source, part),),
+                Origin(self.job, drawable.get_id()),
+                role_of_kind(drawable, call.drawables),
+            )
+            for drawable, source in zip(call.drawables, call.material(call.drawables))
+        ]
 
-def maps_titled(title: str, rasters: list[Raster]) -> list[Map]:
-    """A map for each layer of a material. `title` has a place for the layer's {name}."""
-    return [Map(title.format(name=raster.source.name), (raster,)) for raster in rasters]
+
+def role_of_kind(drawable: Gimp.Drawable, material: Sequence[Gimp.Drawable]) -> str | None:
+    """A mask or a channel holds no light to correct."""
+    return "data" if len(material) == 1 and not drawable.is_layer() else None
 
 
-def _check_settings(call: Call, values: Values) -> None:
+def _check_no_new_colors(values: Values) -> None:
     for name in RETOUCHING:
-        if call.indexed and values.get(name):
+        if values.get(name):
             text = _(
                 "The option {option} ({value:g}) makes new colours, which an indexed image cannot hold. "
                 "Set it to 0, or choose Image > Mode > RGB first."
             )
             raise QuiltError(text.format(option=name, value=values[name]))
-    if normal := values.get("normal-layer"):
-        if not call.has_selected(normal):
-            text = _('The normal map "{name}" is not among the selected layers. Select it too, or name none.')
-            raise QuiltError(text.format(name=normal))
-        if call.image.get_base_type() != Gimp.ImageBaseType.RGB:
-            text = _('The normal map "{name}" needs an RGB image. Choose Image > Mode > RGB first.')
-            raise QuiltError(text.format(name=normal))
 
 
 def _add_output(procedure: Gimp.Procedure) -> None:
@@ -109,12 +152,3 @@ def _add_output(procedure: Gimp.Procedure) -> None:
     arguments.add_choice(procedure, "output", _("Output"), blurb, choices)
     blurb = _("The new pattern, when that is the output.")
     procedure.add_pattern_return_value("pattern", _("Pattern"), blurb, READWRITE)
-
-
-def _add_normal_map(procedure: Gimp.Procedure) -> None:
-    # By name, since GIMP keeps no layer in a preset.
-    blurb = _("The name of the selected layer that is a normal map. Its vectors turn when patches flip.")
-    procedure.add_string_argument("normal-layer", _("Normal map"), blurb, "", READWRITE)
-    blurb = _("Which way the normal map's green points. A wrong choice lights turned patches wrongly.")
-    choices = {"opengl": _("OpenGL (green up)"), "directx": _("DirectX (green down)")}
-    arguments.add_choice(procedure, "normal-convention", _("Convention"), blurb, choices)

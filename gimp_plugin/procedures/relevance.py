@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from gi.repository import Gimp
 
+from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import RETOUCHING, Values
+from gimp_plugin.procedures.fill import SAVED
 
 _UNUSED_BY_METHOD = {
     "random": ("overlap", "overlap-height", "search", "tolerance", "candidates", "weights", "edges"),
@@ -17,24 +19,49 @@ _UNUSED_BY_METHOD = {
 def idle_arguments(call: Call, values: Values) -> set[str]:
     idle = set(_UNUSED_BY_METHOD.get(values["method"], ()))
     if call.indexed:
-        idle.update(RETOUCHING)
+        idle.update(("light", *RETOUCHING))
+    if values["alpha-is-data"]:
+        idle.add("transparency")
     if values["candidates"]:
         idle.add("tolerance")
-    if values.get("output") == "pattern":
+    if values.get("sample-guide"):
+        idle.update(("match", "shade"))
+    if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")
     idle.update(f"{name}-height" for name in ("patch", "overlap") if not values[name])
-    if values["flips"] == "none" or call.image.get_base_type() != Gimp.ImageBaseType.RGB:
-        idle.update(("normal-layer", "normal-convention"))
-    if not call.has_selected(values.get("normal-layer", "")):
-        idle.add("normal-convention")
+    if not call.in_color:
+        idle.add("normal-layer")
+    if "copy-from" in values:
+        idle.update(_idle_in_fill(call, values))
     return idle & set(values)
 
 
 def effective_values(call: Call, config: Gimp.ProcedureConfig) -> Values:
     """Remembered settings, less those that made sense only for another image or method."""
     values = arguments.values_of(config)
-    idle = idle_arguments(call, values)
-    if "normal-convention" in idle:
-        idle.add("normal-layer")
     defaults = arguments.values_of(config.get_procedure().create_config())
-    return values | {name: defaults[name] for name in idle}
+    values |= {name: defaults[name] for name in idle_arguments(call, values)}
+    if "copy-from" in values:
+        if _takes_paint_only(call, values):
+            values["output"] = "selected"
+        if values["copy-from"] == SAVED and not values["saved-selection"]:
+            values["copy-from"] = defaults["copy-from"]
+    return values
+
+
+def _idle_in_fill(call: Call, values: Values) -> set[str]:
+    idle: set[str] = set()
+    if values["sample"] or values["pattern"]:
+        idle.update(("copy-from", "reach"))
+    if values["copy-from"] == SAVED and values["saved-selection"]:
+        idle.add("reach")
+    if len(call.drawables) > 1 or _takes_paint_only(call, values):
+        idle.add("read")
+    if _takes_paint_only(call, values) or not sources.selection_bounds(call.image):
+        idle.add("output")
+    return idle
+
+
+def _takes_paint_only(call: Call, values: Values) -> bool:
+    """A new layer cannot mend a mask, a channel, or the data in an alpha."""
+    return values["alpha-is-data"] or not call.lead.is_layer()

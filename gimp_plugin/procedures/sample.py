@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
+from collections.abc import Collection
 
 from gi.repository import Gimp
 
-from gimp_plugin.host import sources
+from gimp_plugin.host import lineage, sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
@@ -18,26 +18,6 @@ def add_arguments(procedure: Gimp.Procedure, blurb: str) -> None:
     procedure.add_drawable_argument("sample", _("Sample"), blurb, True, READWRITE)
     blurb = _("One of GIMP's patterns, to copy from when there is no sample layer.")
     procedure.add_pattern_argument("pattern", _("Pattern"), blurb, True, None, False, READWRITE)
-    # GIMP forgets drawable arguments between runs, but not this.
-    procedure.add_string_aux_argument("sample-id", "Sample id", None, "", READWRITE)
-
-
-def remember(config: Gimp.ProcedureConfig) -> None:
-    sample = config.get_property("sample")
-    config.set_property("sample-id", f"{_session()}{sample.get_id()}" if sample else "")
-    config.set_property("sample", None)  # or GIMP warns that it cannot save it
-
-
-def recall(config: Gimp.ProcedureConfig) -> bool:
-    """Restore the last run's sample. False if that has been closed since."""
-    remembered = config.get_property("sample-id")
-    if sources.exists(config.get_property("sample")) or not remembered:
-        return True
-    number = remembered.removeprefix(_session())
-    known = number.isdecimal() and Gimp.Item.id_is_drawable(int(number))
-    sample = Gimp.Item.get_by_id(int(number)) if known else None
-    config.set_property("sample", sample if sources.exists(sample) else None)
-    return config.get_property("sample") is not None
 
 
 def closed_error() -> QuiltError:
@@ -66,6 +46,21 @@ def chosen(call: Call, values: Values) -> tuple[Raster | None, dict[str, Raster]
     return raster, {"sample": raster.seen, **inputs}
 
 
-def _session() -> str:
-    """Ids start again with each start of GIMP, which is this process's parent."""
-    return f"{os.getppid()}:"
+def material_of(sample: Gimp.Drawable, but: Collection[Gimp.Drawable | None]) -> list[Gimp.Drawable]:
+    """The maps that a sample stands for: a group's layers, or a layer and those beside it that line up."""
+    if not sample.is_layer():
+        return [sample]
+    if sample.is_group():
+        return [layer for layer in sample.get_children() if layer not in but] or [sample]
+    parent, bounds = sample.get_parent(), sources.bounds_of(sample)
+    return [
+        layer
+        for layer in (parent.get_children() if parent else sample.get_image().get_layers())
+        if layer == sample
+        or not (layer in but or layer.is_group() or sources.bounds_of(layer) != bounds or _is_apart(layer))
+    ]
+
+
+def _is_apart(layer: Gimp.Layer) -> bool:
+    """A result that lies beside its source is not one more map of that."""
+    return lineage.origin_of(layer) is not None and lineage.whole_result(layer) == layer

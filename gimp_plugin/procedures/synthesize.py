@@ -7,9 +7,10 @@ from gi.repository import Gimp
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.plan import Layout
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures.arguments import READWRITE, Values
-from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
+from gimp_plugin.procedures.base import Procedure
 
 
 class Synthesize(Procedure):
@@ -18,11 +19,12 @@ class Synthesize(Procedure):
     summary = _("Grow a sample into a texture of any size")
     description = _(
         "The sample is the selection on the selected layer, else the whole layer. With several layers "
-        "selected, the top one leads, and all are quilted alike."
+        "selected, they are a material's maps, and all are quilted alike."
     )
+    front = ("width", "height", "tile", "light", "straighten", "scale", "output")
     has_outputs = True
 
-    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
         automatic = _("0 fills the canvas, or doubles a sample that already does.")
         for name, label, blurb in (
             ("width", _("Width"), _("The result's width, in pixels.")),
@@ -34,12 +36,12 @@ class Synthesize(Procedure):
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part = call.selected_part()
-        material = call.material(part)
-        inputs = {"sample": material[0].seen}
+        maps = self.maps_of_selected(call, part, _("{name} texture"))
+        inputs = {"sample": maps[0].rasters[0].seen}
         if sources.selection_bounds(call.image):
             inputs["sample_selection"] = sources.selection_raster(call.image, part)
         size = sources.canvas_of(call.image)
         if part.overlap(size) == size:
             size = Rect(0, 0, 2 * part.width, 2 * part.height)
         frame = Rect(0, 0, values["width"] or size.width, values["height"] or size.height)
-        return frame, inputs, maps_titled(_("{name} texture"), material)
+        return Layout(frame, inputs, maps, call.above)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from gimp_plugin.host.call import Call
+from gimp_plugin.host.plan import Layout
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures.arguments import Values
-from gimp_plugin.procedures.base import Layout, Procedure, maps_titled
+from gimp_plugin.procedures.base import Procedure
 
 
 class Tileable(Procedure):
@@ -16,9 +17,10 @@ class Tileable(Procedure):
         "Keeps the size and the middle of the layer, or of the rectangle around the selection, and "
         "requilts a band at its edges so that opposite edges meet."
     )
+    front = ("tile", "light", "straighten", "scale", "output")
     has_outputs = True
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part = call.selected_part()
-        material = call.material(part)
-        return part, {"image": material[0].seen}, maps_titled(_("{name} tileable"), material)
+        maps = self.maps_of_selected(call, part, _("{name} tileable"))
+        return Layout(part, {"image": maps[0].rasters[0].seen}, maps, call.above)

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gi.repository import Gimp
 
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
-from gimp_plugin.host.plan import Map
+from gimp_plugin.host.lineage import Origin
+from gimp_plugin.host.plan import Layout, Map
+from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import sample
-from gimp_plugin.procedures.arguments import Values
-from gimp_plugin.procedures.base import Layout, Procedure
-from quiltcore.errors import QuiltError
+from gimp_plugin.procedures.arguments import READWRITE, Values
+from gimp_plugin.procedures.base import Procedure
+from quiltcore.errors import QuiltError, pixels
 
 
 class Transfer(Procedure):
@@ -22,21 +26,67 @@ class Transfer(Procedure):
         "Redraws the selected layer with patches of the sample. With a selection, or a layer with "
         "transparency, only that part is textured."
     )
+    front = ("sample", "sample-material", "scale", "likeness", "shade", "light", "sample-guide")
     takes_materials = False
+    per_image = ("sample-guide-id",)
 
-    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
         sample.add_arguments(procedure, _("The texture to draw with: a layer of any open image."))
 
+    def add_last_arguments(self, procedure: Gimp.Procedure) -> None:
+        blurb = _(
+            "Paint by numbers: a layer on which the sample's regions are painted in rough colours. The "
+            "selected layer then lays those regions out anew, in the same colours."
+        )
+        procedure.add_drawable_argument("sample-guide", _("Guide"), blurb, True, READWRITE)
+        blurb = _("The sample stands for a material: a group's layers, or a layer and those beside it.")
+        procedure.add_boolean_argument("sample-material", _("All its maps"), blurb, False, READWRITE)
+
     def lay_out(self, call: Call, values: Values) -> Layout:
-        texture, inputs = sample.chosen(call, values)
+        if len(call.drawables) > 1:
+            text = _("{count} layers are selected. Select only the one to redraw; a material goes in Sample.")
+            raise QuiltError(text.format(count=len(call.drawables)))
+        layers = []
+        if values["sample-material"] and sources.exists(values["sample"]):
+            layers = sample.material_of(values["sample"], but=(call.lead, values["sample-guide"]))
+        texture, inputs = sample.chosen(call, values | {"sample": layers[0]} if layers else values)
         if texture is None:
             raise QuiltError(
                 _("There is no texture to draw with. Set sample to a layer, or pattern to a pattern.")
             )
         part = call.selected_part()
-        (target,) = call.material(part)
+        target = call.raster(call.source(call.lead), part)
         inputs["image"] = target.seen
         if sources.selection_bounds(call.image):
             inputs["selection"] = sources.selection_raster(call.image, part)
-        title = _("{target} in {sample}").format(target=target.source.name, sample=texture.source.name)
-        return part, inputs, [Map(title, (texture,))]
+        if values["sample-guide"]:
+            inputs["sample_guide"] = _guide(call, values, texture)
+        textures = (
+            [call.raster(source, texture.rect) for source in call.material(layers)] if layers else [texture]
+        )
+        title, origin = _("{target} in {sample}"), Origin(self.job, call.lead.get_id())
+        maps = [
+            Map(title.format(target=target.source.name, sample=each.source.name), (each,), origin)
+            for each in textures
+        ]
+        return Layout(part, inputs, maps, call.above)
+
+
+def _guide(call: Call, values: Values, texture: Raster) -> Raster:
+    """The part of the guide that lies over the texture. In the sample's own image, it may have any size."""
+    guide, layer = values["sample-guide"], values["sample"]
+    if not sources.exists(guide):
+        raise QuiltError(_("The guide layer has been closed or deleted. Choose another guide, or none."))
+    source, whole = call.source(guide), texture.source.bounds
+    if layer and layer.get_image() == guide.get_image() and source.bounds.overlap(texture.rect).area:
+        # In the target's own mode, so that equal paint is equal in both; with alpha for what is unpainted.
+        return call.raster(replace(source, has_alpha=True), texture.rect).seen
+    if source.bounds.shape != whole.shape:
+        text = _(
+            'The guide "{name}" is {size}, but the sample is {wanted}. Paint it on a layer over the sample.'
+        )
+        raise QuiltError(
+            text.format(name=source.name, size=pixels(source.bounds.shape), wanted=pixels(whole.shape))
+        )
+    part = texture.rect.within(whole)
+    return call.raster(source, part._replace(x=part.x + source.bounds.x, y=part.y + source.bounds.y)).seen

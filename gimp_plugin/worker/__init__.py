@@ -6,12 +6,15 @@ A request's `do` is one of:
     allocate  name, shape, dtype    make room for an array
     append    name, raw bytes       its next rows (no reply)
     keep      names                 forget every other array
-    run       job                   quilt, and keep the result; see `jobs`
+    run       job, sketches         quilt, and keep the result; see `inputs`
     render    sources, ...          the result, from other arrays of the same sizes
+    holds_normals  index            whether a map looks like a normal map
     seams     color                 the result's seams, as 8-bit RGBA
-    picture   seams, original       what the dialog shows, as 8-bit RGB or RGBA
+    picture   index, original, ...  what the dialog shows of a map, as 8-bit RGB or RGBA
+    replaced                        white where the result replaces the picture, as 8-bit RGB
     cancel                          end the requests sent before it (no reply)
 
-Replies are {"progress": fraction} or {"top": row, "shape": shape} with a band's bytes, and lastly
-{"end": "done" | "refused" | "cancelled" | "failed"}, with the outcome or a `message`.
+Replies are {"progress": fraction}, {"sketch": full size, "shape": shape} with a small picture's bytes, or
+{"top": row, "shape": shape} with a band's; and lastly {"end": "done" | "refused" | "cancelled" | "failed"},
+with the outcome or a `message`.
 """

@@ -4,6 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+Box = tuple[int, int, int, int]  # top, left, bottom, right
+
+
+def crop(array: np.ndarray, box: Box) -> np.ndarray:
+    return array[box[0] : box[2], box[1] : box[3]]
+
 
 def has_alpha(pixels: np.ndarray) -> bool:
     return pixels.shape[2] in (2, 4)
@@ -19,6 +25,10 @@ def with_alpha(pixels: np.ndarray) -> np.ndarray:
         return pixels
     opaque = np.full((*pixels.shape[:2], 1), full_scale(pixels.dtype), pixels.dtype)
     return np.concatenate([pixels, opaque], axis=2)
+
+
+def without_alpha(pixels: np.ndarray) -> np.ndarray:
+    return pixels[..., :-1] if has_alpha(pixels) else pixels
 
 
 def as_fraction(values: np.ndarray) -> np.ndarray:

@@ -1,146 +1,74 @@
-"""Turn a job's description into a call of quiltcore.
-
-A job has a `name`, the core's `options`, and the names of its arrays: `image` and its `selection`,
-`sample` and its `sample_selection`. Synthesize has a `size`. So has fill, whose image lies at `offset` in
-a frame of that size. A draft has `shrink`, which maps those roles to the step at which pixels are read.
-"""
+"""Turn a job's description, which `inputs` explains, into a call of quiltcore."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacity, with_alpha
-from quiltcore import Quilt, QuiltError, fill, make_tileable, synthesize, transfer
-
-Box = tuple[int, int, int, int]  # top, left, bottom, right
-Sources = list[np.ndarray]
-
-
-@dataclass
-class Result:
-    quilt: Quilt
-    sources: Sources  # what the eye sees of the arrays that the quilt copies from
-    original: np.ndarray
-    coverage: np.ndarray | None = None  # the new layer's opacity, where it replaces only part of `original`
-    arrange: Callable[[Sources], Sources] = list  # lays other maps out as `sources` were
-
-    @property
-    def box(self) -> Box:
-        """The part of the quilt that becomes the new layer."""
-        if self.coverage is None:
-            return 0, 0, self.quilt.shape[0], self.quilt.shape[1]
-        rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
-        return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
+from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacity
+from gimp_plugin.worker.fill import run_fill
+from gimp_plugin.worker.inputs import Inputs
+from gimp_plugin.worker.result import Result
+from quiltcore import QuiltError, make_tileable, synthesize, transfer
 
 
-def run(job: Header, held: Mapping[str, np.ndarray], progress: Callable[[float], None]) -> Result:
-    arrays = {}
-    for role in ("image", "selection", "sample", "sample_selection"):
-        if name := job.get(role):
-            step = job.get("shrink", {}).get(role, 1)
-            arrays[role] = held[name][::step, ::step]
-    options = {**job["options"], "progress": progress}
-    if "sample_selection" in arrays:
-        selected = as_fraction(arrays.pop("sample_selection")[..., 0])
-        # The middle of a feathered edge, even of a selection so soft that none of it is fully selected.
-        options["sample_mask"] = selected > selected.max() / 2
-    return _JOBS[job["name"]](job, options, **arrays)
+def run(job: Header, inputs: Inputs, **hooks: Any) -> Result:
+    """`hooks` are the core's `progress` and `watch`."""
+    options = {**job["options"], **hooks, "memo": inputs.memo}
+    options["sample_mask"] = inputs.selected("sample_selection")
+    if job["name"] != "fill":
+        _check_visible(inputs.lead, options["sample_mask"])
+        options["maps"] = inputs.further
+    return _JOBS[job["name"]](job, inputs, options)
 
 
-def _synthesize(job: Header, options: dict[str, Any], sample: np.ndarray) -> Result:
-    return Result(synthesize(sample, tuple(job["size"]), **options), [sample], sample)
+def _check_visible(sample: np.ndarray, selected: np.ndarray | None) -> None:
+    if has_alpha(sample) and not (sample[..., -1] if selected is None else sample[selected, -1]).any():
+        raise QuiltError(
+            _(
+                "There is nothing to copy: the sample is clear. Choose a part with pixels, or if its alpha "
+                "is no transparency, tick Alpha holds data under Advanced."
+            )
+        )
 
 
-def _tileable(job: Header, options: dict[str, Any], image: np.ndarray) -> Result:
-    return Result(make_tileable(image, **options), [image], image)
+def _synthesize(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
+    quilt = synthesize(inputs.lead, tuple(job["size"]), **options)
+    return Result(quilt, quilt.corrected)
 
 
-def _transfer(
-    job: Header,
-    options: dict[str, Any],
-    sample: np.ndarray,
-    image: np.ndarray,
-    selection: np.ndarray | None = None,
-) -> Result:
-    coverage = opacity(image)
-    if selection is not None:
-        coverage *= as_fraction(selection[..., 0])
+def _tileable(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
+    quilt = make_tileable(inputs.lead, **options)
+    return Result(quilt, quilt.corrected)
+
+
+def _transfer(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
+    target = image = inputs.arrays["image"]
+    guide = inputs.arrays.get("sample_guide")
+    # In a layout, what is clear is one more colour: the unpainted one.
+    coverage = opacity(image) if guide is None else np.ones(image.shape[:2], np.float32)
+    if "selection" in inputs.arrays:
+        coverage *= as_fraction(inputs.arrays["selection"][..., 0])
     if not coverage.any():
         raise QuiltError(
             _("There is nothing to texture: that part of the layer is clear. Select a part with pixels.")
         )
-    target = image
-    if has_alpha(image):
+    if has_alpha(image) and guide is None:
         # A soft edge is textured in full, and fades through the new layer's alpha.
         target = image.copy()
         target[..., -1][image[..., -1] > 0] = full_scale(image.dtype)
-    quilt = transfer(sample, target, mask=None if coverage.all() else coverage > 0, **options)
-    return Result(quilt, [sample], image, coverage if coverage.min() < 1 else None)
+    mask = None if coverage.all() else coverage > 0
+    quilt = transfer(inputs.lead, target, mask=mask, sample_guide=guide, **options)
+    return Result(quilt, lambda _map: image, coverage if coverage.min() < 1 else None)
 
 
-def _fill(
-    job: Header,
-    options: dict[str, Any],
-    image: np.ndarray,
-    selection: np.ndarray | None = None,
-    sample: np.ndarray | None = None,
-) -> Result:
-    def framed(pixels: np.ndarray) -> np.ndarray:
-        return _in_frame(pixels, job["offset"], job["size"])
-
-    def arrange(maps: Sources) -> Sources:
-        maps = [with_alpha(pixels) for pixels in maps] if any(map(has_alpha, maps)) else maps
-        return [framed(maps[0]), *maps[1:]]
-
-    beyond = ~framed(np.ones((*image.shape[:2], 1), bool))[..., 0]
-    if selection is not None:
-        coverage = as_fraction(selection[..., 0])
-    else:
-        empty = beyond
-        if options.get("transparency") != "keep":
-            # A soft edge is replaced too: laid over it, anything less than opaque would leave a faint line.
-            alpha = framed(opacity(image)[..., None])[..., 0]
-            empty = beyond | (alpha <= 0.99 * alpha.max())
-        if not empty.any():
-            raise QuiltError(
-                _(
-                    "There is nothing to fill: nothing is selected, and the layer covers the canvas. "
-                    "Select the part to replace, or enlarge the canvas to extend the layer."
-                )
-            )
-        coverage = empty.astype(np.float32)
-    hole = beyond | (coverage > 0)
-    if sample is None and hole.all():
-        raise QuiltError(
-            _(
-                "The whole layer is selected or clear, which leaves nothing to copy. "
-                "Select less, or choose a sample."
-            )
-        )
-    sources = arrange([image] if sample is None else [image, sample])
-    donor = None if sample is None else sources[1]
-    quilt = fill(sources[0], hole, sample=donor, **options)
-    return Result(quilt, sources, framed(with_alpha(image) if beyond.any() else image), coverage, arrange)
-
-
-def _in_frame(pixels: np.ndarray, offset: Sequence[int], size: Sequence[int]) -> np.ndarray:
-    if pixels.shape[:2] == tuple(size):
-        return pixels
-    frame = np.zeros((*size, pixels.shape[2]), pixels.dtype)
-    window = frame[offset[0] : offset[0] + pixels.shape[0], offset[1] : offset[1] + pixels.shape[1]]
-    window[...] = pixels[: window.shape[0], : window.shape[1]]  # a draft's rounding can leave a row over
-    return frame
-
-
-_JOBS: dict[str, Callable[..., Result]] = {
+_JOBS: dict[str, Callable[[Header, Inputs, dict[str, Any]], Result]] = {
     "synthesize": _synthesize,
     "transfer": _transfer,
-    "fill": _fill,
+    "fill": run_fill,
     "tileable": _tileable,
 }

@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from gimp_plugin.link.protocol import Header, bands
-from gimp_plugin.worker import jobs
-from gimp_plugin.worker.arrays import faded, for_screen, laid_over
-from gimp_plugin.worker.jobs import Box
+from gimp_plugin.worker import jobs, screen
+from gimp_plugin.worker.arrays import Box, crop, for_screen
+from gimp_plugin.worker.inputs import Inputs
+from gimp_plugin.worker.result import Draw, Result
 from quiltcore import limits
+from quiltcore.engine.run import Watch
 
-SEAM_COLOR = (255, 0, 255, 255)
 _REPORT_SECONDS = 0.05
+_SKETCH_SECONDS = 0.25
+_INPUTS_KEPT = 2  # a job's and its draft's
 
 
 class Session:
@@ -28,10 +31,15 @@ class Session:
         self._arrays: dict[str, np.ndarray] = {}
         self._filled: dict[str, int] = {}
         self._next_report = 0.0
-        self._result: jobs.Result
+        self._recent: list[tuple[Header, Inputs]] = []
+        self._job: Header
+        self._inputs: Inputs
+        self._result: Result
 
     def allocate(self, name: str, shape: Sequence[int], dtype: str) -> None:
         limits.check_memory(math.prod(shape) * np.dtype(dtype).itemsize)
+        if name in self._arrays:
+            self._recent = []
         self._arrays[name] = np.empty(shape, dtype)
         self._filled[name] = 0
 
@@ -41,58 +49,97 @@ class Session:
         self._arrays[name].reshape(-1).view(np.uint8).data[start : self._filled[name]] = payload
 
     def keep(self, names: Sequence[str]) -> None:
-        self._arrays = {name: array for name, array in self._arrays.items() if name in names}
+        if not self._arrays.keys() <= set(names):
+            self._arrays = {name: array for name, array in self._arrays.items() if name in names}
+            self._recent = []
 
-    def run(self, job: Header) -> Header:
+    def run(self, job: Header, sketches: Header | None = None) -> Header:
+        """`sketches` asks for pictures of the job once it has run `after` so many seconds; see `_watcher`."""
         vars(self).pop("_result", None)  # a large one would double the peak of memory
-        self._result = result = jobs.run(job, self._arrays, self._report)
+        self._job = job
+        self._inputs = inputs = self._inputs_of(job)
+        watch = self._watcher(**sketches) if sketches else None
+        self._result = result = jobs.run(job, inputs, progress=self._report, watch=watch)
+        stats = result.quilt.stats
         return {
             "box": result.box,
             "partial": result.coverage is not None,
             "seed": int(result.quilt.seed),
-            "patch": [int(side) for side in result.quilt.stats.patch],
-            "overlap": [int(side) for side in result.quilt.stats.overlap],
+            "patch": [int(side) for side in stats.patch],
+            "overlap": [int(side) for side in stats.overlap],
+            "tilt": [float(angle) for angle in stats.tilt],
+            "scale": float(stats.scale),
+            "shade": float(stats.shade),
+            "roles": inputs.roles,
+            "lead": inputs.order[0],
         }
 
+    def holds_normals(self, index: int) -> Header:
+        return {"answer": self._inputs.holds_normals(index)}
+
     def render(self, sources: Sequence[str], **how: Any) -> None:
-        maps = self._result.arrange([self._arrays[name] for name in sources])
-        self._stream(self._result.box, maps[0], self._renderer(maps, **how))
+        maps = [self._arrays[name] for name in sources]
+        draw = self._result.renderer(maps, alpha_is_data=bool(self._job.get("alpha_is_data")), **how)
+        self._stream(self._result.box, draw, maps[0].itemsize)
 
-    def seams(self, color: Sequence[int] = SEAM_COLOR) -> None:
+    def seams(self, color: Sequence[int] = screen.SEAM_COLOR) -> None:
         ink = np.array([(0, 0, 0, 0), color], np.uint8)
-        self._stream(self._result.box, ink[None], lambda box: ink[self._seams(box).view(np.uint8)])
+        self._stream(self._result.box, lambda box: ink[self._result.seams(box).view(np.uint8)])
 
-    def picture(self, seams: bool = False, original: bool = False) -> Header:
-        result = self._result
-        render = self._renderer(result.sources, relight=True)
+    def picture(
+        self, index: int = 0, original: bool = False, seams: bool = False, area: bool = False, **how: Any
+    ) -> Header:
+        shown = self._inputs.material[index]
+        if original:
+            before = self._result.original(shown)
+            size = before.shape[:2]
+            self._stream(_all_of(size), lambda box: for_screen(crop(before, box)), before.itemsize)
+        else:
+            draw = screen.preview(self._result, shown, self._job.get("lands") == "in", seams, area, **how)
+            size = self._result.quilt.shape
+            self._stream(_all_of(size), draw, shown.itemsize)
+        return {"size": size}
 
-        def before(box: Box) -> np.ndarray:
-            return for_screen(_crop(result.original, box))
+    def replaced(self) -> Header:
+        coverage, ink = self._result.coverage, np.array([(0, 0, 0), (255, 255, 255)], np.uint8)
+        assert coverage is not None
+        half = coverage.max() / 2
+        self._stream(_all_of(coverage.shape), lambda box: ink[(crop(coverage, box) > half).view(np.uint8)])
+        return {"size": coverage.shape}
 
-        def after(box: Box) -> np.ndarray:
-            pixels = for_screen(render(box))
-            if result.coverage is not None:
-                pixels = laid_over(pixels, before(box))
-            if seams:
-                pixels[self._seams(box)] = SEAM_COLOR[: pixels.shape[2]]
-            return pixels
+    def _inputs_of(self, job: Header) -> Inputs:
+        key = Inputs.key(job)
+        inputs = next((inputs for known, inputs in self._recent if known == key), None)
+        if inputs is None:
+            inputs = Inputs(job, self._arrays)
+            self._recent = [*self._recent, (key, inputs)][-_INPUTS_KEPT:]
+        return inputs
 
-        height, width = result.original.shape[:2] if original else result.quilt.shape
-        self._stream((0, 0, height, width), result.original, before if original else after)
-        return {"size": (height, width)}
+    def _watcher(self, after: float, bare: bool = False, first: bool = False) -> Watch:
+        """Unless `bare`, a sketch shows the picture that is being filled or redrawn where nothing is laid.
 
-    def _renderer(self, maps: jobs.Sources, **how: Any) -> Callable[[Box], np.ndarray]:
-        render, coverage = self._result.quilt.renderer(maps, **how), self._result.coverage
-        return render if coverage is None else lambda box: faded(render(box), _crop(coverage, box))
+        The `first` job starts with its picture as it is, to stand in while that is measured.
+        """
+        due = time.monotonic() + after
+        pictures = {"fill": self._inputs.lead, "transfer": self._inputs.arrays.get("image")}
+        backdrop = None if bare else pictures.get(self._job["name"])
 
-    def _seams(self, box: Box) -> np.ndarray:
-        seams = self._result.quilt.seams_in(box)
-        coverage = self._result.coverage
-        return seams if coverage is None else seams & (_crop(coverage, box) > 0)
+        def send(header: Header, pixels: np.ndarray) -> None:
+            self._reply(header, pixels.tobytes())
 
-    def _stream(self, box: Box, like: np.ndarray, draw: Callable[[Box], np.ndarray]) -> None:
+        def watch(sketch: screen.Sketch) -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                send(*screen.sketch_of(self._job, sketch, backdrop))
+                due = time.monotonic() + _SKETCH_SECONDS
+
+        if first:
+            send(*screen.glimpse_of(self._inputs.lead if backdrop is None else backdrop))
+        return watch
+
+    def _stream(self, box: Box, draw: Draw, itemsize: int = 1) -> None:
         top, left, bottom, right = box
-        for start, stop in bands(bottom - top, (right - left) * 4 * like.itemsize):
+        for start, stop in bands(bottom - top, (right - left) * 4 * itemsize):
             self._check()
             band = draw((top + start, left, top + stop, right))
             self._reply({"top": start, "shape": band.shape}, band.tobytes())
@@ -104,5 +151,5 @@ class Session:
             self._reply({"progress": float(fraction)}, b"")
 
 
-def _crop(array: np.ndarray, box: Box) -> np.ndarray:
-    return array[box[0] : box[2], box[1] : box[3]]
+def _all_of(size: Sequence[int]) -> Box:
+    return 0, 0, size[0], size[1]

@@ -1,6 +1,7 @@
 """Helpers for code that runs inside GIMP. Outside it, they can be imported but not called."""
 
 import functools
+import json
 import re
 import sys
 from importlib.util import find_spec
@@ -92,16 +93,43 @@ def seed_in(name):
     return int(re.fullmatch(r".* \(seed (\d+)\).*", name)[1])
 
 
-def call(job, image, drawables, **arguments):
-    """Run one of the plug-in's procedures as a script would, and return all its values."""
-    procedure = Gimp.get_pdb().lookup_procedure(f"plug-in-quilt-{job}")
+def run(name, image, drawables, mode="NONINTERACTIVE", **arguments):
+    procedure = Gimp.get_pdb().lookup_procedure(name)
     config = procedure.create_config()
-    config.set_property("run-mode", Gimp.RunMode.NONINTERACTIVE)
+    config.set_property("run-mode", getattr(Gimp.RunMode, mode))
     config.set_property("image", image)
     config.set_core_object_array("drawables", drawables if isinstance(drawables, list) else [drawables])
-    for name, value in {"seed": 7, **arguments}.items():
-        config.set_property(name.replace("_", "-"), value)
+    for argument, value in arguments.items():
+        config.set_property(argument.replace("_", "-"), value)
     return procedure.run(config)
+
+
+def call(job, image, drawables, **arguments):
+    """Run one of the plug-in's procedures as a script would, and return all its values."""
+    return run(f"plug-in-quilt-{job}", image, drawables, **{"seed": 7, **arguments})
+
+
+def repeat(job, image, **last_values):
+    """Filters > Repeat on the selected layers, after a dialog that left these values. Returns any refusal."""
+    name = f"plug-in-quilt-{job}"
+    path = Path(Gimp.directory(), "plug-in-settings", f"GimpProcedureConfigRun-{name}.last")
+    lines = (f"({key.replace('_', '-')} {json.dumps(value)})\n" for key, value in last_values.items())
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("".join(lines))
+    try:
+        status = run(name, image, image.get_selected_drawables(), "WITH_LAST_VALS").index(0)
+        return None if status == Gimp.PDBStatusType.SUCCESS else Gimp.get_pdb().get_last_error()
+    finally:
+        path.unlink()
+
+
+def shown(image):
+    """What the image's window shows, as 8-bit RGBA."""
+    layer = Gimp.Layer.new_from_visible(image, image, "")
+    try:
+        return pixels(layer, "R'G'B'A u8")
+    finally:
+        layer.delete()
 
 
 def quilt(job, image, drawables, **arguments):
@@ -143,7 +171,7 @@ def close_all():
 
 def procedures():
     pdb = Gimp.get_pdb()
-    return [pdb.lookup_procedure(name) for name in pdb.query_procedures("plug-in-quilt-", *[""] * 7)]
+    return [pdb.lookup_procedure(name) for name in pdb.query_procedures("plug-in-.*quilt-", *[""] * 7)]
 
 
 def argument_names():

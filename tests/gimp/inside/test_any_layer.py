@@ -132,6 +132,18 @@ def test_any_drawable_is_quilted_as_it_looks(kind):
     assert len(drawable.get_filters()) == filters and len(Gimp.get_images()) == 1
 
 
+@pytest.mark.parametrize("kind", ["mask", "channel"])
+def test_a_channels_filters_are_merged_on_a_copy(kind):
+    """GIMP 3.0 keeps no filter on a channel, so this shows only that the right one is copied."""
+    from gimp_plugin.host import sources
+
+    image, drawable, look = odd_drawable(kind)
+    with sources.scratch(image.duplicate()) as twin:
+        copy = sources._flattened_channel(drawable, twin)
+        assert copy != drawable
+        assert_same(pixels(copy, "R'G'B' u8"), look)
+
+
 @pytest.mark.parametrize("by", ["alpha", "layer mask"])
 def test_a_cut_out_gives_a_solid_texture_without_the_hidden_colour(by):
     rows, columns = np.ogrid[:120, :120]

@@ -1,0 +1,95 @@
+"""Bring a finished quilt's pixels from the worker into layers and buffers that are in no image yet."""
+
+from __future__ import annotations
+
+from gi.repository import Gegl, Gimp
+
+from gimp_plugin.host import lineage, pixels
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.lineage import Origin
+from gimp_plugin.host.naming import with_seed
+from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.plan import Plan
+from gimp_plugin.host.sources import Raster, Source
+from gimp_plugin.i18n import _
+from gimp_plugin.link.protocol import Header, Message
+from gimp_plugin.link.runner import Runner
+
+QUILTING_SHARE = 0.9  # of the progress bar; the rest is for the pixels' way back
+
+
+class Fetcher:
+    """`rect` is where the result lies in the image."""
+
+    def __init__(self, plan: Plan, runner: Runner, outcome: Header) -> None:
+        self._plan, self._runner, self._outcome = plan, runner, outcome
+        top, left, bottom, right = outcome["box"]
+        self.rect = Rect(plan.frame.x + left, plan.frame.y + top, right - left, bottom - top)
+        self._rows_done, self._rows = 0, (len(plan.maps) + plan.seams_layer) * self.rect.height
+
+    def layers(self, image: Gimp.Image, rect: Rect) -> list[Gimp.Layer]:
+        """A layer for each map, and lastly one for the seams if the plan wants it."""
+        layers: list[Gimp.Layer] = []
+
+        def add(title: str, origin: Origin, alpha: bool, request: Header, sent_as: Format | None) -> None:
+            layer = pixels.new_layer(image, with_seed(title, self._outcome["seed"]), rect, alpha)
+            layers.append(layer)
+            lineage.mark(layer, origin)
+            self._receive(request, layer.get_buffer(), sent_as or Format.of(layer))
+
+        try:
+            for index, each in enumerate(self._plan.maps):
+                alpha = self._outcome["partial"] or any(raster.source.has_alpha for raster in each.rasters)
+                add(each.title, each.origin, alpha, *self._request(index, alpha))
+            if self._plan.seams_layer:
+                in_color = image.get_base_type() == Gimp.ImageBaseType.RGB
+                request = {"do": "seams", "color": (255, 0 if in_color else 255, 255, 255)}
+                add(_("Seams"), Origin(lineage.SEAMS), True, request, Format.srgb(4))
+        except BaseException:
+            for layer in layers:
+                layer.delete()
+            raise
+        return layers
+
+    def raster(self, index: int) -> Raster:
+        """A map's result, not faded by the selection."""
+        each = self._plan.maps[index]
+        widest = max(each.rasters, key=lambda raster: raster.source.has_alpha)
+        request, sent_as = self._request(index, widest.source.has_alpha)
+        given = sent_as or widest.format
+        buffer = pixels.new_buffer(self.rect.within(self.rect), given)
+        self._receive(request | {"fade": False}, buffer, given)
+        return Raster(
+            Source("", each.title, self.rect, widest.source.has_alpha, lambda: buffer), self.rect, given
+        )
+
+    def _request(self, index: int, alpha: bool) -> tuple[Header, Format | None]:
+        """The request for a map, and the format of the answer where that is not the map's own."""
+        how = self._plan.rendering(index, self._outcome)
+        rasters, sent_as = self._plan.maps[index].rasters, None
+        if rasters[0].seen != rasters[0] and self._changes_as_seen(index, how):
+            rasters = tuple(raster.seen for raster in rasters)
+            colors = 3 if rasters[0].format.channels > 2 else 1
+            sent_as = Format.srgb(colors + alpha, "float")
+        self._runner.send(rasters)
+        return {"do": "render", "sources": [raster.key for raster in rasters], **how}, sent_as
+
+    def _changes_as_seen(self, index: int, how: Header) -> bool:
+        """Light is measured in perceptual values. So are a normal map's vectors, if GIMP made it linear."""
+        options = self._plan.options
+        turns = options["flips"] != "none" or any(self._outcome["tilt"]) or self._outcome["scale"] != 1
+        if how["normal_map"] and turns:
+            return bool(self._runner.ask({"do": "holds_normals", "index": index})["answer"])
+        return bool(how["relight"])
+
+    def _receive(self, request: Header, buffer: Gegl.Buffer, given: Format) -> None:
+        def write(band: Message) -> None:
+            top, rows = band.header["top"], band.header["shape"][0]
+            pixels.write(buffer, Rect(0, top, self.rect.width, rows), given, band.payload)
+            self._rows_done += rows
+            Gimp.progress_update(QUILTING_SHARE + (1 - QUILTING_SHARE) * self._rows_done / self._rows)
+
+        try:
+            self._runner.ask(request, write)
+        finally:
+            buffer.flush()

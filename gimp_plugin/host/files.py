@@ -1,0 +1,78 @@
+"""Results as files: patterns, and a material's maps."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import count
+from pathlib import Path
+
+from gi.repository import Gimp, Gio
+
+from gimp_plugin.host import pixels, sources
+from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.sources import Raster, Source
+from gimp_plugin.i18n import _
+from quiltcore.errors import QuiltError
+
+_UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # in a file's name, on some system
+
+
+def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
+    title = layer.get_name()[:60]  # the format's field for it is short
+    name = next(name for name in _numbered(title) if not Gimp.Pattern.get_by_name(name))
+    folder = Path(Gimp.directory()) / "patterns"
+    paths = (folder / f"{stem}.pat" for stem in _numbered(re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")))
+    path = next(path for path in paths if not path.exists())
+    folder.mkdir(exist_ok=True)
+
+    image.insert_layer(layer, None, 0)
+    export = Gimp.get_pdb().lookup_procedure("file-pat-export")
+    config = export.create_config()
+    config.set_property("run-mode", Gimp.RunMode.NONINTERACTIVE)
+    config.set_property("image", image)
+    config.set_property("file", Gio.File.new_for_path(str(path)))
+    config.set_property("description", name)
+    export.run(config)
+    reason = Gimp.get_pdb().get_last_error()
+    image.remove_layer(layer)
+
+    Gimp.patterns_refresh()
+    if pattern := Gimp.Pattern.get_by_name(name):
+        return pattern
+    text = _("GIMP did not take the pattern {path} ({reason}). Check the pattern folders in Preferences.")
+    raise QuiltError(text.format(path=path, reason=reason))
+
+
+def save_maps(maps: Sequence[Source], model: Gimp.Image, folder: Path, ending: str) -> list[Path]:
+    """Write each map to a file of its name. If a name is taken, all get the same number, and stay a set."""
+    stems: list[str] = []
+    for source in maps:
+        stem = _UNSAFE.sub("_", source.name).strip(" .")[:120] or "map"
+        stems.append(next(each for each in _numbered(stem) if each.lower() not in map(str.lower, stems)))
+    sets = ([folder / f"{stem}.{ending}" for stem in each] for each in zip(*map(_numbered, stems)))
+    paths = next(each for each in sets if not any(map(os.path.lexists, each)))
+    for done, (source, path) in enumerate(zip(maps, paths)):
+        Gimp.progress_update(done / len(paths))
+        if not _save(source, model, path):
+            reason = Gimp.get_pdb().get_last_error()
+            for written in paths[: done + 1]:
+                written.unlink(missing_ok=True)
+            text = _("GIMP could not write {path} ({reason}). Choose another folder or format.")
+            raise QuiltError(text.format(path=path, reason=reason))
+    return paths
+
+
+def _save(source: Source, model: Gimp.Image, path: Path) -> bool:
+    rect = source.bounds.within(source.bounds)
+    with sources.scratch(pixels.new_image_like(model, rect.width, rect.height)) as image:
+        layer = pixels.new_layer(image, source.name, rect, source.has_alpha)
+        Raster(source, source.bounds, Format.of(layer)).write_to(layer.get_buffer(), rect)
+        image.insert_layer(layer, None, 0)
+        return bool(Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, image, Gio.File.new_for_path(str(path))))
+
+
+def _numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name} {number}" for number in count(2))

@@ -1,0 +1,88 @@
+"""Export maps: write each map of a result to a file of its own."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+
+from gi.repository import Gimp
+
+from gimp_plugin.host import composite, lineage, sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.files import save_maps
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.naming import without_seed
+from gimp_plugin.host.sources import Source
+from gimp_plugin.i18n import _
+from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures.arguments import READWRITE, Values
+from quiltcore.errors import QuiltError
+
+NAME = "plug-in-export-quilt-maps"
+_FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}
+_FILE_ENDING = re.compile(r"\.(png|jpe?g|tiff?|tga|exr|hdr|webp|bmp|dds|psd|gif)\b", re.IGNORECASE)
+
+
+class Export:
+    label = _("_Export maps...")
+    title = _("Export maps")
+    summary = _("Write each map of a material to a file of its own")
+    description = _(
+        "Exports the selected layers, the layers of a selected group, or all maps of the selected result. "
+        "No file is ever replaced."
+    )
+
+    def add_arguments(self, procedure: Gimp.Procedure) -> None:
+        action, blurb = Gimp.FileChooserAction.CREATE_FOLDER, _("Where the files go.")
+        procedure.add_file_argument("folder", _("_Folder"), blurb, action, True, None, READWRITE)
+        arguments.add_choice(procedure, "format", _("For_mat"), _("The files' format."), _FORMATS)
+        procedure.add_string_array_return_value("files", _("Files"), _("The files' paths."), READWRITE)
+
+    def run(self, call: Call, values: Values) -> list[str]:
+        path = values["folder"] and values["folder"].get_path()
+        if not path:
+            raise QuiltError(_("There is no folder to export to. Choose one on this computer."))
+        try:
+            Path(path).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            text = _("The folder {path} cannot be made ({reason}). Choose another.")
+            raise QuiltError(text.format(path=path, reason=error.strerror)) from error
+        ending = _ending_for(call.image.get_precision()) if values["format"] == "auto" else values["format"]
+        maps = [replace(_look(call, each), name=file_stem(each)) for each in maps_of(call)]
+        Gimp.progress_init(self.title)
+        try:
+            return list(map(str, save_maps(maps, call.image, Path(path), ending)))
+        finally:
+            Gimp.progress_end()
+
+
+def maps_of(call: Call) -> list[Gimp.Drawable]:
+    """One map of a result stands for all, and a fill for the layer that it mends."""
+    wholes = dict.fromkeys(map(lineage.whole_result, call.drawables))
+    maps = (each for whole in wholes for each in (whole.get_children() if whole.is_group() else [whole]))
+    found = list(dict.fromkeys(lineage.source_of(each, "fill") or each for each in maps))
+    if not found:
+        raise QuiltError(_("The selected group is empty. Select the layers to export."))
+    return found
+
+
+def file_stem(layer: Gimp.Drawable) -> str:
+    """The name of what the map was first made from, since engines tell a map's role from its name's end."""
+    while (origin := lineage.origin_of(layer)) and origin.job != "transfer" and origin.source:
+        layer = origin.source
+    return _FILE_ENDING.sub("", without_seed(layer.get_name()))
+
+
+def _ending_for(precision: Gimp.Precision) -> str:
+    if precision in (Gimp.Precision.HALF_LINEAR, Gimp.Precision.FLOAT_LINEAR):
+        return "exr"  # in a TIFF, GIMP would give the values a curve
+    return "png" if precision < Gimp.Precision.U32_LINEAR else "tif"
+
+
+def _look(call: Call, layer: Gimp.Drawable) -> Source:
+    layers = [*lineage.fills_of(layer), layer]
+    if len(layers) == 1 or not layer.is_layer():
+        return call.source(layer)
+    return composite.stacked(layers, reduce(Rect.around, map(sources.bounds_of, layers)), "")

@@ -1,0 +1,59 @@
+"""A finished job, and how to render any map of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gimp_plugin.worker.arrays import Box, crop, faded, has_alpha, with_alpha, without_alpha
+from quiltcore import Quilt
+
+Sources = list[np.ndarray]
+Draw = Callable[[Box], np.ndarray]
+
+
+@dataclass
+class Result:
+    quilt: Quilt
+    original: Callable[[np.ndarray], np.ndarray]  # from a map, what to compare its result with
+    coverage: np.ndarray | None = None  # the new layer's opacity, where it replaces only part of the picture
+    arrange: Callable[[Sources], Sources] = list  # lays a map, and a fill's sample, out for the quilt
+    sample: np.ndarray | None = None  # of a fill
+    area: Callable[[], np.ndarray] | None = None  # where in its picture a fill may copy from
+
+    @property
+    def box(self) -> Box:
+        """The part of the quilt that becomes the new layer."""
+        if self.coverage is None:
+            return 0, 0, self.quilt.shape[0], self.quilt.shape[1]
+        rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
+        return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
+
+    def sources(self, picture: np.ndarray) -> Sources:
+        return [picture] if self.sample is None else [picture, self.sample]
+
+    def renderer(self, sources: Sources, fade: bool = True, alpha_is_data: bool = False, **how: Any) -> Draw:
+        """With `fade`, the coverage becomes alpha. `how` is for `Quilt.renderer`."""
+        render: Draw
+        if alpha_is_data and any(map(has_alpha, sources)):
+            render = self._with_alpha_apart(sources, how)
+        else:
+            render = self.quilt.renderer(self.arrange(sources), **how)
+        if (coverage := self.coverage) is None or not fade:
+            return render
+        return lambda box: faded(render(box), crop(coverage, box))
+
+    def seams(self, box: Box) -> np.ndarray:
+        seams = self.quilt.seams_in(box)
+        return seams if self.coverage is None else seams & (crop(self.coverage, box) > 0)
+
+    def _with_alpha_apart(self, sources: Sources, how: dict[str, Any]) -> Draw:
+        """As a map of its own, an alpha neither weighs colours nor is relit."""
+        colors = self.renderer([without_alpha(each) for each in sources], fade=False, **how)
+        alphas = [with_alpha(each)[..., -1:] for each in sources]
+        how = how | {"relight": False, "normal_map": None}
+        data = self.renderer(alphas, fade=False, **how)
+        return lambda box: np.concatenate([colors(box), data(box)], axis=2)

@@ -1,0 +1,71 @@
+"""The pictures that the dialog shows, in 8 bits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gimp_plugin.link.protocol import Header
+from gimp_plugin.worker.arrays import Box, crop, for_screen, laid_over, with_alpha
+from gimp_plugin.worker.result import Draw, Result
+
+SEAM_COLOR = (255, 0, 255, 255)
+_AREA_TINT, _AREA_SHARE = (0, 220, 120), 0.25
+_SKETCH_SIDE = 800
+
+Sketch = Callable[[int], tuple[Box, np.ndarray, np.ndarray]]
+
+
+def preview(result: Result, picture: np.ndarray, replaces: bool, seams: bool, area: bool, **how: Any) -> Draw:
+    """One map's result in its surroundings. With `replaces`, nothing shows through it."""
+    render, coverage = result.renderer(result.sources(picture), **how), result.coverage
+    original = None if coverage is None else result.original(picture)
+    tinted = result.area() if area and result.area else None
+
+    def draw(box: Box) -> np.ndarray:
+        pixels = for_screen(render(box))
+        if original is not None and coverage is not None:
+            below = with_alpha(for_screen(crop(original, box)))
+            if replaces:
+                below = np.where(crop(coverage, box)[..., None] == 1, np.uint8(0), below)
+            pixels = laid_over(pixels, below)
+        if tinted is not None:
+            where = crop(tinted, box)
+            pixels[where, :3] = pixels[where, :3] * (1 - _AREA_SHARE) + np.multiply(_AREA_TINT, _AREA_SHARE)
+        if seams:
+            pixels[result.seams(box)] = SEAM_COLOR[: pixels.shape[2]]
+        return pixels
+
+    return draw
+
+
+def sketch_of(job: Header, sketch: Sketch, backdrop: np.ndarray | None) -> tuple[Header, np.ndarray]:
+    """A small picture of a job under way, and its header. Where nothing is laid yet, `backdrop` shows."""
+    step = math.ceil(max(job["size"]) / _SKETCH_SIDE)
+    (top, left, bottom, right), pixels, painted = sketch(step)
+    # A tile's size is known only to the core.
+    size = (bottom, right) if job["name"] == "tileable" else tuple(job["size"])
+    screen = np.zeros((*(math.ceil(side / step) for side in size), 4), np.uint8)
+    if backdrop is not None:
+        _paste(screen, backdrop[::step, ::step], job["offset"], step, None)
+    _paste(screen, pixels, (top, left), step, painted)
+    return {"sketch": size, "shape": screen.shape}, screen
+
+
+def glimpse_of(picture: np.ndarray) -> tuple[Header, np.ndarray]:
+    """A picture itself as a sketch."""
+    step = math.ceil(max(picture.shape[:2]) / _SKETCH_SIDE)
+    screen = for_screen(picture[::step, ::step])
+    return {"sketch": picture.shape[:2], "shape": screen.shape}, screen
+
+
+def _paste(
+    screen: np.ndarray, pixels: np.ndarray, corner: tuple[int, int], step: int, where: np.ndarray | None
+) -> None:
+    window = screen[corner[0] // step :, corner[1] // step :][: pixels.shape[0], : pixels.shape[1]]
+    fits = np.s_[: window.shape[0], : window.shape[1]]
+    shown = with_alpha(for_screen(pixels[fits]))
+    np.copyto(window, shown, where=True if where is None else where[fits][..., None])
