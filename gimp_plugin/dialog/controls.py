@@ -2,199 +2,198 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from gi.repository import Gimp, GimpUi, GLib, GObject, Gtk
+from gi.repository import Gimp, GLib, Gtk, Pango
 
-from gimp_plugin.dialog.numbers import AutoNumber, Chain
-from gimp_plugin.dialog.sample_chooser import SampleChooser
+from gimp_plugin.dialog.panels import MapsPanel
+from gimp_plugin.dialog.picture import Picture
+from gimp_plugin.dialog.rows import Rows
+from gimp_plugin.dialog.seeds import Seeds
+from gimp_plugin.dialog.view import View
+from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
-from quiltcore.options import OPTIONS
+from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures.arguments import Values
+from gimp_plugin.procedures.base import Procedure
+from quiltcore import limits
+from quiltcore.errors import QuiltError
 
-_FIRST = ("sample", "width", "height", "likeness", "patch", "tile", "output", "seed")
-_GROUPS = {
-    _("Drawing"): ("match", "passes", "shade"),
-    _("Patches"): ("method", "patch-height", "overlap", "overlap-height", "variety", "flips"),
-    _("Sample"): ("even-light", "transparency", "normal-layer", "normal-convention"),
+_ADVANCED = {
+    _("Picture"): ("read", "tile", "match", "passes", "even-light", "transparency", "alpha-is-data"),
+    _("Patches"): (
+        "patch",
+        "patch-height",
+        "overlap",
+        "overlap-height",
+        "method",
+        "variety",
+        "flips",
+        "seed",
+    ),
     _("Seams"): ("blend", "smooth", "seams-layer"),
     _("Matching"): ("search", "tolerance", "candidates", "weights", "edges", "workers"),
 }
-_MNEMONICS = {
-    "sample": _("S_ample"),
-    "width": _("_Width"),
-    "height": _("H_eight"),
-    "likeness": _("Li_keness"),
-    "patch": _("_Patch"),
-    "tile": _("_Tile"),
-    "output": _("O_utput"),
-    "seed": _("See_d"),
-}
-_AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off")}
-_LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
-_SCROLLBAR_ROOM = 12
+_SCROLLBAR_ROOM = 4
 
 
 class Controls:
-    def __init__(
-        self, config: Gimp.ProcedureConfig, call: Call, job: str, on_new_seed: Callable[[], None]
-    ) -> None:
-        self._config, self._call, self._job = config, call, job
-        self._rows: dict[str, list[Gtk.Widget]] = {}
-        self._numbers: dict[str, AutoNumber] = {}
-        self._label_widths = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
-        self._auto_widths = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
-        self._chooser: SampleChooser | None = None
-        self._chain: Chain | None = None
+    """`on_change` is called for what is no argument: another seed, source or map to show."""
 
-        first = self._grid(_FIRST)
-        if "width" in self._numbers:
-            self._chain = Chain(self._numbers["width"], self._numbers["height"])
-            first.attach(self._chain.button, _CHAIN, _FIRST.index("width"), 1, 2)
-        self.new_seed = Gtk.Button.new_with_mnemonic(_("_New seed"))
-        self.new_seed.set_tooltip_text(_("Try another arrangement of patches, with the same settings."))
-        self.new_seed.connect("clicked", lambda _button: on_new_seed())
-        first.attach_next_to(
-            self.new_seed, self._numbers["seed"].field, Gtk.PositionType.BOTTOM, _COLUMNS - _FIELD, 1
+    def __init__(
+        self,
+        procedure: Procedure,
+        config: Gimp.ProcedureConfig,
+        call: Call,
+        view: View,
+        on_change: Callable[[], None],
+    ) -> None:
+        self._config, self._call = config, call
+        self._defaults = (
+            arguments.values_of(config.get_procedure().create_config()) | procedure.dialog_defaults
+        )
+        self._rows = Rows(config, call, procedure.job)
+        self.seeds = Seeds(config, on_change)
+        self.maps = MapsPanel(config, on_change)
+        self._note, self._resized, self._changed = _remark(), _remark(), _remark()
+        self._tile_is_resized = False
+
+        front = self._rows.grid(procedure.front)
+        groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
+        self._advanced: list[str] = []
+        for title, names in _ADVANCED.items():
+            own = [name for name in names if config.find_property(name) and name not in procedure.front]
+            self._advanced += own
+            markup = f"<b>{GLib.markup_escape_text(title)}</b>"
+            groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
+            groups.add(self._rows.grid(own))
+        self._expander = Gtk.Expander(
+            label=_("Ad_vanced"), use_underline=True, child=groups, expanded=view.advanced
         )
 
-        groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
-        for title, names in _GROUPS.items():
-            if any(map(config.find_property, names)):
-                markup = f"<b>{GLib.markup_escape_text(title)}</b>"
-                groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
-                groups.add(self._grid(names))
-        self.widget = _scrolling_column(first, groups)
+        def on_expander(*_change: object) -> None:
+            view.advanced = self._expander.get_expanded()
+            on_change()
+
+        self._expander.connect("notify::expanded", on_expander)
+        parts = [self._note, front, self.seeds.widget, self._resized, self.maps.widget]
+        parts += [self._expander, self._changed]
+        if earlier := procedure.earlier_sources(call):
+            parts.insert(0, _source_switch(call, earlier, on_change))
+        self.widget = _scrolling_column(parts, widest=(front, groups))
 
     def settle(self) -> None:
-        if self._chooser:
-            self._chooser.settle()
-            for widget in self._rows["pattern"]:
-                widget.set_visible(self._config.get_property("pattern") is not None)
+        self._rows.settle()
 
-    def grey_out(self, idle: set[str]) -> None:
-        for name, row in self._rows.items():
-            for widget in row:
-                widget.set_sensitive(name not in idle)
-                if isinstance(widget, GimpUi.SpinScale):  # GIMP's themes draw an idle one like any other
-                    widget.set_opacity(0.45 if name in idle else 1)
+    def show_values(self, values: Values, idle: set[str]) -> None:
+        self._rows.grey_out(idle)
+        changes = [
+            self._told(name, values[name])
+            for name in self._advanced
+            if values[name] != self._defaults[name] and name not in idle
+        ]
+        _say(self._changed, "" if self._expander.get_expanded() else ", ".join(changes))
 
-    def show_plan(self, plan: Plan) -> None:
+    def show_plan(self, plan: Plan | None) -> None:
         """Show the automatic values that are known before any work, and fit the ranges to the sample."""
-        self._numbers["seed"].show(plan.options["seed"])
-        self._numbers["workers"].show(os.cpu_count())
-        height, width = plan.sample.rect.shape
+        _say(self._note, plan.note if plan else "")
+        if plan is None:
+            return
+        self._tell_of_size(plan)
+        numbers = self._rows.numbers
+        numbers["seed"].show(plan.options["seed"])
+        numbers["workers"].show(os.cpu_count())
+        scale = plan.options.get("scale", 1)
+        height, width = (round(side * (1 if scale == "auto" else scale)) for side in plan.sample.rect.shape)
         for name in ("patch", "overlap"):
-            self._numbers[name].show(highest=width)
-            self._numbers[f"{name}-height"].show(highest=height)
-        if self._chain:
-            self._numbers["width"].show(plan.frame.width)
-            self._numbers["height"].show(plan.frame.height)
-            self._chain.measure()
-
-    def show_outcome(self, outcome: Header) -> None:
-        for name in ("patch", "overlap"):
-            self._numbers[f"{name}-height"].show(outcome[name][0])
-            self._numbers[name].show(outcome[name][1])
-
-    def _grid(self, names: Iterable[str]) -> Gtk.Grid:
-        grid = Gtk.Grid(row_spacing=4, column_spacing=6)
-        for row, name in enumerate(names):
-            if argument := self._config.find_property(name):
-                self._add_row(grid, row, argument)
-                # Spare width goes to this column, so that the fields of all groups start in line.
-                grid.attach(Gtk.Box(hexpand=True), _FIELD, row, 1, 1)
-        return grid
-
-    def _add_row(self, grid: Gtk.Grid, row: int, argument: GObject.ParamSpec) -> None:
-        config, name = self._config, argument.name
-        title = _MNEMONICS.get(name, argument.nick)
-        option = OPTIONS.get(name.replace("-", "_"))
-        tooltip = _(option.help) if option else argument.blurb
-        kind = argument.value_type
-        if kind == GObject.TYPE_BOOLEAN:
-            self._attach(grid, row, name, None, tooltip, GimpUi.prop_check_button_new(config, name, title))
-        elif kind == GObject.TYPE_DOUBLE or (option and option.kind == "int" and option.default is not None):
-            self._attach(grid, row, name, None, tooltip, _slider(config, argument, title))
-        elif kind == GObject.TYPE_INT:
-            number = self._numbers[name] = AutoNumber(config, name, _AUTO_LABELS.get(name, _("Auto")))
-            self._auto_widths.add_widget(number.auto)
-            self._attach(grid, row, name, title, tooltip, number.field, number.auto)
-        elif name == "sample":
-            self._chooser = SampleChooser(config, self._call, optional=self._job == "fill")
-            self._attach(grid, row - 1, name, title, tooltip, self._chooser.combo)
-            self._attach(
-                grid, row, "pattern", _("Pattern"), _("The pattern to copy from."), self._chooser.patterns
+            numbers[name].show(highest=width)
+            numbers[f"{name}-height"].show(highest=height)
+        if "reach" in numbers:
+            numbers["reach"].show(
+                limits.fill_reach(*(sources.selection_bounds(self._call.image) or plan.frame).shape)
             )
-        elif name == "normal-layer":
-            self._attach(grid, row, name, title, tooltip, self._layer_names(name))
-        else:
-            self._attach(grid, row, name, title, tooltip, GimpUi.prop_choice_combo_box_new(config, name))
+        if self._rows.chain:
+            numbers["width"].show(plan.frame.width)
+            numbers["height"].show(plan.frame.height)
+            self._rows.chain.measure()
 
-    def _attach(
-        self,
-        grid: Gtk.Grid,
-        row: int,
-        name: str,
-        title: str | None,
-        tooltip: str,
-        control: Gtk.Widget,
-        auto: Gtk.Widget | None = None,
-    ) -> None:
-        widgets = self._rows[name] = [control]
-        control.connect("scroll-event", _pass_on_scrolling)
-        if title:
-            label = Gtk.Label(label=title, use_underline=True, xalign=0, mnemonic_widget=control)
-            self._label_widths.add_widget(label)
-            grid.attach(label, _LABEL, row, 1, 1)
-            widgets.append(label)
-        start = _FIELD if title else _LABEL
-        grid.attach(control, start, row, 1 if auto else _COLUMNS - start, 1)
-        if auto:
-            grid.attach(auto, _AUTO, row, 1, 1)
-            widgets.append(auto)
-        for widget in widgets:
-            widget.set_tooltip_text(tooltip)
+    def show_outcome(self, plan: Plan, outcome: Header, draft: bool) -> None:
+        numbers = self._rows.numbers
+        self.maps.show_outcome(plan, outcome)
+        if self._rows.tilt:
+            self._rows.tilt.show_outcome(outcome)
+        if "shade" in numbers:
+            numbers["shade"].show(outcome["shade"])
+        if draft:  # its sizes are not the result's
+            return
+        self._tile_is_resized = plan.job == "tileable" and tuple(outcome["box"][2:]) != plan.frame.shape
+        self._tell_of_size(plan)
+        if "scale" in numbers:
+            numbers["scale"].show(outcome["scale"])
+        for name in ("patch", "overlap"):
+            numbers[f"{name}-height"].show(outcome[name][0])
+            numbers[name].show(outcome[name][1])
 
-    def _layer_names(self, name: str) -> Gtk.ComboBoxText:
-        combo = Gtk.ComboBoxText()
-        combo.get_cells()[0].set_properties(ellipsize="middle", max_width_chars=18)
-        combo.append("", _("None"))
-        for drawable in self._call.drawables:
-            combo.append(drawable.get_name(), drawable.get_name())
-        if not self._call.has_selected(self._config.get_property(name)):
-            self._config.set_property(name, "")
-        both_ways = GObject.BindingFlags.BIDIRECTIONAL | GObject.BindingFlags.SYNC_CREATE
-        self._config.bind_property(name, combo, "active-id", both_ways)
-        return combo
+    def show_original(self, picture: Picture) -> None:
+        if self._rows.tilt:
+            self._rows.tilt.show_sample(picture)
+
+    def _tell_of_size(self, plan: Plan) -> None:
+        text = _("The tile's size differs from the layer's. To export it, set Output to a new image.")
+        _say(self._resized, text if self._tile_is_resized and plan.output == "layer" else "")
+
+    def _told(self, name: str, value: object) -> str:
+        """A setting in a few words."""
+        argument = self._config.find_property(name)
+        if isinstance(value, bool):
+            return str(argument.nick)
+        if isinstance(value, str):
+            return f"{argument.nick}: {Gimp.param_spec_choice_get_choice(argument).get_label(value)}"
+        return f"{argument.nick}: {round(value, 2) if isinstance(value, float) else value}"
 
 
-def _slider(config: Gimp.ProcedureConfig, argument: GObject.ParamSpec, title: str) -> GimpUi.SpinScale:
-    whole = argument.value_type == GObject.TYPE_INT
-    slider = GimpUi.prop_spin_scale_new(config, argument.name, *((1, 2, 0) if whole else (0.05, 0.1, 2)))
-    slider.set_label(title)
-    # Larger values can still be typed.
-    slider.set_scale_limits(argument.minimum, min(argument.maximum, 16 if whole else 1))
-    return slider
+def _source_switch(call: Call, earlier: list[Gimp.Drawable], on_change: Callable[[], None]) -> Gtk.Widget:
+    def on_toggle(switch: Gtk.CheckButton) -> None:
+        with contextlib.suppress(QuiltError):  # a deleted layer: the next plan tells
+            call.work_on(earlier if switch.get_active() else call.selected)
+        on_change()
+
+    text = _('Start again from "{name}"').format(name=earlier[0].get_name())
+    switch = Gtk.CheckButton(active=True)
+    switch.add(
+        Gtk.Label(label=text, xalign=0, ellipsize=Pango.EllipsizeMode.MIDDLE, max_width_chars=1, hexpand=True)
+    )
+    switch.set_tooltip_text(_("The selected layer is the last result. Untick this to work on that instead."))
+    switch.connect("toggled", on_toggle)
+    return switch
 
 
-def _scrolling_column(first: Gtk.Widget, groups: Gtk.Widget) -> Gtk.Widget:
+def _remark() -> Gtk.Label:
+    label = Gtk.Label(
+        xalign=0, wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=1, no_show_all=True
+    )
+    label.set_use_markup(True)
+    return label
+
+
+def _say(label: Gtk.Label, text: str) -> None:
+    label.set_markup(f"<i>{GLib.markup_escape_text(text)}</i>")
+    label.set_visible(bool(text))
+
+
+def _scrolling_column(parts: list[Gtk.Widget], widest: tuple[Gtk.Widget, ...]) -> Gtk.Widget:
     """Opening Advanced neither grows the dialog nor moves a control sideways."""
-    expander = Gtk.Expander(label=_("Ad_vanced"), use_underline=True, child=groups)
     column = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=8, margin_end=_SCROLLBAR_ROOM)
-    column.add(first)
-    column.add(expander)
+    for part in parts:
+        column.add(part)
     column.show_all()
-    column.set_size_request(max(part.get_preferred_width().natural_width for part in (first, groups)), -1)
+    column.set_size_request(max(part.get_preferred_width().natural_width for part in widest), -1)
     scroller = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, hexpand=False, child=column)
+    scroller.set_overlay_scrolling(False)  # or nothing tells that there is more below
     column.set_focus_vadjustment(scroller.get_vadjustment())
     return scroller
-
-
-def _pass_on_scrolling(widget: Gtk.Widget, _event: object) -> bool:
-    """The wheel scrolls the column. It must not change each control that passes under the pointer."""
-    widget.stop_emission_by_name("scroll-event")
-    return False

@@ -1,43 +1,60 @@
-"""Number fields for arguments in which 0 means automatic."""
+"""Sliders, and number fields for arguments in which 0 means automatic."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from gi.repository import Gimp, GimpUi, Gtk
+from gi.repository import Gimp, GimpUi, GObject, Gtk
 
 from gimp_plugin.i18n import _
 
+_NEXT_TO_NOTHING = 0.001  # stands for a fraction of 0, which would mean automatic
+_SLIDER_ENDS = {"scale": (0.05, 2)}
+
 
 class AutoNumber:
-    """A field and an "Auto" box. While that is ticked, the field shows the value that was chosen."""
+    """A field and an "Auto" box. While that is ticked, the field shows the value that was chosen.
 
-    def __init__(self, config: Gimp.ProcedureConfig, name: str, auto_label: str) -> None:
+    A whole number gets a plain field, and a fraction a slider that carries the `title`.
+    """
+
+    def __init__(self, config: Gimp.ProcedureConfig, name: str, title: str, auto_label: str) -> None:
         self._config, self._name = config, name
         self._showing = False
-        self._known = False
-        self._highest = config.find_property(name).maximum
-        self.on_edit: Callable[[int], None] = lambda value: None
-        self.field = GimpUi.SpinButton.new_with_range(1, self._highest, 1)
-        self.field.set_properties(width_chars=7, max_width_chars=7, hexpand=True, activates_default=True)
+        argument = config.find_property(name)
+        self._highest, self._whole = argument.maximum, argument.value_type == GObject.TYPE_INT
+        self._known = not self._whole
+        self.on_edit: Callable[[float], None] = lambda value: None
+        if self._whole:
+            self.field = GimpUi.SpinButton.new_with_range(1, self._highest, 1)
+            self.field.set_properties(width_chars=7, max_width_chars=7, activates_default=True)
+            self.field.connect("output", self._blank_until_known)
+        else:
+            lowest = 0.01 if name in _SLIDER_ENDS else 0
+            self.field = GimpUi.SpinScale.new(
+                Gtk.Adjustment.new(0, lowest, self._highest, 0.05, 0.1, 0), "", 2
+            )
+            _dress_slider(self.field, argument, title)
+        self.field.set_hexpand(True)
         self.auto = Gtk.CheckButton(label=auto_label)
         self.field.connect("value-changed", self._on_field)
-        self.field.connect("output", self._blank_until_known)
         self.auto.connect("toggled", self._on_auto)
         config.connect(f"notify::{name}", lambda *_change: self.show())
         self.show()
 
     @property
-    def value(self) -> int:
-        return int(self.field.get_value_as_int())
+    def value(self) -> float:
+        return int(self.field.get_value_as_int()) if self._whole else float(self.field.get_value())
 
-    def set(self, value: int) -> None:
-        self._config.set_property(self._name, min(value, self._highest))
+    def set(self, value: float) -> None:
+        self._config.set_property(
+            self._name, min(max(value, 1 if self._whole else _NEXT_TO_NOTHING), self._highest)
+        )
 
-    def show(self, chosen: int | None = None, highest: int | None = None) -> None:
+    def show(self, chosen: float | None = None, highest: int | None = None) -> None:
         """Show the argument, or `chosen` if that is automatic. The range never hides a value that is set."""
         given = self._config.get_property(self._name)
-        value = given or (self.value if chosen is None else chosen)
+        value = given or (self.value if chosen is None else round(chosen, 2))
         adjustment = self.field.get_adjustment()
         self._showing = True
         upper = max(highest or adjustment.get_upper(), value)
@@ -63,8 +80,12 @@ class AutoNumber:
             self.on_edit(self.value)
 
     def _on_auto(self, auto: Gtk.CheckButton) -> None:
-        if not self._showing:
-            self.set(0 if auto.get_active() else max(self.value, 1))
+        if self._showing:
+            return
+        if auto.get_active():
+            self._config.set_property(self._name, 0)
+        else:
+            self.set(self.value)
 
 
 class Chain:
@@ -93,3 +114,22 @@ class Chain:
 
 def _whole(value: float) -> int:
     return max(round(value), 1)
+
+
+def slider(config: Gimp.ProcedureConfig, argument: GObject.ParamSpec, title: str) -> GimpUi.SpinScale:
+    whole = argument.value_type == GObject.TYPE_INT
+    made = GimpUi.prop_spin_scale_new(config, argument.name, *((1, 2, 0) if whole else (0.05, 0.1, 2)))
+    _dress_slider(made, argument, title)
+    return made
+
+
+def keep_wheel_for_scrolling(control: Gtk.Widget) -> None:
+    """The wheel scrolls the column. It must not change each control that passes under the pointer."""
+    control.connect("scroll-event", lambda widget, _event: widget.stop_emission_by_name("scroll-event"))
+
+
+def _dress_slider(slider: GimpUi.SpinScale, argument: GObject.ParamSpec, title: str) -> None:
+    slider.set_label(title)
+    # Larger values can still be typed.
+    highest = min(argument.maximum, 16 if argument.value_type == GObject.TYPE_INT else 1)
+    slider.set_scale_limits(*_SLIDER_ENDS.get(argument.name, (argument.minimum, highest)))

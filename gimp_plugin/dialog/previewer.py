@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -18,26 +18,43 @@ from gimp_plugin.link.protocol import Header, Message
 from gimp_plugin.link.runner import Runner
 from quiltcore.errors import QuiltError
 
-# Results with more pixels take too long to follow the controls. Transfer lays each pixel several times.
-_LIVE_AREA = {"synthesize": 2_400_000, "transfer": 1_100_000, "fill": 2_400_000, "tileable": 4_400_000}
-_DRAFT_SHARE = 4
 _LARGEST_PICTURE = 72_000_000  # beyond 8K, a copy for the screen costs more memory than it is worth
+# Larger results take too long to follow the controls, and get a draft first. Transfer lays each pixel several
+# times. A synthesis needs none: its first rows are a sample of the rest.
+_LIVE_AREA = {"synthesize": _LARGEST_PICTURE, "transfer": 1_100_000, "fill": 2_400_000, "tileable": 4_400_000}
+_DRAFT_AREA = {"synthesize": 600_000, "transfer": 275_000, "fill": 600_000, "tileable": 1_100_000}
+_PATIENCE = 0.5  # seconds, after which a job shows sketches of its progress
 
 
 @dataclass(frozen=True, eq=False)
 class Wish:
     plan: Plan
-    seams: bool
-    original: bool
+    map_index: int | None = None  # None for the leading map
+    seams: bool = False
+    area: bool = False
+    outline: bool = False
 
     def looks_like(self, other: Wish) -> bool:
-        mine, others = ((wish.plan.request(), wish.seams, wish.original) for wish in (self, other))
-        return mine == others
+        return self._look == other._look
+
+    @property
+    def _look(self) -> tuple[object, ...]:
+        roles = [each.role for each in self.plan.maps]
+        return (
+            self.plan.request(),
+            self.plan.options,
+            roles,
+            self.map_index,
+            self.seams,
+            self.area,
+            self.outline,
+        )
 
 
 @dataclass(frozen=True)
 class Preview:
     picture: Picture
+    replaced: Picture | None  # white where the result lies, if the wish was for its outline
     outcome: Header
     draft: bool
     final: bool  # no better one follows
@@ -45,7 +62,9 @@ class Preview:
 
 class Listener(Protocol):
     def on_progress(self, fraction: float) -> None: ...
+    def on_sketch(self, picture: Picture) -> None: ...
     def on_preview(self, preview: Preview) -> None: ...
+    def on_original(self, picture: Picture) -> None: ...
     def on_problem(self, message: str) -> None: ...
 
 
@@ -56,6 +75,7 @@ class Previewer:
         self._runner = runner
         self._listener = listener
         self._wish: Wish | None = None
+        self._original: tuple[object, Picture] | None = None
         self._changed = threading.Event()
         self._finishing = False
         self._finished = False
@@ -69,7 +89,7 @@ class Previewer:
     def finish(self, plan: Plan) -> None:
         """Hand the runner back. If the plan's quilt is under way, wait for it: that is work saved."""
         self._finishing = True
-        self.want(Wish(plan, False, False))
+        self.want(Wish(plan))
         while not self._finished:
             GLib.MainContext.default().iteration(True)
         self._runner.call_gimp = self._call_gimp_directly
@@ -87,42 +107,65 @@ class Previewer:
 
     def _answer(self, wish: Wish) -> None:
         plan, job = wish.plan, wish.plan.request()
-        live_area, showable = _LIVE_AREA[plan.job], plan.frame.area <= _LARGEST_PICTURE
+        showable = plan.frame.area <= _LARGEST_PICTURE
         try:
-            drafted = False
-            if plan.frame.area > live_area and not (showable and self._runner.has_finished(job)):
+            draft = None
+            if plan.frame.area > _LIVE_AREA[plan.job] and not (showable and self._runner.has_finished(job)):
                 # Shrinking can spoil a job, as by losing a thin selection. The real one has the last word.
                 with contextlib.suppress(QuiltError):
-                    self._show(wish, plan.draft(live_area // _DRAFT_SHARE), draft=True, final=not showable)
-                    drafted = True
-            if showable or not drafted:
-                self._show(wish, job, draft=False, final=True)
+                    draft = self._show(wish, plan.draft(_DRAFT_AREA[plan.job]), final=not showable)
+            if showable or not draft:
+                self._show(wish, job, final=True, over=draft)
         except CancelledError:
             pass
         except Exception as error:
             self._tell(wish, self._listener.on_problem, explain(error))
 
-    def _show(self, wish: Wish, job: Header, draft: bool, final: bool) -> None:
-        bands: list[Message] = []
+    def _show(self, wish: Wish, job: Header, final: bool, over: Picture | None = None) -> Picture:
+        plan = wish.plan
+        is_draft, step = job != plan.request(), job.get("shrink", {}).get("image", 1)
+        outcome = self._quilt(wish, job, is_draft, step, over)
+        index = outcome["lead"] if wish.map_index is None else min(wish.map_index, len(plan.maps) - 1)
+        request = {"do": "picture", "index": index}
+        marks = {"seams": wish.seams, "area": wish.area}
+        picture = self._fetch(wish, request | marks | plan.rendering(index, outcome), step)
+        replaced = self._fetch(wish, {"do": "replaced"}, step) if wish.outline else None
+        self._tell(wish, self._listener.on_preview, Preview(picture, replaced, outcome, is_draft, final))
 
-        def on_progress(reply: Message) -> None:
+        # Fetched ahead, so that a held key shows it at once.
+        key = [raster.key for raster in plan.rasters], index, step, outcome["tilt"], outcome["scale"]
+        if self._original is None or self._original[0] != key:
+            self._original = key, self._fetch(wish, request | {"original": True}, step)
+        self._tell(wish, self._listener.on_original, self._original[1])
+        return picture
+
+    def _quilt(self, wish: Wish, job: Header, is_draft: bool, step: int, over: Picture | None) -> Header:
+        def on_reply(reply: Message) -> None:
             # A flipped switch, or OK, leaves the quilt under way as useful as it was.
             newest = self._wish
-            if not newest or newest.plan.request() != wish.plan.request() or (draft and self._finishing):
+            if not newest or newest.plan.request() != wish.plan.request() or (is_draft and self._finishing):
                 self._runner.cancel()
-            else:
+            elif "progress" in reply.header:
                 self._tell(newest, self._listener.on_progress, reply.header["progress"])
+            elif not self._finishing:
+                sketch = Picture([reply], _times(reply.header["sketch"], step), over)
+                self._tell(newest, self._listener.on_sketch, sketch)
+
+        sketches = {"after": _PATIENCE, "bare": over is not None, "first": self._original is None}
+        outcome = self._runner.quilt(wish.plan.rasters, job, on_reply, sketches)
+        if self._wish is not wish:
+            raise CancelledError
+        return outcome
+
+    def _fetch(self, wish: Wish, request: Header, step: int) -> Picture:
+        bands: list[Message] = []
 
         def on_band(band: Message) -> None:
             bands.append(band)
             if self._wish is not wish:
                 self._runner.cancel()
 
-        outcome = self._runner.quilt(wish.plan.inputs.values(), job, on_progress)
-        if self._wish is not wish:
-            raise CancelledError
-        self._runner.ask({"do": "picture", "seams": wish.seams, "original": wish.original}, on_band)
-        self._tell(wish, self._listener.on_preview, Preview(Picture(bands), outcome, draft, final))
+        return Picture(bands, _times(self._runner.ask(request, on_band)["size"], step))
 
     def _tell(self, wish: Wish, listener: Callable[[Any], None], news: object) -> None:
         def if_still_wanted() -> None:
@@ -130,6 +173,10 @@ class Previewer:
                 listener(news)
 
         GLib.idle_add(if_still_wanted)
+
+
+def _times(shape: Sequence[int], step: int) -> list[int]:
+    return [side * step for side in shape]
 
 
 def _call_on_main_thread(function: Callable[[], Any]) -> Any:

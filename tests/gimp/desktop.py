@@ -110,6 +110,13 @@ class Dialog:
     def enter(self, field, number):
         self.press(f"alt+{field}", "ctrl+a", *str(number), "Tab")
 
+    def point_at(self, x, y, *actions):
+        left, top, _width, _height = self.desktop.geometry(self.window)
+        self.desktop.xdotool("mousemove", left + x, top + y, *actions)
+
+    def shows(self, expected, what):
+        wait_for(lambda: np.array_equal(self.picture(), expected) and not self.is_busy(), what)
+
     def picture(self):
         """What the preview area holds now, less the surround of a picture."""
         area = self.part(PREVIEW)
@@ -126,12 +133,13 @@ class Dialog:
         return not is_plain(self.part(PROGRESS))
 
     def preview(self, shape=None, unlike=None):
-        """Wait for a picture, of this (height, width) or unlike an earlier one."""
+        """Wait for a finished picture, of this (height, width) or unlike an earlier one."""
 
         def arrived():
             picture = self.picture()
             wanted = picture.shape[:2] == shape if shape else picture.size and not self.shows_message()
-            settled = wanted and picture.std() > 5 and np.array_equal(picture, self.picture())
+            finished = wanted and picture.std() > 5 and not self.is_busy()
+            settled = finished and np.array_equal(picture, self.picture())
             return [picture] if settled and not np.array_equal(picture, unlike) else None
 
         return wait_for(arrived, f"a preview of shape {shape}")[0]

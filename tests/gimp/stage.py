@@ -37,6 +37,24 @@ def top_layer(image_id):
     return values.shape, values.tobytes()
 
 
+def shown(image_id):
+    """What the image's window shows, as (shape, bytes) of RGB."""
+    values = scene.shown(Gimp.Image.get_by_id(image_id))[..., :3]
+    return values.shape, values.tobytes()
+
+
+def select(image_id, *box):
+    image = Gimp.Image.get_by_id(image_id)
+    image.select_rectangle(Gimp.ChannelOps.REPLACE, *box)
+    Gimp.displays_flush()
+
+
+def select_all_layers(image_id):
+    image = Gimp.Image.get_by_id(image_id)
+    image.set_selected_layers(image.get_layers())
+    Gimp.displays_flush()
+
+
 def delete_layer(image_id, name):
     image = Gimp.Image.get_by_id(image_id)
     image.remove_layer(image.get_layer_by_name(name))

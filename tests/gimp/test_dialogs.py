@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.gimp import scene, stage
-from tests.gimp.desktop import SCREEN, Dialog
+from tests.gimp.desktop import PREVIEW, SCREEN, SURROUND, Dialog, is_plain
 from tests.gimp.harness import wait_for
 
 GRAVEL = ("gravel", "gravel", 120, 160)
@@ -17,6 +18,9 @@ COFFEE = ("<b>a & b", "coffee", 100, 100)
 FACE = ("face", "astronaut", 120, 160)
 STATUS_BAR = (400, 738, 600, 28)  # of an image window that fills the screen
 CANCEL_BUTTON = (1085, 751)
+HOLE = (50, 40, 60, 40)
+UNDER_FILLS_ADVANCED = (626, 276, 300, 24)  # in the dialog
+FIRST_MAP, TILT_DOWN = (636, 384), (900, 215)  # in the dialogs of Make tileable and Synthesize
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +35,26 @@ def _fresh_start(desktop):
     log = desktop.gimp.log.read_bytes()[logged:].decode()
     complaints = [line for line in log.splitlines() if "quilt" in line and "gimp_flush" not in line]
     assert not complaints, log
+
+
+@pytest.fixture
+def shown(desktop):
+    def of(image):
+        shape, data = desktop.gimp.call(stage.shown, image)
+        return np.frombuffer(data, np.uint8).reshape(shape)
+
+    return of
+
+
+def last_values(desktop, job):
+    """What the last OK left, by name, as GIMP writes it."""
+    (path,) = desktop.gimp.profile.folder.glob(f"plug-in-settings/*-quilt-{job}.last")
+    return dict(re.findall(r'^\((\S+) "?(.*?)"?\)$', path.read_text(), re.MULTILINE))
+
+
+def repeat(desktop):
+    desktop.start_plugin("ctrl+f")
+    desktop.wait_for_plugin_to_end()
 
 
 def kill(processes):
@@ -55,8 +79,8 @@ def new_layer(desktop, image, count):
     [
         ("Synthesize texture", [GRAVEL], None, ["alt+n"]),
         ("Transfer texture", [COFFEE, FACE], None, ["alt+k", "Page_Up"]),
-        ("Fill selection", [GRAVEL], (50, 40, 60, 40), ["alt+p", "ctrl+a", "9", "Tab"]),
-        ("Make tileable", [GRAVEL], None, ["alt+t", "Down"]),
+        ("Fill selection", [GRAVEL], HOLE, ["alt+f", "Down"]),
+        ("Make tileable", [GRAVEL], None, ["alt+2", "alt+t", "Down"]),
     ],
     ids=["synthesize", "transfer", "fill", "tileable"],
 )
@@ -67,7 +91,10 @@ def test_ok_gives_the_pixels_shown_and_one_undo_takes_them_back(desktop, title, 
     first, processes = dialog.preview(), desktop.processes()
     _left, _top, width, height = desktop.geometry(dialog.window)
     assert width <= SCREEN[0] and height <= SCREEN[1] - 80  # room for a title bar and a task bar
-    dialog.press(*change)
+    for key in change:
+        dialog.press(key)
+        if key == "alt+2":  # the tile opens repeated
+            first = dialog.preview(unlike=first)
     shown = dialog.preview(unlike=first)
     assert desktop.processes() == processes
     dialog.ok()
@@ -79,7 +106,10 @@ def test_ok_gives_the_pixels_shown_and_one_undo_takes_them_back(desktop, title, 
 def test_the_switches_change_the_view_but_not_the_result(desktop):
     image = desktop.gimp.call(stage.show, [GRAVEL])
     dialog = Dialog(desktop, "Make tileable")
-    tile = dialog.preview((120, 160))
+    repeated = dialog.preview()
+    dialog.press("alt+2")
+    tile = dialog.preview(unlike=repeated)
+    scene.assert_same(repeated, np.tile(tile, (2, 2, 1)))
     dialog.press("alt+m")
     marked = dialog.preview(unlike=tile)
     assert scene.colors(marked[(marked != tile).any(axis=2)]) == {bytes([255, 0, 255])}
@@ -92,7 +122,7 @@ def test_the_switches_change_the_view_but_not_the_result(desktop):
     scene.assert_same(new_layer(desktop, image, 2), tile)
 
 
-def test_a_large_result_replaces_its_draft_and_can_be_panned(desktop):
+def test_a_large_result_can_be_panned(desktop):
     image = desktop.gimp.call(stage.show, [("gravel", "gravel", 240, 320)])
     dialog = Dialog(desktop, "Synthesize texture")
     dialog.preview()
@@ -134,6 +164,7 @@ def test_a_bad_setting_or_a_killed_worker_shows_a_message_until_it_is_put_right(
 
 
 def make_slow(dialog):
+    dialog.press("alt+v")
     dialog.enter("p", 6)
     dialog.enter("w", 4000)
     wait_for(lambda: dialog.is_busy() and not dialog.shows_message(), "the job")
@@ -174,6 +205,130 @@ def test_the_sample_survives_repeat_and_re_show_until_it_is_closed(desktop):
         if count == 6:
             desktop.gimp.call(stage.delete_layer, image, COFFEE[0])
     names = outline(desktop, image)[2:]
-    samples = [name.rpartition(" in ")[2].partition(" (seed")[0] for name in names[:4]]
+    assert all(name.startswith("face in ") for name in names[:4])
+    samples = [name.removeprefix("face in ").partition(" (seed")[0] for name in names[:4]]
     assert samples[1:] == [COFFEE[0]] * 3 and samples[0] in ("face", "gravel")
     assert len({scene.seed_in(name) for name in names[:4]}) > 1
+
+
+def test_select_and_repeat_goes_on_from_the_dialog_but_its_sample_stays_with_its_photo(desktop, shown):
+    image = desktop.gimp.call(stage.show, [COFFEE, GRAVEL], HOLE)
+    dialog = Dialog(desktop, "Fill selection")
+    first = dialog.preview()
+    dialog.press("alt+a", "Down")
+    dialog.preview(unlike=first)
+    dialog.ok()
+    before = shown(image)
+    desktop.gimp.call(stage.select, image, 100, 70, 50, 40)
+    repeat(desktop)
+    after, hole = shown(image), np.zeros((120, 160), bool)
+    hole[70:110, 100:150] = True
+    scene.assert_same(after[~hole], before[~hole])
+    assert np.ptp(after[hole], axis=1).mean() > 5  # the coffee's colour, on gray gravel
+
+    other = desktop.gimp.call(stage.show, [GRAVEL], HOLE)
+    before = shown(other)
+    repeat(desktop)
+    assert (shown(other) != before).any() and not np.ptp(shown(other), axis=2).any()
+
+
+def test_a_fill_can_be_judged_by_its_original_its_outline_its_area_and_the_seed_before(desktop, shown):
+    image = desktop.gimp.call(stage.show, [GRAVEL], HOLE)
+    dialog = Dialog(desktop, "Fill selection")
+    first = dialog.preview()
+    desktop.xdotool("windowfocus", "--sync", dialog.window, "keydown", "o")
+    try:
+        dialog.shows(shown(image), "the original, while the key is held")
+    finally:
+        desktop.xdotool("keyup", "o")
+    dialog.shows(first, "the result again")
+    dialog.press("alt+n")
+    dialog.preview(unlike=first)
+    dialog.press("alt+b")
+    dialog.shows(first, "the seed before")
+
+    dialog.press("alt+i")
+    rows, columns = np.nonzero((dialog.preview(unlike=first) != first).any(axis=2))
+    assert (columns.min(), rows.min(), columns.max(), rows.max(), len(rows)) == (49, 39, 110, 80, 200)
+    dialog.press("alt+i")
+    dialog.shows(first, "no outline")
+    dialog.press("alt+f", "Down")
+    sides = dialog.preview(unlike=first)
+    dialog.press("alt+e")
+    tinted = (dialog.preview(unlike=sides) != sides).any(axis=2)
+    assert tinted[40:80, :50].all() and not tinted[:20].any() and not tinted[40:80, 50:110].any()
+    dialog.ok()
+    scene.assert_same(shown(image), sides)
+
+
+def test_the_wheel_zooms_at_the_pointer_up_to_800_percent_and_back_to_fit(desktop):
+    desktop.gimp.call(stage.show, [("gravel", "gravel", 240, 300)])
+    dialog = Dialog(desktop, "Synthesize texture")
+    whole = dialog.preview((480, 600))
+    dialog.point_at(PREVIEW[0] + 160, PREVIEW[1] + 120, "click", "--repeat", 9, "--delay", 60, 4)
+    dialog.shows(whole[105:165, 140:215].repeat(8, 0).repeat(8, 1), "800% around the pointer")
+    dialog.point_at(300, 300, "click", "--repeat", 9, "--delay", 60, 5)
+    dialog.shows(whole, "the whole picture")
+
+
+def test_the_size_and_the_view_are_remembered_and_a_hidden_change_is_told(desktop):
+    desktop.gimp.call(stage.show, [GRAVEL], HOLE)
+    dialog = Dialog(desktop, "Fill selection")
+    first = dialog.preview()
+    assert is_plain(dialog.part(UNDER_FILLS_ADVANCED))
+    dialog.press("alt+v")
+    dialog.enter("p", 12)
+    dialog.preview(unlike=first)
+    dialog.press("alt+v", "alt+m")
+    wait_for(lambda: is_plain(dialog.part((626, 320, 300, 100))), "Advanced to shut")
+    wait_for(lambda: not is_plain(dialog.part(UNDER_FILLS_ADVANCED)), "a line about the patch")
+    desktop.xdotool("windowsize", "--sync", dialog.window, 1100, 700)
+    wait_for(lambda: dialog.part((650, 100, 1, 1)).max() == SURROUND, "the preview to grow")
+    dialog.close("Escape")
+    desktop.wait_for_plugin_to_end()
+    dialog = Dialog(desktop, "Fill selection")
+    assert desktop.geometry(dialog.window)[2:] == (1100, 700)
+    wait_for(lambda: bytes([255, 0, 255]) in scene.colors(dialog.picture()), "the seams")
+
+
+def test_help_opens_our_manual(desktop):
+    desktop.gimp.call(stage.show, [GRAVEL])
+    dialog = Dialog(desktop, "Make tileable")
+    assert (desktop.gimp.profile.plugin / "docs" / "gimp.md").is_file()
+    for key in ("F1", "alt+h"):
+        dialog.press(key)
+        manual = desktop.window("Quilting manual")
+        desktop.press(manual, "Escape")
+        wait_for(lambda: not desktop.windows("Quilting manual"), "the manual to close")
+
+
+def test_a_dialog_and_its_reset_start_with_auto_and_an_angle_can_be_corrected(desktop):
+    image = desktop.gimp.call(stage.show, [GRAVEL])
+    dialog = Dialog(desktop, "Synthesize texture")
+    first = dialog.preview()
+    dialog.point_at(*TILT_DOWN, "click", 1)
+    tilted = dialog.preview(unlike=first)
+    dialog.ok()
+    scene.assert_same(new_layer(desktop, image, 2), tilted)
+    values = last_values(desktop, "synthesize")
+    assert (values["light"], values["straighten"]) == ("auto", "angles") and float(values["tilt-down"])
+
+    dialog = Dialog(desktop, "Synthesize texture", keys=["ctrl+shift+f"])
+    tilted = dialog.preview()
+    dialog.press("alt+r", "Down", "Return")  # to the factory's defaults
+    dialog.preview(unlike=tilted)
+    dialog.ok()
+    values = last_values(desktop, "synthesize")
+    assert (values["light"], values["straighten"]) == ("auto", "auto")
+
+
+def test_the_preview_opens_on_the_colour_map_and_can_show_another(desktop):
+    image = desktop.gimp.call(stage.show, [("a_color", "ihc", 120, 160), ("a_rough", *GRAVEL[1:])])
+    desktop.gimp.call(stage.select_all_layers, image)
+    dialog = Dialog(desktop, "Make tileable")
+    color = dialog.preview()
+    dialog.point_at(*FIRST_MAP, "click", 1)
+    rough = dialog.preview(unlike=color)
+    assert np.ptp(color, axis=2).any() and not np.ptp(rough, axis=2).any()
+    dialog.ok()
+    scene.assert_same(np.tile(new_layer(desktop, image, 3), (2, 2, 1)), rough)

@@ -1,0 +1,33 @@
+"""The small dialog of Export maps."""
+
+from __future__ import annotations
+
+from gi.repository import Gimp, GimpUi, Gio, GLib, Gtk, Pango
+
+from gimp_plugin.dialog.manual import dialog_with_help
+from gimp_plugin.errors import CancelledError
+from gimp_plugin.host.call import Call
+from gimp_plugin.i18n import _
+from gimp_plugin.procedures import export
+
+
+def ask_where(call: Call, config: Gimp.ProcedureConfig) -> None:
+    """Let the user set the arguments. Raises `CancelledError`."""
+    names = [export.file_stem(layer) for layer in export.maps_of(call)]
+    if not config.get_property("folder"):
+        file = call.image.get_file()
+        config.set_property(
+            "folder", file.get_parent() if file else Gio.File.new_for_path(GLib.get_home_dir())
+        )
+    GimpUi.init(export.NAME)
+    dialog = dialog_with_help(config, export.Export.title)
+    heading = _("A file for each of these. If a name is taken, all get a number.")
+    for text, indent in ((heading, 0), ("\n".join(names), 12)):
+        label = Gtk.Label(label=text, xalign=0, margin_start=indent, margin_bottom=8, visible=True)
+        label.set_properties(ellipsize=Pango.EllipsizeMode.MIDDLE, max_width_chars=64, width_chars=48)
+        dialog.get_content_area().add(label)
+    dialog.fill(["folder", "format"])
+    accepted = dialog.run()
+    dialog.destroy()
+    if not accepted:
+        raise CancelledError

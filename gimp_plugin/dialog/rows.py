@@ -1,0 +1,136 @@
+"""A control for each argument, in grids whose columns line up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from gi.repository import Gimp, GimpUi, GObject, Gtk
+
+from gimp_plugin.dialog.layer_lists import GuideChooser, SampleChooser
+from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolling, slider
+from gimp_plugin.dialog.panels import AreaChooser, TiltPanel
+from gimp_plugin.host.call import Call
+from gimp_plugin.i18n import _
+from quiltcore.options import OPTIONS
+
+_MNEMONICS = {
+    "sample": _("S_ample"),
+    "sample-guide": _("G_uide"),
+    "width": _("_Width"),
+    "height": _("H_eight"),
+    "likeness": _("Li_keness"),
+    "copy-from": _("Copy _from"),
+    "straighten": _("Str_aighten"),
+    "patch": _("_Patch"),
+    "tile": _("_Tile"),
+    "output": _("O_utput"),
+    "seed": _("See_d"),
+}
+_AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off")}
+_LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
+
+
+class Rows:
+    """`widgets` and `numbers` are by the arguments' names."""
+
+    def __init__(self, config: Gimp.ProcedureConfig, call: Call, job: str) -> None:
+        self._config, self._call, self._job = config, call, job
+        self._label_widths = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
+        self._auto_widths = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
+        self._grid, self._row = Gtk.Grid(), 0
+        self._parts: list[SampleChooser | GuideChooser | AreaChooser | TiltPanel] = []
+        self._sample: SampleChooser | None = None
+        self.widgets: dict[str, list[Gtk.Widget]] = {}
+        self.numbers: dict[str, AutoNumber] = {}
+        self.chain: Chain | None = None
+        self.tilt: TiltPanel | None = None
+
+    def grid(self, names: Iterable[str]) -> Gtk.Grid:
+        self._grid, self._row = Gtk.Grid(row_spacing=4, column_spacing=6), 0
+        for name in names:
+            self._add(self._config.find_property(name))
+            if name == "height":
+                self.chain = Chain(self.numbers["width"], self.numbers["height"])
+                self._grid.attach(self.chain.button, _CHAIN, self._row - 2, 1, 2)
+        # Spare width goes to this column, so that the fields of all grids start in line.
+        self._grid.attach(Gtk.Box(hexpand=True), _FIELD, 0, 1, 1)
+        return self._grid
+
+    def settle(self) -> None:
+        """Bring the controls that are not bound to one argument in line with the arguments."""
+        for part in self._parts:
+            part.settle()
+        if self._sample:
+            self._show("pattern", self._config.get_property("pattern") is not None)
+        if self._sample and "sample-material" in self.widgets:
+            count = len(self._sample.material)
+            self._show("sample-material", count > 1)
+            self.widgets["sample-material"][0].set_label(_("With all {count} maps").format(count=count))
+
+    def grey_out(self, idle: set[str]) -> None:
+        for name, row in self.widgets.items():
+            for widget in row:
+                widget.set_sensitive(name not in idle)
+                if isinstance(widget, GimpUi.SpinScale):  # GIMP's themes draw an idle one like any other
+                    widget.set_opacity(0.45 if name in idle else 1)
+
+    def _show(self, name: str, visible: bool) -> None:
+        for widget in self.widgets[name]:
+            widget.set_visible(visible)
+
+    def _add(self, argument: GObject.ParamSpec) -> None:
+        config, name, kind = self._config, argument.name, argument.value_type
+        title = _MNEMONICS.get(name, argument.nick)
+        option = OPTIONS.get(name.replace("-", "_"))
+        tooltip = _(option.help) if option else argument.blurb
+        automatic_fraction = self._job == "transfer" and name in ("scale", "shade")
+        if kind == GObject.TYPE_BOOLEAN:
+            button = GimpUi.prop_check_button_new(config, name, title)
+            self._attach(name, "" if name == "sample-material" else None, tooltip, button)
+        elif automatic_fraction or (kind == GObject.TYPE_INT and not (option and option.default is not None)):
+            number = self.numbers[name] = AutoNumber(config, name, title, _AUTO_LABELS.get(name, _("Auto")))
+            self._auto_widths.add_widget(number.auto)
+            self._attach(name, None if automatic_fraction else title, tooltip, number.field, number.auto)
+        elif kind in (GObject.TYPE_INT, GObject.TYPE_DOUBLE):
+            self._attach(name, None, tooltip, slider(config, argument, title))
+        elif name == "sample":
+            self._sample = SampleChooser(config, self._call, optional=self._job == "fill")
+            self._parts.append(self._sample)
+            self._attach(name, title, tooltip, self._sample.combo)
+            self._attach("pattern", _("Pattern"), _("The pattern to copy from."), self._sample.patterns)
+        elif name in ("sample-guide", "copy-from"):
+            chooser = (
+                AreaChooser(config, self._call.image)
+                if name == "copy-from"
+                else GuideChooser(config, self._call)
+            )
+            self._parts.append(chooser)
+            self._attach(name, title, tooltip, chooser.combo)
+        else:
+            self._attach(name, title, tooltip, GimpUi.prop_choice_combo_box_new(config, name))
+        if name == "straighten":
+            self.tilt = TiltPanel(config)
+            self._parts.append(self.tilt)
+            self._grid.attach(self.tilt.widget, _LABEL, self._row, _COLUMNS, 1)
+            self._row += 1
+
+    def _attach(
+        self, name: str, title: str | None, tooltip: str, control: Gtk.Widget, auto: Gtk.Widget | None = None
+    ) -> None:
+        """A control without a title starts in the titles' column."""
+        widgets = self.widgets[name] = [control]
+        keep_wheel_for_scrolling(control)
+        if title:
+            label = Gtk.Label(label=title, use_underline=True, xalign=0, mnemonic_widget=control)
+            self._label_widths.add_widget(label)
+            self._grid.attach(label, _LABEL, self._row, 1, 1)
+            widgets.append(label)
+        start = _LABEL if title is None else _FIELD
+        end = _COLUMNS if auto is None else _AUTO if title is None else _CHAIN
+        self._grid.attach(control, start, self._row, end - start, 1)
+        if auto:
+            self._grid.attach(auto, _AUTO, self._row, 1, 1)
+            widgets.append(auto)
+        for widget in widgets:
+            widget.set_tooltip_text(tooltip)
+        self._row += 1

@@ -1,0 +1,49 @@
+"""How each job's dialog was left: its size, and the preview's switches.
+
+This is kept apart from the arguments, which GIMP saves only on OK, and which presets replace.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+
+from gi.repository import Gimp
+
+_FORMAT = 1
+
+
+@dataclass
+class View:
+    width: int = 0
+    height: int = 0
+    advanced: bool = False
+    zoom: float = 0.0  # 0 fits the picture
+    repeat: bool = False
+    seams: bool = False
+    outline: bool = False
+    area: bool = False
+
+    @classmethod
+    def load(cls, job: str) -> View:
+        """Whatever is missing or damaged in the file has its default."""
+        view = cls(repeat=job == "tileable")
+        try:
+            stored = json.loads(_path(job).read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            return view
+        if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+            return view
+        sound = (each.name for each in fields(cls) if type(stored.get(each.name)) is type(each.default))
+        return replace(view, **{name: stored[name] for name in sound})
+
+    def save(self, job: str) -> None:
+        with contextlib.suppress(OSError):  # a read-only profile must not cost the user a result
+            _path(job).parent.mkdir(exist_ok=True)
+            _path(job).write_text(json.dumps({"format": _FORMAT, **asdict(self)}), encoding="utf-8")
+
+
+def _path(job: str) -> Path:
+    return Path(Gimp.directory(), "plug-in-settings", f"quilting-{job}-view.json")
