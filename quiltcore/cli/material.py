@@ -107,6 +107,29 @@ def in_one_format(source: Map) -> Map:
     )
 
 
+def matched_planes(maps: Sequence[Map], flips: bool) -> list[list[np.ndarray]]:
+    """What is matched beside the leading map. Each channel costs time and memory, so none is said twice."""
+    lead, *others = maps
+    first_normals = next((one for one in maps if ROLES[one.role].normal_map), None)
+    has_unpacked = any(one.role == "roughness" for one in maps)
+    planes = []
+    for one in others:
+        if ROLES[one.role].normal_map:
+            # Blue follows from the others. Under flips, the vectors would be matched unturned.
+            count = 2 if one is first_normals and not flips else 0
+        elif one.role == "id" or (one.role == "packed" and has_unpacked):
+            count = 0
+        else:
+            count = 1 if any(role_from_pixels(each.pixels) == "data" for each in one.pictures) else 3
+        if count:
+            planes.append([picture.pixels[..., :count] for picture in one.pictures])
+    for one in (lead, *others):
+        if all(picture.alpha_is_data for picture in one.pictures):
+            planes.append([picture.pixels[..., -1] for picture in one.pictures])
+    # A map of one value, as metalness often is, would only take its share from the others.
+    return [each for each in planes if any((plane != plane[0, 0]).any() for plane in each)]
+
+
 def is_smaller_copy(size: Pair, full: Pair) -> bool:
     """Whether a map of this size shows the same as one of the full size: in proportion, or as a mip level."""
     in_proportion = size[0] * full[1] == size[1] * full[0] and size <= full

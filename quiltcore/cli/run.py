@@ -10,10 +10,10 @@ from quiltcore.cli.console import progress_bar
 from quiltcore.cli.files.formats import check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
 from quiltcore.cli.inputs import Inputs, load
+from quiltcore.cli.material import matched_planes
 from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import rendering, results, shown
-from quiltcore.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
@@ -49,24 +49,11 @@ def _options(request: Request, inputs: Inputs) -> dict[str, Any]:
     if inputs.sample_guides:
         options["sample_guide"] = _one_or_list([guide.pixels for guide in inputs.sample_guides])
     flips = options["flips"] not in (None, "none")
-    return {**options, "sample_mask": _one_or_list(inputs.sample_masks), "maps": _further_maps(inputs, flips)}
-
-
-def _further_maps(inputs: Inputs, flips: bool) -> list[Any]:
-    """What is matched beside the leading map."""
-    lead, *others = inputs.maps
-    # A second normal map says the same as the first. Under flips, vectors would be matched unturned.
-    normals = [one for one in inputs.maps if ROLES[one.role].normal_map]
-    maps = [
-        [picture.pixels[..., : 3 if picture.pixels.shape[2] > 2 else 1] for picture in one.pictures]
-        for one in others
-        if ROLES[one.role].retouch and (not ROLES[one.role].normal_map or (one is normals[0] and not flips))
-    ]
-    return maps + [
-        [picture.pixels[..., -1] for picture in one.pictures]
-        for one in (lead, *others)
-        if all(picture.alpha_is_data and picture.pixels[..., -1].any() for picture in one.pictures)
-    ]
+    return {
+        **options,
+        "sample_mask": _one_or_list(inputs.sample_masks),
+        "maps": matched_planes(inputs.maps, flips),
+    }
 
 
 def _quilt(job: str, inputs: Inputs, options: dict[str, Any]) -> Quilt:

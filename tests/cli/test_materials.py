@@ -58,9 +58,19 @@ def test_the_maps_are_matched_together_and_colour_leads_in_any_order(succeed):
     store("c.png", COLOUR)
     store("n.png", GL)
     succeed("synthesize n.png n2.png --also h.png h2.png --also c.png c2.png --seed 1")
-    together = quiltcore.synthesize(COLOUR, (80, 96), maps=[height, GL], seed=1).image
+    together = quiltcore.synthesize(COLOUR, (80, 96), maps=[height, GL[..., :2]], seed=1).image
     assert np.array_equal(load("c2.png").pixels, together)
     assert not np.array_equal(together, quiltcore.synthesize(COLOUR, (80, 96), seed=1).image)
+
+
+def test_maps_that_say_nothing_new_do_not_change_the_match(succeed):
+    roughness = store("in/Metal01_1K_Roughness.png", as_bytes(relief((40, 48), seed=1)))
+    succeed("synthesize in first")
+    store("in/Metal01_1K_Roughness.png", roughness.repeat(3, 2))
+    store("in/Metal01_1K_ARM.png", np.dstack([COLOUR[..., 0], roughness, 0 * roughness]))
+    store("in/Metal01_1K_Metalness.png", 0 * roughness)
+    succeed("synthesize in out")
+    assert np.array_equal(made()[0], made("first")[0])
 
 
 def test_strays_are_skipped_with_a_note(succeed):
