@@ -40,6 +40,8 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
         return _paint_into_layers(plan, fetcher, image)
     if plan.output == "layer":
         layers = fetcher.layers(image, rect)
+        if plan.job == "transfer":  # of a material's maps, only the colour shows the picture
+            layers.insert(0, layers.pop(outcome["lead"]))
         canvas = sources.canvas_of(image)
         outgrows = plan.job == "synthesize" or (plan.job == "tileable" and rect != plan.frame)
         with _one_undo_step(image):
