@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # in a file's name, on some system
+# Alpha may hold data, so the colours under it matter.
+_MAP_SETTINGS = {"save-transparent": True, "save-transparent-pixels": True, "include-thumbnail": False}
 
 
 def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
@@ -28,13 +30,7 @@ def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
     folder.mkdir(exist_ok=True)
 
     image.insert_layer(layer, None, 0)
-    export = Gimp.get_pdb().lookup_procedure("file-pat-export")
-    config = export.create_config()
-    config.set_property("run-mode", Gimp.RunMode.NONINTERACTIVE)
-    config.set_property("image", image)
-    config.set_property("file", Gio.File.new_for_path(str(path)))
-    config.set_property("description", name)
-    export.run(config)
+    _export(image, path, {"description": name})
     reason = Gimp.get_pdb().get_last_error()
     image.remove_layer(layer)
 
@@ -70,7 +66,23 @@ def _save(source: Source, model: Gimp.Image, path: Path) -> bool:
         layer = pixels.new_layer(image, source.name, rect, source.has_alpha)
         Raster(source, source.bounds, Format.of(layer)).write_to(layer.get_buffer(), rect)
         image.insert_layer(layer, None, 0)
-        return bool(Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, image, Gio.File.new_for_path(str(path))))
+        # Without their profile, GIMP would convert other values to sRGB.
+        is_srgb = image.get_effective_color_profile().is_equal(Gimp.ColorProfile.new_rgb_srgb())
+        return _export(image, path, _MAP_SETTINGS | {"include-color-profile": not is_srgb})
+
+
+def _export(image: Gimp.Image, path: Path, settings: Mapping[str, object]) -> bool:
+    """Write the format that the path names, with those of the settings that its exporter has."""
+    kind = {".tif": "tiff"}.get(path.suffix, path.suffix[1:])
+    if (exporter := Gimp.get_pdb().lookup_procedure(f"file-{kind}-export")) is None:
+        raise QuiltError(_("This GIMP cannot write {kind} files. Choose another format.").format(kind=kind))
+    config = exporter.create_config()
+    file = Gio.File.new_for_path(str(path))
+    where = {"run-mode": Gimp.RunMode.NONINTERACTIVE, "image": image, "file": file}
+    for name, value in {**where, **settings}.items():
+        if config.find_property(name):
+            config.set_property(name, value)
+    return bool(exporter.run(config).index(0) == Gimp.PDBStatusType.SUCCESS)
 
 
 def _numbered(name: str) -> Iterator[str]:

@@ -83,7 +83,7 @@ def test_a_masked_transfer_of_a_material_is_clear_around_the_mask_in_every_map()
     scene.select(image, 10, 20, 70, 60, ellipse=True)
     quilt("transfer", image, target, sample=color, sample_material=True)
     first, second = image.get_layers()[0].get_children()
-    assert [first.get_name(), second.get_name()] == ["face in a_rough (seed 7)", "face in a_color (seed 7)"]
+    assert [first.get_name(), second.get_name()] == ["face in a_color (seed 7)", "face in a_rough (seed 7)"]
     selection = pixels(image.get_selection())[20:80, 10:80, 0]
     for layer in (first, second):
         assert bounds(layer) == (10, 20, 70, 60)
@@ -123,7 +123,7 @@ def load(path):
     ("precision", "ending"),
     [
         ("U8_NON_LINEAR", "png"),
-        ("U16_NON_LINEAR", "png"),
+        ("U16_LINEAR", "png"),
         ("FLOAT_NON_LINEAR", "tif"),
         ("FLOAT_LINEAR", "exr"),
     ],
@@ -141,6 +141,14 @@ def test_one_map_of_a_result_exports_them_all_exactly_and_replaces_no_file(preci
         (folder / names[1]).write_text("mine")
         assert export(image, lead, folder) == [f"_a_nor_gl 2.{ending}", f"a_diff 2.{ending}", names[1]]
         assert (folder / names[1]).read_text() == "mine"
+
+
+@pytest.mark.parametrize("ending", ["png", "tif", "tga"])
+def test_an_export_keeps_the_colour_where_alpha_is_zero(ending):
+    packed = with_alpha(photo(), np.maximum(photo("gravel")[..., 0], 128) - 128)
+    with tempfile.TemporaryDirectory() as folder:
+        [name] = export(*open_array(packed), folder, format=ending)
+        assert_same(pixels(load(Path(folder, name))), packed)
 
 
 def test_a_mended_material_is_exported_with_its_fills():
