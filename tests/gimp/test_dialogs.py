@@ -20,6 +20,7 @@ STATUS_BAR = (400, 738, 600, 28)  # of an image window that fills the screen
 CANCEL_BUTTON = (1085, 751)
 HOLE = (50, 40, 60, 40)
 UNDER_FILLS_ADVANCED = (626, 276, 300, 24)  # in the dialog
+RESET_MENU = (700, 545, 150, 35)
 FIRST_MAP, TILT_DOWN = (636, 384), (900, 215)  # in the dialogs of Make tileable and Synthesize
 
 
@@ -315,7 +316,9 @@ def test_a_dialog_and_its_reset_start_with_auto_and_an_angle_can_be_corrected(de
 
     dialog = Dialog(desktop, "Synthesize texture", keys=["ctrl+shift+f"])
     tilted = dialog.preview()
-    dialog.press("alt+r", "Down", "Return")  # to the factory's defaults
+    dialog.press("alt+r")
+    wait_for(lambda: not is_plain(dialog.part(RESET_MENU)), "Reset's menu")
+    dialog.press("Down", "Return")  # to the factory's defaults
     dialog.preview(unlike=tilted)
     dialog.ok()
     values = last_values(desktop, "synthesize")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.gimp import scene
+from tests.gimp.inside.test_any_layer import open_kind
 from tests.gimp.scene import Gimp, assert_same, open_array, photo, pixels, repeat, shown
 
 SIZE = (150, 200)
@@ -59,6 +60,17 @@ def test_one_thing_after_another_goes_and_stays_gone(selected):
         assert scene.bounds(image.get_layers()[0]) == thing
     assert len(image.get_layers()) == len(THINGS) + 1 + bool(empty)
     assert_same(pixels(layer), littered())
+
+
+@pytest.mark.parametrize("kind", ["indexed", "gray alpha 16 linear", "rgba float linear", "wide gamut"])
+def test_a_second_fill_copies_the_own_values_of_any_kind_of_image(kind):
+    image, layer = open_kind(kind)
+    for hole in ((20, 20, 20, 20), (35, 30, 25, 25)):
+        select_only(image, hole)
+        assert repeat("fill", image, read="visible", from_dialog=True) is None
+    own = pixels(layer)
+    assert len(image.get_layers()) == 3
+    assert scene.colors(pixels(image.get_layers()[0])[..., : own.shape[2]]) <= scene.colors(own)
 
 
 @pytest.mark.parametrize("output", ["layer", "selected"])
