@@ -136,6 +136,13 @@ def test_radiance_files_keep_their_values_in_any_order_of_pixels(succeed):
     )
     Path("b.hdr").write_bytes(Path("a.hdr").read_bytes().replace(b"\n\n-Y", b"\nEXPOSURE=1\n\n+Y", 1))
     assert np.array_equal(load("b.hdr").pixels, pixels[::-1])
+    Path("b.hdr").write_bytes(Path("a.hdr").read_bytes() + b"\r\n")
+    assert np.array_equal(load("b.hdr").pixels, pixels)
+
+
+def test_a_tiff_without_a_size_is_named(refuse):
+    Path("a.tif").write_bytes(b"II*\0" + struct.pack("<IHHHIII", 8, 1, 259, 3, 1, 1, 0))
+    assert "'a.tif' is damaged" in refuse("tileable a.tif out.png")
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,8 @@ def read(path: Path, check_size: SizeCheck, *, any_depth: bool = False) -> Pictu
         page: Any = tiff.pages[0]
         if max(map(sum, zip(page.dataoffsets, page.databytecounts)), default=0) > tiff.filehandle.size:
             raise EOFError("it is cut short")
+        if not page.imagelength * page.imagewidth:
+            raise EOFError("it states no size")
         if page.is_dng or (page.is_reduced and page.subifds):
             raise unreadable.foreign(path, unreadable.RAW)
         is_deep = np.max(page.bitspersample) > 8

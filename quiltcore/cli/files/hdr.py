@@ -89,7 +89,12 @@ def read_radiance(path: Path, check_size: SizeCheck) -> Picture:
     check_size((int(size[3]), int(size[5])))
     # The decoder knows one plain header, and one of the eight orders of pixels.
     header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y %b +X %b\n" % (size[3], size[5])
-    pixels = imagecodecs.rgbe_decode(header + content[size.end() :])
+    pixels = np.empty((int(size[3]), int(size[5]), 3), np.float32)
+    try:
+        imagecodecs.rgbe_decode(header + content[size.end() :], out=pixels)
+    except ValueError as error:
+        if "not all input" not in str(error):  # some programs add a few bytes after the last pixel
+            raise
     down, across = size[1], size[4]
     if size[2] == b"X":
         pixels, down, across = pixels.swapaxes(0, 1), across, down
