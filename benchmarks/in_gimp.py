@@ -19,12 +19,12 @@ from tests.gimp.harness import Profile, RunningGimp
 
 SAMPLE = ("ihc", 256, 256)
 CALL_SIDE, PREVIEW_SIDE = 4096, 1024
-NEW_SEED = (870, 256)  # the button's place in the dialog
+NEW_SEED = (870, 383)  # the button's place in the dialog
 REPEATS = 5
 
 
 def time_previews(desktop: Desktop) -> list[float]:
-    """From pressing New seed to the new picture on the screen, including the time to take a screenshot."""
+    """From pressing New seed to the finished picture on the screen, including the time to take a screenshot."""
     desktop.gimp.call(stage.show, [("sample", *SAMPLE)])
     dialog = Dialog(desktop, "Synthesize texture")
     small = dialog.preview()
@@ -39,7 +39,7 @@ def time_previews(desktop: Desktop) -> list[float]:
         before = desktop.screenshot(middle)
         start = time.perf_counter()
         desktop.xdotool("mousedown", 1, "mouseup", 1)
-        while np.array_equal(desktop.screenshot(middle), before):
+        while np.array_equal(desktop.screenshot(middle), before) or dialog.is_busy():
             assert time.perf_counter() < start + 60, "the preview never changed"
             time.sleep(0.03)
         delays.append(time.perf_counter() - start)

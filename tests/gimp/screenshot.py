@@ -1,4 +1,4 @@
-"""Remake the manual's picture of the dialog:  python -m tests.gimp.screenshot"""
+"""Remake the manual's pictures of the dialog:  python -m tests.gimp.screenshot"""
 
 import tempfile
 
@@ -6,19 +6,30 @@ from PIL import Image
 
 from tests.gimp import stage
 from tests.gimp.desktop import SCREEN, Desktop, Dialog
-from tests.gimp.harness import Profile, wait_for
+from tests.gimp.harness import Profile
 from tests.gimp.machine import CHECKOUT
+
+COIN = (184, 168, 56, 56)
+
+
+def shoot(desktop, name, title, photo, selection, *steps):
+    """Each of `steps` is keys that change the preview."""
+    desktop.gimp.call(stage.show, [photo], selection)
+    dialog = Dialog(desktop, title)
+    preview = dialog.preview()
+    for keys in steps:
+        dialog.press(*keys)
+        preview = dialog.preview(unlike=preview)
+    picture = Image.fromarray(desktop.screenshot(desktop.geometry(dialog.window)))
+    picture.quantize(128).save(CHECKOUT / "docs" / "images" / name, optimize=True)
+    dialog.close("Escape")
+    desktop.wait_for_plugin_to_end()
+
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home, Desktop(Profile(home).install()) as desktop:
-        desktop.gimp.call(stage.show, [("gravel", "gravel", 256, 320)])
         desktop.xdotool("mousemove", *SCREEN)
-        dialog = Dialog(desktop, "Synthesize texture")
-        dialog.press("alt+t", "Down")
-        first = dialog.preview()
-        dialog.enter("w", 1000)
-        dialog.press("alt+n")
-        dialog.preview(unlike=first)
-        wait_for(lambda: not dialog.is_busy(), "the preview")
-        picture = Image.fromarray(desktop.screenshot(desktop.geometry(dialog.window)))
-        picture.quantize(128).save(CHECKOUT / "docs" / "images" / "dialog.png", optimize=True)
+        brick, coins = ("brick", "brick", 410, 512), ("coins", "coins", 302, 384)
+        shoot(desktop, "dialog.png", "Synthesize texture", brick, None, ["alt+t", "Down"], ["alt+n"])
+        steps = ["alt+f", "Down"], ["alt+i"], ["alt+e"]
+        shoot(desktop, "dialog-fill.png", "Fill selection", coins, COIN, *steps)
