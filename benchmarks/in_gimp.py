@@ -24,7 +24,7 @@ REPEATS = 5
 
 
 def time_previews(desktop: Desktop) -> list[float]:
-    """From pressing New seed to the finished picture on the screen, including the time to take a screenshot."""
+    """From pressing New seed to the finished picture on the screen, screenshots included."""
     desktop.gimp.call(stage.show, [("sample", *SAMPLE)])
     dialog = Dialog(desktop, "Synthesize texture")
     small = dialog.preview()

@@ -15,7 +15,7 @@ class Tileable(Procedure):
     summary = _("Make a picture repeat without a visible joint")
     description = _(
         "Keeps the size and the middle of the layer, or of the rectangle around the selection, and "
-        "requilts a band at its edges so that opposite edges meet."
+        "requilts a band at its edges so that opposite edges meet. Straightening and scaling change the size."
     )
     front = ("tile", "light", "straighten", "scale", "output")
     has_outputs = True
