@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, opacity, size_of
 from quiltcore.errors import QuiltError
-from quiltcore.filters import blur
+from quiltcore.filters import soften
 from quiltcore.jobs.transfer_tones import unit_channels
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
@@ -19,7 +19,8 @@ LEVELS = 32  # of each plane, that tell one paint from another
 FLAT = 0.05  # paint that changes less over a few pixels is no brush's edge
 RARE = 0.002  # of the flat paint: less is a slip of the brush
 STRANGE = 0.6  # a paint this far from all of the guide's is no shade of any
-CONTEXT = 0.25  # the radius, as a share of the patch, within which a border makes itself felt
+MOST_PAINTS, APART = 12, 0.2  # nearer colours are shades of one paint
+CONTEXT = 0.15  # the radius, as a share of the patch, within which a border makes itself felt
 
 
 def checked_guides(sample_guide: Any, samples: Sequence[Array]) -> list[Array]:
@@ -41,11 +42,14 @@ def painted_guides(
     masks = [source.visible for source in sample.sources]
     offered = [_paint(s.crop.cut(guide, alpha), alpha) for s, guide in zip(sample.sources, guides)]
     wanted = _paint(layout, alpha)
-    wanted = _recoloured(wanted, _palette([wanted], [region]), _palette(offered, masks))
+    known = _palette(offered, masks)
+    wanted = _recoloured(wanted, _palette([wanted], [region]), known)
+    paints = _distinct(known)
+    offered, wanted = [_mixture(each, paints) for each in offered], _mixture(wanted, paints)
 
     seen = survey(offered, masks)
     centre = seen.mean(1, keepdims=True)
-    variances, axes = np.linalg.eigh(np.cov(seen, bias=True))
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(seen, bias=True)))
     total = max(float(variances.sum()), 1e-8)
     # Each plane costs time, and three paints span only two.
     rotation = (axes.T[variances >= 0.01 * variances.max()] / np.sqrt(2 * total)).astype(np.float32)
@@ -53,7 +57,7 @@ def painted_guides(
     def planes(paint: Array, mask: Array) -> Array:
         sharp = np.einsum("ab,bhw->ahw", rotation, paint - centre[..., None])
         # A rough stroke strays over the true border, so what lies near one is kept for borders.
-        return (sharp + blur(sharp, max(1, round(CONTEXT * patch)), mask)) / 2
+        return (sharp + soften(sharp, max(1, round(CONTEXT * patch)), mask)) / 2
 
     return sample.stack([planes(*each) for each in zip(offered, masks)]), planes(wanted, region)
 
@@ -93,13 +97,37 @@ def _recoloured(layout: Array, used: Array, known: Array) -> Array:
     spare = np.flatnonzero(distances[~strange].min(0, initial=np.inf) > STRANGE)
     if len(spare) and not strange.all():
         meant[strange] = spare[0]
-    bins = _bins(layout)
+    return (layout + _interpolated(layout, used, known[meant] - used)).clip(0, 1)
+
+
+def _distinct(palette: Array) -> Array:
+    """The few paints that a palette is mixed from: each next one is the least like those before."""
+    paints = [palette[0]]
+    while len(paints) < MOST_PAINTS:
+        distances = np.linalg.norm(palette[:, None] - paints, axis=-1).min(1)
+        if distances.max() < APART:
+            break
+        paints.append(palette[distances.argmax()])
+    return np.array(paints)
+
+
+def _mixture(planes: Array, paints: Array) -> Array:
+    """A plane for each paint, with its share. Any two paints then differ as much as any other two.
+
+    As colours, a sky's top and bottom would be close beside a rock, and a border could come from either.
+    """
+    return _interpolated(planes, paints, np.eye(len(paints), dtype=np.float32))
+
+
+def _interpolated(planes: Array, paints: Array, values: Array) -> Array:
+    """For each pixel, the mean of the paints' `values`, by how near it is to each (Shepard 1968)."""
+    bins = _bins(planes)
     present = np.flatnonzero(np.bincount(bins.ravel()))
     colours = np.stack(np.unravel_index(present, (LEVELS,) * 4), 1).astype(np.float32) / (LEVELS - 1)
-    pulls = np.stack([1 / (np.square(colours - each).sum(1) + 1e-4) for each in used], 1)
-    shifts = np.zeros((4, present[-1] + 1), np.float32)
-    shifts[:, present] = np.einsum("cu,up->pc", pulls / pulls.sum(1, keepdims=True), known[meant] - used)
-    return layout + shifts.take(bins, 1)
+    pulls = np.stack([1 / (np.square(colours - each).sum(1) + 1e-4) for each in paints], 1)
+    table = np.zeros((values.shape[1], present[-1] + 1), np.float32)
+    table[:, present] = np.einsum("cu,up->pc", pulls / pulls.sum(1, keepdims=True), values)
+    return table.take(bins, 1)
 
 
 def _bins(planes: Array) -> Array:
