@@ -18,6 +18,7 @@ from quiltcore.shape import Shape
 
 NARROW = 0.3  # of the patch
 MANY = 400  # patches
+BLIND_WAVE = 64  # patches. They cannot see each other, so more would wear out the same spots
 FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
 
 
@@ -61,6 +62,25 @@ def rows_in_order(canvas: Canvas, shape: Shape, margin: Pair = (0, 0), hasty: bo
     order = np.argsort(numbers[wanted], kind="stable")
     waves = np.split(places[wanted][order], np.flatnonzero(np.diff(numbers[wanted][order])) + 1)
     return Layout(Shape(shape.patch, (down.overlap, across.overlap)), waves)
+
+
+def interleaved(canvas: Canvas, shape: Shape) -> Layout:
+    """Cover what is open as a chessboard is coloured, in a few large waves. The canvas does not wrap.
+
+    Much quicker than rows, but the last patches must fit on all four sides. That suits a draft, and
+    scattered spots that are closed in anyway.
+    """
+    down, across = (
+        _line(0, length - overlap, patch, overlap) for length, patch, overlap in zip(canvas.size, *shape)
+    )
+    places, wanted = _grid(down, across), _open_shares(canvas, down, across) > 0
+    waves = []
+    for row, column in sorted(np.ndindex(down.reach + 1, across.reach + 1), key=lambda cell: sum(cell) % 2):
+        colour = np.s_[row :: down.reach + 1, column :: across.reach + 1]
+        apart = places[colour][wanted[colour]]
+        count = math.ceil(len(apart) / BLIND_WAVE)
+        waves += [apart[number::count] for number in range(count)]
+    return Layout(shape, waves)
 
 
 def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:

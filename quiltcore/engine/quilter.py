@@ -51,7 +51,10 @@ class Patches(NamedTuple):
 class Quilter:
     """Lays patches of one shape on a canvas."""
 
-    def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec) -> None:
+    def __init__(
+        self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, watched: bool = True
+    ) -> None:
+        self._watched = watched
         self.run, self._sample, self.canvas, self.shape = run, sample, canvas, shape
         compared = sample.planes_for(max(CUT_VARIANCE, spec.effort.variance))
         self.features = sample.features if run.settings.search == "exact" else compared
@@ -85,7 +88,8 @@ class Quilter:
             self.canvas.write(batch.places, batch.indices, batch.taken)
         laid = Laid.join([Laid(batch.positions, batch.errors) for batch in batches])
         self._matcher.ranking.record(*laid, neighbours)
-        self.run.show(self._sample, self.canvas)
+        if self._watched:
+            self.run.show(self._sample, self.canvas)
         return laid
 
     def propose(

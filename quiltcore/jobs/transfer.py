@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,21 +18,15 @@ from quiltcore.arrays import (
     size_of,
 )
 from quiltcore.boxes import Box
-from quiltcore.choice.nearby import NearbyRepeats
-from quiltcore.choice.wear import Wear
-from quiltcore.engine.canvas import OPEN, VOID, Canvas
-from quiltcore.engine.layout import rows_in_order
-from quiltcore.engine.matcher import Guide, MatchSpec
-from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
 from quiltcore.jobs.photographs import MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.transfer_guides import crediting_detail, guides
+from quiltcore.jobs.transfer_guides import guides
 from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
-from quiltcore.jobs.transfer_outlines import outlines_of
-from quiltcore.jobs.transfer_plan import Pass, plan, plan_by_numbers
+from quiltcore.jobs.transfer_passes import Level, draw
+from quiltcore.jobs.transfer_plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer_scale import fitting_scale, scale_by_numbers
 from quiltcore.jobs.transfer_shade import Shade, Shader
 from quiltcore.jobs.transfer_tones import Tonality
@@ -42,14 +35,9 @@ from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
-from quiltcore.search.search import Group
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-# A target asks for the same tones over and over, so wear pushes harder.
-RULES = (NearbyRepeats, partial(Wear, gain=1.6, limit=4))
-GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
 
 
 @listing_options("transfer")
@@ -99,7 +87,7 @@ def transfer(
         shade, shader = Shade(), None
         if paintings:
             passes = plan_by_numbers(settings, prepared, region.size)
-            patch = min(passes[-1].shape.patch)
+            patch = min(passes[settings.passes - 1].shape.patch)
             offered, wanted = painted_guides(prepared, paintings, target[box.slices], region, patch, alpha)
         else:
             # `levelled` is automatic light, for all but pixel art.
@@ -110,8 +98,7 @@ def transfer(
             passes = plan(settings, prepared, region.size, tonality, shade)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
-        canvas = Canvas(np.where(region, np.int32(OPEN), np.int32(VOID)), fixed=~region, corner=box[:2])
-        laid = _draw(run, prepared, canvas, passes, offered, wanted)
+        canvas, laid = draw(run, Level(prepared, offered, wanted, region), box[:2], passes)
 
         shading = None
         if shader and shade.amount:
@@ -168,34 +155,3 @@ def _prepared(
 
 def _tonality(run: Run, sample: Sample, colour: bool) -> Tonality:
     return run.recall(("tonality", colour), MATCHING, lambda: Tonality.of(sample, run.alpha, colour))
-
-
-def _draw(
-    run: Run, sample: Sample, canvas: Canvas, passes: Sequence[Pass], offered: Array, wanted: Array
-) -> list[Laid]:
-    """Fill the canvas pass by pass. Returns the patches of those passes that still show."""
-    region = canvas.source == OPEN
-    laid: list[Laid] = []
-    for number, each in enumerate(passes):
-        run.begin(each.work / sum(other.work for other in passes))
-        if each.share == 1:
-            redrawn, laid = region, []
-        else:
-            redrawn, wanted = outlines_of(wanted, region, min(each.shape.patch), each.share)
-        if not redrawn.any():
-            continue
-        draft = canvas.source.copy() if number else None
-        canvas.source[redrawn] = OPEN
-        planes = (
-            Group(offered) if each.by_numbers else crediting_detail(offered, sample.usable, each.shape.patch)
-        )
-        guide = Guide(planes, wanted, each.weight, draft)
-        quilter = Quilter(
-            run,
-            sample,
-            canvas,
-            each.shape,
-            MatchSpec(each.effort, GENTLE_RULES if each.by_numbers else RULES, guide),
-        )
-        laid.append(quilter.lay(rows_in_order(canvas, each.shape)))
-    return laid

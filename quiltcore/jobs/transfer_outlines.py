@@ -10,16 +10,15 @@ from quiltcore.arrays import Array, size_of
 from quiltcore.filters import block_means, blur, enlarge
 
 CELLS_PER_PATCH = 5
-STRESS = 1.5  # a line must stand out from the texture's own, so ask for more contrast than it has
 FAINTEST = 0.05  # in the guide's units. Anything less is a plain background's noise
 
 
 class Outlines(NamedTuple):
     where: Array
-    guide: Array  # the target's planes, with their local contrast raised
+    guide: Array  # the target's planes, with their local contrast raised by `stress`
 
 
-def outlines_of(wanted: Array, region: Array, patch: int, share: float) -> Outlines:
+def outlines_of(wanted: Array, region: Array, patch: int, share: float, stress: float) -> Outlines:
     """At most this `share` of the region: where the `wanted` planes change most within a `patch`."""
     side = max(1, round(patch / CELLS_PER_PATCH))
     cell, reach = (side, side), max(2, round(patch / side))
@@ -32,4 +31,4 @@ def outlines_of(wanted: Array, region: Array, patch: int, share: float) -> Outli
     where = region & (enlarge(strength, cell, size_of(region)) > least)
 
     surroundings = enlarge(blur(coarse, reach, weights), cell, size_of(region))
-    return Outlines(where, wanted + np.float32(STRESS) * (wanted - surroundings))
+    return Outlines(where, wanted + np.float32(stress) * (wanted - surroundings))

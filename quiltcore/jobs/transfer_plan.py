@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, scaled
 from quiltcore.jobs.transfer_shade import SHAPES_ACROSS, Shade
@@ -19,26 +18,42 @@ from quiltcore.search.effort import CAREFUL, QUICK, Effort
 from quiltcore.shape import Shape
 
 # Of the last whole pass. The target's shapes ask for a small patch, and a fine grain for a smaller one.
-SHAPES_LEAST = 8
-GRAIN_ACROSS, GRAIN_LEAST = 120, 12  # patches across the target, and pixels
-SHADED_ACROSS = 14
-OVERLAP_SHARE = 0.25
+SHAPES_LEAST, GRAIN_LEAST = 8, 13  # pixels
+GRAIN_ACROSS, SHADED_ACROSS, PAINTED_ACROSS = 120, 14, 18  # patches across the target
+OVERLAP_SHARE, PAINTED_OVERLAP = 0.25, 0.3
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6
-FIRST_ALPHA, LAST_ALPHA = 0.1, 0.6
-OUTLINE_SHARE = 0.11  # of the target, at the usual likeness
+ALPHAS, PAINTED_ALPHAS = (0.1, 0.65), (0.1, 0.3)  # of the first pass and the last
+OUTLINE_SHARE, BORDER_SHARE = 0.1, 0.2  # of the target, at the usual likeness
 FEWEST_OUTLINES = 0.015
 # Beside shade, a sample of this contrast still helps to draw. A fainter one would only be broken up.
 BOLD, SHADED_ODDS = 0.2, 0.3
 FEW_PATCHES = 5000  # with more, no single seam shows
 
 
+class Efforts(NamedTuple):
+    draft: Effort
+    last: Effort
+    outlines: Effort
+
+
+USUAL = Efforts(
+    Effort(variance=0.9, area=64 * 64, cells=40, shortlist=4, finalists=1, contenders=1),
+    Effort(variance=0.9, area=96 * 96, cells=80, shortlist=8, finalists=5, contenders=5),
+    Effort(variance=0.9, area=96 * 96, cells=60, shortlist=6, finalists=3, contenders=3),
+)
+HASTY = USUAL._replace(last=QUICK, outlines=QUICK)
+# Any part of a texture will do, but a paint may cover one spot only: all of the sample has to be scanned.
+PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (USUAL.last, CAREFUL, USUAL.last)))
+
+
 class Pass(NamedTuple):
     shape: Shape
     weight: float  # of the guide, which is 1 - alpha
-    effort: Effort = QUICK
+    effort: Effort
+    by_numbers: bool
     share: float = 1  # of the target that it redraws, the strongest outlines first
-    by_numbers: bool = False
+    is_draft: bool = False  # only the next pass sees it
 
     @property
     def work(self) -> float:
@@ -49,50 +64,51 @@ class Pass(NamedTuple):
 
 def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality, shade: Shade) -> list[Pass]:
     """The passes over a target of `area` pixels."""
-    preferred_patch = (
-        np.array(settings.patch)
-        if settings.patch
-        else _preferred_patch(settings, sample, math.sqrt(area), tonality, shade)
-    )
-    first = choose_shape(settings, sample.sources, preferred_patch, OVERLAP_SHARE)
-    say = min(1, tonality.contrast / BOLD) ** (3 * shade.share)
-    weights = _weights(settings, say * SHADED_ODDS**shade.share)
-    passes = [Pass(_shrunk(first, SHRINK**number), weight) for number, weight in enumerate(weights)]
-    if settings.method != "cut":
-        return passes
-    last = passes.pop()
-    if area <= FEW_PATCHES * math.prod(last.shape.step):
-        last = last._replace(effort=CAREFUL)
-    # Large patches keep the texture whole, and small ones draw lines. So each goes where it is needed.
-    share = OUTLINE_SHARE * 2 * settings.likeness * say
-    outlines = last._replace(shape=_shrunk(last.shape, OUTLINE_SHRINK), share=share)
-    return [*passes, last, outlines] if share >= FEWEST_OUTLINES else [*passes, last]
-
-
-def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
-    """The passes over a painted layout. Its shapes are rough, so patches can be large."""
-    last = max(math.sqrt(area) / 18, GRAIN_LEAST)
-    preferred_patch = np.minimum(
-        last / SHRINK ** (min(settings.passes, 3) - 1), smallest_side(sample.sources) / 2
-    )
-    first = choose_shape(settings, sample.sources, preferred_patch, 0.3)
-    return [
-        Pass(_shrunk(first, SHRINK**number), weight, CAREFUL._replace(area=256 * 256), by_numbers=True)
-        for number, weight in enumerate(np.linspace(0.7, 0.9, settings.passes)[::-1].tolist())
-    ]
-
-
-def _preferred_patch(
-    settings: Settings, sample: Sample, side: float, tonality: Tonality, shade: Shade
-) -> Array:
-    """A first patch that ends up small enough to draw the target's shapes, and to differ in tone."""
+    side = math.sqrt(area)
     for_shapes = max(side / SHAPES_ACROSS, SHAPES_LEAST)
     for_grain = max(tonality.span, side / GRAIN_ACROSS, GRAIN_LEAST)
     # What shade draws, the patches need not, and the texture stays whole.
     for_shade = max(side / SHADED_ACROSS, for_shapes)
     last = min(for_shapes, for_grain) ** (1 - shade.share) * for_shade**shade.share
-    # Passes beyond the third go finer still.
-    return np.minimum(last / SHRINK ** (min(settings.passes, 3) - 1), smallest_side(sample.sources) / 2)
+    say = min(1, tonality.contrast / BOLD) ** (3 * shade.share)
+
+    shapes = _shapes(settings, sample, last, OVERLAP_SHARE)
+    weights = _weights(settings, ALPHAS, say * SHADED_ODDS**shade.share)
+    efforts = USUAL if area <= FEW_PATCHES * math.prod(shapes[-1].step) else HASTY
+    return _passes(settings, shapes, weights, efforts, OUTLINE_SHARE * say, by_numbers=False)
+
+
+def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
+    """The passes over a painted layout. Its shapes are rough, so patches can be large."""
+    shapes = _shapes(settings, sample, max(math.sqrt(area) / PAINTED_ACROSS, GRAIN_LEAST), PAINTED_OVERLAP)
+    weights = _weights(settings, PAINTED_ALPHAS, 1)
+    return _passes(settings, shapes, weights, PAINTED, BORDER_SHARE, by_numbers=True)
+
+
+def _passes(
+    settings: Settings,
+    shapes: Sequence[Shape],
+    weights: Sequence[float],
+    efforts: Efforts,
+    share: float,
+    by_numbers: bool,
+) -> list[Pass]:
+    """Drafts, the last whole pass, and one over a `share` of outlines."""
+    drafts = [Pass(*each, efforts.draft, by_numbers, is_draft=True) for each in zip(shapes[:-1], weights)]
+    last = Pass(shapes[-1], weights[-1], efforts.last, by_numbers)
+    share *= 2 * settings.likeness
+    if settings.method != "cut" or share < FEWEST_OUTLINES:
+        return [*drafts, last]
+    # Large patches keep the texture whole, and small ones draw lines. So each goes where it is needed.
+    outlines = last._replace(shape=_shrunk(last.shape, OUTLINE_SHRINK), effort=efforts.outlines, share=share)
+    return [*drafts, last, outlines]
+
+
+def _shapes(settings: Settings, sample: Sample, last: float, overlap_share: float) -> list[Shape]:
+    """One for each pass, down to a patch of `last` pixels. Passes beyond the third go finer still."""
+    preferred = np.minimum(last / SHRINK ** (min(settings.passes, 3) - 1), smallest_side(sample.sources) / 2)
+    first = choose_shape(settings, sample.sources, preferred, overlap_share)
+    return [_shrunk(first, SHRINK**number) for number in range(settings.passes)]
 
 
 def _shrunk(shape: Shape, factor: float) -> Shape:
@@ -100,8 +116,8 @@ def _shrunk(shape: Shape, factor: float) -> Shape:
     return scaled(shape, (rows, columns))
 
 
-def _weights(settings: Settings, say: float) -> Sequence[float]:
+def _weights(settings: Settings, span: tuple[float, float], say: float) -> Sequence[float]:
     """Early passes draw the target, and later ones mend the texture. `say` scales the target's odds."""
-    alphas = np.linspace(LAST_ALPHA, FIRST_ALPHA, settings.passes)[::-1]
+    alphas = np.linspace(span[1], span[0], settings.passes)[::-1]
     odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1) * say
     return (odds / (1 + odds)).tolist()

@@ -22,7 +22,7 @@ OUTLIERS = 0.02
 PLAIN = 0.1  # a target of a narrower span is not stretched further, which would draw its noise
 MOST_GAIN = 12
 # So many of each span the target.
-SHAPES_ACROSS = 29  # its shapes
+SHAPES_ACROSS = 27  # its shapes
 GRAINS_ACROSS = 80  # the radius within which the texture keeps its own light and dark
 HAIRS_ACROSS = 500  # the radius of the target's own grain, which would hide the sample's
 # A picture can be read once its contrast is this much, and that much of the grain's more.

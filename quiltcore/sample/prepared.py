@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array, with_channels
+from quiltcore.arrays import Array, size_of, with_channels
+from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
+from quiltcore.filters import halve
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.atlas import TURNS, Atlas
+from quiltcore.sample.atlas import TURNS, Atlas, Crop
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import Evening
 from quiltcore.sample.lighting import evened
@@ -44,6 +46,12 @@ class Sample:
     def share_of(self, size: Pair) -> float:
         """A rectangle's side, against that of all that may be copied."""
         return math.sqrt(math.prod(size) / np.count_nonzero(self.usable))
+
+    def halved(self) -> Sample:
+        """The whole atlas at half size, as one page. It can be searched, and has nothing to render."""
+        usable = halve(self.usable, np.logical_and)
+        atlas = Atlas.of([Crop(0, Box.of(size_of(usable)))], [TURNS["none"]], (0, 0))
+        return Sample((), (), atlas, usable, halve(self.features) / 4, self.shares, self.levelled)
 
     def stack(self, planes: Sequence[Array]) -> Array:
         """Lay out more planes, given for each source, as `features` is."""

@@ -1,0 +1,116 @@
+"""Run a transfer's passes. Each matches the one before, and a draft is made on small copies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.wear import Wear
+from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.layout import interleaved, rows_in_order
+from quiltcore.engine.matcher import Guide, MatchSpec
+from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.engine.run import Run
+from quiltcore.filters import halve
+from quiltcore.jobs.sizing import scaled
+from quiltcore.jobs.transfer_guides import crediting_detail
+from quiltcore.jobs.transfer_outlines import outlines_of
+from quiltcore.jobs.transfer_plan import Pass
+from quiltcore.options import Pair
+from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import fits
+from quiltcore.search.search import Group
+
+# A target asks for the same tones over and over, so wear pushes harder.
+RULES = (NearbyRepeats, partial(Wear, gain=1.0, limit=4))
+GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
+STRESS = 1.5  # a line must stand out from the texture's own, so ask for more contrast than it has
+DRAFT_PATCH = 20  # a draft is halved for as long as its patch keeps this many pixels a side
+
+
+class Level(NamedTuple):
+    """What a pass works on, at one size."""
+
+    sample: Sample
+    offered: Array  # the guide's planes for the atlas
+    wanted: Array  # and for the canvas
+    region: Array
+
+    def halved(self) -> Level:
+        region = halve(self.region, np.logical_and)
+        return Level(self.sample.halved(), halve(self.offered) / 4, halve(self.wanted) / 4, region)
+
+
+def draw(run: Run, full: Level, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
+    """The finished canvas, which lies at `corner`, and the patches of those passes that still show."""
+    levels, depths = _pyramid(full, passes if run.settings.search == "fast" else [])
+    depths += [0] * (len(passes) - len(depths))
+    laid: list[Laid] = []
+    canvas = Canvas.blank((0, 0))
+    works = [each.work / 2**depth for each, depth in zip(passes, depths)]
+    for number, (each, depth) in enumerate(zip(passes, depths)):
+        run.begin(works[number] / sum(works))
+        level, draft = levels[depth], None
+        if number:
+            draft = canvas.source
+            for coarser in range(depths[number - 1], depth, -1):
+                draft = _doubled(draft, levels[coarser], levels[coarser - 1])
+        if each.share == 1:
+            source, laid = np.where(level.region, np.int32(OPEN), np.int32(VOID)), []
+        else:
+            patch, stress = min(each.shape.patch), 0 if each.by_numbers else STRESS
+            redrawn, wanted = outlines_of(level.wanted, level.region, patch, each.share, stress)
+            if not redrawn.any():
+                continue
+            source, level = np.where(redrawn, np.int32(OPEN), canvas.source), level._replace(wanted=wanted)
+        canvas = Canvas(source, fixed=~level.region, corner=corner)
+        laid.append(_lay(run, level, canvas, each, draft, depth))
+    return canvas, laid
+
+
+def _lay(run: Run, level: Level, canvas: Canvas, each: Pass, draft: Array | None, depth: int) -> Laid:
+    shape, rules = scaled(each.shape, _at(each, depth)), GENTLE_RULES if each.by_numbers else RULES
+    planes = (
+        Group(level.offered)
+        if each.by_numbers
+        else crediting_detail(level.offered, level.sample.usable, shape.patch)
+    )
+    spec = MatchSpec(each.effort, rules, Guide(planes, level.wanted, each.weight, draft))
+    layout = (interleaved if each.is_draft or each.share < 1 else rows_in_order)(canvas, shape)
+    return Quilter(run, level.sample, canvas, shape, spec, watched=not depth).lay(layout)
+
+
+def _pyramid(full: Level, passes: Sequence[Pass]) -> tuple[list[Level], list[int]]:
+    """The levels, and the number among them of each leading pass that is not made at full size."""
+    levels, depths = [full], list[int]()
+    while True:
+        depth = len(levels)
+        shrunk = [each for each in passes if each.is_draft and min(_at(each, depth)) >= DRAFT_PATCH]
+        if not shrunk or min(levels[-1].region.shape) < 2:
+            return levels, depths
+        level = levels[-1].halved()
+        if not level.region.any() or not fits(level.sample.usable, _at(shrunk[0], depth)):
+            return levels, depths
+        levels.append(level)
+        depths[: len(shrunk)] = [depth] * len(shrunk)
+
+
+def _at(each: Pass, depth: int) -> Pair:
+    return each.shape.patch[0] >> depth, each.shape.patch[1] >> depth
+
+
+def _doubled(source: Array, small: Level, large: Level) -> Array:
+    """A map of the `small` level as one of the `large`. The rim that halving lost is unknown."""
+    width = large.sample.atlas.width
+    rows, columns = np.divmod(source, small.sample.atlas.width)
+    corners = np.where(source < 0, np.int32(-2 * width), 2 * (rows * width + columns))
+    doubled = np.full(large.region.shape, VOID, np.int32)
+    covered = doubled[: 2 * source.shape[0], : 2 * source.shape[1]]
+    for down, across in np.ndindex(2, 2):
+        covered[down::2, across::2] = corners + (down * width + across)
+    return doubled
