@@ -75,7 +75,7 @@ class Previewer:
         self._runner = runner
         self._listener = listener
         self._wish: Wish | None = None
-        self._original: tuple[object, Picture] | None = None
+        self._originals: dict[bool, tuple[object, Picture]] = {}  # a draft's, and the real job's
         self._changed = threading.Event()
         self._finishing = False
         self._finished = False
@@ -133,10 +133,11 @@ class Previewer:
         self._tell(wish, self._listener.on_preview, Preview(picture, replaced, outcome, is_draft, final))
 
         # Fetched ahead, so that a held key shows it at once.
-        key = [raster.key for raster in plan.rasters], index, step, outcome["tilt"], outcome["scale"]
-        if self._original is None or self._original[0] != key:
-            self._original = key, self._fetch(wish, request | {"original": True}, step)
-        self._tell(wish, self._listener.on_original, self._original[1])
+        view = step, outcome["tilt"], outcome["scale"], plan.alpha_is_data
+        key = [raster.key for raster in plan.rasters], index, view
+        if is_draft not in self._originals or self._originals[is_draft][0] != key:
+            self._originals[is_draft] = key, self._fetch(wish, request | {"original": True}, step)
+        self._tell(wish, self._listener.on_original, self._originals[is_draft][1])
         return picture
 
     def _quilt(self, wish: Wish, job: Header, is_draft: bool, step: int, over: Picture | None) -> Header:
@@ -151,7 +152,7 @@ class Previewer:
                 sketch = Picture([reply], _times(reply.header["sketch"], step), over)
                 self._tell(newest, self._listener.on_sketch, sketch)
 
-        sketches = {"after": _PATIENCE, "bare": over is not None, "first": self._original is None}
+        sketches = {"after": _PATIENCE, "bare": over is not None, "first": not self._originals}
         outcome = self._runner.quilt(wish.plan.rasters, job, on_reply, sketches)
         if self._wish is not wish:
             raise CancelledError
