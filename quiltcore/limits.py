@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from pathlib import Path
 
 from quiltcore.errors import QuiltError, pixels
@@ -43,14 +44,29 @@ def check_memory(needed_bytes: int) -> None:
 
 
 def _machine_memory() -> int | None:
+    if sys.platform == "win32":
+        return _windows_memory()
     try:
         installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, OSError, ValueError):  # Windows has no sysconf, and raises MemoryError in time
+    except (AttributeError, OSError, ValueError):
         return None
     try:
         return min(installed, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     except (OSError, ValueError):  # no container, or one without a limit
         return installed
+
+
+def _windows_memory() -> int | None:
+    try:
+        import ctypes
+    except ImportError:  # a conda Python that was started without its libraries on the PATH
+        return None
+    # MEMORYSTATUSEX: its own size, then the total and the free bytes of memory, page file and addresses.
+    status = (ctypes.c_uint64 * 8)(64)
+    if sys.platform == "win32" and ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+        installed, addressable = status[1], status[5]
+        return int(min(installed, addressable))
+    return None
 
 
 def fill_reach(hole_height: int, hole_width: int) -> int:
