@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from gimp_plugin.link import launch
 from installer import InstallError, payload, private, pythons
-from installer.places import Machine, plug_in_folders
+from installer.changes import Changes
+from installer.places import STORE_PYTHON, Machine, plug_in_folders
 from installer.programs import has_gimp_bindings
 from installer.sandbox import Sandbox, installed_packages, sandboxes
 from quiltcore import __version__
@@ -28,31 +28,24 @@ class Target:
 def install(machine: Machine, targets: Sequence[Target], python: str | None, dry_run: bool) -> None:
     for target in targets:
         payload.check_replaceable(target.folder)
-    chosen = {target: _interpreter(machine, target, python, dry_run) for target in targets}
     if dry_run:
-        for target, interpreter in chosen.items():
+        for target in targets:
+            interpreter = _interpreter(machine, target, python, None)
             print(f"Would install Quilting {__version__} in {target.folder}, to run on {interpreter.python}")
         return
 
-    # Every new copy is proven before any old one is touched.
-    with ExitStack() as stack:
-        drafts = {target: stack.enter_context(payload.draft_beside(target.folder)) for target in targets}
+    with Changes() as changes:
+        chosen = {target: _interpreter(machine, target, python, changes) for target in targets}
+        # Every new copy is proven before any old one is touched.
+        drafts = {target: _proven_draft(machine, target, chosen[target], changes) for target in targets}
         for target, draft in drafts.items():
-            payload.copy_to(draft, _shebang(machine, target))
-            launch.write_record(draft, chosen[target])
-            try:
-                pythons.prove(draft, chosen[target], target.sandbox)
-            except InstallError as error:
-                raise InstallError(
-                    f"{error}\nNothing was installed. Try another Python, with --python."
-                ) from error
-        for target, draft in drafts.items():
-            payload.replace(target.folder, draft)
+            changes.move(draft, target.folder)
             for data_folder in _data_folders(machine):
                 if private.uses(chosen[target], data_folder):
-                    private.remember_user(data_folder, target.folder)
-            print(f"Installed Quilting {__version__} in {target.folder}")
-            print(f"  A test job ran on {chosen[target].python}")
+                    private.remember_user(data_folder, target.folder, changes)
+    for target, interpreter in chosen.items():
+        print(f"Installed Quilting {__version__} in {target.folder}")
+        print(f"  A test job ran on {interpreter.python}")
     if len(packages := installed_packages(machine)) > 1:
         print(f"GIMP is here as {' and '.join(packages)}. If yours finds no NumPy, name it with --package.")
     print("Restart GIMP, open an image, and look under Filters > Quilting.")
@@ -70,23 +63,50 @@ def uninstall(machine: Machine, targets: Sequence[Target], dry_run: bool) -> Non
     ]
     if not leaving:
         print("Quilting is not installed" + "".join(f"\n  in {target.folder.parent}" for target in targets))
+    if not dry_run:
+        with Changes() as changes:
+            for folder in [*leaving, *unused]:
+                changes.remove(folder)
     for folder in [*leaving, *unused]:
-        if not dry_run:
-            payload.replace(folder, None)
         print(f"{'Would remove' if dry_run else 'Removed'} {folder}")
 
 
-def _interpreter(machine: Machine, target: Target, python: str | None, dry_run: bool) -> launch.Interpreter:
+def _proven_draft(
+    machine: Machine, target: Target, interpreter: launch.Interpreter, changes: Changes
+) -> Path:
+    draft = changes.draft_for(target.folder)
+    if STORE_PYTHON in str(draft.resolve()):
+        raise InstallError(
+            f"Windows hides what the Store's Python writes in {draft.parent} from GIMP, so nothing was "
+            "installed. Start GIMP once and run this again, or run it with a Python from python.org."
+        )
+    payload.copy_to(draft, _shebang(machine, target))
+    launch.write_record(draft, interpreter)
+    try:
+        pythons.prove(draft, interpreter, target.sandbox)
+    except InstallError as error:
+        way_out = (
+            f"Check that GIMP's {target.sandbox.name} may read {draft.parent}."
+            if target.sandbox
+            else "Try another Python, with --python."
+        )
+        raise InstallError(f"{error}\nNothing was installed. {way_out}") from error
+    return draft
+
+
+def _interpreter(
+    machine: Machine, target: Target, python: str | None, changes: Changes | None
+) -> launch.Interpreter:
     if target.sandbox and python:
         raise InstallError(
             f"GIMP's {target.sandbox.name} cannot start {python}. Leave out --python, or, for a GIMP from "
             "another source, add --package native."
         )
     if target.sandbox:
-        return pythons.in_sandbox(target.sandbox, dry_run)
+        return pythons.in_sandbox(target.sandbox, changes)
     if python:
         return pythons.named(python)
-    return pythons.on_host(machine, launch.read_record(target.folder), dry_run)
+    return pythons.on_host(machine, launch.read_record(target.folder), changes)
 
 
 def _shebang(machine: Machine, target: Target) -> str:
@@ -100,4 +120,6 @@ def _shebang(machine: Machine, target: Target) -> str:
 
 
 def _data_folders(machine: Machine) -> list[Path]:
-    return [machine.data_folder, *(sandbox.data_folder for sandbox in sandboxes(machine).values())]
+    in_sandboxes = [sandbox.data_folder for sandbox in sandboxes(machine).values()]
+    folders = [machine.data_folder, *machine.store_data_folders, *in_sandboxes]
+    return list({folder.resolve(): folder for folder in folders}.values())

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 
-from gimp_plugin.link import launch
+from gimp_plugin.link import discovery, launch
 from installer import InstallError, payload, pythons
 from installer.actions import Target
 from installer.places import Machine
@@ -17,7 +17,7 @@ from installer.programs import has_gimp_bindings
 Finding = tuple[bool, str]
 
 
-def check(machine: Machine, targets: Sequence[Target]) -> bool:
+def check(machine: Machine, targets: Sequence[Target], package: str | None) -> bool:
     """Print what is right and wrong with each install, and return whether all is well."""
     healthy = True
     for target in targets:
@@ -30,6 +30,7 @@ def check(machine: Machine, targets: Sequence[Target]) -> bool:
     else:
         words = [sys.executable, str(payload.SOURCE / "install.py")]
         words += ["--dir", str(targets[0].folder.parent)] if len(targets) == 1 else []
+        words += ["--package", package] if package else []
         quote = subprocess.list2cmdline if machine.platform == "win32" else shlex.join
         print(f"To install or repair, run: {quote(words)}")
     return healthy
@@ -72,16 +73,17 @@ def _entry_findings(machine: Machine, target: Target) -> Iterator[Finding]:
 def _worker_findings(target: Target) -> Iterator[Finding]:
     interpreter = launch.read_record(target.folder)
     if target.sandbox:
-        if not interpreter:
+        if not interpreter and not target.sandbox.has_numpy():
             yield False, f"No NumPy is set up for GIMP's {target.sandbox.name}."
             return
-    elif interpreter and not launch.numpy_version(interpreter):
+        interpreter = interpreter or launch.Interpreter(target.sandbox.python().path)
+    elif interpreter and not launch.has_numpy(interpreter):
         fault = "has no usable NumPy" if os.path.exists(interpreter.python) else "is gone"
         yield False, f"The worker's Python, {interpreter.python}, {fault}."
         return
-    interpreter = interpreter or launch.find_python()
+    interpreter = interpreter or discovery.find_python()
     if not interpreter:
-        yield False, "No Python with NumPy is recorded, and none is on the PATH."
+        yield False, "No Python with NumPy is recorded, and none was found."
         return
     try:
         pythons.prove(target.folder, interpreter, target.sandbox)

@@ -13,7 +13,7 @@ from gimp_plugin.link import launch
 from installer import InstallError, actions, payload, places
 from installer.check import check
 from installer.places import Machine
-from installer.sandbox import PACKAGES, sandbox_for
+from installer.sandbox import PACKAGES, sandbox_for, sandboxes
 
 _FAILED = 1
 _INTERRUPTED = 130
@@ -56,15 +56,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(given: argparse.Namespace, machine: Machine) -> bool:
-    folders = _plug_in_folders(given.dir, machine)
-    if not folders and not given.uninstall:
+    targets = [_target(machine, folder, given.package) for folder in _folders(given.dir, machine)]
+    if not targets and not given.uninstall:
         raise places.no_profile_error(machine)
-    targets = [
-        actions.Target(folder / payload.NAME, sandbox_for(machine, folder, given.package))
-        for folder in folders
-    ]
     if given.check:
-        return check(machine, targets)
+        return check(machine, targets, given.package)
     if sys.platform == "win32" and any(Path.cwd().is_relative_to(target.folder) for target in targets):
         os.chdir(machine.home)  # Windows does not rename a folder that is some process's current one
     if given.uninstall:
@@ -74,9 +70,16 @@ def _run(given: argparse.Namespace, machine: Machine) -> bool:
     return True
 
 
-def _plug_in_folders(named: str | None, machine: Machine) -> list[Path]:
+def _target(machine: Machine, named: Path, package: str | None) -> actions.Target:
+    folder = places.plug_in_folder_at(machine.on_host(named)) / payload.NAME
+    if package:
+        return actions.Target(folder, sandboxes(machine).get(package))
+    return actions.Target(folder, sandbox_for(machine, named, launch.read_record(folder)))
+
+
+def _folders(named: str | None, machine: Machine) -> list[Path]:
     if named:
-        return [places.named_plug_in_folder(named)]
+        return [places.named_folder(named)]
     source = payload.SOURCE
     is_in_place = source.parent.name == "plug-ins" or (source / launch.RECORD_NAME).exists()
     if source.name == payload.NAME and is_in_place:

@@ -1,16 +1,14 @@
-"""The plug-in's folder: what is in it, and how a new one takes an old one's place."""
+"""The plug-in's folder: what is in it, and whether one may be replaced."""
 
 from __future__ import annotations
 
 import os
 import re
-import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from gimp_plugin.link import launch
+from gimp_plugin.link.repair import WINDOWS_INSTALLER
 from installer import InstallError
 
 NAME = "quilting"
@@ -24,11 +22,12 @@ _MANUAL = "docs/gimp.md"  # the dialogs' Help
 
 def files() -> dict[str, Path]:
     """Each file of an install, by its name there. The source is a checkout, or itself an install."""
-    found = {ENTRY: SOURCE / "gimp_plugin" / ENTRY, "install.py": SOURCE / "install.py"}
+    found = {ENTRY: SOURCE / "gimp_plugin" / ENTRY}
+    found |= {name: SOURCE / name for name in ("install.py", WINDOWS_INSTALLER)}
     for package in _PACKAGES:
         for path in sorted((SOURCE / package).rglob("*")):
             name = path.relative_to(SOURCE)
-            if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in name.parts):
+            if not any(part.startswith((".", "__pycache__")) for part in name.parts) and path.is_file():
                 found[name.as_posix()] = path
     found[_MANUAL] = SOURCE / _MANUAL
     return found | {path.name: path for path in SOURCE.glob("LICENSE*")}
@@ -37,10 +36,15 @@ def files() -> dict[str, Path]:
 def copy_to(folder: Path, shebang: str = PORTABLE_SHEBANG) -> None:
     if missing := missing_files(SOURCE):
         raise InstallError(f"This copy of Quilting lacks {missing[0]}. Download it again, and install that.")
-    sources = files()
+    # A zip that was unpacked over an earlier version lies among that one's modules.
+    listed = _listed_files(SOURCE)
+    sources = {name: source for name, source in files().items() if name in listed or not listed}
     for name, source in sources.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, folder / name)
+    # The command prompt loses its place in a script whose lines end without a carriage return.
+    script = sources[WINDOWS_INSTALLER].read_text(encoding="ascii")
+    (folder / WINDOWS_INSTALLER).write_text(script, encoding="ascii", newline="\r\n")
     # Written anew with Unix line ends: a carriage return from a Windows checkout would break the shebang.
     body = sources[ENTRY].read_text(encoding="utf-8").partition("\n")[2]
     (folder / ENTRY).write_text(f"{shebang}\n{body}", encoding="utf-8", newline="\n")
@@ -50,9 +54,13 @@ def copy_to(folder: Path, shebang: str = PORTABLE_SHEBANG) -> None:
 
 def missing_files(folder: Path) -> list[str]:
     """The files that an install had and has lost. The entry is left out, since it can be made again."""
+    return [name for name in _listed_files(folder) if name != ENTRY and not (folder / name).is_file()]
+
+
+def _listed_files(folder: Path) -> list[str]:
+    """What an install or the zip came with. A checkout has no such list."""
     manifest = folder / _MANIFEST
-    names = manifest.read_text(encoding="utf-8", errors="replace").splitlines() if manifest.exists() else []
-    return [name for name in names if name != ENTRY and not (folder / name).is_file()]
+    return manifest.read_text(encoding="utf-8", errors="replace").splitlines() if manifest.exists() else []
 
 
 def version_in(folder: Path) -> str | None:
@@ -72,35 +80,3 @@ def check_replaceable(folder: Path) -> None:
         raise InstallError(f"{folder} is a checkout. Move it out of the plug-ins folder, and run this again.")
     if names and not names & {launch.RECORD_NAME, *_PACKAGES}:
         raise InstallError(f"{folder} is not this plug-in's. Rename or remove it, and run this again.")
-
-
-@contextmanager
-def draft_beside(folder: Path) -> Iterator[Path]:
-    """A place for the next install. GIMP ignores it, since its name is not that of a script in it."""
-    draft = _spare_name(folder)
-    draft.mkdir(parents=True)
-    try:
-        yield draft
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def replace(folder: Path, draft: Path | None) -> None:
-    """Put a draft, or nothing, in a folder's place. On failure the folder is as it was."""
-    retired = _spare_name(folder)
-    try:
-        if os.path.lexists(folder):
-            folder.rename(retired)
-        if draft:
-            draft.rename(folder)
-    except BaseException:
-        if os.path.lexists(retired) and not os.path.lexists(folder):
-            retired.rename(folder)
-        raise
-    if retired.is_symlink():
-        retired.unlink()
-    shutil.rmtree(retired, ignore_errors=True)
-
-
-def _spare_name(folder: Path) -> Path:
-    return folder.with_name(f".{NAME}-{secrets.token_hex(4)}")

@@ -10,10 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gimp_plugin.link.repair import FLATPAK_ID, outside_flatpak
 from installer import InstallError
 
-FLATPAK_ID = "org.gimp.GIMP"
 DATA_FOLDER_NAME = "quilting-for-gimp"
+STORE_PYTHON = "PythonSoftwareFoundation."
 _GIMP_3_SERIES = ("3.4", "3.2", "3.0")
 
 
@@ -43,6 +44,16 @@ class Machine:
         return self.folder("XDG_DATA_HOME", ".local/share") / DATA_FOLDER_NAME
 
     @property
+    def store_data_folders(self) -> list[Path]:
+        """Where Windows has put the data folder, if it was a Python from the Store that made it."""
+        pattern = f"Packages/{STORE_PYTHON}*/LocalCache/Local/{DATA_FOLDER_NAME}"
+        return sorted(self.data_folder.parent.glob(pattern))
+
+    def on_host(self, folder: Path) -> Path:
+        """A folder by the name that counts out here, even if it was named as GIMP's Flatpak sees it."""
+        return outside_flatpak(folder, self.folder("XDG_CONFIG_HOME", ".config"))
+
+    @property
     def native_gimp(self) -> str | None:
         """The series, such as 3.0, of a GIMP 3 that is on the PATH under its versioned name."""
         return next((series for series in _GIMP_3_SERIES if self.program(f"gimp-{series}")), None)
@@ -60,9 +71,13 @@ def plug_in_folders(machine: Machine) -> list[Path]:
     return [profile / "plug-ins" for profile in profiles]
 
 
-def named_plug_in_folder(named: str) -> Path:
+def named_folder(named: str) -> Path:
+    # Explorer's "Copy as path" adds quotes, and the command prompt keeps one that follows a backslash.
+    return Path(os.path.abspath(os.path.expanduser(named.strip('"'))))
+
+
+def plug_in_folder_at(folder: Path) -> Path:
     """The folder that `--dir` means: people also name the profile around it, or an install inside it."""
-    folder = Path(os.path.abspath(os.path.expanduser(named)))
     if (folder / "gimprc").is_file() or (folder / "pluginrc").is_file() or (folder / "plug-ins").is_dir():
         return folder / "plug-ins"
     return folder.parent if folder.name == "quilting" and folder.parent.name == "plug-ins" else folder
@@ -92,7 +107,7 @@ def _settings_folders(machine: Machine) -> list[Path]:
         return [machine.home / "Library/Application Support/GIMP"]
     return [
         machine.folder("XDG_CONFIG_HOME", ".config") / "GIMP",
-        machine.home / ".var/app" / FLATPAK_ID / "config/GIMP",
+        machine.on_host(machine.home / ".var/app" / FLATPAK_ID / "config/GIMP"),
         machine.home / "snap/gimp/current/.config/GIMP",
     ]
 
@@ -105,4 +120,4 @@ def _profiles(machine: Machine, major: int) -> list[Path]:
         if re.fullmatch(rf"{major}\.\d+", profile.name) and profile.is_dir()
     ]
     first_names = {profile.resolve(): profile for profile in reversed(found)}
-    return [profile for profile in found if first_names[profile.resolve()] == profile]
+    return list(dict.fromkeys(first_names[profile.resolve()] for profile in found))

@@ -7,11 +7,12 @@ import os
 import shutil
 from pathlib import Path
 
-from gimp_plugin.link import client, launch
+from gimp_plugin.link import client, discovery, launch
 from gimp_plugin.link.launch import Interpreter
-from installer import InstallError, private
+from installer import InstallError, private, wheels
+from installer.changes import Changes
 from installer.places import Machine
-from installer.programs import output_of
+from installer.programs import output_of, python_in
 from installer.sandbox import Sandbox
 from quiltcore.errors import QuiltError
 
@@ -21,46 +22,48 @@ _NEEDS = "Python {}.{} or later with NumPy {}.{} or later".format(*launch.OLDEST
 def named(name: str) -> Interpreter:
     """The Python of `--python`: a path, a command, or a virtual environment's folder."""
     path = os.path.expanduser(name)
-    inside = os.pathsep.join(os.path.join(path, folder) for folder in ("bin", "Scripts"))
-    found = shutil.which("python", path=inside) if os.path.isdir(path) else shutil.which(path)
+    inside = [str(python_in(Path(path))), os.path.join(path, "python.exe")]  # conda's, on Windows
+    places = inside if os.path.isdir(path) else [path]
+    found = next(filter(None, map(shutil.which, places)), None)
     if not found:
         raise InstallError(f"There is no Python at {name}. Give --python the full path of one.")
     interpreter = Interpreter(os.path.abspath(found))  # not resolved: a link's place selects its environment
-    if not launch.numpy_version(interpreter):
+    if not launch.has_numpy(interpreter):
         raise InstallError(
             f"{interpreter.python} is not {_NEEDS}. Name another, or leave out --python to have one set up."
         )
     return _behind_launcher(interpreter)
 
 
-def on_host(machine: Machine, earlier: Interpreter | None, dry_run: bool) -> Interpreter:
-    """The earlier choice if it still works, else a lasting Python with NumPy, else a private one."""
-    if earlier and launch.numpy_version(earlier):
+def on_host(machine: Machine, earlier: Interpreter | None, changes: Changes | None) -> Interpreter:
+    """The earlier choice if it still works, else a lasting Python with NumPy, else a private one.
+
+    Without `changes`, this is a dry run.
+    """
+    if earlier and launch.has_numpy(earlier):
         return earlier
     own = str(private.environment_python(machine.data_folder, machine.platform))
-    lasting = (python for python in launch.candidate_pythons(machine.platform) if _lasts(python))
+    lasting = (python for python in discovery.candidate_pythons(machine.platform) if _lasts(python))
     for python in [*lasting, own]:
-        if launch.numpy_version(Interpreter(python)):
+        if launch.has_numpy(Interpreter(python)):
             found = _behind_launcher(Interpreter(python))
             if python == own or _lasts(found.python):
                 return found
-    print(f"{'Would fetch' if dry_run else 'Fetching'} NumPy from PyPI into {machine.data_folder}")
-    if not dry_run:
-        private.make_environment(machine.data_folder)
-    return Interpreter(own)
+    print(f"{'Fetching' if changes else 'Would fetch'} NumPy from PyPI into {machine.data_folder}")
+    return Interpreter(str(private.make_environment(machine.data_folder, changes)) if changes else own)
 
 
-def in_sandbox(sandbox: Sandbox, dry_run: bool) -> Interpreter:
-    """The sandbox's own Python, with a NumPy for its version in a folder that it sees."""
-    python, version = sandbox.python()
-    folder = sandbox.data_folder / f"numpy-for-python{version}"
-    try:
-        sandbox.run("import sys; sys.path.insert(0, sys.argv[1]); import numpy.fft", folder)
-    except InstallError:
-        print(f"{'Would fetch' if dry_run else 'Fetching'} NumPy for GIMP's {sandbox.name} into {folder}")
-        if not dry_run:
-            private.fetch_wheel(folder, version)
-    return Interpreter(python, (str(folder),))
+def in_sandbox(sandbox: Sandbox, changes: Changes | None) -> Interpreter:
+    """The sandbox's own Python, with a NumPy for its version in a folder that it sees, unless it has one."""
+    python = sandbox.python()
+    if sandbox.has_numpy():
+        return Interpreter(python.path)
+    folder = sandbox.data_folder / f"numpy-for-python{python.version}"
+    if not sandbox.has_numpy(folder):
+        print(f"{'Fetching' if changes else 'Would fetch'} NumPy for GIMP's {sandbox.name} into {folder}")
+        if changes:
+            wheels.unpack_numpy(changes.new_folder(folder), python.version, python.platforms)
+    return Interpreter(python.path, (str(folder),))
 
 
 def prove(plugin_folder: Path, interpreter: Interpreter, sandbox: Sandbox | None) -> None:

@@ -1,4 +1,4 @@
-"""Build what is handed out: the wheel, and a zip to unpack in GIMP's plug-ins folder.
+"""Build what is handed out: the wheel, and a zip that installs itself or is unpacked among GIMP's plug-ins.
 
 Run as `python -m tools.dist [FOLDER]`; the default is dist/.
 """

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import subprocess
 import threading
 from collections import deque
@@ -13,11 +12,13 @@ from typing import IO, cast
 
 from gimp_plugin.errors import CancelledError, WorkerError
 from gimp_plugin.i18n import _
-from gimp_plugin.link import launch
+from gimp_plugin.link import discovery, launch, repair
 from gimp_plugin.link.protocol import Header, Message, ProtocolError, read_message, write_message
 from quiltcore.errors import QuiltError
 
 _SERVE = "from gimp_plugin.worker.server import main; main()"
+_KILLED = -9  # by SIGKILL, as when memory runs out
+_WINDOWS_FAULTS = 0xC0000000  # an exit status from here up is that of a crash
 
 
 class Worker:
@@ -31,7 +32,7 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                **launch.process_options(),
+                **launch.process_options(self._python),
             )
         except OSError as error:
             text = _("The Python at {python} cannot be started: {reason}.")
@@ -104,13 +105,26 @@ class Worker:
 
     def _death(self) -> WorkerError:
         self._listener.join(timeout=2)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(timeout=2)  # or the status would be that of our own kill
         self.close()
-        if self._last_words and self._process.returncode > 0:
-            reason = self._last_words[0].decode(errors="replace").strip()
-        else:
-            reason = _("It was killed, perhaps for lack of memory. Try again, or with a smaller size.")
+        last_words = b"".join(self._last_words).decode(errors="replace").strip()
         text = _("The quilting process ({python}) stopped. {reason}")
-        return WorkerError(text.format(python=self._python, reason=reason))
+        return WorkerError(
+            text.format(python=self._python, reason=_cause(self._process.returncode, last_words))
+        )
+
+
+def _cause(status: int, last_words: str) -> str:
+    if status == _KILLED:
+        return _("It was killed, perhaps for lack of memory. Try again, or with a smaller size.")
+    if 0 <= status < _WINDOWS_FAULTS and last_words:
+        return last_words
+    if status == 1:  # without a word: ended by another program on Windows
+        return _("It was killed. Try again.")
+    code = f"signal {-status}" if status < 0 else f"code {status:#x}"
+    text = _("It crashed with {code}, so that Python or its NumPy may be damaged. {last_words}")
+    return text.format(code=code, last_words=last_words).strip()
 
 
 def start_worker(plugin_folder: Path) -> Worker:
@@ -121,22 +135,20 @@ def start_worker(plugin_folder: Path) -> Worker:
             return Worker(plugin_folder, recorded)
         except WorkerError as error:
             text = f"{text} {error}"
-    if found := launch.find_python():
+    if found := discovery.find_python():
         return Worker(plugin_folder, found)
-    way_out = _("To set one up, run this in a terminal, then try again:")
-    python = "py" if os.name == "nt" else "python3"
-    raise WorkerError(f'{text}\n\n{way_out}\n{python} "{plugin_folder / "install.py"}"')
+    raise WorkerError(f"{text}\n\n{repair.advice(plugin_folder)}")
 
 
 def prove(plugin_folder: Path, python: str, path: Sequence[str] = ()) -> None:
     """Run a tiny job through the worker in `plugin_folder`. Raises `WorkerError` if anything is wrong."""
     side, size = 24, (40, 48)
-    sample = bytes(index * 37 % 101 * 2 for index in range(side * side))
+    sample = bytes(index * 37 % 101 * 2 for index in range(side * side * 3))
     result = bytearray()
     with Worker(plugin_folder, launch.Interpreter(python, tuple(path))) as worker:
-        worker.put("sample", (side, side, 1), "uint8", [sample])
+        worker.put("sample", (side, side, 3), "uint8", [sample])
         job = {"name": "synthesize", "sample": "sample", "size": size, "options": {"seed": 1}}
         worker.ask({"do": "run", "job": job})
         worker.ask({"do": "render", "sources": ["sample"]}, lambda band: result.extend(band.payload))
-    if len(result) != size[0] * size[1] or not set(result) <= set(sample):
+    if len(result) != size[0] * size[1] * 3 or not set(result) <= set(sample):
         raise WorkerError(_("A test job under {python} gave wrong pixels.").format(python=python))

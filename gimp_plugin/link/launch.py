@@ -1,13 +1,13 @@
-"""Which Python runs the worker, and how to start it."""
+"""The record of which Python runs the worker, and how to start that Python."""
 
 from __future__ import annotations
 
 import json
 import os
-import shutil
+import re
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,11 +18,17 @@ OLDEST_PYTHON = (3, 10)
 OLDEST_NUMPY = (1, 24)
 CREATE_NO_WINDOW = 0x08000000  # subprocess has this name on Windows only
 
-# GIMP's packages set these to their own bundled libraries, which would break any other Python.
-_GIMPS_VARIABLES = ("PYTHON", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "__PYVENV_LAUNCHER__")
-# A program started from the Dock does not get the shell's PATH.
-_MACOS_FOLDERS = ("/opt/homebrew/bin", "/usr/local/bin")
+# Fails unless a Python can do the quilting. Conda's NumPy loads its linear algebra only at the first call.
+PROBE = (
+    f"import sys; assert sys.version_info >= {OLDEST_PYTHON}; import numpy, numpy.fft; "
+    f"assert tuple(map(int, numpy.__version__.split('.')[:2])) >= {OLDEST_NUMPY}; "
+    "numpy.linalg.eigh(numpy.ones((3, 3)))"
+)
 _PROBE_SECONDS = 60
+# GIMP's packages set the first ones for their own libraries, which would break any other Python. Conda's
+# are set in a terminal and not in GIMP, so the installer's test must not rest on them.
+_DROPPED_VARIABLES = ("PYTHON", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "__PYVENV_LAUNCHER__", "CONDA_")
+_CONDA_LIBRARIES = ("Library/mingw-w64/bin", "Library/usr/bin", "Library/bin")
 
 
 @dataclass(frozen=True)
@@ -55,50 +61,43 @@ def write_record(plugin_folder: Path, interpreter: Interpreter) -> None:
     (plugin_folder / RECORD_NAME).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
 
 
-def clean_environment(environ: Mapping[str, str] = os.environ) -> dict[str, str]:
-    kept = {name: value for name, value in environ.items() if not name.upper().startswith(_GIMPS_VARIABLES)}
-    # The core does not use BLAS, whose idle threads only slow NumPy's import.
-    return {"OPENBLAS_NUM_THREADS": "1", **kept}
-
-
-def process_options(platform: str = sys.platform) -> dict[str, Any]:
-    """Keywords for `subprocess`: a clean environment, and no console window on Windows."""
-    return {"env": clean_environment(), "creationflags": CREATE_NO_WINDOW if platform == "win32" else 0}
-
-
-def numpy_version(interpreter: Interpreter) -> str | None:
-    """The interpreter's NumPy version; None unless it starts, and both it and its NumPy are new enough."""
-    code = f"assert sys.version_info >= {OLDEST_PYTHON}; import numpy.fft; print(numpy.__version__)"
+def has_numpy(interpreter: Interpreter) -> bool:
+    """Whether it starts, both it and its NumPy are new enough, and that NumPy computes."""
     try:
         answer = subprocess.run(
-            interpreter.command(code),
+            interpreter.command(PROBE),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_PROBE_SECONDS,
-            check=True,
-            **process_options(),
+            **process_options(interpreter.python),
         )
-        version = answer.stdout.split()[-1].decode()
-        return version if tuple(map(int, version.split(".")[:2])) >= OLDEST_NUMPY else None
-    except (OSError, subprocess.SubprocessError, ValueError, IndexError):
-        return None
+    except (OSError, subprocess.SubprocessError, ValueError):
+        return False
+    return answer.returncode == 0
 
 
-def candidate_pythons(platform: str = sys.platform) -> Iterator[str]:
-    """The running Python, then each one on PATH."""
-    folders = [*os.get_exec_path(), *(_MACOS_FOLDERS if platform == "darwin" else ())]
-    names = ("python", "py") if platform == "win32" else ("python3", "python")
-    on_path = (shutil.which(name, path=folder) for folder in folders if folder for name in names)
-    seen = set()
-    for python in filter(None, [sys.executable, *on_path]):
-        # A virtual environment's Python links to the system's, yet has packages of its own.
-        identity = os.path.realpath(os.path.dirname(python)), os.path.realpath(python)
-        if identity not in seen:
-            seen.add(identity)
-            yield os.path.abspath(python)
+def process_options(
+    program: str | Path, platform: str = sys.platform, environ: Mapping[str, str] = os.environ
+) -> dict[str, Any]:
+    """Keywords for `subprocess` that start a program alike from GIMP and from the installer."""
+    kept = {name: value for name, value in environ.items() if not name.upper().startswith(_DROPPED_VARIABLES)}
+    # The core's matrices are tiny, and the idle threads of BLAS only slow NumPy's import.
+    variables = {"OPENBLAS_NUM_THREADS": "1", **kept, "PYTHONIOENCODING": "utf-8"}
+    if platform != "win32":
+        return {"env": variables, "creationflags": 0}
+    # Windows finds libraries by the PATH, and GIMP replaces a plug-in's with its own folder.
+    windows = Path(environ.get("SYSTEMROOT", "C:\\Windows"))
+    folders = [*_own_libraries(Path(program)), windows / "System32", windows]
+    return {"env": {**variables, "PATH": ";".join(map(str, folders))}, "creationflags": CREATE_NO_WINDOW}
 
 
-def find_python(pythons: Iterable[str] | None = None) -> Interpreter | None:
-    """The first of `pythons`, by default `candidate_pythons()`, that has a usable NumPy."""
-    interpreters = map(Interpreter, candidate_pythons() if pythons is None else pythons)
-    return next(filter(numpy_version, interpreters), None)
+def _own_libraries(python: Path) -> list[Path]:
+    """What activating a conda environment puts on the PATH, also for a virtual environment made from one."""
+    home = python.parent
+    try:
+        settings = (home.parent / "pyvenv.cfg").read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        settings = ""
+    if base := re.search(r"^home *= *(.+)$", settings, re.MULTILINE):
+        home = Path(base[1].strip())
+    return [home, *(home / name for name in _CONDA_LIBRARIES if os.path.isdir(home / name))]

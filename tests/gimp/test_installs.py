@@ -1,6 +1,7 @@
 """One GIMP, and every state that its plug-in's Python can be found in. Each run starts its own worker."""
 
 import os
+import shlex
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -80,8 +81,8 @@ def setup(machine, tmp_path_factory):
 
 
 def test_the_menu_items_appear_without_numpy(setup):
-    labels = ["Fill selection...", "Make tileable...", "Synthesize texture...", "Transfer texture..."]
-    assert setup.gimp.call(menu_items) == [f"<Image>/Filters/Quilting/{label}" for label in labels]
+    labels = ["Export maps", "Fill selection", "Make tileable", "Synthesize texture", "Transfer texture"]
+    assert setup.gimp.call(menu_items) == [f"<Image>/Filters/Quilting/{label}..." for label in labels]
 
 
 def test_the_installers_python_serves_a_gimp_without_numpy(setup):
@@ -109,7 +110,8 @@ def test_with_no_numpy_anywhere_it_says_what_to_run(setup, recorded, reason):
     setup.record(recorded)
     message = setup.gimp.call(synthesize)
     installer = setup.profile.plugin / "install.py"
-    assert reason in message and message.endswith(f'python3 "{installer}"') and installer.is_file()
+    assert reason in message and installer.is_file()
+    assert shlex.split(message.splitlines()[-1]) == ["python3", str(installer)]
 
 
 def test_a_worker_killed_in_mid_job_leaves_the_image_untouched(setup):

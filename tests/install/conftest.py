@@ -1,7 +1,6 @@
 import os
 import shutil
 import subprocess
-import sys
 import zipfile
 from importlib.metadata import distribution
 from pathlib import Path
@@ -11,6 +10,9 @@ import pytest
 from installer import payload
 from installer.main import main
 from installer.places import Machine
+from tests.install.homes import PLATFORM, SETTINGS, WINDOWS, WITH_NUMPY
+
+_NEVER_LOADED = {"..", "__pycache__", "tests", "f2py", "distutils", "include", ".pyi"}
 
 
 @pytest.fixture
@@ -23,13 +25,21 @@ def home(tmp_path):
 @pytest.fixture
 def plugin(home):
     """Where the plug-in belongs in the home's one profile."""
-    (home / ".config/GIMP/3.0").mkdir(parents=True)
-    return home / ".config/GIMP/3.0/plug-ins/quilting"
+    (home / SETTINGS / "3.0").mkdir(parents=True)
+    return home / SETTINGS / "3.0/plug-ins/quilting"
+
+
+@pytest.fixture
+def installed(plugin, installer):
+    installer(*WITH_NUMPY)
+    return plugin
 
 
 @pytest.fixture
 def program(home):
     """Put a shell script on the simulated machine's PATH."""
+    if WINDOWS:
+        pytest.skip("needs a Unix shell")
 
     def write(name, script=""):
         path = home / "bin" / name
@@ -44,7 +54,7 @@ def program(home):
 def installer(home, capsys):
     """Run the installer in this process, on a simulated machine. Gives all that it printed."""
 
-    def run(*words, status=0, platform="linux", **environ):
+    def run(*words, status=0, platform=PLATFORM, **environ):
         machine = Machine(platform, home, {"PATH": str(home / "bin"), **environ})
         actual = main([str(word) for word in words], machine)
         said = "".join(capsys.readouterr())
@@ -55,17 +65,24 @@ def installer(home, capsys):
 
 
 @pytest.fixture
-def script(home, bare_python):
-    """Run an install.py as a user does, on a machine where no Python has NumPy."""
+def user(home, bare_python):
+    """Run a command as the owner of the home folder, on a machine where no Python has NumPy."""
 
-    def run(folder, *words, status=0, **environ):
-        pip_settings = {name: value for name, value in os.environ.items() if name.startswith("PIP_")}
+    def run(*command, status=0, cwd=home, **environ):
+        kept = {name: value for name, value in os.environ.items() if name.startswith(("PIP_", "SYSTEMROOT"))}
+        folders = {"HOME": home, "PATH": bare_python.parent}
+        if WINDOWS:
+            folders |= {"USERPROFILE": home, "TEMP": os.environ["TEMP"]}
+            folders |= {"APPDATA": home / "AppData/Roaming", "LOCALAPPDATA": home / "AppData/Local"}
+        variables = {**folders, "PYTHONIOENCODING": "utf-8", **kept, **environ}
         done = subprocess.run(
-            [bare_python, folder / "install.py", *words],
-            env={"HOME": str(home), "PATH": str(bare_python.parent), **pip_settings, **environ},
-            cwd=home,
+            command,
+            env={name: str(value) for name, value in variables.items()},
+            cwd=cwd,
+            input="\n",
             capture_output=True,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
         )
         assert done.returncode == status, done.stdout + done.stderr
         return done.stdout + done.stderr
@@ -74,30 +91,29 @@ def script(home, bare_python):
 
 
 @pytest.fixture
+def script(user, bare_python):
+    """Run the install.py in a folder."""
+    return lambda folder, *words, **how: user(bare_python, folder / "install.py", *words, **how)
+
+
+@pytest.fixture
 def checkout(tmp_path):
     """A copy of the checkout that a test may damage or delete."""
     folder = tmp_path / "check out é"
-    for package in ("gimp_plugin", "installer", "quiltcore"):
-        shutil.copytree(payload.SOURCE / package, folder / package)
-    shutil.copy(payload.SOURCE / "install.py", folder)
+    for source in set(payload.files().values()):
+        copy = folder / source.relative_to(payload.SOURCE)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
     return folder
 
 
 @pytest.fixture(scope="session")
-def bare_python(tmp_path_factory):
-    """A Python with pip and without NumPy."""
-    folder = tmp_path_factory.mktemp("bare")
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    return folder / "bin/python"
-
-
-@pytest.fixture(scope="session")
 def numpy_wheels(tmp_path_factory):
-    """A folder with the tests' own NumPy, packed as a wheel again."""
+    """A folder with the tests' own NumPy, packed as a wheel again. Wine is slow with many files."""
     folder, numpy = tmp_path_factory.mktemp("wheels"), distribution("numpy")
     with zipfile.ZipFile(folder / f"numpy-{numpy.version}-py3-none-any.whl", "w") as wheel:
         for name in numpy.files:
-            if not {"..", "__pycache__"} & set(name.parts) and Path(name.locate()).exists():
+            if not _NEVER_LOADED & {*name.parts, name.suffix} and Path(name.locate()).exists():
                 wheel.write(name.locate(), name)
     return folder
 
@@ -108,7 +124,6 @@ def offline(monkeypatch, tmp_path):
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
-    monkeypatch.setenv("PIP_COMPILE", "0")
 
 
 @pytest.fixture

@@ -8,26 +8,13 @@ import pytest
 
 from gimp_plugin.link import launch
 from installer import actions, payload
-
-PYTHON = os.path.abspath(sys.executable)
-WITH_NUMPY = ("--python", PYTHON)
-
-
-def contents(folder):
-    files = (path for path in folder.rglob("*") if "__pycache__" not in path.parts)
-    return {path: path.is_file() and path.read_bytes() for path in files}
-
-
-@pytest.fixture
-def installed(plugin, installer):
-    installer(*WITH_NUMPY)
-    return plugin
+from tests.install.homes import DATA, PYTHON, SETTINGS, WINDOWS, WITH_NUMPY, contents, unix_only
 
 
 def test_every_profile_gets_a_copy_that_gimp_will_load(home, plugin, installer):
-    (home / ".config/GIMP/3.2").mkdir()
+    (home / SETTINGS / "3.2").mkdir()
     assert "Filters > Quilting" in installer(*WITH_NUMPY)
-    for folder in (plugin, home / ".config/GIMP/3.2/plug-ins/quilting"):
+    for folder in (plugin, home / SETTINGS / "3.2/plug-ins/quilting"):
         assert os.listdir(folder.parent) == ["quilting"]
         assert os.access(folder / "quilting.py", os.X_OK)
         assert launch.read_record(folder) == launch.Interpreter(PYTHON)
@@ -68,7 +55,7 @@ def test_an_upgrade_drops_old_files_and_keeps_the_python_and_the_neighbours(inst
 
 @pytest.mark.parametrize("words", [WITH_NUMPY, ("--uninstall",)])
 def test_a_dry_run_changes_nothing(home, installed, installer, words):
-    (home / ".config/GIMP/3.2").mkdir()
+    (home / SETTINGS / "3.2").mkdir()
     before = contents(home)
     assert str(installed) in installer("--dry-run", *words)
     assert contents(home) == before
@@ -91,6 +78,7 @@ def test_a_folder_that_is_not_an_install_is_spared(plugin, installer, theirs, wo
     assert sorted(os.listdir(plugin)) == theirs
 
 
+@unix_only
 def test_a_link_is_replaced_and_what_it_leads_to_is_spared(plugin, checkout, installer):
     plugin.parent.mkdir()
     plugin.symlink_to(checkout)
@@ -104,26 +92,6 @@ def test_a_wrong_python_is_refused(plugin, installer, bare_python):
     assert "no Python at nowhere" in installer("--python", "nowhere", status=1)
     assert f"{bare_python} is not" in installer("--python", bare_python.parents[1], status=1)
     assert not plugin.parent.exists()
-
-
-def test_a_failed_test_job_leaves_the_earlier_install(installed, checkout, script):
-    before = contents(installed.parent)
-    (checkout / "quiltcore/quilt.py").write_text("raise RuntimeError('a broken release')")
-    assert "Nothing was installed" in script(checkout, status=1)
-    assert contents(installed.parent) == before
-
-
-def test_a_failed_move_puts_the_earlier_install_back(installed, installer, monkeypatch):
-    before, rename, failures = contents(installed.parent), Path.rename, [PermissionError(13, "In use")]
-
-    def fail_once(source, destination):
-        if destination == installed and failures:
-            raise failures.pop()
-        return rename(source, destination)
-
-    monkeypatch.setattr(Path, "rename", fail_once)
-    assert "In use" in installer(status=1)
-    assert contents(installed.parent) == before
 
 
 def test_an_install_looks_after_itself_once_the_checkout_is_gone(home, checkout, script):
@@ -149,8 +117,12 @@ def test_a_damaged_copy_does_not_pass_its_damage_on(installed, script):
     ("damage", "diagnosis"),
     [
         (shutil.rmtree, "not installed"),
-        (lambda folder: (folder / "quilting.py").chmod(0o644), "may not be run"),
-        (lambda folder: (folder / "quilting.py").write_bytes(b"#!/usr/bin/env python3\r\n"), "first line"),
+        pytest.param(lambda folder: (folder / "quilting.py").chmod(0o644), "may not be run", marks=unix_only),
+        pytest.param(
+            lambda folder: (folder / "quilting.py").write_bytes(b"#!/usr/bin/env python3\r\n"),
+            "first line",
+            marks=unix_only,
+        ),
         (lambda folder: (folder / "gimp_plugin/plugin.py").unlink(), "missing: gimp_plugin/plugin.py"),
         (lambda folder: (folder / "quiltcore/quilt.py").write_text("("), "test job failed"),
         (lambda folder: launch.write_record(folder, launch.Interpreter("/no/python")), "/no/python, is gone"),
@@ -160,7 +132,7 @@ def test_check_names_the_fault_and_a_command_that_repairs_it(installed, installe
     damage(installed)
     report = installer("--check", status=1)
     assert diagnosis in report
-    _python, _script, *words = shlex.split(report.rpartition("run: ")[2])
+    _python, _script, *words = shlex.split(report.rpartition("run: ")[2], posix=not WINDOWS)
     installer(*words, *WITH_NUMPY)
     assert "All is well" in installer("--check")
 
@@ -180,49 +152,4 @@ def test_a_projects_environment_is_not_relied_on(home, plugin, script):
     if not (Path(sys.prefix) / "pyvenv.cfg").exists():
         pytest.skip("the tests do not run in a virtual environment")
     said = script(payload.SOURCE, "--dry-run", PATH=str(Path(sys.executable).parent))
-    assert "Would fetch NumPy" in said and not (home / ".local").exists()
-
-
-def test_without_numpy_a_private_environment_is_made_shared_and_removed(home, plugin, script, numpy_on_offer):
-    data = home / ".local/share/quilting-for-gimp"
-    assert "Fetching NumPy" in script(payload.SOURCE)
-    assert Path(launch.read_record(plugin).python).is_relative_to(data)
-    assert "Fetching" not in script(payload.SOURCE, "--dir", "elsewhere")
-    script(payload.SOURCE, "--uninstall")
-    assert "All is well" in script(payload.SOURCE, "--check", "--dir", "elsewhere")
-    script(payload.SOURCE, "--uninstall", "--dir", "elsewhere")
-    assert not data.exists()
-
-
-def test_without_a_network_nothing_is_left_behind(home, plugin, script, offline):
-    assert "NumPy could not be fetched" in script(payload.SOURCE, status=1)
-    assert not plugin.exists() and not (home / ".local/share/quilting-for-gimp").exists()
-
-
-@pytest.mark.parametrize(
-    ("package", "launcher", "profile", "data"),
-    [
-        ("flatpak", 'shift 3; exec python3 "$@"', ".config/GIMP/3.0", ".var/app/org.gimp.GIMP/data"),
-        ("snap", 'shift 3; exec /bin/sh "$@"', "snap/gimp/current/.config/GIMP/3.0", "snap/gimp/common"),
-    ],
-)
-def test_a_simulated_sandbox_gets_a_wheel_for_its_own_python(
-    home, installer, program, bare_python, numpy_on_offer, package, launcher, profile, data
-):
-    program(package, f'[ "$1" = run ] || exit 0\nPATH={shlex.quote(str(bare_python.parent))}\n{launcher}')
-    (home / profile).mkdir(parents=True)
-    assert "cannot start" in installer(*WITH_NUMPY, status=1)
-    installer()
-    record = launch.read_record(home / profile / "plug-ins/quilting")
-    assert Path(record.python).parent == bare_python.parent
-    assert Path(record.path[0]).is_relative_to(home / data)
-    assert "All is well" in installer("--check")
-    installer("--uninstall")
-    assert os.listdir(home / data) == []
-
-
-def test_with_two_gimps_the_native_one_leads_and_the_choice_is_told(plugin, installer, program):
-    program("gimp-3.0")
-    program("flatpak")
-    assert "--package" in installer(*WITH_NUMPY)
-    assert "Flatpak does not answer" in installer("--package", "flatpak", status=1)
+    assert "Would fetch NumPy" in said and not (home / DATA).exists()

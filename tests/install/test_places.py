@@ -1,7 +1,8 @@
 import pytest
 
 from installer import private
-from installer.places import Machine, named_plug_in_folder, plug_in_folders
+from installer.places import Machine, named_folder, plug_in_folder_at, plug_in_folders
+from tests.install.homes import unix_only
 
 STORE = "AppData/Local/Packages/GIMP.43237F745459_nq49gd4hlayrw/LocalCache/Roaming/GIMP/3.0"
 
@@ -26,6 +27,7 @@ def test_every_gimp_3_profile_is_found(home, platform, environ, profiles):
     assert plug_in_folders(machine) == [home / profile / "plug-ins" for profile in profiles]
 
 
+@unix_only
 def test_a_profile_with_two_names_counts_once(home, plugin):
     (home / ".config/GIMP/3.2").symlink_to("3.0")
     assert plug_in_folders(Machine("linux", home, {})) == [plugin.parent]
@@ -57,7 +59,8 @@ def test_sudo_is_named_as_the_cause(installer):
 def test_dir_may_name_the_profile_or_the_install(plugin):
     plugin.mkdir(parents=True)
     for named in (plugin, plugin.parent, plugin.parent.parent):
-        assert named_plug_in_folder(str(named)) == plugin.parent
+        assert plug_in_folder_at(named_folder(str(named))) == plugin.parent
+    assert named_folder(f'{plugin}"') == plugin  # as the command prompt passes "C:\\a b\\"
 
 
 @pytest.mark.parametrize(
