@@ -3,10 +3,16 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 
-.PHONY: test lint demo gallery bench bench-gimp quality dist
+.PHONY: test test-oldest test-windows lint demo gallery bench bench-gimp quality dist
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+test-oldest: $(READY)
+	$(BIN)/python -m tools.on_oldest $(ARGS)
+
+test-windows: $(READY)
+	$(BIN)/python -m tools.on_windows $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

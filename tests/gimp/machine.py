@@ -3,7 +3,6 @@
 python -m tests.gimp.machine SCRIPT [ARGUMENTS]    runs a script under that GIMP's Python and NumPy
 """
 
-import fcntl
 import functools
 import os
 import shutil
@@ -14,8 +13,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parents[2]
-CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "quilting-for-gimp"
+from tools.provision import CACHE, CHECKOUT, UnavailableError, locked, require_program, run
+
 ROOT = CACHE / "gimp-root-1"  # count up when the packages change
 PACKAGES = (
     "gimp,python3-gi,gir1.2-gimp-3.0,python3-numpy,fonts-dejavu-core,adwaita-icon-theme,librsvg2-common"
@@ -30,10 +29,6 @@ root=$1; shift
 while [ "$1" != -- ]; do mkdir -p "$root$1" && mount --rbind "$1" "$root$1" || exit; shift; done; shift
 exec chroot "$root" "$@"
 """
-
-
-class UnavailableError(Exception):
-    """This machine lacks something, and it cannot be installed."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +61,7 @@ def find_machine():
         )
     try:
         run("unshare", "--mount", "true")
-        CACHE.mkdir(parents=True, exist_ok=True)
-        with open(CACHE / "lock", "w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with locked("gimp"):
             if not ROOT.exists():
                 build_root()
     except (OSError, RuntimeError) as error:
@@ -91,23 +84,6 @@ def build_root():
     shutil.rmtree(partial, ignore_errors=True)
     run("unshare", "--mount", "mmdebstrap", "--variant=apt", f"--include={PACKAGES}", "trixie", partial)
     partial.rename(ROOT)
-
-
-def require_program(program, *packages):
-    """Install a missing program from the distribution's packages."""
-    if not shutil.which(program):
-        try:
-            run("apt-get", "update")
-            run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "--yes", *packages)
-        except (OSError, RuntimeError) as error:
-            raise UnavailableError(f"{program} is missing and cannot be installed: {error}") from error
-
-
-def run(*command):
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"exit code {done.returncode}: {(done.stdout + done.stderr)[-3000:]}")
-    return done.stdout
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""What contributors run: the gallery, the packages, and the tests on other platforms."""
