@@ -110,6 +110,11 @@ def _between_cells(pixels: Array, side: int, cells: int) -> tuple[Array, Array]:
     return before, (places - before).astype(np.float32)
 
 
+def median(values: Array) -> Array:
+    """Along the last axis. NumPy's own takes a twentieth of a second to load."""
+    return np.sort(values)[..., values.shape[-1] // 2]
+
+
 def _surround(array: Array, radius: Pair, wraps: tuple[bool, bool]) -> Array:
     for axis, reach, wrap in zip((-2, -1), radius, wraps):
         if wrap:

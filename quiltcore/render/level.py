@@ -13,12 +13,15 @@ import numpy as np
 
 from quiltcore.arrays import Array, colours, has_alpha, opacity, to_dtype, working_dtype
 from quiltcore.boxes import Box
+from quiltcore.filters import median
 from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.piece import Piece
 
 PEDESTAL = 0.3  # of the mean tone, added before the logarithm so that black has one
 LARGEST_STEP = 0.2  # a greater mismatch is an edge that meets the seam wrongly, and would smear
 RIM_SPRING = 4
+ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
+FEATHER = 5  # pixels
 SURVEYED = 1 << 12
 
 
@@ -34,23 +37,51 @@ class Levelling:
         self._pedestal = float(PEDESTAL * (tones - darkest).sum() / max(tones.size, 1) - darkest) or 1.0
 
         size = piece.canvas.size
-        found = [each for band in Box.of(size).bands() for axis in (0, 1) for each in self._pulls(band, axis)]
-        pulls = Pulls(*(np.concatenate(parts, -1) for parts in zip(*found)))
+        found = [self._seams(band, axis) for band in Box.of(size).bands() for axis in (0, 1)]
+        sides, mismatch = (np.concatenate(parts, -1) for parts in zip(*found))
+        pulls, self._rim = _pulls(sides, mismatch, piece.canvas.fixed)
         # With no rim to hold it, a correction would drift. So it fades within about half a patch.
         reach = math.inf if pulls.springs.any() else 2 * math.prod(size) / (len(pulls.rows) + 1)
         self._membrane = Membrane(size, piece.canvas.wraps, pulls, reach)
 
     def apply(self, image: Array, box: Box) -> None:
         """Correct the pixels of a box on the canvas, in place."""
-        gains = np.exp(self._membrane.rows(box.top, box.bottom)[..., box.left : box.right])
+        gains = np.exp(self._field(box.top, box.bottom)[..., box.left : box.right])
         with np.errstate(over="ignore", invalid="ignore"):
             for channel, gain in zip(np.moveaxis(colours(image, self._alpha), -1, 0), gains):
                 values = channel.astype(working_dtype(image))
                 values += (values + self._pedestal) * (gain - 1)
                 channel[...] = to_dtype(values, image.dtype)
 
-    def _pulls(self, band: Box, axis: int) -> list[Pulls]:
-        """From the seams between the band's pixels and the next along an axis: for each side of them."""
+    def _field(self, first: int, stop: int) -> Array:
+        """The correction for these rows. What the membrane leaves of a step at the rim is feathered."""
+        rim = self._rim
+        near = (rim.rows > first - FEATHER) & (rim.rows < stop + FEATHER - 1)
+        if not near.any():
+            return self._membrane.rows(first, stop)
+        rows, columns = rim.rows[near], rim.columns[near]
+        top = min(first, rows.min())
+        field = self._membrane.rows(top, max(stop, rows.max() + 1))
+        left_over = rim.forces[:, near] - field[:, rows - top, columns]
+        field = field[:, first - top : stop - top]
+
+        down, across = np.indices((2 * FEATHER - 1,) * 2).reshape(2, -1, 1) - (FEATHER - 1)
+        closeness = (1 - np.hypot(down, across) / FEATHER).clip(0)
+        rows, columns, (height, width) = rows - first + down, columns + across, field.shape[1:]
+        inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+        cells, weights = ((rows * width + columns) * inside).ravel(), closeness * inside
+        total = np.bincount(cells, weights.ravel(), height * width)
+        reached = np.flatnonzero(total)
+        # A straight rim gives the pixels along it this much weight.
+        total = np.maximum(total[reached], closeness[down == 0].sum())
+        for plane, values in zip(field, left_over):
+            plane[np.divmod(reached, width)] += (
+                np.bincount(cells, (weights * values).ravel())[reached] / total
+            )
+        return field
+
+    def _seams(self, band: Box, axis: int) -> tuple[Array, Array]:
+        """Between the band's pixels and the next along an axis: both sides' places, and their mismatch."""
         canvas, step = self._piece.canvas, (1 - axis, axis)
         stride = step[0] * self._piece.atlas.width + step[1]
         source = self._piece.surroundings(band, 1)
@@ -62,18 +93,7 @@ class Levelling:
 
         before = rows[both] + band.top, columns[both]
         after = (before[0] + step[0]) % canvas.size[0], (before[1] + step[1]) % canvas.size[1]
-        size = np.abs(mismatch).max(0)
-        bounded = mismatch * (LARGEST_STEP / np.maximum(size, LARGEST_STEP))
-        pulls = []
-        for side, other, sign in ((before, after, -1), (after, before, 1)):
-            if canvas.fixed is None:
-                pulls.append(Pulls(side[0], side[1], sign * bounded, np.zeros_like(size)))
-                continue
-            # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
-            springs = canvas.fixed[other] * (RIM_SPRING / (1 + np.square(size / LARGEST_STEP)))
-            forces = sign * np.where(springs > 0, mismatch * springs, bounded)
-            pulls.append(Pulls(*(part[..., ~canvas.fixed[side]] for part in (*side, forces, springs))))
-        return pulls
+        return np.array([before, after], np.int32), mismatch
 
     def _mismatch(self, first: Array, second: Array, stride: int) -> Array:
         """How much more the tone should rise from each first pixel to the second, as (colours, seams)."""
@@ -94,3 +114,29 @@ class Levelling:
     def _tones(self, indices: Array) -> Array:
         values = colours(self._pixels[indices, None], self._alpha)[:, 0].T / self._pedestal
         return np.log(np.nan_to_num(values + 1).clip(1e-3)).astype(np.float32)
+
+
+def _pulls(sides: Array, mismatch: Array, fixed: Array | None) -> tuple[Pulls, Pulls]:
+    """What acts on the membrane, and the whole of each step at the rim.
+
+    `sides` are (before or after, row or column, seams).
+    """
+    bounded = mismatch * (LARGEST_STEP / np.maximum(np.abs(mismatch).max(0), LARGEST_STEP))
+    rows, columns = np.concatenate(sides, 1)
+    forces, springs = np.concatenate([-bounded, bounded], 1), np.zeros(len(rows), np.float32)
+    # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
+    free = np.ones(len(rows), bool) if fixed is None else ~fixed[rows, columns]
+    held = free & ~np.roll(free, len(free) // 2)
+    wanted = np.concatenate([-mismatch, mismatch], 1)[:, held]
+    if held.any():
+        springs[held] = RIM_SPRING * _credit(wanted)
+        forces[:, held] = wanted * springs[held]
+    return Pulls(rows[free], columns[free], forces[:, free], springs[free]), Pulls(
+        rows[held], columns[held], wanted, springs[held]
+    )
+
+
+def _credit(wanted: Array) -> Array:
+    """How far each step at a rim is one of light. One unlike the rest is an object that the mask clips."""
+    oddness = np.abs(wanted - median(wanted)[:, None]).max(0)
+    return np.exp(-np.square(oddness / max(ODD_STEP, ODD_SPREAD * median(oddness))))
