@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.filters import pad
 from quiltcore.sample.prepared import Sample
 
 REACHES = (1, 3, 6)  # across a seam, the distances at which its two sides are compared
@@ -16,28 +17,37 @@ class Roughness:
 
     def __init__(self, sample: Sample, features: Array) -> None:
         self._features, self._width = features.reshape(len(features), -1), sample.atlas.width
-        self._visible = sample.atlas.stack([source.visible for source in sample.sources]).ravel()
+        visible = sample.atlas.stack([source.visible for source in sample.sources])
+        # An index beyond either end is clipped to a pixel that is not visible.
+        self._visible = pad(visible.reshape(1, -1), (0, 0), (1, 1))[0]
 
     def __call__(self, source: Array) -> Array:
-        """For windows of indices, (count, rows, columns), the roughness at each pixel."""
-        roughness = np.zeros(source.shape, np.float32)
+        """For windows of indices, (..., rows, columns), the roughness at each pixel."""
+        flat, roughness = source.ravel(), np.zeros(source.size, np.float32)
+        painted = source >= 0
         for reach in REACHES:
-            for before, after, stride in (
-                (np.s_[:, :-reach], np.s_[:, reach:], reach * self._width),
-                (np.s_[:, :, :-reach], np.s_[:, :, reach:], reach),
+            for before, after, step, stride in (
+                (
+                    np.s_[..., :-reach, :],
+                    np.s_[..., reach:, :],
+                    reach * source.shape[-1],
+                    reach * self._width,
+                ),
+                (np.s_[..., :-reach], np.s_[..., reach:], reach, reach),
             ):
-                first, second = source[before], source[after]
-                apart = np.nonzero((second - first != stride) & (first >= 0) & (second >= 0))
-                errors = self._errors(first[apart], second[apart], stride) / reach
-                roughness[before][apart] += errors
-                roughness[after][apart] += errors
-        return roughness
+                apart = np.zeros(source.shape, bool)
+                apart[before] = (source[after] - source[before] != stride) & painted[before] & painted[after]
+                places = np.flatnonzero(apart)
+                errors = self._errors(flat[places], flat[places + step], stride) / reach
+                roughness[places] += errors
+                roughness[places + step] += errors
+        return roughness.reshape(source.shape)
 
     def _errors(self, first: Array, second: Array, stride: int) -> Array:
-        shown, expected = np.stack([second, first]), np.stack([first + stride, second - stride])
-        known = self._visible.take(expected, mode="clip") & (expected >= 0) & (expected < len(self._visible))
-        errors = np.square(self._features.take(shown, 1) - self._features.take(expected, 1, mode="clip")).sum(
-            0
-        )
-        sides = known.sum(0)
-        return np.where(sides, (errors * known).sum(0) / np.maximum(sides, 1), UNKNOWN)
+        shown, expected = np.array([[second, first], [first + stride, second - stride]], np.intp)
+        known = self._visible.take(expected + 1, mode="clip")
+        differences = self._features.take(shown, 1, mode="clip")
+        differences -= self._features.take(expected, 1, mode="clip")
+        errors = np.einsum("psn,psn->sn", differences, differences) * known
+        sides = known[0].astype(np.float32) + known[1]
+        return np.where(sides, (errors[0] + errors[1]) / np.maximum(sides, 1), np.float32(UNKNOWN))

@@ -16,6 +16,7 @@ from quiltcore.choice.ranking import Ranking
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.plan import Plan
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.prepared import Sample
@@ -30,6 +31,7 @@ NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
 HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
+PLAN_WEIGHT = 0.5  # of an open pixel that has a plan
 BORDER_SHARE = 1 / 40  # of the patch
 
 
@@ -50,9 +52,13 @@ class MatchSpec:
     effort: Effort = QUICK
     rules: Sequence[RuleMaker] = ()  # they all rest while `variety` is 0
     guide: Guide | None = None
+    plan: Plan | None = None
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
+    tries_all: bool = False  # whether every contender is tried out, so that the best are wanted, not a draw
+    mending_rounds: int = 8  # for each size of patch
+    watched: bool = True  # whether the canvas is a part of the result, for a caller to look at
 
 
 class Matcher:
@@ -89,6 +95,13 @@ class Matcher:
         """`count` good enough matches for each place. Their costs are scores: the rules are included."""
         settings, terms = self._settings, self._terms(overlaps)
         weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
+
+        def score(found: Matches) -> Array:
+            scores = self.ranking.score(found, neighbours, weight)
+            if plan := self._spec.plan:
+                scores *= plan.remoteness(overlaps.places, found.rows, found.columns, self._shape.patch)
+            return scores
+
         if settings.method == "random" or not weight.any():
             matches = self._search.anywhere(len(weight), max(count, 4), rng)
         else:
@@ -97,11 +110,15 @@ class Matcher:
 
             def judge(found: Matches) -> Array:
                 luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
-                return self.ranking.score(found, neighbours, weight) * luck
+                return score(found) * luck
 
             near = None if self._spec.home is None else overlaps.places + self._spec.home
             matches = self._search.find(terms, rng, self._parts(overlaps), judge, near)
-        scored = matches._replace(costs=self.ranking.score(matches, neighbours, weight))
+        scored = matches._replace(costs=score(matches))
+        if self._spec.tries_all:
+            possible = np.maximum(np.isfinite(scored.costs).sum(1, keepdims=True), 1)
+            order = scored.costs.argsort(1, kind="stable")
+            return scored.at(np.take_along_axis(order, np.arange(count) % possible, 1))
         return scored.at(draw(scored.costs, count, settings, rng))
 
     def _terms(self, overlaps: Overlaps) -> list[Term]:
@@ -116,6 +133,10 @@ class Matcher:
             ]
         if self._spec.hard_border:
             weights *= self._emphasis(overlaps)
+        if plan := self._spec.plan:
+            planned = self._canvas.windows(plan.features, overlaps.places, self._shape.patch)
+            features = np.where(overlaps.still_open[:, None], planned, features)
+            weights += np.float32(PLAN_WEIGHT * plan.trust) * overlaps.still_open
         if not any(self._spec.overhang):
             return [Term(features, weights)]
         # A missing pixel is 0 in the atlas, and so costs T². Charge it a usual error instead, and some more.
@@ -134,7 +155,7 @@ class Matcher:
 
     def _parts(self, overlaps: Overlaps) -> tuple[Box, ...] | None:
         """The rectangles of a patch that hold all that is matched, or None for the whole."""
-        if overlaps.closed or self._spec.guide or self._risks_gaps:
+        if overlaps.closed or self._spec.guide or self._spec.plan or self._risks_gaps:
             return None
         (height, width), (rows, columns) = self._shape
         return Box(0, 0, rows, width), Box(rows, 0, height, columns)

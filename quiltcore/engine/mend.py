@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,16 +27,18 @@ from quiltcore.shape import Shape
 SIZES = (1.3, 0.9, 0.6, 0.35)  # of the middles that patches replace, against the width to mend
 RING = 0.22  # of the middle
 SMALLEST = 8
-ROUNDS = 8
+DEPARTURE = 30  # what leaving a plan costs against seams, for a hole that is 1 px thick
 FULL_EFFORT_PIXELS = 1 << 18
 CELLS_A_PATCH = 12
 WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the worst
 
 
-def mending_shapes(settings: Settings, sources: Sequence[Source], width: float) -> list[Shape]:
+def mending_shapes(
+    settings: Settings, sources: Sequence[Source], width: float, sizes: Sequence[float] = SIZES
+) -> list[Shape]:
     """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in."""
     shapes = []
-    for middle in (int(width * size) for size in SIZES):
+    for middle in (int(width * size) for size in sizes):
         ring = int(middle * RING) + 1
         shape = Shape((middle + 2 * ring,) * 2, (ring, ring))
         core = shape.patch[0] - 2 * _overhang(shape)[0]
@@ -79,32 +81,41 @@ def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpe
 
     A canvas that is only a small `share` of the job, or is very large, gets fewer rounds.
     """
-    quilter = Quilter(run, sample, canvas, shape, replace(spec, overhang=_overhang(shape)))
+    quilter = Quilter(run, sample, canvas, shape, replace(spec, overhang=_overhang(shape), tries_all=True))
     roughness, margin = Roughness(sample, quilter.features), max(REACHES)
     (height, width), (rows, columns) = shape
     middle = np.zeros(shape.patch, bool)
     middle[rows : height - rows, columns : width - columns] = True
     patch = Box.of(shape.patch).moved(margin, margin)
 
+    def flaws(places: Array, windows: Array) -> Array:
+        found = roughness(windows)
+        if plan := spec.plan:
+            found += DEPARTURE * plan.trust / plan.thickness * plan.departure(canvas, places, windows)
+        return found
+
     def mend_batch(places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         overlaps = overlaps_under(places, shape, canvas, quilter.features, reopen=middle)
         contenders, joints = quilter.propose(overlaps, neighbours, rng)
         around = canvas.read(places - margin, patch.grown(margin).size)
-        totals = [roughness(around).sum((1, 2))]
-        for number in range(contenders.costs.shape[1]):
-            trial = quilter.cut_out(overlaps, contenders, joints, np.full(len(places), number))
-            around[(..., *patch.slices)] = np.where(trial.taken, trial.indices, overlaps.source)
-            totals.append(roughness(around).sum((1, 2)))
-        best = np.argmin(totals, 0)
-        winners = quilter.cut_out(overlaps, contenders, joints, np.maximum(best - 1, 0))
-        return Patches(*(part[best > 0] for part in winners))
+
+        count = contenders.costs.shape[1]
+        trials = quilter.cut_out(
+            overlaps, contenders, joints, np.arange(count)[:, None].repeat(len(places), 1)
+        )
+        # The first outcome is to leave things as they are.
+        outcomes = around[None].repeat(1 + count, 0)
+        np.copyto(outcomes[1:][(..., *patch.slices)], trials.indices, where=trials.taken)
+        best = flaws(places - margin, outcomes).sum((2, 3)).argmin(0)
+        improved = np.flatnonzero(best)
+        return Patches(places[improved], *(part[best[improved] - 1, improved] for part in trials[1:]))
 
     laid = [Laid(np.zeros((0, 2), int), np.zeros(0))]
     cell = max(1, min(shape.patch) // CELLS_A_PATCH)
     tried = np.zeros([math.ceil(side / cell) for side in canvas.size], bool)
-    rounds = math.ceil(ROUNDS * math.sqrt(min(share, FULL_EFFORT_PIXELS / canvas.source.size)))
+    rounds = math.ceil(spec.mending_rounds * math.sqrt(min(share, FULL_EFFORT_PIXELS / canvas.source.size)))
     for _ in range(rounds):
-        places = _worst_places(canvas, roughness, shape, cell, tried, run.rng)
+        places = _worst_places(canvas, flaws, shape, cell, tried, run.rng)
         if len(places):
             laid.append(quilter.in_batches(mend_batch, places))
         run.advance(1 / rounds)
@@ -112,7 +123,12 @@ def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpe
 
 
 def _worst_places(
-    canvas: Canvas, roughness: Roughness, shape: Shape, cell: int, tried: Array, rng: np.random.Generator
+    canvas: Canvas,
+    flaws: Callable[[Array, Array], Array],
+    shape: Shape,
+    cell: int,
+    tried: Array,
+    rng: np.random.Generator,
 ) -> Array:
     """Patches, clear of each other, whose middles hold the most roughness. Marks them as `tried`."""
     margin, cells = max(REACHES), []
@@ -120,8 +136,11 @@ def _worst_places(
     rows = cell * math.ceil((1 << 20) / (cell * canvas.size[1]))
     for band in whole.bands(rows * canvas.size[1]):
         wider = band.grown(margin)
-        rough = roughness(canvas.read(np.array([wider[:2]]), wider.size))[0]
-        cells.append(block_means(rough[band.within(wider).slices], (cell, cell)))
+        place = np.array([wider[:2]])
+        found = flaws(place, canvas.read(place, wider.size))[0][band.within(wider).slices]
+        if canvas.fixed is not None:
+            found = found * ~canvas.fixed[band.slices]
+        cells.append(block_means(found, (cell, cell)))
     inner = (shape.step[0] // (2 * cell), shape.step[1] // (2 * cell))
     # Of places that hold the same seams, the one that has them in its middle is best.
     badness = box_sum(np.concatenate(cells), inner, canvas.wraps)

@@ -61,6 +61,7 @@ class Quilter:
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec)
         self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape)
         self._draft = spec.guide.draft if spec.guide else None
+        self._watched = spec.watched
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
         self._contenders = spec.effort.contenders if self._cutting else 1
         self._width, self._offsets = sample.atlas.width, sample.atlas.indices(shape.patch)
@@ -99,14 +100,19 @@ class Quilter:
         return contenders, self._joiner.join(overlaps, contenders, self._cutting)
 
     def cut_out(self, overlaps: Overlaps, contenders: Matches, joints: Joints, winners: Array) -> Patches:
-        """One contender for each place, ready to paste."""
-        picks = np.arange(len(winners)) * self._contenders + winners
+        """One contender for each place, ready to paste. `winners` may also be (trials, count)."""
+        picks = np.arange(winners.shape[-1]) * self._contenders + winners
         chosen = Matches(*(part.ravel()[picks] for part in contenders))
-        taken = joints.inside(picks) | overlaps.still_open if self._cutting else self._straight_join(overlaps)
+        if self._cutting:
+            taken = (
+                joints.inside(picks.ravel()).reshape(*picks.shape, *self.shape.patch) | overlaps.still_open
+            )
+        else:
+            taken = self._straight_join(overlaps)
         taken &= self._joiner.present(chosen, overlaps.writable)
         corners = (chosen.rows * self._width + chosen.columns).astype(np.int32)
-        indices = corners[:, None, None] + self._offsets
-        return Patches(overlaps.places, indices, taken, np.stack(chosen[:2], 1), joints.errors[picks])
+        indices = corners[..., None, None] + self._offsets
+        return Patches(overlaps.places, indices, taken, np.stack(chosen[:2], -1), joints.errors[picks])
 
     def _lay_batch(self, places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         overlaps = overlaps_under(places, self.shape, self.canvas, self.features, draft=self._draft)
