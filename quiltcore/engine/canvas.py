@@ -24,6 +24,7 @@ class Canvas:
     wraps: tuple[bool, bool] = (False, False)
     fixed: Array | None = None
     corner: Pair = (0, 0)  # where it lies in the result
+    miniature_of: tuple[int, Pair] | None = None  # the factor by which it was shrunk, and its size before
 
     @classmethod
     def blank(cls, size: Pair, wraps: tuple[bool, bool] = (False, False)) -> Canvas:

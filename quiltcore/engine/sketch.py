@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
@@ -18,6 +20,10 @@ class Sketch(NamedTuple):
 
 def sketch(sample: Sample, canvas: Canvas, step: int) -> Sketch:
     """Every `step`-th pixel, as it is copied."""
-    source, stacked = canvas.source[::step, ::step], sample.atlas.stack(sample.pictures)
-    pixels = stacked[divmod(source.clip(0), sample.atlas.width)]
-    return Sketch(Box.of(canvas.size).moved(*canvas.corner), pixels, source >= 0)
+    factor, size = canvas.miniature_of or (1, canvas.size)
+    cells = np.ix_(*(np.arange(0, length, step) // factor for length in size))
+    source, stacked = canvas.source[cells], sample.atlas.stack(sample.pictures)
+    pixels, painted = stacked[divmod(source.clip(0), sample.atlas.width)], source >= 0
+    if factor > 1 and canvas.fixed is not None:
+        painted &= ~canvas.fixed[cells]
+    return Sketch(Box.of(size).moved(*canvas.corner), pixels, painted)

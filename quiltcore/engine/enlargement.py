@@ -1,0 +1,92 @@
+"""Turn the map of a miniature into one of full size."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import Canvas
+from quiltcore.filters import enlarge
+from quiltcore.sample.prepared import Sample
+
+PROBES = 300  # pixels around a patch that it is aligned on
+NUDGES = 17  # the most that are tried along each axis
+WOBBLE = 0.7  # of a cell. Seams that kept to the cells would be stairs
+_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
+
+
+class Enlargement:
+    """A cell's shift leads from the place of any of its pixels, as an index, to the pixel that it copies."""
+
+    def __init__(self, sample: Sample, full: Canvas, factor: int, painted: Array, origins: Array) -> None:
+        """`origins` are the (row, column) in the full atlas at which each of the `painted` cells starts."""
+        self._sample, self._full, self._factor, self._painted = sample, full, factor, painted
+        self._as_index = (sample.atlas.width, 1)
+        self._cells = np.argwhere(painted)
+        moves = origins - self._cells * factor
+        self._shifts = np.zeros(painted.shape, np.int32)
+        self._shifts[painted] = moves @ self._as_index
+        # Cells that move alike are one patch. The fixed pixels are one more, the last.
+        moves = np.where(full.wraps, moves % full.size, moves)
+        _, numbers = np.unique(moves @ (4 * sample.atlas.width, 1), return_inverse=True)
+        self._last = int(numbers.max()) + 1
+        self._patches = np.full(painted.shape, self._last)
+        self._patches[painted] = numbers
+
+    def paint(self, wanted: Array, rng: np.random.Generator) -> None:
+        """Paint these pixels of the full canvas."""
+        factor, usable, size = self._factor, self._sample.usable.ravel(), self._painted.shape
+        nudged = self._shifts + self._nudges(rng)[self._patches]
+        wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
+        for band in Box.of(wanted.shape).bands():
+            rows, columns = np.divmod(np.flatnonzero(wanted[band.slices]), band.size[1])
+            down, across = enlarge(wobble, (factor, factor), band.size, band[:2])[:, rows, columns]
+            rows += band.top
+            own, beside = (
+                np.ravel_multi_index((y // factor, x // factor), size, "clip")
+                for y, x in ((rows, columns), (rows + down.astype(int), columns + across.astype(int)))
+            )
+            places = rows * self._sample.atlas.width + columns
+            # Only a cell's own shift is sure to lead to a pixel that may be copied.
+            indices = places + self._shifts.take(own)
+            for cells in (own, beside):
+                better = places + nudged.take(cells)
+                allowed = usable.take(better, mode="clip") & (better >= 0) & (better < len(usable))
+                np.copyto(indices, better, where=allowed & self._painted.take(cells))
+            self._full.source[rows, columns] = indices
+
+    def _nudges(self, rng: np.random.Generator) -> Array:
+        """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""
+        patches, expected, others, shown = self._probes(rng)
+        reach = min(self._factor, NUDGES // 2)
+        steps = np.arange(-reach, reach + 1) * self._factor // reach
+        # Of nudges that fit alike, the least wins.
+        trials = np.array(sorted((steps[:, None] * self._sample.atlas.width + steps).ravel(), key=abs))
+        tones = self._sample.features[0].ravel()
+        visible = self._sample.atlas.stack([source.visible for source in self._sample.sources]).ravel()
+        nudges, settled = np.zeros(self._last + 1, np.int32), np.arange(self._last + 1) == self._last
+        while (ready := settled[others] & ~settled[patches]).any():
+            patch = np.bincount(patches[ready]).argmax()
+            chosen = np.flatnonzero(ready & (patches == patch))[:PROBES]
+            here, there = expected[chosen] + trials[:, None], shown[chosen] + nudges[others[chosen]]
+            known = visible.take(here, mode="clip") & visible.take(there, mode="clip")
+            errors = np.square(tones.take(here, mode="clip") - tones.take(there, mode="clip")) * known
+            errors += errors.sum() / max(known.sum(), 1) * ~known
+            nudges[patch], settled[patch] = trials[errors.sum(1).argmin()], True
+        return nudges
+
+    def _probes(self, rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
+        """Pixels just outside the patches: the patch, what it would copy there, and the same of what does."""
+        cells = np.tile(self._cells, (len(_SIDES), 1))
+        beside = cells + np.repeat(_SIDES, len(self._cells), 0)
+        patches, others = (self._patches[tuple((each % self._painted.shape).T)] for each in (cells, beside))
+        joints = rng.permutation(np.flatnonzero(patches != others).repeat(self._factor))
+        cells, patches, others = cells[joints], patches[joints], others[joints]
+        pixels = beside[joints] * self._factor + rng.integers(self._factor, size=(len(joints), 2))
+        expected = pixels @ self._as_index + self._shifts[tuple(cells.T)]
+        wrapped = pixels % self._full.size
+        copied = wrapped @ self._as_index + self._shifts[tuple((wrapped // self._factor).T)]
+        shown = np.where(others == self._last, self._full.probe(pixels), copied)
+        real = (shown >= 0) & ((wrapped == pixels) | self._full.wraps).all(1)
+        return patches[real], expected[real], others[real], shown[real]

@@ -1,0 +1,141 @@
+"""Quilt a small copy of a canvas, and touch its full size only once, to enlarge the map.
+
+So a large photograph takes little longer than a small one.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.enlargement import Enlargement
+from quiltcore.filters import block_means, blur, enlarge, pad
+from quiltcore.options import Pair
+from quiltcore.sample.atlas import TURNS, Atlas, Crop
+from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import Source
+from quiltcore.search.effort import THOROUGH
+from quiltcore.shape import Shape
+
+MOST_COLOUR_PLANES = 5
+DETAIL_GAIN = 0.5
+DETAIL_RADIUS = 2
+LIGHT_SHARE = 0.5  # of slow changes, which levelling makes up for. The rest still tells sky from sea
+LIGHT_CELL, LIGHT_RADIUS = 8, 4
+
+
+def fitting_factor(wanted: float, canvas: Canvas) -> int:
+    """The largest factor up to `wanted` by which the canvas can shrink, and still wrap."""
+    lengths = [length for length, wraps in zip(canvas.size, canvas.wraps) if wraps]
+    return max(factor for factor in range(1, max(1, int(wanted)) + 1) if not math.gcd(*lengths) % factor)
+
+
+def shrunk_shape(shape: Shape, factor: int) -> Shape:
+    rows, columns = (max(1, round(side / factor)) for side in shape.patch)
+    down, across = (math.ceil(side / factor) for side in shape.overlap)
+    return Shape((rows, columns), (min(down, rows - 1), min(across, columns - 1)))
+
+
+class Miniature:
+    """A sample at 1 / `factor` of its size, for a canvas whose corner lies at `home` in the atlas.
+
+    Shrinking loses the grain, and a squared difference prefers smooth patches anyway. So the features gain
+    two planes: the amount of fine detail, down and across (Newson et al. 2014).
+    """
+
+    def __init__(self, full: Sample, home: Pair, factor: int) -> None:
+        self._full, self.factor = full, factor
+        self._start = home[0] % factor, home[1] % factor  # the canvas's cells must be the sample's
+        part = np.s_[..., self._start[0] :, self._start[1] :]
+        colour = full.planes_for(THOROUGH.variance)[:MOST_COLOUR_PLANES][part]
+        visible = full.atlas.stack([source.visible for source in full.sources])[part]
+        seen = self._shares(visible)
+        tones = np.stack([self._shares(plane * visible) for plane in colour]) / np.maximum(seen, 1e-6)
+        if full.levelled:
+            tones -= LIGHT_SHARE * _slow_light(tones, seen)
+        self._features = np.concatenate([tones, self._detail(colour[0], visible)]) * (seen > 0)
+        picture = full.atlas.stack(full.pictures)[self._start[0] :: factor, self._start[1] :: factor]
+        # A last cell that is cut short has not all of its pixels to give.
+        usable = self._shares(full.usable[part]) > 1 - 0.5 / factor**2
+        self.source = Source(Crop(0, Box.of(seen.shape)), picture, seen > 0, usable)
+        self._home = home[0] // factor, home[1] // factor
+
+    def sample(self, margin: Pair) -> Sample:
+        atlas = Atlas.of([self.source.crop], [TURNS["none"]], margin)
+        features = pad(self._features, (margin[0],) * 2, (margin[1],) * 2)
+        return replace(
+            self._full,
+            sources=[self.source],
+            pictures=[self.source.picture],
+            atlas=atlas,
+            usable=atlas.stack([self.source.usable]),
+            features=features,
+            shares=np.ones(len(features)),
+        )
+
+    def home_in(self, atlas: Atlas) -> Pair:
+        return self._home[0] + atlas.margin[0], self._home[1] + atlas.margin[1]
+
+    def canvas(self, full: Canvas, atlas: Atlas) -> Canvas:
+        """The small copy of a canvas that holds nothing yet but the sample's own pixels, in their places."""
+        assert full.fixed is not None
+        opened = self._shares(full.source == OPEN) > 0
+        source = atlas.indices(opened.shape, *self.home_in(atlas))
+        source[self._shares(full.source >= 0) == 0] = VOID
+        source[opened] = OPEN
+        return Canvas(
+            source, full.wraps, self._shares(~full.fixed) == 0, full.corner, (self.factor, full.size)
+        )
+
+    def in_full_atlas(self, cells: Array, atlas: Atlas) -> Array:
+        """The first pixel of each (row, column) of a small atlas."""
+        return (cells - atlas.margin) * self.factor + self._start
+
+    def enlarge(self, small: Canvas, atlas: Atlas, full: Canvas, rng: np.random.Generator) -> None:
+        """Paint the `full` canvas as the `small` one is painted."""
+        assert full.fixed is not None and small.fixed is not None
+        painted = ~small.fixed
+        origins = self.in_full_atlas(np.stack(np.divmod(small.source[painted], atlas.width), 1), atlas)
+        if self.factor == 1:
+            full.source[painted] = origins @ (self._full.atlas.width, 1)
+        else:
+            Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng)
+
+    def _shares(self, plane: Array) -> Array:
+        """The mean of each cell. What lies beyond the plane counts as 0."""
+        factor = self.factor
+        rows = plane[::factor].astype(np.float32)
+        for row in range(1, factor):
+            part = plane[row::factor]
+            rows[: len(part)] += part
+        cells = rows[:, ::factor].copy()
+        for column in range(1, factor):
+            part = rows[:, column::factor]
+            cells[:, : part.shape[1]] += part
+        return cells / np.float32(factor**2)
+
+    def _detail(self, plane: Array, visible: Array) -> Array:
+        """The mean root of the steps between pixels, which tells a grain from one sharp edge."""
+        amounts = []
+        for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+            steps, both = np.zeros(plane.shape, np.float32), np.zeros(plane.shape, bool)
+            both[before] = visible[after] & visible[before]
+            steps[before] = np.sqrt(np.abs(plane[after] - plane[before]))
+            weights = self._shares(both)
+            amounts.append(
+                blur(self._shares(steps * both) / np.maximum(weights, 1e-6), DETAIL_RADIUS, weights, 1)
+            )
+        usual = float((sum(amounts) * weights).sum() / max(2 * weights.sum(), 1e-6))
+        return DETAIL_GAIN * usual * (np.stack(amounts) - usual)
+
+
+def _slow_light(tones: Array, seen: Array) -> Array:
+    cell = (LIGHT_CELL, LIGHT_CELL)
+    weights = block_means(seen, cell)
+    light = blur(block_means(tones * seen, cell) / np.maximum(weights, 1e-6), LIGHT_RADIUS, weights)
+    return enlarge(light, cell, (seen.shape[0], seen.shape[1]))
