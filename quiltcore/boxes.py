@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -60,25 +60,3 @@ class Box(NamedTuple):
             Box(top, self.left, min(top + rows, self.bottom), self.right)
             for top in range(self.top, self.bottom, rows)
         ]
-
-
-def clusters(mask: Array, gap: int) -> list[Box]:
-    """Boxes that together hold every True pixel, with at least `gap` clear rows or columns between them."""
-    found: list[Box] = []
-    pending = [Box.around(mask)]
-    while pending:
-        box = pending.pop()
-        part: Any = mask[box.slices]
-        rows, columns = _runs(part.any(1), gap), _runs(part.any(0), gap)
-        if len(rows) > 1:
-            parts = [Box(start, 0, stop, box.size[1]) for start, stop in rows]
-        else:
-            parts = [Box(rows[0][0], start, rows[0][1], stop) for start, stop in columns]
-        (pending if len(parts) > 1 else found).extend(part.moved(box.top, box.left) for part in parts)
-    return found
-
-
-def _runs(line: Array, gap: int) -> list[tuple[int, int]]:
-    places = np.flatnonzero(line)
-    runs = np.split(places, np.flatnonzero(np.diff(places) > gap) + 1)
-    return [(int(run[0]), int(run[-1]) + 1) for run in runs]

@@ -114,8 +114,8 @@ class Quilt:
         wanted = part_of(self.shape, box)
         seams = np.zeros(wanted.size, bool)
         for piece in self._pieces:
-            for band in [] if (piece.box & wanted).empty else (piece.box & wanted).bands():
-                seams[band.within(wanted).slices] |= piece.seams(band.within(piece.box))
+            for band, here in piece.bands(wanted):
+                seams[band.within(wanted).slices] |= piece.seams(here)
         return seams
 
     def painted_in(self, box: Sequence[int] | None = None) -> Array:
@@ -126,9 +126,9 @@ class Quilt:
         wanted = part_of(self.shape, box)
         painted = np.zeros(wanted.size, bool)
         for piece in self._pieces:
-            if not (part := piece.box & wanted).empty:
-                own = piece.painted(part.within(piece.box))
-                painted[part.within(wanted).slices] |= True if own is None else own
+            for band, here in piece.bands(wanted):
+                own = piece.painted(here)
+                painted[band.within(wanted).slices] |= True if own is None else own
         return painted
 
     def render(self, other: Any, *, box: Sequence[int] | None = None, **how: Any) -> Array:
@@ -207,13 +207,9 @@ class Quilt:
             origins[0] = self._backdrop
             origins[1], origins[2] = np.indices(self.shape, sparse=True)
         for piece in self._pieces:
-            for band in Box.of(piece.box.size).bands():
-                painted = piece.painted(band)
-                found = piece.atlas.locate(piece.canvas.source[band.slices].clip(0))
+            for band, here in piece.bands(Box.of(self.shape)):
+                painted = piece.painted(here)
+                found = piece.atlas.locate(piece.canvas.source[here.slices].clip(0))
                 for layer, values in zip(origins, found):
-                    np.copyto(
-                        layer[piece.box.slices][band.slices],
-                        values,
-                        where=True if painted is None else painted,
-                    )
+                    np.copyto(layer[band.slices], values, where=True if painted is None else painted)
         return origins

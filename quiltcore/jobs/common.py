@@ -106,7 +106,7 @@ def smallest_side(sources: Sequence[Source]) -> Array:
     return np.min([size_of(source.usable) for source in sources], 0)
 
 
-def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None, keeps_light: bool = False) -> Piece:
+def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None) -> Piece:
     visible, evenings = zip(*((source.visible, source.evening) for source in sample.sources))
-    box = box or Box.of(canvas.size)
-    return Piece(box, canvas, sample.atlas, sample.usable, visible, evenings, keeps_light, sample.levelled)
+    parts = [(box or Box.of(canvas.size), (0, 0))]
+    return Piece(parts, canvas, sample.atlas, sample.usable, visible, evenings, sample.levelled)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,22 +10,28 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
+from quiltcore.options import Pair
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.light import Evening
 
 
 @dataclass(frozen=True)
 class Piece:
-    """A fill has a piece for each cluster of holes; every other job has one."""
+    """A fill has a piece for each hole, or for many specks; every other job has one."""
 
-    box: Box  # in the result
+    parts: Sequence[tuple[Box, Pair]]  # each box that it covers in the result, and its corner on the canvas
     canvas: Canvas
     atlas: Atlas
     usable: Array  # in the atlas
     visible: Sequence[Array]  # for each of the atlas's crops
     evenings: Sequence[Evening | None]  # likewise
-    keeps_light: bool = False  # the first crop is the picture around, whose light the new pixels take on
     levelled: bool = False
+
+    def bands(self, wanted: Box) -> Iterator[tuple[Box, Box]]:
+        """What it covers of a box in the result, a few rows at a time: there, and on the canvas."""
+        for box, corner in self.parts:
+            for band in [] if (box & wanted).empty else (box & wanted).bands():
+                yield band, band.within(box).moved(*corner)
 
     def painted(self, box: Box) -> Array | None:
         """Which pixels of a box on the canvas were painted, or None for all."""

@@ -63,15 +63,10 @@ class Renderer:
         check_memory(int(np.prod(shape)) * dtype.itemsize)
         result = np.zeros(shape, dtype) if self._backdrop is None else self._backdrop[box.slices].copy()
 
-        def paint(painter: _Painter, band: Box) -> None:
-            painter.paint(band, with_channels(result)[band.within(box).slices])
+        def paint(painter: _Painter, band: Box, here: Box) -> None:
+            painter.paint(band, here, with_channels(result)[band.within(box).slices])
 
-        work = [
-            (painter, band)
-            for painter in self._painters
-            if not (painter.piece.box & box).empty
-            for band in (painter.piece.box & box).bands()
-        ]
+        work = [(painter, *band) for painter in self._painters for band in painter.piece.bands(box)]
         with ThreadPoolExecutor(self._workers) as pool:
             list((pool.map if len(work) > 2 else map)(paint, *zip(*work)) if work else ())
         return result
@@ -100,13 +95,10 @@ class _Painter:
                 normals_after(crop.warp, pixels, finish.normal_map, finish.exact) if crop.warp else pixels
                 for crop, pixels in zip(piece.atlas.crops, crops)
             ]
-        self._local_light = None
         for number, evening in enumerate(piece.evenings if finish.relight else ()):
             if evening:
                 light = Light.of(crops[number], piece.visible[number], evening, finish.alpha)
                 crops[number] = light.taken_from(crops[number], finish.alpha)
-                if piece.keeps_light and not number:
-                    self._local_light = light.within(piece.box.within(piece.atlas.crops[0].box)).inverse()
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)
@@ -116,10 +108,11 @@ class _Painter:
             Levelling(piece, self._pixels, finish.alpha) if finish.level and piece.levelled else None
         )
 
-    def paint(self, band: Box, result: Array) -> None:
-        piece, finish, here = self.piece, self._finish, band.within(self.piece.box)
+    def paint(self, band: Box, here: Box, result: Array) -> None:
+        """The `band` of the result lies `here` on the canvas."""
+        piece, finish = self.piece, self._finish
         painted = piece.painted(here)
-        if painted is None and finish.only_copies and not (self._local_light or self._levelling):
+        if painted is None and finish.only_copies and not self._levelling:
             self._pixels.take(piece.canvas.source[here.slices], 0, result, "clip")
             return
         if finish.blend or finish.smooth:
@@ -128,8 +121,6 @@ class _Painter:
             image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
         if self._levelling:
             self._levelling.apply(image, here)
-        if self._local_light is not None:
-            image = self._local_light.within(here).apply(image, finish.alpha)
         if finish.shading is not None:
             shade(image, finish.shading[band.slices], self._white, finish.alpha)
         if finish.fades_with_backdrop and has_alpha(result, finish.alpha):

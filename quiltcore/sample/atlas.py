@@ -124,7 +124,8 @@ class Atlas:
         rows, columns = np.divmod(index, self.width)
         numbers = np.searchsorted([page.box.top for page in self.pages], rows, "right") - 1
         which = np.empty(index.shape, np.int32)
-        for number, page in enumerate(self.pages):
+        for number in np.flatnonzero(np.bincount(numbers.ravel() + 1)[1:]):
+            page = self.pages[number]
             here = numbers == number
             crop = self.crops[page.crop]
             down, across = rows[here] - page.box.top, columns[here] - page.box.left

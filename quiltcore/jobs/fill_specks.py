@@ -1,0 +1,102 @@
+"""Fill many specks at once. Their surroundings are the pages of one atlas, and each takes a single patch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.layout import Layout
+from quiltcore.engine.matcher import MatchSpec
+from quiltcore.engine.quilter import Laid, Quilter
+from quiltcore.jobs.common import piece_of
+from quiltcore.jobs.fill_mask import Hole
+from quiltcore.jobs.fill_scene import Scene
+from quiltcore.jobs.sizing import check_shape
+from quiltcore.render.piece import Piece
+from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import Source, fits
+from quiltcore.search.effort import CAREFUL, Effort
+from quiltcore.shape import Shape
+
+RING = 4  # around a speck, that its patch must match
+SIDES = (16, 24, 36, 54, 80)  # of patches
+MANY = 1 / 4  # for each pixel of the side. Fewer specks are worth filling one by one
+ATLAS_PIXELS = 1 << 21
+_BLANK_ROW = ((0, 0), (0, 1), (0, 0))
+EFFORT = Effort(variance=0.99, area=0, cells=32, shortlist=6, finalists=3, contenders=1)
+
+
+class SpeckFiller:
+    """Specks that take patches of one size, each with its surroundings."""
+
+    def __init__(self, scene: Scene, specks: Sequence[tuple[Hole, Source]], side: int) -> None:
+        self._scene, self.shape = scene, Shape((side, side), (RING, RING))
+        self._specks, self._surroundings = zip(*specks)
+        self.area = sum(speck.area for speck in self._specks)
+
+    def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
+        run, patch = self._scene.run, self.shape.patch
+        run.begin(share_of_job)
+        sample = self._scene.prepared(self._surroundings, self._specks[0].box)
+        canvas, windows, wave = self._lay_out(sample)
+        # A patch scans its own page and one more, or else a fair part of the samples.
+        effort, home = (CAREFUL._replace(contenders=1), None) if self._scene.samples else (EFFORT, (0, 0))
+        spec = MatchSpec(effort, hard_border=True, home=home, watched=False)
+        opened = canvas.read(wave, patch) == OPEN
+        laid = Quilter(run, sample, canvas, self.shape, spec).lay(Layout(self.shape, [wave]))
+
+        # The piece keeps only the windows, one under the other, with a blank row after each.
+        source = np.pad(canvas.read(wave, patch), _BLANK_ROW, constant_values=VOID)
+        kept = Canvas(np.concatenate(source), fixed=~np.concatenate(np.pad(opened, _BLANK_ROW)))
+        parts = [(window, (number * source.shape[1], 0)) for number, window in enumerate(windows)]
+        return replace(piece_of(sample, kept), parts=parts), laid
+
+    def _lay_out(self, sample: Sample) -> tuple[Canvas, list[Box], Array]:
+        """The atlas itself as a canvas, and where each patch lies: in the picture, and on that canvas."""
+        atlas, side = sample.atlas, self.shape.patch[0]
+        visible = atlas.stack([source.visible for source in sample.sources])
+        source = np.where(visible, atlas.indices(atlas.size), np.int32(VOID))
+        corners = {page.crop: page.box[:2] for page in reversed(atlas.pages)}
+        windows, places = [], []
+        for number, (box, mask) in enumerate(self._specks):
+            crop = atlas.crops[number].box
+            source[box.within(crop).moved(*corners[number]).slices][mask] = OPEN
+            top, left = (
+                min(max((box[axis] + box[axis + 2] - side) // 2, crop[axis]), crop[axis + 2] - side)
+                for axis in (0, 1)
+            )
+            windows.append(Box.of(self.shape.patch).moved(top, left))
+            places.append(windows[-1].within(crop).moved(*corners[number])[:2])
+        return Canvas(source, fixed=source != OPEN), windows, np.array(places)
+
+
+def gather_specks(scene: Scene, holes: Sequence[Hole]) -> tuple[list[SpeckFiller], list[Hole]]:
+    """Fillers for those of the holes that are specks among many, and the other holes."""
+    settings = scene.run.settings
+    if settings.method == "pixel" or settings.search == "exact":
+        return [], list(holes)
+    check_shape(settings, scene.samples)
+    by_side: dict[int, list[Hole]] = {}
+    for hole in holes:
+        side = next((side for side in SIDES if side >= max(hole.box.size) + 2 * RING), 0)
+        by_side.setdefault(0 if any(scene.wraps_at(hole.box)) else side, []).append(hole)
+    fillers, others = [], by_side.pop(0, [])
+    for side, alike in by_side.items():
+        if len(alike) <= MANY * side or not all(fits(each.usable, (side, side)) for each in scene.samples):
+            others += alike
+            continue
+        specks, margin = [], side if scene.samples else min(side + RING, scene.reach or 2 * side)
+        for hole in alike:
+            around = scene.surroundings(hole.box.grown(margin) & scene.box)
+            if min(around.usable.shape) >= side and (scene.samples or fits(around.usable, (side, side))):
+                specks.append((hole, around))
+            else:
+                others.append(hole)
+        count = ATLAS_PIXELS // (3 * side) ** 2
+        fillers += [SpeckFiller(scene, specks[at : at + count], side) for at in range(0, len(specks), count)]
+    return fillers, others

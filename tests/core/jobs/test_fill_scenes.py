@@ -1,0 +1,168 @@
+"""A fill follows the scene around it, whatever the shape of the hole."""
+
+import numpy as np
+import pytest
+
+from quiltcore import Memo, QuiltError, fill
+from quiltcore.filters import spread
+from quiltcore.jobs import fill_scene
+from tests.core.textures import bricks, clouds, disc, noise, with_alpha
+
+SIZE = (240, 320)
+ROWS, COLUMNS = np.indices(SIZE)
+HORIZON = 150
+
+
+def landscape(zoom=1):
+    """A smooth sky that pales toward rough ground."""
+    rows = np.indices((SIZE[0] * zoom, SIZE[1] * zoom, 1))[0] / zoom
+    grain = np.random.default_rng(0).normal(size=(*rows.shape[:2], 3))
+    sky, ground = [70, 120, 200] + rows * [0.6, 0.45, 0.2] + grain, [70, 100, 50] + 15 * grain[..., :1]
+    return np.where(rows >= HORIZON, ground, sky).clip(0, 255).astype(np.uint8)
+
+
+def filled(picture, hole, **options):
+    return fill(np.where(hole[..., None], 0, picture).astype(picture.dtype), hole, seed=1, **options).image
+
+
+def error(image, truth):
+    return np.abs(image.astype(float) - truth).max(-1)
+
+
+HOLES = {
+    "figure": (abs(ROWS - 130) < 60) & (abs(COLUMNS - 160) < 35),
+    "wires": np.any([abs(ROWS - top - 0.1 * COLUMNS) < 2.5 for top in (20, 50, 80)], 0),
+    "corner": ROWS + 3 * COLUMNS < 200,
+    "edge": COLUMNS > 270,
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"light": "auto"}, {"even_light": 1}, {"flips": "both"}])
+@pytest.mark.parametrize("name", HOLES)
+def test_sky_stays_sky_and_ground_stays_ground(name, options):
+    picture, hole = landscape(), HOLES[name]
+    image = filled(picture, hole, **options)
+    assert ((image[..., 2] > 150) != (ROWS < HORIZON))[hole].mean() < 0.01
+    assert np.median(error(image, picture)[hole & (ROWS < HORIZON)]) < 6
+    if (ground := hole & (ROWS > HORIZON + 4)).any():
+        assert image[ground][:, 1].std() == pytest.approx(15, rel=0.2)
+
+
+def test_a_horizon_runs_on_to_the_pixel_in_a_large_photograph():
+    picture, hole = landscape(4), HOLES["figure"].repeat(4, 0).repeat(4, 1)
+    heights = (filled(picture, hole)[..., 2] > 150).sum(0)
+    assert np.quantile(np.abs(heights - 4 * HORIZON), 0.9) <= 1
+
+
+def test_a_fine_pattern_stays_in_step_in_a_hole_that_is_filled_in_miniature():
+    weave = np.tile(noise((7, 5, 3)) // 2, (60, 84, 1)) + noise((420, 420, 3)) // 32
+    hole = disc((420, 420), 90)
+    assert (error(filled(weave, hole), weave)[hole] < 8).mean() > 0.97
+
+
+def test_a_rail_runs_through():
+    picture, rail = clouds(SIZE, radius=1) // 4 + landscape() // 2, abs(ROWS - 100 - 0.05 * COLUMNS) < 4
+    picture[rail] = 240
+    hole = HOLES["figure"]
+    assert (filled(picture, hole)[hole & rail].min(1) > 200).mean() > 0.8
+
+
+@pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
+def test_levelling_hides_the_outline_where_no_patch_has_the_right_tone(convert):
+    glow = 200 - np.hypot(ROWS - 120, COLUMNS - 160)[..., None] / 2 + noise((*SIZE, 3)) / 100
+    picture, hole = convert(glow.astype(np.uint8)), disc(SIZE, 50)
+    kept, levelled = (filled(picture, hole, light=each) for each in ("keep", "auto"))
+    rim = hole & spread(~hole, (2, 2))
+    assert levelled.dtype == picture.dtype
+    assert error(levelled, picture)[rim].mean() < 0.6 * error(kept, picture)[rim].mean()
+    np.testing.assert_array_equal(levelled[~hole], picture[~hole])
+
+
+def test_a_dark_neighbour_that_the_mask_clips_does_not_bleed_in():
+    picture, hole = 180 + noise((*SIZE, 3)) // 32, disc(SIZE, 50)
+    picture[disc(SIZE, 22, (52, 160))] = 10
+    elsewhere = ~disc(SIZE, 30, (52, 160))
+    image = filled(with_alpha(picture, np.ones(SIZE, bool)), hole, light="auto", sample_mask=elsewhere)
+    assert image[hole & ~spread(~hole, (5, 5))].min() > 165
+
+
+@pytest.mark.parametrize("options", [{"light": "auto"}, {"even_light": 1}])
+def test_a_sample_takes_on_the_light_around_the_hole(options):
+    picture, hole = landscape(), disc(SIZE, 40, (70, 160))
+    image = filled(picture, hole, sample=90 + noise((80, 80, 3)) // 32, **options)
+    assert error(image, picture)[hole].mean() < 12
+
+
+@pytest.mark.parametrize(("tile", "shift"), [("both", (60, 64)), ("horizontal", (0, 64))])
+@pytest.mark.parametrize("radius", [8, 36])
+def test_a_tile_still_tiles(tile, shift, radius):
+    waves = np.cos(np.pi * np.indices((120, 128)).T / (15, 16)).sum(-1).T[..., None]
+    picture = (128 + 50 * waves + noise((120, 128, 1)) / 50).astype(np.uint8)
+    hole = np.roll(disc((120, 128), radius), shift, (0, 1))
+    image = filled(picture, hole, tile=tile, light="auto").astype(int)
+    joint = np.abs(image[:, 0] - image[:, -1])[hole[:, 0]].mean()
+    assert joint < 1.5 * np.abs(np.diff(picture.astype(int), axis=1)).mean()
+
+
+def dusty():
+    picture, hole = landscape(3), np.zeros((720, 960), bool)
+    for row, column in np.ndindex(8, 11):
+        hole[95 * row : 95 * row + 4 + column, 95 * column : 95 * column + 6] = True
+    return picture, hole
+
+
+@pytest.mark.parametrize("options", [{}, {"flips": "all"}, {"light": "auto"}, {"blend": 2}])
+def test_specks_are_filled_from_beside_them(options):
+    picture, hole = dusty()
+    quilt = fill(picture * ~hole[..., None], hole, seed=1, **options)
+    sky = hole & (np.indices(hole.shape)[0] < 3 * HORIZON)
+    assert np.quantile(error(quilt.image, picture)[sky], 0.98) < 8
+    np.testing.assert_array_equal(quilt.image[~hole], picture[~hole])
+    np.testing.assert_array_equal(quilt.render(picture, retouch=False), picture[quilt.source])
+    np.testing.assert_array_equal(quilt.painted_in(), hole)
+    assert not hole[quilt.source].any() and not (quilt.seams & ~spread(hole, (1, 1))).any()
+    part = quilt.render(picture, relight=True, box=(97, 98, 300, 400))
+    np.testing.assert_array_equal(part, quilt.image[97:300, 98:400])
+
+
+@pytest.fixture
+def preparations(monkeypatch):
+    calls, prepare = [], fill_scene.prepare
+    monkeypatch.setattr(fill_scene, "prepare", lambda *given: calls.append(given) or prepare(*given))
+    return calls
+
+
+def test_a_sample_is_not_prepared_again_for_each_speck(preparations):
+    picture, hole = dusty()
+    np.testing.assert_array_equal(fill(picture, hole, sample=clouds()).which, hole)
+    assert len(preparations) == 2  # there are two sizes of speck
+
+
+def test_a_memo_spares_work_and_changes_nothing(preparations):
+    picture, hole, memo = landscape(), HOLES["figure"], Memo()
+    for options in ({"seed": 1}, {"seed": 2}, {"seed": 2, "reach": 60}, {"seed": 2, "light": "auto"}):
+        recalled = fill(picture, hole, memo=memo, **options)
+        np.testing.assert_array_equal(recalled.image, fill(picture, hole, **options).image)
+    assert len(preparations) == 4 + 3
+
+
+def test_further_maps_are_matched_too():
+    wall, hole = bricks((150, 190)), disc((150, 190), 25)
+    quilt = fill(noise((150, 190)) // 64, hole, maps=[wall * ~hole], seed=1)
+    assert ((quilt.render(wall) > 200) == (wall > 200))[hole].mean() > 0.95
+
+
+def test_a_watcher_sees_the_hole_at_its_place_and_size():
+    picture, hole, sketches = landscape(), HOLES["figure"], []
+    fill(picture, hole, seed=1, watch=lambda sketch: sketches.append(sketch(2)))
+    box, pixels, painted = sketches[-1]
+    inside = hole[box.slices][::2, ::2]
+    assert painted[inside].all() and sketches[0].painted.sum() < painted.sum()
+    assert np.median(error(pixels, picture[box.slices][::2, ::2])[inside]) < 12
+
+
+def test_reach_bounds_where_patches_come_from():
+    hole = disc(SIZE, 15)
+    assert spread(hole, (45, 45))[fill(clouds(SIZE), hole, reach=30).source][hole].all()
+    with pytest.raises(QuiltError, match="reach cannot be 0"):
+        fill(clouds(SIZE), hole, reach=0)
