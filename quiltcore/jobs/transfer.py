@@ -21,13 +21,13 @@ from quiltcore.boxes import Box
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
-from quiltcore.jobs.photographs import MATCHING, corrected
+from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer_guides import guides
 from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
 from quiltcore.jobs.transfer_passes import Level, draw
 from quiltcore.jobs.transfer_plan import plan, plan_by_numbers
-from quiltcore.jobs.transfer_scale import fitting_scale, scale_by_numbers
+from quiltcore.jobs.transfer_scale import fitting_scale
 from quiltcore.jobs.transfer_shade import Shade, Shader
 from quiltcore.jobs.transfer_tones import Tonality
 from quiltcore.keywords import TransferOptions, listing_options
@@ -92,9 +92,11 @@ def transfer(
         else:
             # `levelled` is automatic light, for all but pixel art.
             if settings.shade or (prepared.levelled and options.get("shade") is None):
-                shader = Shader(_tonality(run, prepared, colour=False), target[box.slices], region, alpha)
+                shader = Shader(
+                    _tonality(run, prepared, scale, colour=False), target[box.slices], region, alpha
+                )
                 shade = shader.given(settings.shade) if settings.shade else shader.needed()
-            tonality = _tonality(run, prepared, colour=settings.match == "color")
+            tonality = _tonality(run, prepared, scale, colour=settings.match == "color")
             passes = plan(settings, prepared, region.size, tonality, shade)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
@@ -130,12 +132,12 @@ def _region(target: Array, mask: Any, cut_out: bool) -> Array:
 def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, size: Pair, by_numbers: bool) -> float:
     if not isinstance(run.settings.scale, str):
         return run.settings.scale
-    choose = scale_by_numbers if by_numbers else fitting_scale
-    return run.recall(
-        "scale",
-        ["transparency"],
-        lambda: choose(sources_of(run, samples, sample_mask), size[0] * size[1], run.alpha),
-    )
+
+    def measure() -> float:
+        sources = sources_of(run, samples, sample_mask)
+        return fitting_scale(sources, size[0] * size[1], run.settings, run.alpha, by_numbers)
+
+    return run.recall("scale", CORRECTING, measure, by_numbers, bool(run.settings.shade))
 
 
 def _prepared(
@@ -148,10 +150,10 @@ def _prepared(
             sources = [corrected(run, source) for source in sources]
         return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha)
 
-    prepared = run.recall("transfer's sample", MATCHING, measure, by_numbers)
+    prepared = run.recall("transfer's sample", MATCHING, measure, scale, by_numbers)
     check_shape(run.settings, prepared.sources)
     return prepared
 
 
-def _tonality(run: Run, sample: Sample, colour: bool) -> Tonality:
-    return run.recall(("tonality", colour), MATCHING, lambda: Tonality.of(sample, run.alpha, colour))
+def _tonality(run: Run, sample: Sample, scale: float, colour: bool) -> Tonality:
+    return run.recall(("tonality", colour), MATCHING, lambda: Tonality.of(sample, run.alpha, colour), scale)

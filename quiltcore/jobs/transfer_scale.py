@@ -7,45 +7,51 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.filters import halve, slide
+from quiltcore.arrays import Array
+from quiltcore.filters import halve, pad, slide
 from quiltcore.jobs.transfer_tones import unit_channels
+from quiltcore.options import Settings
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
 
 COARSEST, FINEST = 1 / 130, 1 / 500  # the grain, as a share of the target's side
-LEAST_GRAIN = 2.5  # in pixels
-ROOM, LEAST_SIDE = 1 / 8, 64  # the sample keeps this share of the target's side, and this many pixels
-USUAL_CONTRAST = 0.06
+LEAST_GRAIN = 4  # pixels
+UNSHADED = 1.5  # with no shade, the grain's own light and dark must draw, so it is this much larger
+ROOM, LEAST_BREADTH, PATCHES = 1 / 8, 64, 2  # the sample keeps: of the target's side, pixels, given patches
 MOST = 2  # any larger, and the sample is a blur
+LAYOUTS = 2  # a painted photo is at most this many times its layout's side
 CLOSE = 1.2  # a factor nearer to 1 is not worth the sharpness that it costs
-SURVEY_SIDE = 600
-FEWEST_CELLS = 10  # across the sample. What is larger may be its light
+USUAL_CONTRAST = 0.06
+SURVEY_SIDE = 1200
+FEWEST_CELLS, FINE_OCTAVES = 10, 5  # beyond the fine octaves, what spans more of the sample may be its light
 
 
-def fitting_scale(sources: Sequence[Source], area: int, alpha: bool | None) -> float:
-    """The factor for a target of `area` pixels. Pixel art stays as it is."""
-    side, grain = math.sqrt(area), max(_grain_size(source, alpha) for source in sources)
-    if not grain or _pixel_art(sources, alpha):
+def fitting_scale(
+    sources: Sequence[Source], area: int, settings: Settings, alpha: bool | None, by_numbers: bool
+) -> float:
+    """The factor for a target of `area` pixels, to two figures. Pixel art stays as it is."""
+    if any(has_few_colours(source.picture, source.visible, alpha) for source in sources):
         return 1.0
-    smallest = min(math.sqrt(np.count_nonzero(source.usable)) for source in sources)
-    shrunk = max(max(COARSEST * side, LEAST_GRAIN) / grain, max(ROOM * side, LEAST_SIDE) / smallest)
-    enlarged = min(FINEST * side / grain, MOST, side / smallest)
-    return _rounded(shrunk if shrunk < 1 / CLOSE else enlarged if enlarged > CLOSE else 1)
+    side, breadth = math.sqrt(area), min(_breadth(source.usable) for source in sources)
+    if by_numbers:
+        # The things in a photo are wanted at their size, unless the layout is far too small to hold them.
+        lowest, highest = 0.0, LAYOUTS * side / breadth
+    elif grain := max(_grain_size(source, alpha) for source in sources):
+        lowest, highest = FINEST * side / grain, max(COARSEST * side, LEAST_GRAIN) / grain
+        highest *= 1 if settings.shade or settings.light == "auto" else UNSHADED
+    else:
+        return 1.0
+    room = max(ROOM * side, LEAST_BREADTH, PATCHES * max(settings.patch or settings.overlap or [0]))
+    shrunk = max(highest, room / breadth, 0.01)
+    enlarged = min(lowest, MOST, side / breadth) if breadth >= LEAST_BREADTH else 1
+    return float(f"{shrunk if shrunk < 1 / CLOSE else enlarged if enlarged > CLOSE else 1:.2g}")
 
 
-def scale_by_numbers(sources: Sequence[Source], area: int, alpha: bool | None) -> float:
-    """The factor for a painted layout of `area` pixels, which could not hold a far larger photo's things."""
-    factor = math.sqrt(area / min(source.usable.size for source in sources)) * MOST
-    return _rounded(factor) if factor < 1 / CLOSE and not _pixel_art(sources, alpha) else 1.0
-
-
-def _pixel_art(sources: Sequence[Source], alpha: bool | None) -> bool:
-    return any(has_few_colours(source.picture, source.visible, alpha) for source in sources)
-
-
-def _rounded(factor: float) -> float:
-    """To be read in a dialog, and typed again."""
-    return max(float(f"{factor:.2g}"), 0.01)
+def _breadth(usable: Array) -> float:
+    """A square's side, and about twice a strip's width."""
+    framed = pad(usable, (1, 1), (1, 1))
+    outline = np.count_nonzero(framed[1:] != framed[:-1]) + np.count_nonzero(framed[:, 1:] != framed[:, :-1])
+    return float(4 * np.count_nonzero(usable) / outline)
 
 
 def _grain_size(source: Source, alpha: bool | None) -> float:
@@ -53,11 +59,11 @@ def _grain_size(source: Source, alpha: bool | None) -> float:
 
     Each octave counts by its contrast and its size: from afar, the eye sees a tartan and not its threads.
     """
-    skip = math.ceil(math.sqrt(source.visible.size) / (2 * SURVEY_SIDE))
+    skip = math.ceil(math.sqrt(source.visible.size) / SURVEY_SIDE)
     visible = source.visible[::skip, ::skip]
     planes = unit_channels(source.picture[::skip, ::skip], alpha)
-    energies = []
-    while min(visible.shape) >= FEWEST_CELLS:
+    energies: list[float] = []
+    while min(visible.shape) >= (FEWEST_CELLS if len(energies) >= FINE_OCTAVES else 5):
         # A second difference is blind to a slope of light.
         around = planes[:, :-2, 1:-1] + planes[:, 2:, 1:-1] + planes[:, 1:-1, :-2] + planes[:, 1:-1, 2:]
         detail = np.square(planes[:, 1:-1, 1:-1] - around / 4).mean(0)

@@ -28,6 +28,8 @@ HAIRS_ACROSS = 500  # the radius of the target's own grain, which would hide the
 # A picture can be read once its contrast is this much, and that much of the grain's more.
 LEGIBLE, OVER_GRAIN = 0.07, 0.85
 USUAL_CONTRAST = 0.17  # more comes from broad areas of black and white, and does not help to read a face
+# A coarse grain with this range of contrast, or more, hides the shade: the patches must go on drawing.
+HIDING = (0.08, 0.15)
 SLIGHT = 0.1  # less shade is not worth new pixel values
 
 
@@ -56,7 +58,8 @@ class Shader:
 
     def given(self, amount: float) -> Shade:
         shaded, quilted = (amount * self._contrast) ** 2, ((1 - amount) * self._tonality.contrast) ** 2
-        return Shade(amount, shaded / max(shaded + quilted, 1e-12))
+        hiding = self._tonality.spread(max(1, self._side / GRAINS_ACROSS))
+        return Shade(amount, shaded / max(shaded + quilted, 1e-12) * float(np.interp(hiding, HIDING, (1, 0))))
 
     def gains(self, sample: Sample, source: Array, amount: float) -> Array:
         """What moves the broad tones of a finished map toward the target's, and leaves it its grain."""
@@ -65,7 +68,19 @@ class Shader:
         drawn = (brightness / np.float32(self._tonality.white)).clip(0, 1).take(source, mode="clip")
         radius = max(1, round(self._side / GRAINS_ACROSS))
         broad = soften(drawn, radius, self._region & shown).clip(0.01, 0.99)
-        return gains_between(broad, broad + np.float32(amount) * (self._wanted - broad)).clip(0, MOST_GAIN)
+        return gains_between(broad, broad + np.float32(amount) * (self._at_least(broad) - broad)).clip(
+            0, MOST_GAIN
+        )
+
+    def _at_least(self, drawn: Array) -> Array:
+        """The wanted tones, with no less contrast than the patches have already `drawn` them in."""
+        wanted, drawn = (survey([each[None]], [self._region])[0] for each in (self._wanted, drawn))
+        slope = float(((wanted - wanted.mean()) * drawn).mean()) / max(float(wanted.var()), 1e-6)
+        if slope <= 1:
+            return self._wanted
+        return (drawn.mean() + np.float32(slope) * (self._wanted - wanted.mean())).clip(
+            DARKEST / 2, (1 + LIGHTEST) / 2
+        )
 
 
 def _stretched(brightness: Array, seen: Array, mean: float) -> Array:

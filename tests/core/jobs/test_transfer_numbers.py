@@ -86,3 +86,24 @@ def test_unpainted_parts_within_a_mask_are_opaque():
 def test_a_guide_that_does_not_fit_is_refused(guide, complaint):
     with pytest.raises(QuiltError, match=complaint):
         transfer(SAMPLE, PAINTS[LAYOUT], sample_guide=guide)
+
+
+def test_a_paint_that_covers_one_spot_of_a_large_photo_is_found():
+    regions = np.where(disc((600, 600), 30, (500, 90)), 0, 1)
+    layout = np.where(disc((100, 100), 30), 0, 1)
+    quilt = transfer(noise((600, 600)), painted(layout), sample_guide=painted(regions), passes=1, seed=1)
+    assert agreement(quilt, regions, layout) > 0.85
+
+
+def test_a_guide_is_scaled_with_its_photo():
+    sample, regions = (each.repeat(4, 0).repeat(4, 1) for each in (SAMPLE, REGIONS))
+    quilt = transfer(
+        sample, painted(LAYOUT), sample_guide=painted(regions), scale="auto", light="auto", seed=1
+    )
+    assert quilt.stats.scale < 0.5 and quilt.stats.shade == 0
+    assert agreement(quilt, regions) > 0.85
+
+
+def test_a_guide_of_one_paint_gives_plain_texture():
+    quilt = transfer(SAMPLE, painted(LAYOUT)[:60, :60], sample_guide=painted(0 * REGIONS), seed=1)
+    assert quilt.image.std() > 0.9 * SAMPLE.std()
