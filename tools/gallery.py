@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from benchmarks.photos import photo
 from quiltcore import Quilt, fill, make_tileable, synthesize, transfer
@@ -74,6 +74,34 @@ def jobs() -> Iterator[tuple[str, list[Row]]]:
     )
 
 
+def transfers() -> Iterator[tuple[str, list[Row]]]:
+    cat = np.asarray(Image.fromarray(photo("chelsea")[:, 60:400]).resize((453, 400)))
+    rows = [
+        {
+            "photo": photo(name, 256),
+            "as it is": transfer(photo(name), cat, seed=1).image,
+            "scale=auto, light=auto": transfer(photo(name), cat, scale="auto", light="auto", seed=1).image,
+        }
+        for name in ("gravel", "brick")
+    ]
+    yield "transfer-photo", rows
+
+    tissue = photo("immunohistochemistry", 384)
+    red, _, blue = np.moveaxis(
+        np.asarray(Image.fromarray(tissue).filter(ImageFilter.GaussianBlur(9)), int), -1, 0
+    )
+    paints = np.array([[220, 40, 40], [255, 220, 0]], np.uint8)
+    guide = paints[(red - blue < 18).astype(int)]
+    layout = Image.new("RGB", (384, 384), "gold")
+    ImageDraw.Draw(layout).text(
+        (192, 175), "Q", "firebrick", ImageFont.load_default(330), "mm", stroke_width=16
+    )
+    soft = np.asarray(layout.filter(ImageFilter.GaussianBlur(3)))
+    painted = transfer(tissue, soft, sample_guide=guide, light="auto", seed=1).image
+    inputs = {"sample": tissue, "sample_guide": guide, "target": soft}
+    yield "sample_guide", [{name: each[::2, ::2] for name, each in inputs.items()} | {"result": painted}]
+
+
 def options() -> Iterator[tuple[str, list[Row]]]:
     gravel, grass, tissue = (photo(name)[:128, :128] for name in ("gravel", "grass", "immunohistochemistry"))
     brick, face = photo("brick", 256)[64:192, 64:192], photo("astronaut")[:SIDE, 96 : 96 + SIDE]
@@ -135,7 +163,7 @@ def main() -> None:
     parser.add_argument("--jobs-only", action="store_true", help="leave out the picture of each option")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in [*jobs(), *(() if arguments.jobs_only else options())]:
+    for name, rows in [*jobs(), *transfers(), *(() if arguments.jobs_only else options())]:
         save(rows, arguments.folder / f"{name}.jpg")
     Image.fromarray(photo("gravel")[:200, :200, 0]).save(arguments.folder / "gravel.png")  # a sample to try
     print(f"The pictures are in {arguments.folder.resolve()}")
