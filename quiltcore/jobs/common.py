@@ -75,16 +75,20 @@ def further_maps(maps: Any, arrays: Sequence[Array]) -> list[list[Array]]:
     """Check the `maps` of a job that copies from `arrays`. Each becomes a list with one picture for each."""
     if maps is not None and not isinstance(maps, (list, tuple)):
         raise QuiltError(f"The maps cannot be a {type(maps).__name__}. Pass a list, even of one map.")
-    checked = [as_pictures(each, "map") for each in maps or ()]
-    for pictures in checked:
-        if len(pictures) != len(arrays):
-            raise QuiltError(
-                f"The job copies from {len(arrays)} pictures, and a map has {len(pictures)}. "
-                "Give each map as a list, with one array for each."
-            )
-        for picture, array in zip(pictures, arrays):
-            check_size(picture, "map", size_of(array), "picture that it stands for")
-    return [in_common_format(pictures, alpha=False) for pictures in checked]
+    return [in_common_format(one_for_each(each, "map", arrays), alpha=False) for each in maps or ()]
+
+
+def one_for_each(value: Any, name: str, arrays: Sequence[Array]) -> list[Array]:
+    """Check a picture, or a list of them, that lies over the `arrays` that a job copies from."""
+    pictures = as_pictures(value, name)
+    if len(pictures) != len(arrays):
+        raise QuiltError(
+            f"The job copies from {len(arrays)} picture{'s' * (len(arrays) > 1)}, and a {name} has "
+            f"{len(pictures)}. Give the {name} as a list, with one array for each."
+        )
+    for picture, array in zip(pictures, arrays):
+        check_size(picture, name, size_of(array), "picture that it stands for")
+    return pictures
 
 
 def with_maps(sources: Sequence[Source], maps: Sequence[Sequence[Array]]) -> list[Source]:

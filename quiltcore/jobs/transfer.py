@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -20,18 +21,26 @@ from quiltcore.arrays import (
 from quiltcore.boxes import Box
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
-from quiltcore.jobs.common import check_result, further_maps, piece_of, scaling, sources_of, with_maps
+from quiltcore.jobs.common import (
+    check_result,
+    further_maps,
+    one_for_each,
+    piece_of,
+    scaling,
+    sources_of,
+    with_maps,
+)
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer_guides import guides
-from quiltcore.jobs.transfer_numbers import checked_guides, painted_guides
+from quiltcore.jobs.transfer_numbers import painted_guides
 from quiltcore.jobs.transfer_passes import Level, draw
 from quiltcore.jobs.transfer_plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer_scale import fitting_scale
 from quiltcore.jobs.transfer_shade import Shade, Shader
 from quiltcore.jobs.transfer_tones import Tonality
 from quiltcore.keywords import TransferOptions, listing_options
-from quiltcore.options import Pair, settings_for
+from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
@@ -72,7 +81,7 @@ def transfer(
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     target = as_picture(target, "target")
     check_result(size_of(target), samples[0], working_bytes=48)
-    paintings = None if sample_guide is None else checked_guides(sample_guide, samples)
+    paintings = None if sample_guide is None else one_for_each(sample_guide, "sample guide", samples)
     cut_out = not paintings and has_alpha(target, alpha) and bool((opacity(target) < 1).any())
     region = _region(target, mask, cut_out)
     in_part = mask is not None or cut_out
@@ -81,7 +90,9 @@ def transfer(
     region = region[box.slices]
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        scale = _scale(run, samples, sample_mask, size_of(target), by_numbers=bool(paintings))
+        # A layout shows things at the size of its whole; a selection is a picture of its own.
+        area = math.prod(size_of(target)) if paintings else region.size
+        scale = _scale(run, samples, sample_mask, area, by_numbers=bool(paintings))
         prepared = _prepared(run, samples, sample_mask, maps, scale, by_numbers=bool(paintings))
         run.begin(0)
         shade, shader = Shade(), None
@@ -129,13 +140,13 @@ def _region(target: Array, mask: Any, cut_out: bool) -> Array:
     return region
 
 
-def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, size: Pair, by_numbers: bool) -> float:
+def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, area: int, by_numbers: bool) -> float:
     if not isinstance(run.settings.scale, str):
         return run.settings.scale
 
     def measure() -> float:
         sources = sources_of(run, samples, sample_mask)
-        return fitting_scale(sources, size[0] * size[1], run.settings, run.alpha, by_numbers)
+        return fitting_scale(sources, area, run.settings, run.alpha, by_numbers)
 
     return run.recall("scale", CORRECTING, measure, by_numbers, bool(run.settings.shade))
 

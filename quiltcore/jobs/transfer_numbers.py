@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, opacity, size_of
-from quiltcore.errors import QuiltError
+from quiltcore.arrays import Array, has_alpha, opacity, size_of
 from quiltcore.filters import soften
 from quiltcore.jobs.transfer_tones import unit_channels
 from quiltcore.sample.features import survey
@@ -21,18 +19,6 @@ RARE = 0.002  # of the flat paint: less is a slip of the brush
 STRANGE = 0.6  # a paint this far from all of the guide's is no shade of any
 MOST_PAINTS, APART = 12, 0.2  # nearer colours are shades of one paint
 CONTEXT = 0.15  # the radius, as a share of the patch, within which a border makes itself felt
-
-
-def checked_guides(sample_guide: Any, samples: Sequence[Array]) -> list[Array]:
-    guides = as_pictures(sample_guide, "sample guide")
-    if len(guides) != len(samples):
-        raise QuiltError(
-            f"The number of sample guides ({len(guides)}) is not that of the samples ({len(samples)}). "
-            "Pass a list with a guide for each."
-        )
-    for guide, sample in zip(guides, samples):
-        check_size(guide, "sample guide", size_of(sample), "sample")
-    return guides
 
 
 def painted_guides(

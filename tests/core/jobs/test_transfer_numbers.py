@@ -79,7 +79,7 @@ def test_unpainted_parts_within_a_mask_are_opaque():
     ("guide", "complaint"),
     [
         (PAINTS[LAYOUT], "sample guide .* differs in size"),
-        ([PAINTS[REGIONS]] * 2, r"sample guides \(2\)"),
+        ([PAINTS[REGIONS]] * 2, "sample guide has 2"),
         ("guide.png", "sample guide has the type"),
     ],
 )
