@@ -51,10 +51,7 @@ class Patches(NamedTuple):
 class Quilter:
     """Lays patches of one shape on a canvas."""
 
-    def __init__(
-        self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, watched: bool = True
-    ) -> None:
-        self._watched = watched
+    def __init__(self, run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec) -> None:
         self.run, self._sample, self.canvas, self.shape = run, sample, canvas, shape
         compared = sample.planes_for(max(CUT_VARIANCE, spec.effort.variance))
         self.features = sample.features if run.settings.search == "exact" else compared

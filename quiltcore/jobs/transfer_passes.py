@@ -80,9 +80,9 @@ def _lay(run: Run, level: Level, canvas: Canvas, each: Pass, draft: Array | None
         if each.by_numbers
         else crediting_detail(level.offered, level.sample.usable, shape.patch)
     )
-    spec = MatchSpec(each.effort, rules, Guide(planes, level.wanted, each.weight, draft))
+    spec = MatchSpec(each.effort, rules, Guide(planes, level.wanted, each.weight, draft), watched=not depth)
     layout = (interleaved if each.is_draft or each.share < 1 else rows_in_order)(canvas, shape)
-    return Quilter(run, level.sample, canvas, shape, spec, watched=not depth).lay(layout)
+    return Quilter(run, level.sample, canvas, shape, spec).lay(layout)
 
 
 def _pyramid(full: Level, passes: Sequence[Pass]) -> tuple[list[Level], list[int]]:
