@@ -15,12 +15,13 @@ FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else
 
 
 class NoContinuing(Rule):
-    def __init__(self, sample: Sample, shape: Shape, variety: float) -> None:
+    def __init__(self, sample: Sample, shape: Shape, variety: float, price: float = FORBIDDEN) -> None:
+        self._price = price
         self._slip = (np.minimum(SLIP, np.array(shape.step) // 4) + 0.5).astype(np.float32)
 
     def cost(self, candidates: Candidates) -> Array:
         neighbours = candidates.neighbours
         continuations = neighbours.continuations[:, neighbours.adjacent]
         return (nearest(candidates.positions, continuations, self._slip) < 1) * (
-            FORBIDDEN * candidates.weight
+            self._price * candidates.weight
         )

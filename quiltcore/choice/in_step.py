@@ -20,7 +20,7 @@ from quiltcore.shape import Shape
 
 CELLS_PER_PERIOD = 5
 LEAST_REPEATS = 2  # over which a phase is measured
-GAIN = 1.5
+GAIN = 5  # more than variety can offer for stepping out of line
 
 
 class InStep(Rule):
@@ -28,8 +28,9 @@ class InStep(Rule):
         """`tile` is the canvas's length along each axis that wraps, and 0 along any other."""
         self._weights = (GAIN * lattice.weights).astype(np.float32)
         self._turns = (2 * np.pi * lattice.waves).astype(np.float32)
+        self._frequencies = (0.5 / lattice.periods).astype(np.float32)
         # Around a tile each wave must close, so any remainder is shared among all its seams.
-        lengths = np.maximum(tile, 1)
+        lengths = np.maximum(tile, 1) / lattice.harmonics[:, None]
         closed = np.where(tile, np.rint(lattice.waves * lengths) / lengths, lattice.waves)
         self._canvas_turns, self._wraps = (2 * np.pi * closed).astype(np.float32), any(tile)
         self._origin = np.zeros(len(closed), np.complex64)
@@ -48,7 +49,10 @@ class InStep(Rule):
     def cost(self, candidates: Candidates) -> Array:
         """0 in step with the neighbours. It fades if they disagree."""
         wanted = self._wanted(candidates.neighbours)[..., None]
-        misses = 1 - np.cos(self._phases(candidates.positions) - np.angle(wanted))
+        cycles = (self._phases(candidates.positions) - np.angle(wanted)) / np.float32(2 * np.pi)
+        # A match that is still to be refined is given the best that it may come to.
+        cycles = np.abs(cycles - np.rint(cycles)) - candidates.slack * self._frequencies[:, None, None]
+        misses = 1 - np.cos(np.float32(2 * np.pi) * cycles.clip(0))
         return candidates.weight * np.einsum("w,wnk->nk", self._weights, np.abs(wanted) * misses)
 
     def record(self, positions: Array, neighbours: Neighbours) -> None:

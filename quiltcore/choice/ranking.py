@@ -26,12 +26,12 @@ class Ranking:
         """The mean overlap error so far."""
         return self._error_total / self._error_count
 
-    def score(self, matches: Matches, neighbours: Neighbours, weight: Array) -> Array:
+    def score(self, matches: Matches, neighbours: Neighbours, weight: Array, slack: int = 0) -> Array:
         """The matches' costs, raised. `weight` is the total weight of each patch's pixels, (count, 1)."""
         weight = np.maximum(weight, 1)
         costs = np.maximum(matches.costs, 0) + COST_FLOOR * weight
         positions = np.array(matches[:2], np.float32)
-        candidates = Candidates(positions, costs, weight, weight * self.usual_error, neighbours)
+        candidates = Candidates(positions, costs, weight, weight * self.usual_error, neighbours, slack)
         return sum((rule.cost(candidates) for rule in self._rules), costs)
 
     def record(self, positions: Array, errors: Array, neighbours: Neighbours) -> None:

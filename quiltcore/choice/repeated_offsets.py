@@ -12,6 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Candidates, Rule
 from quiltcore.filters import box_sum
+from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
@@ -23,9 +24,11 @@ LIMIT = 3  # of the excess, so that a sample with only one good jump keeps it
 
 
 class RepeatedOffsets(Rule):
-    def __init__(self, sample: Sample, shape: Shape, variety: float, gain: float) -> None:
+    def __init__(self, sample: Sample, shape: Shape, variety: float, gain: float, row_periods: Pair) -> None:
         step, self._gain = shape.step, variety * gain * GAIN
-        self._cell = (np.array(step) / CELLS_PER_STEP).astype(np.float32)
+        # Across rows a jump counts in whole periods, so that stepping out of line is no way out.
+        self._cell = np.maximum(np.array(step) / CELLS_PER_STEP, row_periods).astype(np.float32)
+        self._radius = (int(not row_periods[0]), int(not row_periods[1]))
         # In a result without any pattern, a patch finds one neighbour in each step's worth of jumps.
         self._fair_count = float((self._cell / step).prod())
         self._counts, self._patches = np.zeros(SIDE * SIDE, np.float32), 0
@@ -42,8 +45,8 @@ class RepeatedOffsets(Rule):
         self._patches += len(positions)
         counts = self._counts.reshape(SIDE, SIDE)
         counts = counts + np.roll(counts[::-1, ::-1], 1, (0, 1))  # a jump and its reverse draw the same
-        counts = box_sum(counts, (1, 1), (True, True))
-        fair = 9 * self._fair_count
+        counts = box_sum(counts, self._radius, (True, True))
+        fair = self._fair_count * (2 * self._radius[0] + 1) * (2 * self._radius[1] + 1)
         self._excess = (counts / np.float32(fair * (self._patches + PATIENCE)) - 1).clip(0, LIMIT).ravel()
 
     def _cells(self, positions: Array, neighbours: Neighbours) -> Array:

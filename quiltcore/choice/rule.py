@@ -20,6 +20,7 @@ class Candidates(NamedTuple):
     weight: Array  # of all the pixels that were matched, (count, 1). Unrelated ones would cost this much
     usual: Array  # what a match of that weight has cost so far, (count, 1)
     neighbours: Neighbours
+    slack: int  # pixels, by which refining may still move a position
 
 
 class Rule(ABC):

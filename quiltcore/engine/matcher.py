@@ -96,8 +96,8 @@ class Matcher:
         settings, terms = self._settings, self._terms(overlaps)
         weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
 
-        def score(found: Matches) -> Array:
-            scores = self.ranking.score(found, neighbours, weight)
+        def score(found: Matches, slack: int = 0) -> Array:
+            scores = self.ranking.score(found, neighbours, weight, slack)
             if plan := self._spec.plan:
                 scores *= plan.remoteness(overlaps.places, found.rows, found.columns, self._shape.patch)
             return scores
@@ -108,9 +108,9 @@ class Matcher:
             # Only a few matches survive the coarse levels, so a wide tolerance must already act there.
             looseness = 1e-3 if settings.candidates else max(settings.tolerance - 0.3, 1e-3)
 
-            def judge(found: Matches) -> Array:
+            def judge(found: Matches, slack: int) -> Array:
                 luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
-                return score(found) * luck
+                return score(found, slack) * luck
 
             near = None if self._spec.home is None else overlaps.places + self._spec.home
             matches = self._search.find(terms, rng, self._parts(overlaps), judge, near)

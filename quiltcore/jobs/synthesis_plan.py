@@ -12,6 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.choice.continuing import NoContinuing
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.repeated_offsets import RepeatedOffsets
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tone import UsualTone
@@ -24,7 +25,7 @@ from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.grain import Grain
 from quiltcore.sample.lattice import Lattice
-from quiltcore.sample.source import Source
+from quiltcore.sample.source import Source, fits
 from quiltcore.search.effort import BRISK, CAREFUL, QUICK
 from quiltcore.shape import Shape
 
@@ -33,11 +34,16 @@ OVERLAP_SHARE = 0.19  # of the patch
 VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
 VAST_SHRINK = 0.58
 REGULAR_SHRINK = 0.85
+CONTINUING_IN_STEP = 0.6  # less than a pixel out of step
+OFFSETS_IN_ROWS = 0.5  # any stronger, and a row breaks here and there
 LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
 DRIFTS = (0.1, 0.5)
 DRIFT_SHRINK, DRIFT_OVERLAP = 0.6, 0.39
 AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are large too
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
+REACH = 0.65  # of a masked sample. To reach every corner, a patch would have to be tiny
+MOST_SLIDING = 0.7  # of the sample
+SURVEY_PIXELS = 1 << 16
 LARGE_PATCH = 0.27  # of the sample
 WIDE_OVERLAP = 0.22  # of the patch
 
@@ -60,30 +66,38 @@ class Plan:
 
     def shape(self) -> Shape:
         shape = choose_shape(
-            self._settings, self._sources, self._fitted(self._preferred_patch()), self._overlap_share
+            self._settings, self._sources, self._fitted(self._preferred_patch()), self._overlap_share, REACH
         )
         return within_tile(shape, self._size, self._settings.wraps)
 
     def spec(self, shape: Shape) -> MatchSpec:
-        rules: list[RuleMaker] = [NearbyRepeats, Wear]
-        # Where few positions are in step, carrying a neighbour on may be the only way to stay so.
-        if not self._lattice or (self._sides - shape.patch >= 2 * self._lattice.cell).any():
-            rules.append(NoContinuing)
+        # On a lattice, carrying a neighbour on may be the only way to stay in step.
+        continuing = partial(NoContinuing, price=CONTINUING_IN_STEP) if self._lattice else NoContinuing
+        rules: list[RuleMaker] = [NearbyRepeats, continuing, Wear]
         if not self._settings.variety or self._settings.method != "cut":
             return MatchSpec(QUICK, rules)
         # An overlap that holds a whole period keeps its rows in line by itself.
-        if lattice := self._lattice.coarser_than(0.75 * min(shape.overlap)):
+        if lattice := self._lattice.coarser_than(min(shape.overlap) / 4):
             rules.append(partial(InStep, lattice=lattice, tile=np.multiply(self._size, self._settings.wraps)))
+        if self._vastness:
+            rules.append(partial(RareSpots, gain=self._vastness))
         if self._banding:
             rules.append(partial(UsualTone, gain=self._banding))
         if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
             return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
-        if self._vastness and not self._lattice:
-            rules.append(partial(RepeatedOffsets, gain=self._vastness))
+        if self._vastness and not self._lattice.two_way:
+            rows, columns = (
+                np.where(self._lattice.cell > self._lattice.repeat / 2, self._lattice.cell, 0)
+                .astype(int)
+                .tolist()
+            )
+            gain = self._vastness * (OFFSETS_IN_ROWS if self._lattice else 1)
+            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
-        return MatchSpec(BRISK if wide else CAREFUL, rules, overhang=self._overhang(shape))
+        effort = (BRISK if wide else CAREFUL)._replace(steered=bool(lattice))
+        return MatchSpec(effort, rules, overhang=self._overhang(shape))
 
     def layout(self, canvas: Canvas, shape: Shape, spec: MatchSpec) -> Layout:
         # Only the first row would show its patches' tops, which in a drifting sample have another tone.
@@ -96,20 +110,36 @@ class Plan:
         # In a sample that drifts, large patches would show as a grid.
         preferred_patch = self._sides * PATCH_SHARE * _mix(1, DRIFT_SHRINK, self._drift)
         # Smaller patches repeat less. But a regular texture is meant to repeat, and each seam may break it.
-        shrink = _mix(1, REGULAR_SHRINK if grain.regular or self._lattice else VAST_SHRINK, self._vastness)
+        shrink = _mix(
+            1, REGULAR_SHRINK if grain.regular or self._lattice.two_way else VAST_SHRINK, self._vastness
+        )
         least = np.maximum(LEAST_FEATURES * grain.feature.min(), LEAST_PERIODS * self._lattice.cell)
         ample = np.maximum(FEATURES_A_PATCH * grain.feature, PERIODS_A_PATCH * grain.period).clip(AMPLE_PATCH)
-        # To keep rows in line, a patch must be free to slide by a whole period. Its overlap may hang over.
-        sliding = (self._sides - np.maximum(grain.period, self._lattice.cell).clip(0, self._sides / 2)) / (
-            1 - OVERLAP_SHARE
-        )
-        return np.min([preferred_patch, np.maximum(preferred_patch * shrink, least), ample, sliding], 0)
+        patch = np.min([preferred_patch, np.maximum(preferred_patch * shrink, least), ample], 0)
+        if not self._lattice:
+            # A patch must be free to slide by a whole period. Its overlap may hang over.
+            return np.minimum(patch, (self._sides - grain.period) / (1 - OVERLAP_SHARE))
+        return self._free_to_slide(patch)
+
+    def _free_to_slide(self, patch: Array) -> Array:
+        """Shrunk until it can get in step with the lattice, wherever it is to go."""
+        cell = np.minimum(self._lattice.cell, MOST_SLIDING * self._sides)
+        patch = np.minimum(patch, self._sides - cell)
+        for source in self._sources:
+            step = math.isqrt(source.usable.size // SURVEY_PIXELS) + 1
+            usable = source.usable[::step, ::step]
+            while patch.min() > cell.max() / 2 and not fits(
+                usable, ((patch + cell) // step).astype(int).clip(1).tolist()
+            ):
+                patch = patch * 0.92
+        return patch
 
     def _fitted(self, patch: Array) -> Array:
         """A whole number of steps spares the result a sliver, and its seam, along two edges."""
         size = self._size
         step = patch.clip(1, max(max(size) / 2, 8)) * (1 - OVERLAP_SHARE)
-        count = np.rint(size / step)
+        # On a lattice, a patch that grew could no longer slide.
+        count = (np.ceil if self._lattice else np.rint)(size / step)
         return np.ceil(np.where(count > 1, np.ceil(size / count.clip(1)), step) / (1 - OVERLAP_SHARE))
 
     def _overhang(self, shape: Shape) -> Pair:
@@ -118,8 +148,6 @@ class Plan:
         It always holds the sample's middle, and the sample's rim only ever lands in an overlap. Letting half
         of that overlap go missing brings the rim into use, and leaves more positions to choose from.
         """
-        if not all(source.usable.all() for source in self._sources):
-            return 0, 0
         return min(shape.overlap[0], shape.step[0]) // 2, min(shape.overlap[1], shape.step[1]) // 2
 
 

@@ -22,9 +22,11 @@ STANDING_OUT = 1.6  # what a direction must keep, against the usual one
 FEWEST_PERIODS = 1.4
 ALIKE, CERTAIN = 0.55, 5.5  # the correlation of one row with the next, and its deviations from chance
 NEARLY_BEST = 0.8
-HARMONICS = 6
+HARMONICS = 5
 FAINTEST = 0.002  # of the variance, in one wave
-MOST_WAVES = 8
+CROSSING = 0.5  # the sine between two families that span the plane
+BEYOND_CHANCE = 10
+MOST_WAVES = 12
 SAME_WAVE = 0.1  # of its frequency
 FINE = 4  # steps to a cell, in which a period is first sought
 
@@ -42,6 +44,11 @@ class Lattice(NamedTuple):
             return NO_LATTICE
         pattern = overview.pattern()
         families = [_family(pattern, overview.weights, normal) for normal in _directions(pattern)]
+        families = sorted(filter(None, families), key=lambda family: -family.shares.sum())
+        crossing = [each for each in families if len(_spans(np.stack([each.waves[0], families[0].waves[0]])))]
+        families = families[:1] + crossing[:1]
+        if crossing:
+            families.append(_bond(pattern, overview.weights, *(family.first_wave for family in families)))
         waves, shares, harmonics = (np.concatenate(parts) for parts in zip(NO_LATTICE, *families))
         order = np.argsort(-shares, kind="stable")
         return cls(waves[order] / overview.cell, shares[order], harmonics[order])
@@ -54,6 +61,11 @@ class Lattice(NamedTuple):
         return 1 / np.hypot(*self.waves.T)
 
     @property
+    def first_wave(self) -> Array:
+        """The fundamental of the strongest family."""
+        return self.waves[0] / self.harmonics[0]
+
+    @property
     def repeat(self) -> float:
         """The widest spacing of any family's rows."""
         return float((self.periods * self.harmonics).max(initial=0))
@@ -61,12 +73,22 @@ class Lattice(NamedTuple):
     @property
     def weights(self) -> Array:
         """They sum to 1. Thin joints hold little variance, yet the eye follows them."""
-        return np.sqrt(self.shares) / np.sqrt(self.shares).sum()
+        return self.shares**0.25 / (self.shares**0.25).sum()
 
     @property
     def cell(self) -> Array:
         """How far a patch must be free to slide, down and across, to get in step with every wave."""
-        return (np.abs(self.waves) * (np.square(self.periods) * self.harmonics)[:, None]).max(0, initial=0)
+        fundamentals = self.waves / self.harmonics[:, None]
+        cell = (np.abs(fundamentals) / np.square(fundamentals).sum(1, keepdims=True)).max(0, initial=0)
+        # Between them, the two slides must cover one repeat's area, which is more where rows are offset.
+        if len(spans := _spans(fundamentals)):
+            cell[cell.argmin()] = max(cell.min(), 1 / spans.min() / cell.max())
+        return cell
+
+    @property
+    def two_way(self) -> bool:
+        """Whether it repeats along its rows too."""
+        return len(_spans(self.waves)) > 0
 
     def coarser_than(self, period: float) -> Lattice:
         """The strongest few of the waves that are so long."""
@@ -143,10 +165,11 @@ def _family(pattern: Array, weights: Array, normal: Array) -> Lattice:
 
     sums, counts = summed(pattern), summed(weights)
     means = sums / np.maximum(counts, 1e-6)
+    seen = np.convolve(counts > counts.max() / 4, np.ones(3), "same") == 3  # a slope needs both neighbours
     families = [NO_LATTICE]
     # A fine weave can hide a broad stripe, so look again through a blur.
     for profile in (means, np.convolve(means, np.hanning(9), "full")[4:-4]):
-        if period := _period(np.gradient(profile) * np.sqrt(counts), counts > counts.max() / 4):
+        if period := _period(np.gradient(profile) * np.sqrt(counts), seen):
             harmonics = np.arange(1, min(HARMONICS, int(period / 2)) + 1)
             rates = harmonics / (period + np.linspace(-1, 1, 21)[:, None] * min(0.05 * period, 0.5))
             turns = (2 * np.pi * rates[..., None] * np.arange(len(sums))).astype(np.float32)
@@ -156,6 +179,28 @@ def _family(pattern: Array, weights: Array, normal: Array) -> Lattice:
             kept = np.flatnonzero(shares[best] > max(FAINTEST, shares[best].max() / 20))
             families.append(Lattice(np.outer(rates[best, kept], normal), shares[best, kept], kept + 1))
     return max(families, key=lambda family: family.shares.sum())
+
+
+def _spans(waves: Array) -> Array:
+    """The area between each pair of waves that clearly cross."""
+    products, lengths = np.outer(*waves.T), np.hypot(*waves.T)
+    areas = np.abs(products - products.T)
+    return areas[areas > CROSSING * np.outer(lengths, lengths)]
+
+
+def _bond(pattern: Array, weights: Array, first: Array, second: Array) -> Lattice:
+    """The waves that tell whether each row is offset by a half or a third. Sums along rows hide that."""
+    waves = np.array([(first + sign * second) / part for part in (2, 3) for sign in (1, -1)])
+    # Each is measured beside some that are a few cycles off, which tell what chance gives.
+    offsets = np.array([0, -3, -1, 1, 3])[:, None]
+    down, across = (
+        np.exp(-2j * np.pi * (waves[:, axis, None, None] + offsets / side) * np.arange(side))
+        for axis, side in enumerate(pattern.shape)
+    )
+    sums = np.einsum("way,wby->wab", down, np.einsum("wbx,yx->wby", across, pattern))
+    shares = 2 * np.square(np.abs(sums)) / (weights.sum() * np.square(pattern).sum())
+    kept = shares[:, 0, 0] > np.maximum(BEYOND_CHANCE * np.median(shares[:, 1:, 1:], (1, 2)), FAINTEST / 2)
+    return Lattice(waves[kept], shares[kept, 0, 0], np.ones(np.count_nonzero(kept), int))
 
 
 def _period(slopes: Array, seen: Array) -> float:

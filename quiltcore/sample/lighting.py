@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
+from quiltcore.arrays import Array, colours, full_scale
+from quiltcore.filters import blur
 from quiltcore.options import Settings
 from quiltcore.sample.light import Evening, Light
 from quiltcore.sample.overview import Overview
@@ -20,7 +21,8 @@ BROAD, MIDDLE = 0.24, 0.08  # of the side
 # The broadest changes against the next finer. In an evenly lit texture they are chance, and about a third.
 UNEVEN = (0.8, 1.6)
 REACH_A_REPEAT = 0.6
-GLARE, SHADOW = 1.55, 0.5  # times the usual brightness
+GLARE, BRIGHT, SHADOW = 1.5, 1.15, 0.45  # times the usual brightness
+BURNT, MOST_BURNT = 0.98, 0.6  # of white, in any channel; and the share of a cell that may be so
 MOST_AVOIDED = 0.35
 
 
@@ -32,13 +34,12 @@ def well_lit(source: Source, settings: Settings, alpha: bool | None) -> Source:
     if not evening:
         return source
     light = Light.of(source.picture, source.visible, evening, alpha)
+    usable = (
+        source.usable & _well_exposed(source, light, alpha) if settings.light == "auto" else source.usable
+    )
     source = replace(source, picture=light.taken_from(source.picture, alpha), evening=evening)
-    if settings.light != "auto":
-        return source
-    usable = source.usable & _ordinary(light, size_of(source.usable))
     least = settings.patch or np.add(settings.overlap or 0, (1, 1)).tolist()
-    enough = np.count_nonzero(usable) > (1 - MOST_AVOIDED) * np.count_nonzero(source.usable)
-    return replace(source, usable=usable) if enough and fits(usable, (least[0], least[1])) else source
+    return replace(source, usable=usable) if fits(usable, (least[0], least[1])) else source
 
 
 def evened(source: Source, evening: Evening, alpha: bool | None) -> Source:
@@ -62,9 +63,21 @@ def needed_evening(source: Source, alpha: bool | None) -> Evening | None:
     return Evening(amount, max(Evening(1).reach, pattern)) if amount else None
 
 
-def _ordinary(light: Light, size: tuple[int, int]) -> Array:
+def _well_exposed(source: Source, light: Light, alpha: bool | None) -> Array:
     """Glare washes a surface's colours out, and deep shadow drowns them in noise. No gain cures that."""
-    cells = (light.brightness < GLARE) & (light.brightness > SHADOW)
-    for axis, length in enumerate(size):
+    exposure = np.log(light.brightness.clip(1e-3))
+    strain = np.maximum(exposure / math.log(GLARE), exposure / math.log(SHADOW))
+    middles = np.ix_(
+        *(
+            np.minimum((np.arange(cells) + 0.5) * light.cell, side - 1).astype(int)
+            for cells, side in zip(strain.shape, source.usable.shape)
+        )
+    )
+    tones = colours(source.picture[middles], alpha) / full_scale(source.picture)
+    burnt = blur(np.max((tones > BURNT) & (tones <= 1), -1), 1, source.visible[middles])
+    strain = np.maximum(strain, burnt * (light.brightness > BRIGHT) / MOST_BURNT)
+    counted = strain[source.usable[middles]]
+    cells = strain <= max(1, np.quantile(counted, 1 - MOST_AVOIDED) if len(counted) else np.inf)
+    for axis, length in enumerate(source.usable.shape):
         cells = cells.take(np.arange(length) // light.cell, axis, mode="clip")
     return cells

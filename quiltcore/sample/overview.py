@@ -13,6 +13,7 @@ from quiltcore.sample.features import standardized
 from quiltcore.sample.trend import trend
 
 LIGHT_CELLS, LIGHT_SIGMA = 20, 2.5
+LEAST_BLOCK = 4  # cells: in a tiny picture, a single row is no light
 LOUDEST = 2.5  # standard deviations: one bright speck must not outvote a pattern
 
 
@@ -44,7 +45,7 @@ class Overview(NamedTuple):
         return (plane / spread).clip(-LOUDEST, LOUDEST)
 
     def _slow(self, values: Array, degree: int) -> Array:
-        block = (math.ceil(math.sqrt(self.weights.size) / LIGHT_CELLS),) * 2
+        block = (max(math.ceil(math.sqrt(self.weights.size) / LIGHT_CELLS), LEAST_BLOCK),) * 2
         weights = block_means(self.weights, block)
         means = block_means(values * self.weights, block) / np.maximum(weights, 1e-6)
         return enlarge(

@@ -6,7 +6,7 @@ Neither calls BLAS, which is 10 to 35 times slower in Debian's NumPy than in the
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -57,19 +57,29 @@ class NearbyCorrelator:
         self._windows: dict[Pair, Array] = {}
 
     def best(
-        self, templates: Array, parts: Sequence[Box], rows: Array, columns: Array
+        self,
+        templates: Array,
+        parts: Sequence[Box],
+        rows: Array,
+        columns: Array,
+        judge: Callable[[Array, Array, Array], Array] | None = None,
     ) -> tuple[Array, Array, Array]:
         """The row, the column and the sum of the lowest valid position around each candidate.
 
-        Templates are zero outside their `parts`.
+        Templates are zero outside their `parts`. A `judge` scores all of those rows, columns and sums.
         """
         sums = self._part(templates, parts[0], rows, columns)
         for part in parts[1:]:
             sums += self._part(templates, part, rows, columns)
         sums[self._barred[rows, columns]] = np.inf
         sums = sums.reshape(*rows.shape, 9)
-        best = sums.argmin(-1)
-        return np.maximum(rows + _DOWN[best], 0), np.maximum(columns + _ACROSS[best], 0), sums.min(-1)
+        if judge:
+            around = (rows[..., None] + _DOWN).clip(0), (columns[..., None] + _ACROSS).clip(0), sums
+            best = judge(*(each.reshape(len(rows), -1) for each in around)).reshape(sums.shape).argmin(-1)
+        else:
+            best = sums.argmin(-1)
+        sums = sums.reshape(-1, 9)[np.arange(best.size), best.ravel()].reshape(best.shape)
+        return np.maximum(rows + _DOWN[best], 0), np.maximum(columns + _ACROSS[best], 0), sums
 
     def _part(self, templates: Array, part: Box, rows: Array, columns: Array) -> Array:
         height, width = part.size[0] + 2, part.size[1] + 2

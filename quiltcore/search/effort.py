@@ -14,6 +14,7 @@ class Effort(NamedTuple):
     shortlist: int  # refined first
     finalists: int  # refined last
     contenders: int  # cut
+    steered: bool = False  # whether the rules, too, say which way a match is refined
 
     def keeping(self, least: int) -> Effort:
         """The same, with at least so many matches found."""

@@ -97,9 +97,9 @@ class Scan:
         if near is not None:
             # Half of the tiles are the nearest. The rest stay random, which gives flipped pages a chance.
             middles = self._corners + np.array(self._wanted) // 2
-            nearest = np.square(middles - near[:, None]).sum(-1).argsort(1)[:, : (self._scanned + 1) // 2]
+            nearest = lowest(np.square(middles - near[:, None]).sum(-1), (self._scanned + 1) // 2)
             np.put_along_axis(order, nearest, -1, 1)
-        return np.argpartition(order, self._scanned, 1)[:, : self._scanned]
+        return lowest(order, self._scanned)
 
     def _cell_winners(self, templates: Array, tiles: Array | None) -> tuple[Array, Array]:
         sums = correlate_everywhere(templates, self._spectra[tiles], self._size, self._wanted)
@@ -118,3 +118,13 @@ class Scan:
 def _share(length: int, most: int) -> int:
     """The length of each of the fewest equal parts that are at most `most` long."""
     return math.ceil(length / math.ceil(length / most))
+
+
+def lowest(scores: Array, count: int) -> Array:
+    """Where each row's lowest scores are, in order, and the first of equal ones first.
+
+    `argpartition` leaves both to the processor and to NumPy's version, and a seed would not travel.
+    """
+    bits = scores.astype(np.float32).view(np.int32)
+    keys = (bits ^ (bits >> 31) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(scores.shape[1])
+    return np.sort(np.partition(keys, count - 1, 1)[:, :count], 1) & 0xFFFFFFFF

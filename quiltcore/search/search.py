@@ -9,7 +9,7 @@ best positions level by level.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from quiltcore.filters import halve
 from quiltcore.options import Pair
 from quiltcore.search.correlate import NearbyCorrelator
 from quiltcore.search.effort import Effort
-from quiltcore.search.scan import Scan
+from quiltcore.search.scan import Scan, lowest
 
 COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
 
@@ -102,13 +102,14 @@ class Search:
         terms: Sequence[Term],
         rng: np.random.Generator,
         parts: tuple[Box, ...] | None = None,
-        judge: Callable[[Matches], Array] | None = None,
+        judge: Callable[[Matches, int], Array] | None = None,
         near: Array | None = None,
     ) -> Matches:
         """Good matches for each template, with their costs at full size.
 
-        Weights are zero outside `parts`. `judge` scores matches, for choosing which to refine. Where
-        the sample is too large to scan whole, `near` is the (row, column) to scan around.
+        Weights are zero outside `parts`. `judge` scores matches, for choosing which to refine,
+        and is told how far they may still move. Where the sample is too large to scan whole, `near` is the
+        (row, column) to scan around.
         """
         templates, constant = _templates(terms)
         pyramid, depth = [templates], len(self._levels)
@@ -116,18 +117,23 @@ class Search:
             pyramid.append(halve(pyramid[-1]))
         rows, columns, sums = self._scan(pyramid[-1], rng, None if near is None else near >> depth)
         if self._effort and depth:
-            # Refining moves a match only a little, so what the judge adds to its cost can stay.
-            coarse = Matches(rows << depth, columns << depth, sums + constant)
-            possible = np.isfinite(sums)
-            extra = np.subtract(judge(coarse) if judge else sums, sums, out=sums.copy(), where=possible)
             each = np.arange(len(sums))[:, None]
+
+            def scores(level: int, rows: Array, columns: Array, sums: Array) -> Array:
+                found = Matches(rows << level, columns << level, sums + constant)
+                return judge(found, (1 << level) // 2) if judge else sums
+
             for level, keep in _funnel(depth, self._effort.shortlist, self._effort.finalists):
                 if keep < sums.shape[1]:
-                    best = each, np.argpartition(sums + extra, keep, 1)[:, :keep]
-                    rows, columns, extra = rows[best], columns[best], extra[best]
+                    best = each, lowest(scores(level + 1, rows, columns, sums), keep)
+                    rows, columns, sums = rows[best], columns[best], sums[best]
+                impossible = np.isinf(sums)
                 boxes = _shrunk(parts, level, pyramid[level].shape[2:])
-                rows, columns, sums = self._levels[level].best(pyramid[level], boxes, 2 * rows, 2 * columns)
-            sums[np.isinf(extra)] = np.inf
+                steering = partial(scores, level) if self._effort.steered else None
+                rows, columns, sums = self._levels[level].best(
+                    pyramid[level], boxes, 2 * rows, 2 * columns, steering
+                )
+                sums[impossible] = np.inf
         return Matches(rows, columns, sums + constant)
 
     def anywhere(self, count: int, candidates: int, rng: np.random.Generator) -> Matches:

@@ -5,7 +5,7 @@ import pytest
 
 from quiltcore import synthesize
 from quiltcore.filters import block_means
-from tests.core.textures import bricks, clouds, shelves
+from tests.core.textures import bricks, clouds, disc, shelves
 
 
 def strongest_echo(image):
@@ -47,3 +47,10 @@ def test_a_large_result_gets_smaller_patches_unless_the_texture_is_regular():
         return large / small
 
     assert shrink(clouds()) < 0.7 < 0.8 < shrink(bricks())
+
+
+def test_an_odd_spot_is_used_less_than_its_share():
+    sample, spot = clouds((200, 200), radius=1), disc((200, 200), 9, (60, 140))
+    sample[spot] = np.uint8([230, 190, 20]) + sample[spot] // 16
+    used = spot[synthesize(sample, 1600, seed=1).source]
+    assert used.mean() < 0.4 * spot.mean()

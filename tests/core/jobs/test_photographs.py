@@ -9,7 +9,7 @@ from quiltcore import Memo, make_tileable, synthesize
 from quiltcore.filters import block_means
 from quiltcore.jobs import photographs
 from quiltcore.jobs.advice import would_help
-from tests.core.textures import clouds, noise, photographed, vignetted
+from tests.core.textures import bricks, clouds, noise, photographed, vignetted
 
 AUTO = {"light": "auto", "straighten": "auto", "seed": 1}
 grow = partial(synthesize, size=(300, 300), tile=True)
@@ -156,3 +156,30 @@ def test_advice_names_only_what_would_help():
     assert would_help("synthesize", clouds((160, 160))) == []
     assert would_help("synthesize", vignetted(photographed(35))) == ["light", "straighten"]
     assert would_help("transfer", vignetted(photographed(35))) == ["light"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_small_bricks_keep_their_length(seed):
+    mortar = synthesize(pixel_bricks(), (64, 64), tile=True, seed=seed).image[..., 0] == 200
+    assert mortar.all(1).sum() == 16
+    np.testing.assert_array_equal(mortar, np.roll(mortar, 8, 1))
+
+
+@pytest.mark.parametrize(("side", "course", "length"), [(32, 8, 16), (24, 4, 12), (64, 16, 32)])
+def test_a_bond_of_any_size_runs_through_a_tile(side, course, length):
+    mortar = synthesize(bricks((side, side), course, length), 4 * side, tile=True, seed=1).image == 220
+    np.testing.assert_array_equal(mortar, np.roll(mortar, (course, length // 2), (0, 1)))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_herringbone_stays_herringbone(seed):
+    rows, columns = np.indices((192, 192))
+    stair = (columns // 8 - rows // 8) % 6
+    joints = np.where(
+        stair < 3,
+        (rows % 8 == 0) | (stair == 0) & (columns % 8 == 0),
+        (columns % 8 == 0) | (stair == 5) & (rows % 8 == 0),
+    )
+    floor = np.where(joints, 30, 150 + noise((192, 192)) // 8).astype(np.uint8)
+    joints = synthesize(floor, 480, seed=seed).image == 30
+    assert (joints[8:, 8:] != joints[:-8, :-8]).mean() < 0.002
