@@ -9,7 +9,7 @@ from tests.gimp.desktop import SCREEN, Desktop, Dialog
 from tests.gimp.harness import Profile
 from tests.gimp.machine import CHECKOUT
 
-COIN = (184, 168, 56, 56)
+TOWER = (398, 108, 42, 76)
 
 
 def shoot(desktop, name, title, photo, selection, *steps):
@@ -20,6 +20,9 @@ def shoot(desktop, name, title, photo, selection, *steps):
     for keys in steps:
         dialog.press(*keys)
         preview = dialog.preview(unlike=preview)
+    if selection:
+        dialog.point_at(312, 252, "click", "--repeat", 2, 4, "mousemove", *SCREEN)
+        dialog.preview(unlike=preview)
     picture = Image.fromarray(desktop.screenshot(desktop.geometry(dialog.window)))
     picture.quantize(128).save(CHECKOUT / "docs" / "images" / name, optimize=True)
     dialog.close("Escape")
@@ -29,7 +32,7 @@ def shoot(desktop, name, title, photo, selection, *steps):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home, Desktop(Profile(home).install()) as desktop:
         desktop.xdotool("mousemove", *SCREEN)
-        brick, coins = ("brick", "brick", 410, 512), ("coins", "coins", 302, 384)
+        brick, camera = ("brick", "brick", 410, 512), ("camera", "camera", 512, 512)
         shoot(desktop, "dialog.png", "Synthesize texture", brick, None, ["alt+t", "Down"], ["alt+n"])
-        steps = ["alt+f", "Down"], ["alt+i"], ["alt+e"]
-        shoot(desktop, "dialog-fill.png", "Fill selection", coins, COIN, *steps)
+        steps = ["alt+f", "Down"], ["alt+e"], ["alt+i"]
+        shoot(desktop, "dialog-fill.png", "Fill selection", camera, TOWER, *steps)

@@ -39,7 +39,7 @@ def job(name, **options):
     return {"name": name, "size": (120, 160), "offset": (0, 0), "options": options, **JOBS[name]}
 
 
-@pytest.mark.parametrize("name", ["synthesize", "transfer", "tileable"])
+@pytest.mark.parametrize("name", JOBS)
 def test_a_new_seed_measures_nothing_again_but_new_pixels_do(session, monkeypatch, name):
     measured, recall = [], Memo.recall
 

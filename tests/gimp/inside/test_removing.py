@@ -198,6 +198,7 @@ def marked_with_places():
     [
         ({"copy_from": "sides"}, (0, 94, 250, 156)),
         ({"copy_from": "above-below"}, (94, 0, 156, 250)),
+        ({"reach": 25}, (85, 85, 165, 165)),
         ({"copy_from": "saved", "saved_selection": "<corner>"}, (0, 190, 60, 250)),
     ],
 )
