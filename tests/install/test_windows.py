@@ -114,14 +114,15 @@ def test_python_may_name_a_conda_environments_folder(plugin, script):
     assert launch.read_record(plugin).python == CONDA
 
 
-def test_a_python_that_works_only_by_the_terminals_path_is_not_installed(home, plugin, script, tmp_path):
-    """Conda's NumPy, lent to another Python, which does not know of conda's libraries."""
-    prefix = Path(CONDA).parent
-    subprocess.run(
-        [sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv"], check=True, capture_output=True
+def test_a_python_that_works_only_by_the_terminals_path_is_not_installed(plugin, user, script, tmp_path):
+    """Conda's NumPy, lent to another Python. It loads, and then looks for more libraries on the PATH."""
+    libraries, python = Path(CONDA).parent / "Library/bin", tmp_path / "Scripts/python.exe"
+    user(sys.executable, "-m", "venv", "--without-pip", tmp_path)
+    (tmp_path / "Lib/site-packages/lent.pth").write_text(
+        f"{Path(CONDA).parent / 'Lib/site-packages'}\nimport os; os.add_dll_directory({str(libraries)!r})"
     )
-    (tmp_path / "venv/Lib/site-packages/lent.pth").write_text(str(prefix / "Lib/site-packages"))
-    said = script(payload.SOURCE, "--python", tmp_path / "venv", status=1, PATH=prefix / "Library/bin")
+    user(python, "-c", launch.PROBE, PATH=libraries)
+    said = script(payload.SOURCE, "--python", python, status=1, PATH=libraries)
     assert "is not Python 3.10 or later with NumPy" in said and not plugin.exists()
 
 
