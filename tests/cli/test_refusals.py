@@ -122,8 +122,16 @@ def test_running_out_of_memory(refuse, monkeypatch):
     assert "out of memory" in refuse("synthesize a.png old.png")
 
 
+@pytest.fixture
+def in_the_foreground():
+    """A shell has its background jobs ignore Ctrl+C, and the tests may be such a job."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_while_writing_spares_the_old_file(command, monkeypatch, name):
+def test_a_signal_while_writing_spares_the_old_file(command, monkeypatch, in_the_foreground, name):
     monkeypatch.setattr(os, "fsync", lambda descriptor: signal.raise_signal(signal.Signals[name]))
     before = sorted(os.listdir()), Path("old.png").read_bytes()
     outcome = command("synthesize a.png old.png")
