@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 from skimage import data
 
 from quiltcore.arrays import Array
@@ -34,3 +34,22 @@ def mosaic(height: int, width: int) -> Array:
     """A photograph of any size with detail throughout: a tile of 512 px, mirrored over and over."""
     tile = photo("immunohistochemistry")[:height, :width]
     return np.pad(tile, ((0, height - tile.shape[0]), (0, width - tile.shape[1]), (0, 0)), "symmetric")
+
+
+def resized(picture: Array, height: int, width: int) -> Array:
+    """Cropped to the new proportions, so that nothing is stretched."""
+    return np.asarray(ImageOps.fit(Image.fromarray(picture), (width, height), Image.Resampling.LANCZOS))
+
+
+def lamplit(picture: Array) -> Array:
+    """Under a made-up, warm lamp, up and left of the middle."""
+    down, across = (np.linspace(-0.35, 0.65, side, dtype=np.float32) for side in picture.shape[:2])
+    light = 1.2 / (1 + 3 * (down[:, None] ** 2 + across**2))
+    tint = np.array([1.1, 1, 0.85], np.float32)
+    return (picture * light[..., None] * tint).clip(0, 255).astype(np.uint8)
+
+
+def snapshot(height: int, width: int) -> Array:
+    """A slanted, unevenly lit wall of any size. Grass lends it the fine grain that enlarging cannot."""
+    grain = np.pad(photo("grass"), ((0, height), (0, width), (0, 0)), "symmetric")[:height, :width]
+    return lamplit(resized(photo("brick"), height, width) * (0.8 + grain / np.float32(600)))

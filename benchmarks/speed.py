@@ -1,139 +1,149 @@
-"""Time the core, and measure its memory. Each time is the best of a few runs, rendering included."""
+"""Time quiltcore and measure its memory, and print the tables of docs/performance.md."""
 
 from __future__ import annotations
 
 import argparse
-import multiprocessing
+import math
 import platform
-import re
-import time
-from collections.abc import Callable
-from functools import partial
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
-from benchmarks.photos import mosaic, photo, pictures
+from benchmarks.cases import COMMANDS, ERRORS, GIANTS, RACES, SCALING, Change, Command, Job, Race
+from benchmarks.photos import pictures
 from benchmarks.textbook import textbook_seconds
-from quiltcore import Quilt, fill, synthesize, transfer
+from benchmarks.versions import PATIENCE, Version, run
+from quiltcore import synthesize
 from quiltcore.engine.run import usable_cores
 
 REPEATS = 3
-# The sample's side, the result's, the patch, the overlap, and the passes of a transfer.
-RACES = ((192, 768, 48, 12, 1), (256, 1024, 48, 12, 1), (512, 2048, 64, 16, 1), (256, 576, 36, 9, 3))
-Job = Callable[[], Quilt]
+Row = dict[str, str]  # cells by heading
 
 
-def seconds(job: Job) -> float:
-    start = time.perf_counter()
-    _ = job().image
-    return time.perf_counter() - start
+@dataclass
+class Bench:
+    scratch: Path
+    versions: list[Version]  # the checkout's first
+    samples: Path | None
 
 
-def best_of(*timers: Callable[[], float]) -> list[float]:
-    """The timers take turns, so that a busy moment on the machine does not favour one."""
-    return np.min([[timer() for timer in timers] for _ in range(REPEATS)], 0).tolist()
-
-
-def compare(label: str, first: Job, second: Job) -> None:
-    one, other = best_of(partial(seconds, first), partial(seconds, second))
-    print(f"{label}: {one:.2f} s against {other:.2f} s, {one / other:.2f}x")
-
-
-def races() -> None:
-    for small, side, patch, overlap, passes in RACES:
-        sample, options = mosaic(small, small), {"patch": patch, "overlap": overlap, "seed": 1}
-        job = (
-            partial(transfer, sample, photo("astronaut", side))
-            if passes > 1
-            else partial(synthesize, sample, side)
-        )
-        textbook, fast, exact = best_of(
-            partial(textbook_seconds, sample, side, patch, overlap, passes),
-            partial(seconds, partial(job, **options)),
-            partial(seconds, partial(job, **options, search="exact")),
-        )
-        print(
-            f"{'transfer' if passes > 1 else 'synthesize'} {small} to {side} px: textbook {textbook:.2f} s, "
-            f"fast {fast:.2f} s ({textbook / fast:.1f}x), exact {exact:.2f} s ({textbook / exact:.1f}x)"
-        )
-
-
-def errors(folder: Path | None = None) -> None:
-    cases: dict[str, dict[str, Any]] = {"automatic patch": {}, "patch 48": {"patch": 48, "overlap": 12}}
-    for label, options in cases.items():
-        ratios = {}
-        for name, sample in pictures(folder).items():
-            fast, exact = (
-                synthesize(sample, 768, search=each, seed=1, **options) for each in ("fast", "exact")
-            )
-            ratios[name] = fast.stats.mean_error / exact.stats.mean_error
-        worst = max(ratios, key=ratios.__getitem__)
-        mean = np.mean(list(ratios.values()))
-        print(f"fast's overlap error, {label}: {mean:.2f}x exact's (worst: {worst}, {ratios[worst]:.2f}x)")
-
-
-def scaling() -> None:
-    grow = partial(synthesize, mosaic(256, 256), seed=1)
-    compare("one worker against two, 4096 px", partial(grow, 4096, workers=1), partial(grow, 4096, workers=2))
-    same = np.array_equal(grow(4096, workers=1).image, grow(4096, workers=2).image)
-    print(f"the same pixels on both: {same}")
-    compare("ten times the result's pixels", partial(grow, 4096), partial(grow, 1295))
-    large, small = (
-        partial(synthesize, mosaic(n, n), 1024, patch=48, overlap=12, seed=1) for n in (1024, 256)
+def duration(seconds: float, ours: float = math.inf) -> str:
+    """With how many times `ours` it is."""
+    if seconds == math.inf:
+        return f"over {PATIENCE} s"
+    return f"{seconds:.{2 if seconds < 10 else 1}f} s" + (
+        f" ({seconds / ours:.1f}x)" if ours < math.inf else ""
     )
-    compare("sixteen times the sample's pixels", large, small)
-
-    def hole_in(height: int, width: int) -> Job:
-        rows, columns = np.ogrid[:height, :width]
-        return partial(fill, mosaic(height, width), np.hypot(rows - 600, columns - 800) < 100, seed=1)
-
-    compare("a 200 px hole in 24 Mpx against 2 Mpx", hole_in(4000, 6000), hole_in(1200, 1667))
 
 
-GIANTS: dict[str, Job] = {
-    "1024 px to 8192 px": lambda: synthesize(mosaic(1024, 1024), 8192, seed=1),
-    "1024 px to 16384 px": lambda: synthesize(mosaic(1024, 1024), 16384, seed=1),
-    "24 Mpx to 8192 px": lambda: synthesize(mosaic(4000, 6000), 8192, seed=1),
-    "512 px onto a 12 Mpx target": lambda: transfer(mosaic(512, 512), photo("astronaut", 3465), seed=1),
+def beside(times: Mapping[str, float]) -> Row:
+    """The first time, and the others against it."""
+    (first, ours), *others = times.items()
+    return {first: duration(ours)} | {name: duration(seconds, ours) for name, seconds in others}
+
+
+def command_row(bench: Bench, case: Command) -> Row:
+    files, out = [], str(bench.scratch / "out.ppm")
+    for number, picture in enumerate(case.inputs()):
+        is_mask = picture.dtype == bool
+        files.append(str(bench.scratch / f"{number}.{'png' if is_mask else 'jpg'}"))
+        Image.fromarray(picture * np.uint8(255) if is_mask else picture).save(files[-1], quality=92)
+    job, *flags = case.ours.split()
+    times = {version.name: math.inf for version in bench.versions}
+    # They take turns, so that a busy moment on the machine does not favour one.
+    for version in bench.versions * REPEATS:
+        Path(out).unlink(missing_ok=True)
+        times[version.name] = min(times[version.name], version.command_seconds([job, *files, out, *flags]))
+    if shutil.which("gmic"):
+        times["G'MIC"] = run(["gmic", *files, *case.gmic.split(), "-o", out], bench.scratch)[0]
+    return {"Command": case.label} | beside(times)
+
+
+def giant_row(bench: Bench, case: Job) -> Row:
+    call = case.call()
+    costs = {version.name: version.cost(call) for version in bench.versions}
+    row = {"Job": case.label}
+    for name, cell in beside({name: cost.seconds for name, cost in costs.items()}).items():
+        row[name] = cell + (f", {costs[name].peak / 1e6:.0f} MB" if costs[name].peak else "")
+    return row
+
+
+def race_row(bench: Bench, case: Race) -> Row:
+    call = case.call()
+    times = {version.name: version.cost(call).seconds for version in bench.versions}
+    times["Textbook"] = min(
+        textbook_seconds(call.arguments[0], case.result, case.patch, case.overlap, case.passes)
+        for _ in range(REPEATS)
+    )
+    exact = call.with_options(search="exact")._replace(repeats=1)
+    times["`search=exact`"] = bench.versions[0].cost(exact).seconds
+    label = f"{call.function}, {case.sample} to {case.result} px"
+    return {"Job": label, "Patch, overlap": f"{case.patch}, {case.overlap}"} | beside(times)
+
+
+def scaling_row(bench: Bench, case: Change) -> Row:
+    before, after = (bench.versions[0].cost(call).seconds for call in case.calls())
+    return {"Change": case.label} | beside({"Before": before, "After": after})
+
+
+def error_row(bench: Bench, options: dict[str, Any]) -> Row:
+    ratios = {}
+    for name, sample in pictures(bench.samples).items():
+        fast = synthesize(sample, 768, search="fast", seed=1, **options)
+        exact = synthesize(sample, 768, search="exact", seed=1, **options)
+        ratios[name] = fast.stats.mean_error / exact.stats.mean_error
+    worst = max(ratios, key=ratios.__getitem__)
+    return {
+        "Patch": str(options.get("patch", "automatic")),
+        "Overlap error of `fast` against `exact`": f"{np.mean(list(ratios.values())):.2f}x",
+        "At worst": f"{ratios[worst]:.2f}x, on {worst}",
+    }
+
+
+TABLES: dict[str, tuple[Mapping[str, Any], Callable[[Bench, Any], Row]]] = {
+    "commands": (COMMANDS, command_row),
+    "giants": (GIANTS, giant_row),
+    "races": (RACES, race_row),
+    "scaling": (SCALING, scaling_row),
+    "errors": (ERRORS, error_row),
 }
 
 
-def run_giant(name: str) -> None:
-    elapsed = seconds(GIANTS[name])
-    status = Path("/proc/self/status")
-    peak = re.findall(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else []
-    print(
-        f"{name}: {elapsed:.1f} s" + "".join(f", peak {int(size) * 1024 / 1e6:.0f} MB" for size in peak),
-        flush=True,
-    )
-
-
-def giants() -> None:
-    for name in GIANTS:  # each in a process of its own, whose peak is the job's
-        process = multiprocessing.get_context("spawn").Process(target=run_giant, args=(name,))
-        process.start()
-        process.join()
-        if process.exitcode:
-            raise SystemExit(f"{name} failed with the exit code {process.exitcode}.")
+def print_tables(bench: Bench, wanted: list[str]) -> None:
+    for table, (cases, measure) in TABLES.items():
+        for number, name in enumerate(name for name in cases if table in wanted or name in wanted):
+            row = measure(bench, cases[name])
+            if number == 0:
+                print(f"\n| {' | '.join(row)} |\n|{'---|' * len(row)}")
+            print(f"| {' | '.join(row.values())} |", flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=("races", "errors", "scaling", "giants"))
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="tables, and their cases:\n"
+        + "\n".join(f"  {table:10}{' '.join(cases)}" for table, (cases, _) in TABLES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    names = [*TABLES, *(name for cases, _ in TABLES.values() for name in cases)]
+    parser.add_argument(
+        "--only", nargs="+", choices=names, default=list(TABLES), metavar="NAME", help="tables or cases"
+    )
+    parser.add_argument("--against", metavar="REVISION", help="also time this git revision")
     parser.add_argument("--folder", type=Path, help="the samples on which to compare fast with exact")
     arguments = parser.parse_args()
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {usable_cores()} cores")
-    parts: dict[str, Callable[[], None]] = {
-        "races": races,
-        "errors": partial(errors, arguments.folder),
-        "scaling": scaling,
-        "giants": giants,
-    }
-    for name, part in parts.items():
-        if arguments.only in (None, name):
-            part()
+    with tempfile.TemporaryDirectory() as folder:
+        versions = [Version(Path(folder, "checkout"))]
+        if arguments.against:
+            versions.append(Version(Path(folder, "revision"), arguments.against))
+        print_tables(Bench(Path(folder), versions, arguments.folder), arguments.only)
 
 
 if __name__ == "__main__":

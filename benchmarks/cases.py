@@ -1,0 +1,148 @@
+"""What `benchmarks.speed` times, by name. Inputs are made only when a case is run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.call import Call
+from benchmarks.photos import lamplit, mosaic, photo, resized, snapshot
+from quiltcore.arrays import Array
+
+
+class Command(NamedTuple):
+    label: str
+    inputs: Callable[[], list[Array]]
+    ours: str
+    gmic: str
+
+
+class Job(NamedTuple):
+    label: str
+    call: Callable[[], Call]
+
+
+class Race(NamedTuple):
+    sample: int
+    result: int
+    patch: int
+    overlap: int
+    passes: int = 1  # more than one makes it a transfer
+
+    def call(self) -> Call:
+        sample, options = mosaic(self.sample, self.sample), {"patch": self.patch, "overlap": self.overlap}
+        if self.passes == 1:
+            return Call("synthesize", (sample, self.result), options)
+        return Call("transfer", (sample, photo("astronaut", self.result)), options | {"passes": self.passes})
+
+
+class Change(NamedTuple):
+    label: str
+    calls: Callable[[], tuple[Call, Call]]
+
+
+def oval(picture: Array, middle: tuple[int, int], size: tuple[int, int]) -> list[Array]:
+    """The picture, and the mask of a hole in it."""
+    rows, columns = np.ogrid[: picture.shape[0], : picture.shape[1]]
+    return [picture, np.hypot((rows - middle[0]) / size[0], (columns - middle[1]) / size[1]) < 0.5]
+
+
+def specks(picture: Array, count: int, side: int = 9) -> list[Array]:
+    mask = np.zeros(picture.shape[:2], bool)
+    for top, left in np.random.default_rng(1).integers(0, np.subtract(mask.shape, side), (count, 2)):
+        mask[top : top + side, left : left + side] = True
+    return [picture, mask]
+
+
+def removal(label: str, middle: tuple[int, int], size: tuple[int, int]) -> Command:
+    return Command(
+        label,
+        lambda: oval(resized(photo("coffee"), 1200, 1600), middle, size),
+        "fill",
+        "inpaint_matchpatch[0] [1] keep[0]",
+    )
+
+
+def call(function: str, *arguments: object, repeats: int = 3, **options: object) -> Call:
+    return Call(function, arguments, options, repeats)
+
+
+COMMANDS = {
+    "synthesize": Command(
+        "synthesize, 940 x 628 to 2048 px",
+        lambda: [lamplit(resized(photo("gravel"), 628, 940))],
+        "synthesize --size 2048",
+        "syntexturize_matchpatch 2048,2048",
+    ),
+    "tileable": Command(
+        "make 600 x 450 px tileable",
+        lambda: [lamplit(resized(photo("grass"), 450, 600))],
+        "tileable",
+        "frame_seamless 32,9,0,100",
+    ),
+    "small-fill": removal("fill 100 x 200 px in 2 Mpx", (450, 1450), (200, 100)),
+    "large-fill": removal("fill 480 x 480 px in 2 Mpx", (850, 1300), (480, 480)),
+}
+
+GIANTS = {
+    "transfer": Job(
+        "transfer, 256 px onto 576 px", lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576))
+    ),
+    "large-transfer": Job(
+        "transfer, 512 px onto 12 Mpx",
+        lambda: call("transfer", mosaic(512, 512), photo("astronaut", 3465), repeats=1),
+    ),
+    "photo-tile": Job(
+        "a 12 Mpx photo to a tile, with automatic light and straightening",
+        lambda: call("make_tileable", snapshot(3000, 4000), light="auto", straighten="auto", repeats=1),
+    ),
+    "large-sample": Job(
+        "synthesize, 24 Mpx to 8192 px", lambda: call("synthesize", mosaic(4000, 6000), 8192, repeats=1)
+    ),
+    "large-result": Job(
+        "synthesize, 1024 to 8192 px", lambda: call("synthesize", mosaic(1024, 1024), 8192, repeats=1)
+    ),
+    "specks": Job(
+        "fill a thousand specks of 9 px in 24 Mpx",
+        lambda: call("fill", *specks(snapshot(4000, 6000), 1000), repeats=1),
+    ),
+}
+
+RACES = {
+    "race-768": Race(192, 768, 48, 12),
+    "race-1024": Race(256, 1024, 48, 12),
+    "race-2048": Race(512, 2048, 64, 16),
+    "race-transfer": Race(256, 576, 36, 9, passes=3),
+}
+
+SCALING = {
+    "workers": Change(
+        "two workers to one, 256 to 4096 px",
+        lambda: (
+            call("synthesize", mosaic(256, 256), 4096, workers=2),
+            call("synthesize", mosaic(256, 256), 4096, workers=1),
+        ),
+    ),
+    "result-size": Change(
+        "ten times the result's pixels",
+        lambda: (call("synthesize", mosaic(256, 256), 1295), call("synthesize", mosaic(256, 256), 4096)),
+    ),
+    "sample-size": Change(
+        "sixteen times the sample's pixels, with the same patch",
+        lambda: (Race(256, 1024, 48, 12).call(), Race(1024, 1024, 48, 12).call()),
+    ),
+    "picture-size": Change(
+        "2 Mpx to 24 Mpx around a 200 px hole",
+        lambda: (
+            call("fill", *oval(mosaic(1200, 1667), (600, 800), (200, 200))),
+            call("fill", *oval(mosaic(4000, 6000), (600, 800), (200, 200))),
+        ),
+    ),
+}
+
+ERRORS = {
+    "automatic-patch": {},
+    "small-patch": {"patch": 48, "overlap": 12},
+}
