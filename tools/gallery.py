@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from benchmarks.photos import photo
+from benchmarks.photos import lamplit, photo
 from quiltcore import Quilt, fill, make_tileable, synthesize, transfer
 from quiltcore.arrays import Array
 
@@ -42,8 +42,29 @@ def with_seams(quilt: Quilt) -> Array:
     return marked(quilt.image, quilt.seams)
 
 
+def photographs() -> Iterator[tuple[str, list[Row]]]:
+    brick = photo("brick")
+    tile = make_tileable(brick, light="auto", straighten="auto", seed=1).image
+    repeated = np.asarray(Image.fromarray(np.tile(tile, (2, 3, 1))).reduce(2))
+    yield "photo-to-tile", [{"a wall, at a slant": brick, "its tile, 3 x 2 at half size": repeated}]
+
+    lit = lamplit(photo("gravel", 192))
+    results = {
+        "light=keep": synthesize(lit, 384, seed=1).image,
+        "light=auto": synthesize(lit, 384, light="auto", seed=1).image,
+    }
+    yield "light", [{"gravel, under a made-up lamp": lit} | results]
+
+    wall = photo("brick", SIDE)
+    results = {
+        "straighten=none": synthesize(wall, 320, seed=1).image,
+        "straighten=auto": synthesize(wall, 320, straighten="auto", seed=1).image,
+    }
+    yield "straighten", [{"sample": wall} | results]
+
+
 def jobs() -> Iterator[tuple[str, list[Row]]]:
-    gravel, tissue = photo("gravel")[:160, :160], photo("immunohistochemistry")[:200, :200]
+    gravel = photo("gravel")[:160, :160]
     coffee, grass = photo("coffee"), photo("grass")[:200, :200]
     grown = {"sample": gravel, "synthesize": synthesize(gravel, (384, 440), seed=1).image}
     face = photo("astronaut")[:256, 96:352].repeat(3, 0).repeat(3, 1)[::2, ::2]
@@ -67,10 +88,11 @@ def jobs() -> Iterator[tuple[str, list[Row]]]:
             {"a larger canvas": marked(padded, border), "extended": fill(padded, border, seed=1).image},
         ],
     )
-    tile = make_tileable(tissue, even_light=0.7, seed=1).image
+    lit = lamplit(grass)
+    tile = make_tileable(lit, light="auto", seed=1).image
     yield (
         "tileable",
-        [{"repeated as it is": np.tile(tissue, (2, 2, 1)), "made tileable": np.tile(tile, (2, 2, 1))}],
+        [{"repeated as it is": np.tile(lit, (2, 2, 1)), "made tileable": np.tile(tile, (2, 2, 1))}],
     )
 
 
@@ -128,6 +150,7 @@ def options() -> Iterator[tuple[str, list[Row]]]:
     yield grown(brick, "method", "random", "overlap", "cut", patch=48)
     yield grown(gravel, "variety", 0, 0.5, 1, patch=24)
     yield grown(grass, "flips", "none", "horizontal", "all", patch=48)
+    yield grown(photo("gravel")[:SIDE, :SIDE], "scale", 0.5, 1, 2)
     yield grown(gravel, "search", "fast", "exact", patch=32)
     yield grown(brick, "tolerance", 0, 1, 20, patch=32)
     yield grown(brick, "candidates", 1, 20, 300, patch=32)
@@ -163,7 +186,7 @@ def main() -> None:
     parser.add_argument("--jobs-only", action="store_true", help="leave out the picture of each option")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in [*jobs(), *transfers(), *(() if arguments.jobs_only else options())]:
+    for name, rows in [*photographs(), *jobs(), *transfers(), *(() if arguments.jobs_only else options())]:
         save(rows, arguments.folder / f"{name}.jpg")
     Image.fromarray(photo("gravel")[:200, :200, 0]).save(arguments.folder / "gravel.png")  # a sample to try
     print(f"The pictures are in {arguments.folder.resolve()}")
