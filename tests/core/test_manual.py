@@ -30,6 +30,25 @@ def test_links_and_pictures_exist(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text("utf-8")):
+        headings = re.findall(
+            r"^#+ (.*)", (page.parent / (path or page.name)).read_text("utf-8"), re.MULTILINE
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_architecture_names_every_folder_and_rule():
+    page = (CHECKOUT / "docs/architecture.md").read_text("utf-8")
+    packages = [
+        path for top in ("quiltcore", "gimp_plugin") for path in (CHECKOUT / top).glob("*/__init__.py")
+    ]
+    choice = "".join(path.read_text("utf-8") for path in (CHECKOUT / "quiltcore/choice").glob("*.py"))
+    names = [f"{path.parent.name}/" for path in packages] + re.findall(r"class (\w+)\(Rule\)", choice)
+    assert "Wear" in names and [name for name in names if f"`{name}`" not in page] == []
+
+
 @pytest.mark.parametrize(
     "job", [quiltcore.synthesize, quiltcore.transfer, quiltcore.fill, quiltcore.make_tileable]
 )
