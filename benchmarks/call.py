@@ -2,7 +2,7 @@
 
     python -m benchmarks.call FILE
 
-FILE holds a pickled `Call`. The quiltcore is that in the current folder, which may be an earlier one.
+FILE holds a pickled `Call`. The quiltcore that is found first may be an earlier revision's.
 """
 
 from __future__ import annotations

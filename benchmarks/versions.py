@@ -29,7 +29,8 @@ class Cost(NamedTuple):
 def run(command: list[str], folder: Path, repeats: int = 1) -> tuple[float, str]:
     """The seconds that a command takes in a folder, and what it prints."""
     # The command keeps a list of the files that it wrote. These do not belong in the user's.
-    environment = os.environ | {"PYTHONPATH": str(CHECKOUT), "XDG_CACHE_HOME": str(folder)}
+    environment = os.environ | {"XDG_CACHE_HOME": str(folder)}
+    environment["PYTHONPATH"] = f"{folder}{os.pathsep}{CHECKOUT}"
     start = time.perf_counter()
     try:
         done = subprocess.run(
@@ -43,7 +44,7 @@ def run(command: list[str], folder: Path, repeats: int = 1) -> tuple[float, str]
 
 
 class Version:
-    """Lives in `folder`, where `python -m` finds it before any other quiltcore."""
+    """Lives in `folder`, which its processes search before the checkout."""
 
     def __init__(self, folder: Path, revision: str | None = None) -> None:
         self.name, self._folder = revision or "Quilting", folder
