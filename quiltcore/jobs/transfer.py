@@ -80,7 +80,7 @@ def transfer(
     settings = settings_for("transfer", options)
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     target = as_picture(target, "target")
-    check_result(size_of(target), samples[0], working_bytes=48)
+    check_result(size_of(target), samples[0], working_bytes=48 if sample_guide is None else 100)
     paintings = None if sample_guide is None else one_for_each(sample_guide, "sample guide", samples)
     cut_out = not paintings and has_alpha(target, alpha) and bool((opacity(target) < 1).any())
     region = _region(target, mask, cut_out)

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from quiltcore.arrays import Array, has_alpha, opacity, size_of
-from quiltcore.filters import soften
+from quiltcore.filters import blur, enlarge
 from quiltcore.jobs.transfer_tones import unit_channels
+from quiltcore.limits import check_memory
+from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
 
@@ -18,6 +20,8 @@ FLAT = 0.05  # paint that changes less over a few pixels is no brush's edge
 RARE = 0.002  # of the flat paint: less is a slip of the brush
 STRANGE = 0.6  # a paint this far from all of the guide's is no shade of any
 MOST_PAINTS, APART = 12, 0.2  # nearer colours are shades of one paint
+PAINT_DETAIL = 20  # paint is rough, and is looked at in about this many places across a patch
+SEARCH_BYTES = 14  # for each plane of each atlas pixel
 CONTEXT = 0.15  # the radius, as a share of the patch, within which a border makes itself felt
 
 
@@ -25,9 +29,11 @@ def painted_guides(
     sample: Sample, guides: Sequence[Array], layout: Array, region: Array, patch: int, alpha: bool | None
 ) -> tuple[Array, Array]:
     """Planes for the atlas and for the `layout`, scaled so that unrelated pixels differ by about 1."""
-    masks = [source.visible for source in sample.sources]
-    offered = [_paint(s.crop.cut(guide, alpha), alpha) for s, guide in zip(sample.sources, guides)]
-    wanted = _paint(layout, alpha)
+    step = max(1, patch // PAINT_DETAIL)
+    masks = [_thinned(source.visible, step) for source in sample.sources]
+    offered = [_paint(_thinned(s.crop.cut(g, alpha), step), alpha) for s, g in zip(sample.sources, guides)]
+    wanted, sizes = _paint(_thinned(layout, step), alpha), [size_of(each) for each in sample.pictures]
+    region = _thinned(region, step)
     known = _palette(offered, masks)
     wanted = _recoloured(wanted, _palette([wanted], [region]), known)
     paints = _distinct(known)
@@ -40,12 +46,22 @@ def painted_guides(
     # Each plane costs time, and three paints span only two.
     rotation = (axes.T[variances >= 0.01 * variances.max()] / np.sqrt(2 * total)).astype(np.float32)
 
-    def planes(paint: Array, mask: Array) -> Array:
+    check_memory(sample.usable.size * SEARCH_BYTES * (len(rotation) + len(sample.features) + 2))
+
+    def planes(paint: Array, mask: Array, size: Pair) -> Array:
         sharp = np.einsum("ab,bhw->ahw", rotation, paint - centre[..., None])
         # A rough stroke strays over the true border, so what lies near one is kept for borders.
-        return (sharp + soften(sharp, max(1, round(CONTEXT * patch)), mask)) / 2
+        mixed = (sharp + blur(sharp, max(1, round(CONTEXT * patch / step)), mask)) / 2
+        return np.stack([enlarge(plane, (step, step), size) for plane in mixed]) if step > 1 else mixed
 
-    return sample.stack([planes(*each) for each in zip(offered, masks)]), planes(wanted, region)
+    for_atlas = sample.stack([planes(*each) for each in zip(offered, masks, sizes)])
+    return for_atlas, planes(wanted, region, size_of(layout))
+
+
+def _thinned(picture: Array, step: int) -> Array:
+    """The middle pixel of each block."""
+    middles = (np.minimum(np.arange(0, side, step) + step // 2, side - 1) for side in size_of(picture))
+    return picture[np.ix_(*middles)]
 
 
 def _paint(picture: Array, alpha: bool | None) -> Array:

@@ -25,9 +25,15 @@ from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
 from quiltcore.search.search import Group
+from quiltcore.shape import Shape
 
-# A target asks for the same tones over and over, so wear pushes harder.
-RULES = (NearbyRepeats, partial(Wear, gain=1.0, limit=4))
+
+def _wear(sample: Sample, shape: Shape, variety: float) -> Wear:
+    """A target asks for the same tones over and over, so wear pushes for longer, and much variety harder."""
+    return Wear(sample, shape, variety, gain=1.4 * variety, limit=4)
+
+
+RULES = (NearbyRepeats, _wear)
 GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
 STRESS = 1.5  # a line must stand out from the texture's own, so ask for more contrast than it has
 DRAFT_PATCH = 20  # a draft is halved for as long as its patch keeps this many pixels a side

@@ -14,7 +14,7 @@ from quiltcore.jobs.transfer_shade import SHAPES_ACROSS, Shade
 from quiltcore.jobs.transfer_tones import Tonality
 from quiltcore.options import Settings
 from quiltcore.sample.prepared import Sample
-from quiltcore.search.effort import CAREFUL, QUICK, Effort
+from quiltcore.search.effort import CAREFUL, Effort
 from quiltcore.shape import Shape
 
 # Of the last whole pass. The target's shapes ask for a small patch, and a fine grain for a smaller one.
@@ -24,7 +24,7 @@ OVERLAP_SHARE, PAINTED_OVERLAP = 0.25, 0.3
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6
 ALPHAS, PAINTED_ALPHAS = (0.1, 0.65), (0.1, 0.3)  # of the first pass and the last
-OUTLINE_SHARE, BORDER_SHARE = 0.1, 0.2  # of the target, at the usual likeness
+OUTLINE_SHARE, BORDER_SHARE = 0.08, 0.2  # of the target, at the usual likeness
 FEWEST_OUTLINES = 0.015
 # Beside shade, a sample of this contrast still helps to draw. A fainter one would only be broken up.
 BOLD, SHADED_ODDS = 0.2, 0.3
@@ -38,13 +38,18 @@ class Efforts(NamedTuple):
 
 
 USUAL = Efforts(
-    Effort(variance=0.9, area=64 * 64, cells=40, shortlist=4, finalists=1, contenders=1),
+    Effort(variance=0.9, area=32 * 32, cells=30, shortlist=4, finalists=1, contenders=1),
     Effort(variance=0.9, area=96 * 96, cells=80, shortlist=8, finalists=5, contenders=5),
-    Effort(variance=0.9, area=96 * 96, cells=60, shortlist=6, finalists=3, contenders=3),
+    Effort(variance=0.9, area=48 * 48, cells=60, shortlist=6, finalists=3, contenders=3),
 )
-HASTY = USUAL._replace(last=QUICK, outlines=QUICK)
+HASTY = Efforts(
+    Effort(variance=0.9, area=32 * 32, cells=20, shortlist=3, finalists=1, contenders=1),
+    Effort(variance=0.9, area=64 * 64, cells=60, shortlist=6, finalists=2, contenders=2),
+    Effort(variance=0.9, area=40 * 40, cells=30, shortlist=4, finalists=1, contenders=1),
+)
+_BROAD = CAREFUL._replace(finalists=6, contenders=6)
 # Any part of a texture will do, but a paint may cover one spot only: all of the sample has to be scanned.
-PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (USUAL.last, CAREFUL, USUAL.last)))
+PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (USUAL.last, _BROAD, USUAL.last)))
 
 
 class Pass(NamedTuple):

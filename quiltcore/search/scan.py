@@ -32,7 +32,7 @@ class Scan:
     ) -> None:
         """A patch scans tiles of about `area` pixels in all, or every tile, and fields about `cells`."""
         spans = [Box.around(valid[box.slices]).moved(box.top, 0) for box in sheets if valid[box.slices].any()]
-        longest = EXACT_TILE if area is None else FAST_TILE
+        longest = EXACT_TILE if area is None else min(FAST_TILE, math.isqrt(area))
         extent = [max(span.size[axis] for span in spans) for axis in (0, 1)]
         rows, columns = (_share(length, max(longest - side, 2 * side)) for length, side in zip(extent, patch))
         tiles = [
