@@ -30,7 +30,7 @@ ABSENT = 1.5  # a pixel that hangs over the sample's edge costs this many usual 
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
-HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
+HOLE_WEIGHTS = np.array([0.1, 1, 8, 1], np.float32)
 PLAN_WEIGHT = 0.5  # of an open pixel that has a plan
 BORDER_SHARE = 1 / 40  # of the patch
 

@@ -23,10 +23,10 @@ from quiltcore.search.effort import THOROUGH
 from quiltcore.shape import Shape
 
 MOST_COLOUR_PLANES = 5
-DETAIL_GAIN = 0.5
+DETAIL_GAIN = 1.2
 DETAIL_RADIUS = 2
 LIGHT_SHARE = 0.5  # of slow changes, which levelling makes up for. The rest still tells sky from sea
-LIGHT_CELL, LIGHT_RADIUS = 8, 4
+LIGHT_CELL, LIGHT_RADIUS = 8, 8
 
 
 def fitting_factor(wanted: float, canvas: Canvas) -> int:

@@ -11,7 +11,7 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.options import Pair
 
 # Going this many times the hole's thickness, down or across, doubles a cost. Scenes lie in layers.
-DOUBLING = (2.0, 6.0)
+DOUBLING = (1.0, 4.0)
 
 
 @dataclass(frozen=True)

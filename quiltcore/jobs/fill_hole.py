@@ -40,7 +40,7 @@ MARGIN_SHARE = 0.75  # of the thickness: how much of the picture around the hole
 WITH_PLAN = MatchSpec(
     Effort(variance=0.998, area=128 * 128, cells=400, shortlist=24, finalists=6, contenders=4),
     hard_border=True,
-    mending_rounds=4,
+    mending_rounds=6,
 )
 WITHOUT_PLAN = MatchSpec(THOROUGH, hard_border=True)
 SIZES_WITH_PLAN = (SIZES[0], 0.7, 0.25)

@@ -28,9 +28,12 @@ ROUNDS = (2, 3, 4)  # of voting on each level, finest first
 TRIES = (1, 2, 3)  # of searching in each round
 FEWEST_WINDOWS = 30  # to choose from
 FADING = 0.2  # of the thickness: this much further into the hole, a cell counts half
-EDGE_GAIN = 2.0
+EDGE_GAIN = 1.5
 # The share of the variance at scales above half the thickness: in a texture at most, in a scene at least.
-SCENIC = (0.35, 0.6)
+SCENIC = (0.25, 0.6)
+# A rim with so little of the variance is a background, even among things that repeat.
+PLAIN_RIM = (0.2, 0.4)
+STRAYS = 0.02  # of the rim: what the mask merely grazes
 COST_FLOOR = 1e-4
 SIDEWAYS = 4  # a tone spreads this much more readily across than down
 OUTLIER = 6  # times the usual miss at the rim
@@ -84,9 +87,7 @@ def plan_hole(
     while len(levels) < len(ROUNDS) and thickness / (2 * levels[-1].cell) >= FEWEST_CELLS:
         levels.append(levels[-1].shrunk(2))
 
-    # What is unlike everything at the rim is an object, of which nobody wants a second.
-    rim = finest.around[:, spread(finest.opened > 0, (2, 2), canvas.wraps) & (finest.known > 0.3)]
-    bounds = np.array([rim.min(1), rim.max(1)] if rim.size else [[-np.inf], [np.inf]], np.float32)
+    bounds = _range_at_rim(finest)
     estimate = block_means(_spread_inward(finest.around, finest.known > 0.3), (levels[-1].cell // cell,) * 2)
     matches = None
     for level, rounds, tries in list(zip(levels, ROUNDS, TRIES))[::-1]:
@@ -112,8 +113,19 @@ def _need_for_plan(level: _Level, thickness: float) -> float:
         shares = weights / max(weights.sum(), 1e-6)
         return float((np.square(tones - (tones * shares).sum((1, 2), keepdims=True)) * shares).sum())
 
-    broad = _shrunk(level.tones, level.seen, max(2, round(thickness / (2 * level.cell))))
-    return float(np.interp(variance(*broad) / (variance(level.tones, level.seen) + 1e-9), SCENIC, (0, 1)))
+    whole = variance(level.tones, level.seen) + 1e-9
+    broad = variance(*_shrunk(level.tones, level.seen, max(2, round(thickness / (2 * level.cell)))))
+    rim = variance(level.around, level.known * spread(level.opened > 0.5, (1, 1)))
+    return float(max(np.interp(broad / whole, SCENIC, (0, 1)), np.interp(rim / whole, PLAIN_RIM, (1, 0))))
+
+
+def _range_at_rim(level: _Level) -> Array:
+    """Each plane's least and greatest value. Beyond them lie only objects, of which nobody wants a second."""
+    rim = np.sort(level.around[:, spread(level.opened > 0.5, (1, 1)) & (level.known > 0.3)])
+    if not rim.size:
+        return np.array([[-np.inf], [np.inf]], np.float32)
+    strays = int(STRAYS * rim.shape[1])
+    return rim[:, [strays, -1 - strays]].T
 
 
 def _edges(planes: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from skimage import data
 
 from quiltcore import Memo, QuiltError, fill
 from quiltcore.filters import spread
@@ -65,6 +66,12 @@ def test_a_rail_runs_through():
     picture[rail] = 240
     hole = HOLES["figure"]
     assert (filled(picture, hole)[hole & rail].min(1) > 200).mean() > 0.8
+
+
+def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
+    coins = data.coins()[..., None]
+    hole = disc(coins.shape[:2], 30, (124, 205))
+    assert (filled(coins, hole)[hole] > 130).mean() < 0.03
 
 
 @pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
