@@ -65,7 +65,7 @@ def photographs() -> Iterator[tuple[str, list[Row]]]:
 
 def jobs() -> Iterator[tuple[str, list[Row]]]:
     gravel = photo("gravel")[:160, :160]
-    coffee, grass = photo("coffee"), photo("grass")[:200, :200]
+    grass = photo("grass")[:200, :200]
     grown = {"sample": gravel, "synthesize": synthesize(gravel, (384, 440), seed=1).image}
     face = photo("astronaut")[:256, 96:352].repeat(3, 0).repeat(3, 1)[::2, ::2]
     drawn = transfer(photo("immunohistochemistry"), face, seed=1).image
@@ -76,15 +76,22 @@ def jobs() -> Iterator[tuple[str, list[Row]]]:
         [{"sample (half size)": photo("immunohistochemistry", 256), "target": face, "result": drawn}],
     )
 
-    rows, columns = np.indices(coffee.shape[:2])
-    hole = (np.hypot(rows - 130, columns - 520) < 40) | (np.abs(rows - 0.3 * columns - 60) < 1.5)
-    filled = fill(coffee, hole, seed=1).image
+    rocket = photo("rocket")
+    mast = Image.new("1", rocket.shape[1::-1])
+    ImageDraw.Draw(mast).polygon(
+        [(438, 116), (455, 116), (464, 195), (490, 427), (398, 427), (398, 365), (430, 340), (436, 195)], 1
+    )
+    removed = fill(rocket, np.asarray(mast), light="auto", seed=1).image
     border = np.pad(np.zeros((200, 200), bool), 60, constant_values=True)
     padded = np.pad(grass, ((60, 60), (60, 60), (0, 0)))
     yield (
         "fill",
         [
-            {"a hole and a scratch": marked(coffee, hole)[:300, 200:], "filled": filled[:300, 200:]},
+            {
+                "a photograph": rocket[90:, 270:550],
+                "the mast, selected": marked(rocket, np.asarray(mast))[90:, 270:550],
+                "filled": removed[90:, 270:550],
+            },
             {"a larger canvas": marked(padded, border), "extended": fill(padded, border, seed=1).image},
         ],
     )
