@@ -12,7 +12,6 @@ from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
 from quiltcore.jobs.fill_hole import HoleFiller
-from quiltcore.jobs.fill_mask import holes_in
 from quiltcore.jobs.fill_scene import Scene
 from quiltcore.jobs.fill_specks import SpeckFiller, gather_specks
 from quiltcore.keywords import FillOptions, listing_options
@@ -65,8 +64,7 @@ def fill(
 
     with Run(settings, progress, alpha, memo, watch) as run:
         scene = Scene(run, arrays, hole, sample_mask, maps, None if reach is None else int(reach))
-        holes = run.recall("holes", ["tile"], lambda: holes_in(hole, settings.wraps))
-        specks, holes = gather_specks(scene, holes)
+        specks, holes = gather_specks(scene, run.recall("holes", ["tile"], scene.holes))
         # Each checks its options as it is made, so that nothing fails after work has begun.
         fillers: list[SpeckFiller | HoleFiller] = [*specks, *(HoleFiller(scene, each) for each in holes)]
         area = sum(each.area for each in fillers)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
+from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.matcher import MatchSpec
@@ -33,16 +37,20 @@ from quiltcore.shape import Shape
 PATCH_SHARE = 1 / 3  # of the hole's thickness
 SMALLEST_PATCH = 20
 OVERLAP_SHARE = 0.4
-MINIATURE_PATCH = 14  # the least side of a patch in a miniature
+MINIATURE_PATCH = 14  # about the side of a patch in a miniature
+MINIATURE_AREA, TINIEST_PATCH = 2500, 10
+LONGEST_SPAN = 5  # times the thickness
 PLANNED = 14  # a thinner hole needs no plan: every patch sees both of its sides
 MARGIN_SHARE = 0.75  # of the thickness: how much of the picture around the hole is on the canvas
+RULES = (NearbyRepeats, partial(Wear, gentle=True))
 # Patches that follow a plan need less search and less mending than those that have only seams to go by.
 WITH_PLAN = MatchSpec(
     Effort(variance=0.998, area=128 * 128, cells=400, shortlist=24, finalists=6, contenders=4),
+    RULES,
     hard_border=True,
     mending_rounds=6,
 )
-WITHOUT_PLAN = MatchSpec(THOROUGH, hard_border=True)
+WITHOUT_PLAN = MatchSpec(THOROUGH, RULES, hard_border=True)
 SIZES_WITH_PLAN = (SIZES[0], 0.7, 0.25)
 
 
@@ -53,12 +61,12 @@ class HoleFiller:
         self._scene, self._hole, self.area = scene, hole, hole.area
         settings = scene.run.settings
         self._wraps = scene.wraps_at(hole.box)
+        down, across = (wraps and a == b for wraps, a, b in zip(self._wraps, hole.box.size, scene.box.size))
+        self._thickness = hole.thickness((down, across))
         self._around = self._surroundings()
         sources = [self._around, *scene.samples]
         if settings.method == "pixel":
             check_duration(self.area, sources, settings)
-        down, across = (wraps and a == b for wraps, a, b in zip(self._wraps, hole.box.size, scene.box.size))
-        self._thickness = hole.thickness((down, across))
         preferred_patch = np.full(2, max(PATCH_SHARE * self._thickness, SMALLEST_PATCH))
         shape = choose_shape(settings, sources, preferred_patch, OVERLAP_SHARE, reach=0.5)
         self.shape = within_tile(shape, scene.box.size, self._wraps)
@@ -84,7 +92,9 @@ class HoleFiller:
     def _surroundings(self) -> Source:
         scene, settings = self._scene, self._scene.run.settings
         least = 3 * max(settings.patch or settings.overlap or (0, 0))
-        reach = max(scene.reach or fill_reach(*self._hole.box.size), least)
+        # However long a wire is, what suits it lies close by.
+        span = round(LONGEST_SPAN * self._thickness)
+        reach = max(scene.reach or fill_reach(*(min(side, span) for side in self._hole.box.size)), least)
         while True:
             around = scene.surroundings(self._grown(reach))
             try:
@@ -109,6 +119,10 @@ class HoleFiller:
     def _miniature(self, sample: Sample, canvas: Canvas, seen: Box) -> Miniature:
         run, copied = self._scene.run, sample.sources[-1]
         wanted = min(*self.shape.patch, PATCH_SHARE * self._thickness) / MINIATURE_PATCH + 0.5
+        # A long hole has so many patches that they had better be smaller still.
+        wanted = max(
+            wanted, min(math.sqrt(self.area / MINIATURE_AREA), min(self.shape.patch) / TINIEST_PATCH)
+        )
         # Enlarging bends straight joins, and would shift the pixels of pixel art.
         whole = run.settings.method != "cut" or run.settings.search == "exact"
         if whole or (wanted >= 2 and has_few_colours(copied.picture, copied.visible, run.alpha)):

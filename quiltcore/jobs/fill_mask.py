@@ -13,6 +13,10 @@ from quiltcore.filters import halve, pad, slide
 
 LEVELS = 4
 CELL = 1 << LEVELS  # pixels in cells that touch are of one hole
+THIN = 64  # a joint no longer than this between two stretches does not show
+STRETCH = 384
+SPARSE = 8  # its box is at least this many times its area
+LARGEST_BOX = 1 << 19  # pixels around a thin hole that are worth preparing at once
 
 
 class Hole(NamedTuple):
@@ -31,6 +35,19 @@ class Hole(NamedTuple):
         ):
             mask, side = wider, side + side // 4 + 1
         return side * math.sqrt(2)
+
+    def in_stretches(self) -> list[Hole]:
+        """A wire across a large photograph, cut up so that it costs what its area does. Else the whole."""
+        sparse = self.mask.size > max(LARGEST_BOX, SPARSE * self.area)
+        if not sparse or self.thickness((False, False)) > THIN:
+            return [self]
+        stretches = []
+        for down, across in np.ndindex(*(math.ceil(side / STRETCH) for side in self.box.size)):
+            square = Box.of((STRETCH, STRETCH)).moved(down * STRETCH, across * STRETCH)
+            if (part := self.mask[square.slices]).any():
+                box = Box.around(part)
+                stretches.append(Hole(box.moved(*square[:2]).moved(*self.box[:2]), part[box.slices]))
+        return stretches
 
 
 def holes_in(mask: Array, wraps: tuple[bool, bool]) -> list[Hole]:

@@ -12,7 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.run import Run
 from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_maps
-from quiltcore.jobs.fill_mask import CELL
+from quiltcore.jobs.fill_mask import CELL, Hole, holes_in
 from quiltcore.limits import check_sample_pixels
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.light import Evening
@@ -36,6 +36,14 @@ class Scene:
             samples = [evened(each, Evening(run.settings.even_light), run.alpha) for each in samples]
         self.samples = with_maps(samples, self._maps)
         self._allowed = None if samples else sample_masks(sample_mask, arrays)[0]
+
+    def holes(self) -> list[Hole]:
+        found = holes_in(self._mask, self.run.settings.wraps)
+        return [
+            part
+            for hole in found
+            for part in ([hole] if any(self.wraps_at(hole.box)) else hole.in_stretches())
+        ]
 
     def wraps_at(self, box: Box) -> tuple[bool, bool]:
         """Along which axes a hole is so near the joint of a tile that it must match the far side."""

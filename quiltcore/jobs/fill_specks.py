@@ -20,12 +20,13 @@ from quiltcore.jobs.sizing import check_shape
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
-from quiltcore.search.effort import CAREFUL, Effort
+from quiltcore.search.effort import Effort
 from quiltcore.shape import Shape
 
 RING = 4  # around a speck, that its patch must match
 SIDES = (16, 24, 36, 54, 80)  # of patches
 MANY = 1 / 4  # for each pixel of the side. Fewer specks are worth filling one by one
+SAMPLE_AREA = 128 * 128
 ATLAS_PIXELS = 1 << 21
 _BLANK_ROW = ((0, 0), (0, 1), (0, 0))
 EFFORT = Effort(variance=0.99, area=0, cells=32, shortlist=6, finalists=3, contenders=1)
@@ -45,7 +46,7 @@ class SpeckFiller:
         sample = self._scene.prepared(self._surroundings, self._specks[0].box)
         canvas, windows, wave = self._lay_out(sample)
         # A patch scans its own page and one more, or else a fair part of the samples.
-        effort, home = (CAREFUL._replace(contenders=1), None) if self._scene.samples else (EFFORT, (0, 0))
+        effort, home = (EFFORT._replace(area=SAMPLE_AREA), None) if self._scene.samples else (EFFORT, (0, 0))
         spec = MatchSpec(effort, hard_border=True, home=home, watched=False)
         opened = canvas.read(wave, patch) == OPEN
         laid = Quilter(run, sample, canvas, self.shape, spec).lay(Layout(self.shape, [wave]))

@@ -21,3 +21,13 @@ def test_a_hole_within_the_box_of_another_is_its_own():
 def test_a_hole_across_the_joint_of_a_tile_is_one():
     mask = np.roll(disc((100, 130), 20), 65, 1)
     assert (len(holes_in(mask, NO_WRAP)), len(holes_in(mask, (False, True)))) == (2, 1)
+
+
+def test_a_long_wire_is_cut_into_stretches_that_add_up_to_it():
+    rows, columns = np.ogrid[:900, :1500]
+    wire = abs(rows - 100 - 0.5 * columns) < 4
+    [whole], covered = holes_in(wire, NO_WRAP), np.zeros(wire.shape, int)
+    for stretch in whole.in_stretches():
+        covered[stretch.box.slices] += stretch.mask
+        assert stretch.mask.size < whole.mask.size / 8
+    np.testing.assert_array_equal(covered, wire)
