@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -32,6 +33,8 @@ def _fresh_start(desktop):
     yield
     kill(desktop.processes()[0])
     desktop.wait_for_plugin_to_end()
+    # GIMP 3.0.4 can crash a moment later if a window is closed right after a filter has changed its image.
+    time.sleep(2)
     desktop.gimp.call(stage.close_all)
     log = desktop.gimp.log.read_bytes()[logged:].decode()
     complaints = [line for line in log.splitlines() if "quilt" in line and "gimp_flush" not in line]
