@@ -47,6 +47,9 @@ HASTY = Efforts(
     Effort(variance=0.9, area=64 * 64, cells=60, shortlist=6, finalists=2, contenders=2),
     Effort(variance=0.9, area=40 * 40, cells=30, shortlist=4, finalists=1, contenders=1),
 )
+# Where parts of the sample differ this much in tone, a few of them may lack the one that is wanted.
+PART_SIDE, PATCHY = 64, 0.4
+PATCHY_SCANS, HASTY_PATCHY_SCANS = (96, 128, 128), (64, 96, 96)  # the sides of the areas to scan instead
 _BROAD = CAREFUL._replace(finalists=6, contenders=6)
 # Any part of a texture will do, but a paint may cover one spot only: all of the sample has to be scanned.
 PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (USUAL.last, _BROAD, USUAL.last)))
@@ -80,6 +83,9 @@ def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality, shad
     shapes = _shapes(settings, sample, last, OVERLAP_SHARE)
     weights = _weights(settings, ALPHAS, say * SHADED_ODDS**shade.share)
     efforts = USUAL if area <= FEW_PATCHES * math.prod(shapes[-1].step) else HASTY
+    if tonality.spread(PART_SIDE) > PATCHY * tonality.contrast:
+        sides = PATCHY_SCANS if efforts is USUAL else HASTY_PATCHY_SCANS
+        efforts = Efforts(*(each._replace(area=side * side) for each, side in zip(efforts, sides)))
     return _passes(settings, shapes, weights, efforts, OUTLINE_SHARE * say, by_numbers=False)
 
 

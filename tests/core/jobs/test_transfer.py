@@ -117,3 +117,12 @@ def test_a_target_with_transparency_keeps_its_outline():
     quilt = transfer(SAMPLE, target, seed=1)
     np.testing.assert_array_equal(quilt.image[..., 3], target[..., 3])
     np.testing.assert_array_equal(quilt.which == 0, target[..., 3] > 0)
+
+
+def test_a_sample_with_a_light_and_a_dark_half_is_scanned_more_widely(monkeypatch):
+    sample = np.where(np.arange(512) < 256, 40, 200).astype(np.uint8) + noise((512, 512)) // 8
+    shape = disc((200, 200), 70)
+    wide = transfer(sample, shape, seed=1).image
+    monkeypatch.setattr(transfer_plan, "PATCHY", 2)
+    narrow = transfer(sample, shape, seed=1).image
+    assert ((wide > 128) != shape).mean() < 0.8 * ((narrow > 128) != shape).mean()
