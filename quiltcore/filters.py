@@ -11,6 +11,7 @@ from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
 NO_WRAP = (False, False)
+SHORT_REACH = 3  # up to which adding shifted copies is quicker than a running sum
 
 
 def quick_length(least: int) -> int:
@@ -53,6 +54,13 @@ def box_sum(array: Array, radius: Pair, wraps: tuple[bool, bool] = NO_WRAP) -> A
     """The sum within `radius` of each pixel, as float32."""
     array = _surround(array, radius, wraps)
     for reach in radius[::-1]:
+        if reach <= SHORT_REACH:
+            length = array.shape[-1] - 2 * reach
+            total = array[..., :length].astype(np.float32)
+            for shift in range(1, 2 * reach + 1):
+                total += array[..., shift : shift + length]
+            array = total.swapaxes(-1, -2)
+            continue
         # Running sums lose small values in float32.
         running = np.cumsum(pad(array, (0, 0), (1, 0)), -1, np.float64)
         array = (running[..., 2 * reach + 1 :] - running[..., : -2 * reach - 1]).astype(np.float32)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_pictures, check_size, in_common_format, size_of
+from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, in_common_format, size_of
 from quiltcore.boxes import Box
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
@@ -166,6 +166,7 @@ class Quilt:
             smooth=(self._settings if smooth is None else given).smooth * bool(retouch),
             exact=not retouch,
             relight=relight,
+            as_in_job=relight and retouch and normal_map is None and self._are_own(arrays, alpha),
             level=relight and retouch,
             shading=self._shading if relight else None,
             normal_map=normal_map,
@@ -187,6 +188,13 @@ class Quilt:
         result = crop.warp.apply(picture, alpha)
         result[~crop.warp.covered()] = 0
         return result
+
+    def _are_own(self, arrays: Sequence[Array], alpha: bool | None) -> bool:
+        if self._backdrop is not None or has_alpha(arrays[0], alpha) != has_alpha(arrays[0], self._alpha):
+            return False
+        return all(
+            a is b or (a.dtype == b.dtype and np.array_equal(a, b)) for a, b in zip(arrays, self._arrays)
+        )
 
     def _checked(self, other: Any, alpha: bool | None) -> list[Array]:
         arrays = as_pictures(other, "map")

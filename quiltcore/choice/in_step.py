@@ -41,10 +41,8 @@ class InStep(Rule):
         tones = block_means(sample.features[:2], cell) * usable
         down, across = (np.maximum(shape.patch, LEAST_REPEATS * lattice.cell) // (2 * side)).astype(int)
         # Perspective and age bend rows, so the phase strays from that of evenly spaced ones.
-        self._strays = [
-            CoarseMap(_strays(tones, usable, turn * side, (down, across)), cell, shape.patch)
-            for turn in self._turns
-        ]
+        strays = [_strays(tones, usable, turn * side, (down, across)) for turn in self._turns]
+        self._strays = CoarseMap(np.stack(strays), cell, shape.patch)
 
     def cost(self, candidates: Candidates) -> Array:
         """0 in step with the neighbours. It fades if they disagree."""
@@ -71,7 +69,7 @@ class InStep(Rule):
 
     def _phases(self, positions: Array) -> Array:
         """From (2, ...) to (waves, ...)."""
-        return _dot(self._turns, positions) + np.stack([strays.at(positions) for strays in self._strays])
+        return _dot(self._turns, positions) + self._strays.at(positions)
 
 
 def _dot(turns: Array, positions: Array) -> Array:

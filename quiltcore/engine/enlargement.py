@@ -28,16 +28,23 @@ class Enlargement:
         self._shifts = np.zeros(painted.shape, np.int32)
         self._shifts[painted] = moves @ self._as_index
         # Cells that move alike are one patch. The fixed pixels are one more, the last.
-        moves = np.where(full.wraps, moves % full.size, moves)
-        _, numbers = np.unique(moves @ (4 * sample.atlas.width, 1), return_inverse=True)
+        laps = np.array(painted.shape) * factor
+        alike = np.where(full.wraps, moves % laps, moves) @ (4 * sample.atlas.width, 1)
+        _, numbers = np.unique(alike, return_inverse=True)
         self._last = int(numbers.max()) + 1
         self._patches = np.full(painted.shape, self._last)
         self._patches[painted] = numbers
+        # Where the last cell is cut short, a patch that lies across the joint would skip what it lacks.
+        furthest = np.full((self._last, 2), np.iinfo(np.int32).min)
+        for axis in np.flatnonzero(full.wraps & (laps > full.size)):
+            np.maximum.at(furthest[:, axis], numbers, moves[:, axis])
+        self._joined = self._shifts.copy()
+        self._joined[painted] += ((moves < furthest[numbers]) * (laps - full.size)) @ self._as_index
 
     def paint(self, wanted: Array, rng: np.random.Generator) -> None:
         """Paint these pixels of the full canvas."""
         factor, usable, size = self._factor, self._sample.usable.ravel(), self._painted.shape
-        nudged = self._shifts + self._nudges(rng)[self._patches]
+        nudged = self._joined + self._nudges(rng)[self._patches]
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
         for band in Box.of(wanted.shape).bands():
             rows, columns = np.divmod(np.flatnonzero(wanted[band.slices]), band.size[1])
@@ -84,9 +91,9 @@ class Enlargement:
         joints = rng.permutation(np.flatnonzero(patches != others).repeat(self._factor))
         cells, patches, others = cells[joints], patches[joints], others[joints]
         pixels = beside[joints] * self._factor + rng.integers(self._factor, size=(len(joints), 2))
-        expected = pixels @ self._as_index + self._shifts[tuple(cells.T)]
+        expected = pixels @ self._as_index + self._joined[tuple(cells.T)]
         wrapped = pixels % self._full.size
-        copied = wrapped @ self._as_index + self._shifts[tuple((wrapped // self._factor).T)]
+        copied = wrapped @ self._as_index + self._joined[tuple((wrapped // self._factor).T)]
         shown = np.where(others == self._last, self._full.probe(pixels), copied)
         real = (shown >= 0) & ((wrapped == pixels) | self._full.wraps).all(1)
         return patches[real], expected[real], others[real], shown[real]

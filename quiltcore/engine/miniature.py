@@ -14,11 +14,13 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.enlargement import Enlargement
+from quiltcore.engine.run import Run
 from quiltcore.filters import block_means, blur, enlarge, pad
 from quiltcore.options import Pair
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
+from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample
-from quiltcore.sample.source import Source
+from quiltcore.sample.source import Source, fits
 from quiltcore.search.effort import THOROUGH
 from quiltcore.shape import Shape
 
@@ -29,10 +31,20 @@ LIGHT_SHARE = 0.5  # of slow changes, which levelling makes up for. The rest sti
 LIGHT_CELL, LIGHT_RADIUS = 8, 8
 
 
-def fitting_factor(wanted: float, canvas: Canvas) -> int:
-    """The largest factor up to `wanted` by which the canvas can shrink, and still wrap."""
-    lengths = [length for length, wraps in zip(canvas.size, canvas.wraps) if wraps]
-    return max(factor for factor in range(1, max(1, int(wanted)) + 1) if not math.gcd(*lengths) % factor)
+def miniature_for(run: Run, sample: Sample, home: Pair, shape: Shape, wanted: float) -> Miniature:
+    """At about 1 / `wanted` of the size, as far as the settings and the sample allow."""
+    copied = sample.sources[-1]
+    # Enlarging bends straight joins, and would shift the pixels of pixel art.
+    whole = run.settings.method != "cut" or run.settings.search == "exact"
+    if whole or (wanted >= 2 and has_few_colours(copied.picture, copied.visible, run.alpha)):
+        wanted = 1
+    while True:
+        miniature = Miniature(sample, home, max(1, int(wanted)))
+        if miniature.factor == 1 or fits(
+            miniature.source.usable, shrunk_shape(shape, miniature.factor).patch
+        ):
+            return miniature
+        wanted /= 2
 
 
 def shrunk_shape(shape: Shape, factor: int) -> Shape:

@@ -113,4 +113,5 @@ def smallest_side(sources: Sequence[Source]) -> Array:
 def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None) -> Piece:
     visible, evenings = zip(*((source.visible, source.evening) for source in sample.sources))
     parts = [(box or Box.of(canvas.size), (0, 0))]
-    return Piece(parts, canvas, sample.atlas, sample.usable, visible, evenings, sample.levelled)
+    corrected = [each.picture if each.crop.warp or each.evening else None for each in sample.sources]
+    return Piece(parts, canvas, sample.atlas, sample.usable, visible, evenings, sample.levelled, corrected)

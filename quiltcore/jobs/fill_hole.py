@@ -17,7 +17,7 @@ from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
-from quiltcore.engine.miniature import Miniature, fitting_factor, shrunk_shape
+from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
@@ -28,9 +28,8 @@ from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.limits import fill_reach
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Atlas
-from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample
-from quiltcore.sample.source import Source, fits
+from quiltcore.sample.source import Source
 from quiltcore.search.effort import THOROUGH, Effort
 from quiltcore.shape import Shape
 
@@ -86,7 +85,7 @@ class HoleFiller:
             run.begin(share_of_job)
             laid = grow(run, sample, canvas, self.shape.patch)
         else:
-            laid = self._quilt(self._miniature(sample, canvas, seen), sample, canvas, share_of_job)
+            laid = self._quilt(self._miniature(sample, seen), sample, canvas, share_of_job)
         return piece_of(sample, canvas, box), laid
 
     def _surroundings(self) -> Source:
@@ -116,24 +115,13 @@ class HoleFiller:
         rows, columns = (whole if wraps else box for wraps in self._wraps)
         return Box(rows.top, columns.left, rows.bottom, columns.right)
 
-    def _miniature(self, sample: Sample, canvas: Canvas, seen: Box) -> Miniature:
-        run, copied = self._scene.run, sample.sources[-1]
+    def _miniature(self, sample: Sample, seen: Box) -> Miniature:
         wanted = min(*self.shape.patch, PATCH_SHARE * self._thickness) / MINIATURE_PATCH + 0.5
         # A long hole has so many patches that they had better be smaller still.
         wanted = max(
             wanted, min(math.sqrt(self.area / MINIATURE_AREA), min(self.shape.patch) / TINIEST_PATCH)
         )
-        # Enlarging bends straight joins, and would shift the pixels of pixel art.
-        whole = run.settings.method != "cut" or run.settings.search == "exact"
-        if whole or (wanted >= 2 and has_few_colours(copied.picture, copied.visible, run.alpha)):
-            wanted = 1
-        while True:
-            miniature = Miniature(sample, seen[:2], fitting_factor(wanted, canvas))
-            if miniature.factor == 1 or fits(
-                miniature.source.usable, shrunk_shape(self.shape, miniature.factor).patch
-            ):
-                return miniature
-            wanted /= 2
+        return miniature_for(self._scene.run, sample, seen[:2], self.shape, wanted)
 
     def _quilt(self, miniature: Miniature, full: Sample, canvas: Canvas, share_of_job: float) -> Laid:
         run = self._scene.run

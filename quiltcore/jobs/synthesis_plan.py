@@ -44,6 +44,8 @@ FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 REACH = 0.65  # of a masked sample. To reach every corner, a patch would have to be tiny
 MOST_SLIDING = 0.7  # of the sample
 SURVEY_PIXELS = 1 << 16
+AMPLE_PIXELS = 700_000
+MINIATURE_OVERLAP = 12  # px
 LARGE_PATCH = 0.27  # of the sample
 WIDE_OVERLAP = 0.22  # of the patch
 
@@ -70,20 +72,30 @@ class Plan:
         )
         return within_tile(shape, self._size, self._settings.wraps)
 
-    def spec(self, shape: Shape) -> MatchSpec:
+    def shrinking(self, shape: Shape) -> int:
+        """By how much to shrink a photograph that has far more pixels than matching needs."""
+        if self._settings.method != "cut" or self._settings.search == "exact":
+            return 1
+        ample = math.sqrt(sum(source.usable.size for source in self._sources) / AMPLE_PIXELS)
+        return max(1, int(min(ample, min(shape.overlap) / MINIATURE_OVERLAP)))
+
+    def spec(self, shape: Shape, shrunk: int = 1) -> MatchSpec:
+        """For a sample and a canvas that are `shrunk` by this factor."""
         # On a lattice, carrying a neighbour on may be the only way to stay in step.
         continuing = partial(NoContinuing, price=CONTINUING_IN_STEP) if self._lattice else NoContinuing
         rules: list[RuleMaker] = [NearbyRepeats, continuing, Wear]
         if not self._settings.variety or self._settings.method != "cut":
             return MatchSpec(QUICK, rules)
-        # An overlap that holds a whole period keeps its rows in line by itself.
-        if lattice := self._lattice.coarser_than(min(shape.overlap) / 4):
-            rules.append(partial(InStep, lattice=lattice, tile=np.multiply(self._size, self._settings.wraps)))
+        # An overlap that holds a whole period keeps it in line, if less surely: small patches rely on that.
+        small = (np.array(shape.patch) <= LARGE_PATCH * self._sides).all()
+        if lattice := self._lattice.coarser_than(min(shape.overlap) / (1 if small else 4)):
+            tile = np.multiply(self._size, self._settings.wraps) / shrunk
+            rules.append(partial(InStep, lattice=lattice.seen_through(shrunk * np.eye(2)), tile=tile))
         if self._vastness:
             rules.append(partial(RareSpots, gain=self._vastness))
         if self._banding:
             rules.append(partial(UsualTone, gain=self._banding))
-        if (np.array(shape.patch) <= LARGE_PATCH * self._sides).all():
+        if small:
             return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
         if self._vastness and not self._lattice.two_way:
@@ -93,7 +105,7 @@ class Plan:
                 .tolist()
             )
             gain = self._vastness * (OFFSETS_IN_ROWS if self._lattice else 1)
-            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
+            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows // shrunk, columns // shrunk)))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
         effort = (BRISK if wide else CAREFUL)._replace(steered=bool(lattice))
@@ -148,6 +160,8 @@ class Plan:
         It always holds the sample's middle, and the sample's rim only ever lands in an overlap. Letting half
         of that overlap go missing brings the rim into use, and leaves more positions to choose from.
         """
+        if self.shrinking(shape) > 1:
+            return 0, 0
         return min(shape.overlap[0], shape.step[0]) // 2, min(shape.overlap[1], shape.step[1]) // 2
 
 

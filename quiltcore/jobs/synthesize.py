@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from quiltcore.arrays import Array, as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.quilter import Quilter
+from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
+from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
@@ -24,6 +28,7 @@ from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import Source
 from quiltcore.sample.view import View
+from quiltcore.shape import Shape
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -79,21 +84,32 @@ def synthesize(
         plan = Plan(settings, sources, grain, result_size)
         shape = plan.shape()
         spec = plan.spec(shape)
+        margin = spec.overhang
         prepared = run.recall(
-            "prepared",
-            MATCHING,
-            lambda: prepare(sources, settings, alpha, spec.overhang),
-            tile,
-            spec.overhang,
+            "prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), tile, margin
         )
         canvas = Canvas.blank(result_size, settings.wraps)
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
+        elif (shrinking := plan.shrinking(shape)) > 1:
+            laid = _lay_in_miniature(
+                run, plan, miniature_for(run, prepared, (0, 0), shape, shrinking), canvas, shape
+            )
         else:
             layout = plan.layout(canvas, shape, spec)
             laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
         stats = Stats.of(shape, [laid], tilt=views[0].tilt, scale=float(settings.scale))
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats)
+
+
+def _lay_in_miniature(run: Run, plan: Plan, miniature: Miniature, canvas: Canvas, shape: Shape) -> Laid:
+    spec, sample = plan.spec(shape, miniature.factor), miniature.sample((0, 0))
+    unfixed = replace(canvas, fixed=np.zeros(canvas.size, bool))
+    small = miniature.canvas(unfixed, sample.atlas)
+    layout = plan.layout(small, shrunk_shape(shape, miniature.factor), spec)
+    laid = Quilter(run, sample, small, layout.shape, spec).lay(layout)
+    miniature.enlarge(small, sample.atlas, unfixed, run.rng)
+    return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
 
 def _sources(

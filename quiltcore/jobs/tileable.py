@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
+from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
+from quiltcore.engine.miniature import miniature_for, shrunk_shape
+from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.filters import spread
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
@@ -25,10 +31,11 @@ from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.memo import Memo
-from quiltcore.sample.prepared import prepare
+from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels, whole_source
 from quiltcore.sample.view import View
-from quiltcore.search.effort import THOROUGH
+from quiltcore.search.effort import Effort
+from quiltcore.shape import Shape
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -36,8 +43,10 @@ if TYPE_CHECKING:
 PATCH_SHARE = 0.4
 LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
-MEND_SHARE = 0.7
-RULES = (NearbyRepeats, partial(Wear, gain=0.5))
+MEND_SHARE, MEND_SIZES, MEND_ROUNDS = 0.7, (1.3, 0.8, 0.4), 4
+MINIATURE_PATCH, MINIATURE_REPEAT = 44, 6  # the least that either may measure in a miniature
+EFFORT = Effort(variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6)
+RULES: tuple[RuleMaker, ...] = (NearbyRepeats, partial(Wear, gain=0.5))
 
 
 @listing_options("tileable")
@@ -77,21 +86,40 @@ def make_tileable(
         shape = choose_shape(settings, sources, preferred_patch, OVERLAP_SHARE)
         shape = within_tile(shape, size, settings.wraps)
 
-        menders = mending_shapes(settings, sources, MEND_SHARE * min(shape.patch))
         run.begin(0)
-        margin = mending_margin(menders)
-        prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), margin)
-        top, left = tile.moved(*margin)[:2]
+        prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, alpha))
+        top, left = tile[:2]
         canvas = Canvas(prepared.atlas.indices(size, top, left), settings.wraps)
         gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
         canvas.source[_along_joints(size, settings.wraps, gaps) | ill_lit] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         if ill_lit.any():
             canvas.fixed &= ~spread(ill_lit, shape.overlap, settings.wraps)
-        spec = MatchSpec(THOROUGH, RULES, home=(top, left))
-        laid = lay_inward(run, prepared, canvas, shape, menders, spec)
+        laid = _requilt(run, prepared, canvas, (top, left), shape)
         stats = Stats.of(shape, [laid], tilt=view.tilt, scale=float(settings.scale))
         return Quilt(run, size, [image], [piece_of(prepared, Canvas(canvas.source, canvas.wraps))], stats)
+
+
+def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -> Laid:
+    """Close the canvas's gaps in miniature, and enlarge the map."""
+    lattice = full.sources[0].lattice
+    wanted = min(min(shape.patch) / MINIATURE_PATCH, (lattice.repeat or math.inf) / MINIATURE_REPEAT)
+    miniature = miniature_for(run, full, home, shape, wanted)
+    shape = shrunk_shape(shape, miniature.factor)
+    menders = mending_shapes(run.settings, [miniature.source], MEND_SHARE * min(shape.patch), MEND_SIZES)
+    sample = miniature.sample(mending_margin(menders))
+    small = miniature.canvas(canvas, sample.atlas)
+    menders = [
+        each for each in menders if all(each.patch[0] <= side for side in compress(small.size, small.wraps))
+    ]
+
+    rules = list(RULES)
+    if lattice := lattice.seen_through(np.eye(2) * miniature.factor).coarser_than(min(shape.overlap)):
+        rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
+    spec = MatchSpec(EFFORT, rules, home=miniature.home_in(sample.atlas), mending_rounds=MEND_ROUNDS)
+    laid = lay_inward(run, sample, small, shape, menders, spec)
+    miniature.enlarge(small, sample.atlas, canvas, run.rng)
+    return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
 
 def _source(run: Run, image: Array, sample_mask: Any, maps: Any, view: View) -> tuple[Source, Box, Array]:

@@ -15,6 +15,7 @@ from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
 KEPT_CELLS = 1 << 18
+MERGED_PULLS = 3  # into one
 SWEEPS, LAST_SWEEPS = 4, 2
 # How much a cell counts beside its neighbours. Taken in turn (Chebyshev), they damp ripples the most.
 INERTIAS = (3.1, -1.1)
@@ -40,6 +41,14 @@ class Membrane:
         while max(self._sizes[-1]) > 1:
             rows, columns = self._sizes[-1]
             self._sizes.append(((rows + 1) // 2, (columns + 1) // 2))
+        # Coarse levels need not gather every pull again: they take the sums on a finer one.
+        few = len(pulls.rows) / MERGED_PULLS
+        self._merged_level = next(
+            (n for n, each in enumerate(self._sizes) if math.prod(each) < few), math.inf
+        )
+        self._merged = (
+            self._pulls if math.isinf(self._merged_level) else self._merged_on(int(self._merged_level))
+        )
         self._kept_level, self._kept = len(self._sizes) - 1, np.zeros((len(pulls.forces), 1, 1), np.float32)
         if self._has_springs:
             self._kept[:, 0, 0] = pulls.forces.sum(1) / (pulls.springs.sum() + self._fading * math.prod(size))
@@ -70,6 +79,21 @@ class Membrane:
             field = total
         return field
 
+    def _merged_on(self, level: int) -> Pulls:
+        size, full = self._sizes[level], self._sizes[0]
+        found = self._gathered(level, np.arange(-1, size[0] + 1), np.arange(size[1]))
+        forces, springs = (
+            np.broadcast_to(each, (*each.shape[:-2], size[0] + 2, size[1])).copy() for each in found
+        )
+        for each in () if self._wraps[0] else (forces, springs):
+            each[..., 1, :] += each[..., 0, :]  # what falls beyond an edge belongs to the row within
+            each[..., -2, :] += each[..., -1, :]
+        rows, columns = (
+            (cells.ravel() + 0.5) * side / count - 0.5
+            for cells, side, count in zip(np.indices(size), full, size)
+        )
+        return Pulls(rows, columns, forces[:, 1:-1].reshape(len(forces), -1), springs[1:-1].ravel())
+
     def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
         (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
         above, down = _between(rows, coarse_height / height)
@@ -85,7 +109,7 @@ class Membrane:
     def _gathered(self, level: int, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The forces and the springs on these cells. Sharing each among four keeps two near ones apart."""
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
-        pulls, cell = self._pulls, full_height / height
+        pulls, cell = self._merged if level > self._merged_level else self._pulls, full_height / height
         low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
         laps = range(low // full_height, high // full_height + 1) if self._wraps[0] else range(1)
         spans = [

@@ -26,6 +26,7 @@ class Piece:
     visible: Sequence[Array]  # for each of the atlas's crops
     evenings: Sequence[Evening | None]  # likewise
     levelled: bool = False
+    corrected: Sequence[Array | None] = ()  # the job's own crops, where it warped or evened them
 
     def bands(self, wanted: Box) -> Iterator[tuple[Box, Box]]:
         """What it covers of a box in the result, a few rows at a time: there, and on the canvas."""

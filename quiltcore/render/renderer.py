@@ -29,6 +29,7 @@ class Finish:
     smooth: int = 0
     exact: bool = False  # whether a warp must keep to the values that the map has
     relight: bool = False
+    as_in_job: bool = False  # whether the job has already warped and evened these very pictures
     level: bool = False
     shading: Array | None = None  # a factor for each pixel of the result
     normal_map: str | None = None
@@ -86,19 +87,7 @@ def part_of(size: Pair, box: Sequence[int] | None) -> Box:
 class _Painter:
     def __init__(self, piece: Piece, arrays: Sequence[Array], finish: Finish) -> None:
         self.piece, self._finish = piece, finish
-        crops = [
-            crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
-            for crop in piece.atlas.crops
-        ]
-        if finish.normal_map is not None:
-            crops = [
-                normals_after(crop.warp, pixels, finish.normal_map, finish.exact) if crop.warp else pixels
-                for crop, pixels in zip(piece.atlas.crops, crops)
-            ]
-        for number, evening in enumerate(piece.evenings if finish.relight else ()):
-            if evening:
-                light = Light.of(crops[number], piece.visible[number], evening, finish.alpha)
-                crops[number] = light.taken_from(crops[number], finish.alpha)
+        crops = [self._crop(number, arrays) for number in range(len(piece.atlas.crops))]
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map)
@@ -107,6 +96,19 @@ class _Painter:
         self._levelling = (
             Levelling(piece, self._pixels, finish.alpha) if finish.level and piece.levelled else None
         )
+
+    def _crop(self, number: int, arrays: Sequence[Array]) -> Array:
+        piece, finish, crop = self.piece, self._finish, self.piece.atlas.crops[number]
+        if finish.as_in_job and (corrected := piece.corrected[number]) is not None:
+            return with_channels(corrected)
+        picture = crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
+        if crop.warp and finish.normal_map is not None:
+            picture = normals_after(crop.warp, picture, finish.normal_map, finish.exact)
+        if finish.relight and (evening := piece.evenings[number]):
+            picture = Light.of(picture, piece.visible[number], evening, finish.alpha).taken_from(
+                picture, finish.alpha
+            )
+        return picture
 
     def paint(self, band: Box, here: Box, result: Array) -> None:
         """The `band` of the result lies `here` on the canvas."""

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from quiltcore.arrays import LUMINANCE, Array, colours, has_alpha, opacity, working_dtype
+from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
 from quiltcore.options import Settings
 
 SURVEY_PIXELS = 1 << 12
+BAND_PIXELS = 1 << 16  # worked on at once, which spares a photograph a second copy
 OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap
 ALPHA_GAIN = 4  # clear against opaque counts like dark against light
 EDGE_GAIN = 2
@@ -32,12 +34,12 @@ def features_of(
     squared distance of 1. Pixels that are not `visible` have no effect on any value. `maps` holds the
     further maps of each picture.
     """
-    planes = standardized(pictures, visible, alpha)
+    planes = standardized(pictures, visible, alpha, spare=bool(settings.edges))
     gains = _channel_gains(settings, colours(pictures[0], alpha).shape[2], has_alpha(pictures[0], alpha))
     for picture in planes:
-        picture *= gains[:, None, None]
+        picture[: len(gains)] *= gains[:, None, None]
     if settings.edges:
-        planes = _with_edges(planes, visible, settings.edges)
+        _add_edges(planes, visible, settings.edges)
     if any(maps):
         planes = _with_maps(planes, visible, maps)
 
@@ -48,27 +50,31 @@ def features_of(
     total = max(variances.sum(), 1e-6)
     rotation = (axes.T[::-1] / math.sqrt(2 * total)).astype(np.float32)
     for picture in planes:
-        picture -= centre.astype(np.float32)[:, None, None]
-    return [np.einsum("ab,bhw->ahw", rotation, picture) for picture in planes], variances[::-1] / total
+        for band in Box.of(picture.shape[1:]).bands(BAND_PIXELS):
+            part = picture[(..., *band.slices)]
+            part[...] = np.einsum("ab,bhw->ahw", rotation, part - centre.astype(np.float32)[:, None, None])
+    return planes, variances[::-1] / total
 
 
-def standardized(pictures: Sequence[Array], visible: Sequence[Array], alpha: bool | None) -> list[Array]:
-    """Channels as planes, centred and with a joint spread of 1. Colour fades with alpha."""
+def standardized(
+    pictures: Sequence[Array], visible: Sequence[Array], alpha: bool | None, spare: int = 0
+) -> list[Array]:
+    """Channels as planes, centred and with a joint spread of 1, and `spare` ones. Alpha fades colour."""
     tones = [np.moveaxis(colours(picture, alpha), -1, 0) for picture in pictures]
     opacities = [opacity(picture) if has_alpha(picture, alpha) else None for picture in pictures]
     shown = [mask if cover is None else mask & (cover > 0) for mask, cover in zip(visible, opacities)]
     centre, spread = _centre_and_spread(survey(tones, shown))
     result = []
     for channels, cover, mask, seen in zip(tones, opacities, shown, visible):
-        planes = np.zeros((len(channels) + (cover is not None), *mask.shape), np.float32)
+        planes = np.zeros((len(channels) + (cover is not None) + spare, *mask.shape), np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
             for plane, channel, middle in zip(planes, channels, centre):
                 values = np.subtract(channel, middle, dtype=working_dtype(channel))
                 values /= spread
                 np.copyto(plane, values.clip(-OUTLIER, OUTLIER, out=values), "same_kind", mask)
         if cover is not None:
-            planes[:-1] *= cover
-            planes[-1] = cover * seen * ALPHA_GAIN
+            planes[: len(channels)] *= cover
+            planes[len(channels)] = cover * seen * ALPHA_GAIN
         result.append(planes)
     return result
 
@@ -126,12 +132,17 @@ def _variance(planes: Sequence[Array], visible: Sequence[Array]) -> float:
     return float(survey(planes, visible).var(1).sum())
 
 
-def _with_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> list[Array]:
-    """Add a plane of edge strength. It has no direction, so it holds for every flip."""
-    strengths = [_edge_strength(picture, mask)[None] for picture, mask in zip(planes, visible)]
-    colour, edge = _variance(planes, visible), _variance(strengths, visible)
-    gain = np.float32(math.sqrt(EDGE_GAIN * amount * colour / max(edge, 1e-6)))
-    return [np.concatenate([picture, strength * gain]) for picture, strength in zip(planes, strengths)]
+def _add_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> None:
+    """Fill the last plane with edge strength. It has no direction, so it holds for every flip."""
+    for picture, mask in zip(planes, visible):
+        whole = Box.of(mask.shape)
+        for band in whole.bands(4 * BAND_PIXELS):
+            wider = band.grown(3) & whole
+            strength = _edge_strength(picture[:-1][(..., *wider.slices)], mask[wider.slices])
+            picture[-1][band.slices] = strength[band.within(wider).slices]
+    variances = survey(planes, visible).var(1)
+    for picture in planes:
+        picture[-1] *= math.sqrt(EDGE_GAIN * amount * variances[:-1].sum() / max(variances[-1], 1e-6))
 
 
 def _edge_strength(planes: Array, visible: Array) -> Array:

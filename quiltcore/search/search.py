@@ -123,17 +123,22 @@ class Search:
                 found = Matches(rows << level, columns << level, sums + constant)
                 return judge(found, (1 << level) // 2) if judge else sums
 
+            steered, possible = self._effort.steered, np.isfinite(sums)
+            extra = np.subtract(scores(depth, rows, columns, sums), sums, out=sums.copy(), where=possible)
             for level, keep in _funnel(depth, self._effort.shortlist, self._effort.finalists):
                 if keep < sums.shape[1]:
-                    best = each, lowest(scores(level + 1, rows, columns, sums), keep)
-                    rows, columns, sums = rows[best], columns[best], sums[best]
-                impossible = np.isinf(sums)
+                    # Refining moves a match only a little, so unless steered, the judge's part can stay.
+                    again = steered and level + 1 < depth
+                    best = (
+                        each,
+                        lowest(scores(level + 1, rows, columns, sums) if again else sums + extra, keep),
+                    )
+                    rows, columns, extra = rows[best], columns[best], extra[best]
                 boxes = _shrunk(parts, level, pyramid[level].shape[2:])
-                steering = partial(scores, level) if self._effort.steered else None
                 rows, columns, sums = self._levels[level].best(
-                    pyramid[level], boxes, 2 * rows, 2 * columns, steering
+                    pyramid[level], boxes, 2 * rows, 2 * columns, partial(scores, level) if steered else None
                 )
-                sums[impossible] = np.inf
+                sums[np.isinf(extra)] = np.inf
         return Matches(rows, columns, sums + constant)
 
     def anywhere(self, count: int, candidates: int, rng: np.random.Generator) -> Matches:
