@@ -44,7 +44,7 @@ PATCH_SHARE = 0.4
 LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
 MEND_SHARE, MEND_SIZES, MEND_ROUNDS = 0.7, (1.3, 0.8, 0.4), 4
-MINIATURE_PATCH, MINIATURE_REPEAT = 44, 6  # the least that either may measure in a miniature
+MINIATURE_PATCH, MINIATURE_REPEAT = 64, 6  # the least that either may measure in a miniature
 EFFORT = Effort(variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6)
 RULES: tuple[RuleMaker, ...] = (NearbyRepeats, partial(Wear, gain=0.5))
 
