@@ -99,13 +99,10 @@ class Plan:
             return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
         if self._vastness and not self._lattice.two_way:
-            rows, columns = (
-                np.where(self._lattice.cell > self._lattice.repeat / 2, self._lattice.cell, 0)
-                .astype(int)
-                .tolist()
-            )
+            cell = self._lattice.cell
+            rows, columns = (cell // shrunk * (cell > cell.max() / 2)).astype(int).tolist()
             gain = self._vastness * (OFFSETS_IN_ROWS if self._lattice else 1)
-            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows // shrunk, columns // shrunk)))
+            rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
         effort = (BRISK if wide else CAREFUL)._replace(steered=bool(lattice))

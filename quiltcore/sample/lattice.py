@@ -20,6 +20,7 @@ SIDE = 200
 ANGLES, DIRECTIONS = 360, 5
 STANDING_OUT = 1.6  # what a direction must keep, against the usual one
 FEWEST_PERIODS = 1.4
+FEWEST_ROWS = 2.3  # where nothing crosses them. Fewer may be a floor that uses one plank twice
 ALIKE, CERTAIN = 0.55, 5.5  # the correlation of one row with the next, and its deviations from chance
 NEARLY_BEST = 0.8
 HARMONICS = 5
@@ -49,6 +50,8 @@ class Lattice(NamedTuple):
         families = families[:1] + crossing[:1]
         if crossing:
             families.append(_bond(pattern, overview.weights, *(family.first_wave for family in families)))
+        elif families and np.abs(families[0].first_wave) @ pattern.shape < FEWEST_ROWS:
+            return NO_LATTICE
         waves, shares, harmonics = (np.concatenate(parts) for parts in zip(NO_LATTICE, *families))
         order = np.argsort(-shares, kind="stable")
         return cls(waves[order] / overview.cell, shares[order], harmonics[order])

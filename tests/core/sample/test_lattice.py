@@ -3,7 +3,7 @@ import pytest
 
 from quiltcore.sample.lattice import SIDE, Lattice
 from quiltcore.sample.overview import Overview
-from tests.core.textures import bricks, clouds, photographed, shelves, vignetted
+from tests.core.textures import bricks, clouds, noise, photographed, shelves, vignetted
 
 
 def lattice(picture):
@@ -32,3 +32,10 @@ def test_two_samples_share_only_rows_that_are_spaced_alike():
     assert lattice(shelves(32)).shared_with(lattice(shelves(32)[5:])).repeat == pytest.approx(32, abs=1)
     assert not lattice(shelves(32)).shared_with(lattice(shelves(32).T))
     assert not lattice(bricks()).shared_with(lattice(clouds()))
+
+
+def test_one_stretch_that_comes_twice_is_no_lattice():
+    def floor(count):
+        return np.tile(noise((16, 1)).repeat(4, 0) // 2, (count, 1)) + noise((64 * count, 128)) // 8
+
+    assert not lattice(floor(2)) and lattice(floor(3))
