@@ -2,6 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from skimage import data
 
 from quiltcore import fill
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
@@ -103,3 +104,8 @@ def test_memory_follows_the_hole_and_not_the_picture():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1.5 * picture.nbytes
+
+
+def test_another_seed_gives_another_try():
+    picture, hole = data.gravel()[:160, :160], disc((160, 160), 20)
+    assert len({fill(picture, hole, seed=seed).image.tobytes() for seed in range(1, 5)}) >= 3
