@@ -72,9 +72,16 @@ class Enlargement:
         trials = np.array(sorted((steps[:, None] * self._sample.atlas.width + steps).ravel(), key=abs))
         tones = self._sample.features[0].ravel()
         visible = self._sample.atlas.stack([source.visible for source in self._sample.sources]).ravel()
+        # One edge among a thousand plain pixels must decide, so the probes that lie on edges come first.
+        width = self._sample.atlas.width
+        corners = shown + self._factor * np.array([[-width - 1], [1 - width], [width - 1], [width + 1]])
+        steps = tones.take(corners, mode="clip") - tones.take(shown, mode="clip")
+        telling = np.square(steps * visible.take(corners, mode="clip")).sum(0)
+        order = np.argsort(-telling, kind="stable")
+        patches, expected, others, shown = (each[order] for each in (patches, expected, others, shown))
         nudges, settled = np.zeros(self._last + 1, np.int32), np.arange(self._last + 1) == self._last
         while (ready := settled[others] & ~settled[patches]).any():
-            patch = np.bincount(patches[ready]).argmax()
+            patch = patches[ready.argmax()]
             chosen = np.flatnonzero(ready & (patches == patch))[:PROBES]
             here, there = expected[chosen] + trials[:, None], shown[chosen] + nudges[others[chosen]]
             known = visible.take(here, mode="clip") & visible.take(there, mode="clip")
