@@ -26,7 +26,7 @@ from quiltcore.options import Pair, Settings
 from quiltcore.sample.grain import Grain
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source, fits
-from quiltcore.search.effort import BRISK, CAREFUL, QUICK
+from quiltcore.search.effort import BRISK, CAREFUL, QUICK, SWEEPING
 from quiltcore.shape import Shape
 
 PATCH_SHARE = 0.65  # of the sample
@@ -105,7 +105,9 @@ class Plan:
             rules.append(partial(RepeatedOffsets, gain=gain, row_periods=(rows, columns)))
         # Wide overlaps make for more patches and dearer cuts, but a cut with room seldom needs a rival.
         wide = (np.array(shape.overlap) > WIDE_OVERLAP * np.array(shape.patch) + 1).all()
-        effort = (BRISK if wide else CAREFUL)._replace(steered=bool(lattice))
+        effort = (BRISK if wide else SWEEPING if self._vastness == 1 else CAREFUL)._replace(
+            steered=bool(lattice)
+        )
         return MatchSpec(effort, rules, overhang=self._overhang(shape))
 
     def layout(self, canvas: Canvas, shape: Shape, spec: MatchSpec) -> Layout:

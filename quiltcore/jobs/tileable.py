@@ -13,7 +13,6 @@ import numpy as np
 from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
-from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
@@ -40,13 +39,13 @@ from quiltcore.shape import Shape
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-PATCH_SHARE = 0.4
+PATCH_SHARE = 0.35
 LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
-MEND_SHARE, MEND_SIZES, MEND_ROUNDS = 0.7, (1.3, 0.8, 0.4), 4
+MEND_SHARE, MEND_SIZES, MEND_ROUNDS = 1, (1.3, 0.8, 0.4), 6
 MINIATURE_PATCH, MINIATURE_REPEAT = 64, 6  # the least that either may measure in a miniature
 EFFORT = Effort(variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6)
-RULES: tuple[RuleMaker, ...] = (NearbyRepeats, partial(Wear, gain=0.5))
+RULES: tuple[RuleMaker, ...] = (partial(Wear, gain=0.5, gentle=True),)
 
 
 @listing_options("tileable")

@@ -183,3 +183,24 @@ def test_herringbone_stays_herringbone(seed):
     floor = np.where(joints, 30, 150 + noise((192, 192)) // 8).astype(np.uint8)
     joints = synthesize(floor, 480, seed=seed).image == 30
     assert (joints[8:, 8:] != joints[:-8, :-8]).mean() < 0.002
+
+
+@pytest.mark.parametrize("size", [(600, 606), (601, 607)])
+def test_a_tile_made_in_miniature_has_no_line_at_its_joint(size):
+    quilt = make_tileable(clouds(size), seed=1)
+    assert quilt.seams[0].mean() < 0.2 and quilt.seams[:, 0].mean() < 0.2
+
+
+def test_a_huge_sample_gives_an_exact_tile_of_any_size():
+    sample = clouds((1700, 1700), channels=1)
+    quilt = synthesize(sample, (701, 803), tile=True, seed=1)
+    np.testing.assert_array_equal(quilt.image, sample[quilt.source])
+    assert quilt.seams[0].mean() < 0.2 and quilt.seams[:, 0].mean() < 0.2
+
+
+def test_a_changed_sample_is_corrected_afresh():
+    photo = vignetted(photographed(30))
+    quilt = grow(photo, **AUTO)
+    np.testing.assert_array_equal(quilt.render(photo, relight=True), quilt.image)
+    photo //= 2
+    assert quilt.render(photo, relight=True).mean() == pytest.approx(quilt.image.mean() / 2, abs=1)
