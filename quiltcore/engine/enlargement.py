@@ -23,23 +23,23 @@ class Enlargement:
         """`origins` are the (row, column) in the full atlas at which each of the `painted` cells starts."""
         self._sample, self._full, self._factor, self._painted = sample, full, factor, painted
         self._as_index = (sample.atlas.width, 1)
-        self._cells = np.argwhere(painted)
-        moves = origins - self._cells * factor
+        moves = origins - np.argwhere(painted).astype(np.int32) * factor
         self._shifts = np.zeros(painted.shape, np.int32)
         self._shifts[painted] = moves @ self._as_index
         # Cells that move alike are one patch. The fixed pixels are one more, the last.
-        laps = np.array(painted.shape) * factor
+        laps = np.array(painted.shape, np.int32) * factor
         alike = np.where(full.wraps, moves % laps, moves) @ (4 * sample.atlas.width, 1)
-        _, numbers = np.unique(alike, return_inverse=True)
+        numbers = np.unique(alike).searchsorted(alike).astype(np.int32)
         self._last = int(numbers.max()) + 1
-        self._patches = np.full(painted.shape, self._last)
+        self._patches = np.full(painted.shape, self._last, np.int32)
         self._patches[painted] = numbers
         # Where the last cell is cut short, a patch that lies across the joint would skip what it lacks.
-        furthest = np.full((self._last, 2), np.iinfo(np.int32).min)
-        for axis in np.flatnonzero(full.wraps & (laps > full.size)):
-            np.maximum.at(furthest[:, axis], numbers, moves[:, axis])
         self._joined = self._shifts.copy()
-        self._joined[painted] += ((moves < furthest[numbers]) * (laps - full.size)) @ self._as_index
+        for axis in np.flatnonzero(full.wraps & (laps > full.size)):
+            furthest = np.full(self._last, moves[:, axis].min())
+            np.maximum.at(furthest, numbers, moves[:, axis])
+            lack = int(laps[axis] - full.size[axis]) * self._as_index[axis]
+            self._joined[painted] += (moves[:, axis] < furthest[numbers]) * lack
 
     def paint(self, wanted: Array, rng: np.random.Generator) -> None:
         """Paint these pixels of the full canvas."""
@@ -92,12 +92,15 @@ class Enlargement:
 
     def _probes(self, rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
         """Pixels just outside the patches: the patch, what it would copy there, and the same of what does."""
-        cells = np.tile(self._cells, (len(_SIDES), 1))
-        beside = cells + np.repeat(_SIDES, len(self._cells), 0)
+        borders = [
+            np.argwhere(self._painted & (np.roll(self._patches, np.negative(side), (0, 1)) != self._patches))
+            for side in _SIDES
+        ]
+        cells, sides = np.concatenate(borders), np.repeat(_SIDES, [len(each) for each in borders], 0)
+        joints = rng.permutation(np.arange(len(cells)).repeat(self._factor))
+        cells, beside = cells[joints], (cells + sides)[joints]
         patches, others = (self._patches[tuple((each % self._painted.shape).T)] for each in (cells, beside))
-        joints = rng.permutation(np.flatnonzero(patches != others).repeat(self._factor))
-        cells, patches, others = cells[joints], patches[joints], others[joints]
-        pixels = beside[joints] * self._factor + rng.integers(self._factor, size=(len(joints), 2))
+        pixels = beside * self._factor + rng.integers(self._factor, size=(len(joints), 2))
         expected = pixels @ self._as_index + self._joined[tuple(cells.T)]
         wrapped = pixels % self._full.size
         copied = wrapped @ self._as_index + self._joined[tuple((wrapped // self._factor).T)]

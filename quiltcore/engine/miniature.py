@@ -113,6 +113,7 @@ class Miniature:
         assert full.fixed is not None and small.fixed is not None
         painted = ~small.fixed
         origins = self.in_full_atlas(np.stack(np.divmod(small.source[painted], atlas.width), 1), atlas)
+        origins = origins.astype(np.int32)
         if self.factor == 1:
             full.source[painted] = origins @ (self._full.atlas.width, 1)
         else:
