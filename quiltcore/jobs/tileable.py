@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 PATCH_SHARE = 0.35
 LARGEST_PATCH = 768
 OVERLAP_SHARE = 0.3
-MEND_SHARE, MEND_SIZES, MEND_ROUNDS = 1, (1.3, 0.8, 0.4), 6
+MEND_SIZES, MEND_ROUNDS = (1.3, 0.8, 0.4), 6
 MINIATURE_PATCH, MINIATURE_REPEAT = 64, 6  # the least that either may measure in a miniature
 EFFORT = Effort(variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6)
 RULES: tuple[RuleMaker, ...] = (partial(Wear, gain=0.5, gentle=True),)
@@ -105,7 +105,7 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     wanted = min(min(shape.patch) / MINIATURE_PATCH, (lattice.repeat or math.inf) / MINIATURE_REPEAT)
     miniature = miniature_for(run, full, home, shape, wanted)
     shape = shrunk_shape(shape, miniature.factor)
-    menders = mending_shapes(run.settings, [miniature.source], MEND_SHARE * min(shape.patch), MEND_SIZES)
+    menders = mending_shapes(run.settings, [miniature.source], min(shape.patch), MEND_SIZES)
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
     menders = [

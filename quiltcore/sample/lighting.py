@@ -28,15 +28,13 @@ MOST_AVOIDED = 0.35
 
 def well_lit(source: Source, settings: Settings, alpha: bool | None) -> Source:
     """The source as the options `light` and `even_light` want it. A large pattern needs its `lattice`."""
-    evening = Evening(settings.even_light) if settings.even_light else None
-    if settings.light == "auto" and not evening:
-        evening = needed_evening(source, alpha)
+    if settings.light != "auto":
+        return evened(source, Evening(settings.even_light), alpha) if settings.even_light else source
+    evening = Evening(settings.even_light) if settings.even_light else needed_evening(source, alpha)
     if not evening:
         return source
     light = Light.of(source.picture, source.visible, evening, alpha)
-    usable = (
-        source.usable & _well_exposed(source, light, alpha) if settings.light == "auto" else source.usable
-    )
+    usable = source.usable & _well_exposed(source, light, alpha)
     source = replace(source, picture=light.taken_from(source.picture, alpha), evening=evening)
     least = settings.patch or np.add(settings.overlap or 0, (1, 1)).tolist()
     return replace(source, usable=usable) if fits(usable, (least[0], least[1])) else source
