@@ -30,8 +30,8 @@ ABSENT = 1.5  # a pixel that hangs over the sample's edge costs this many usual 
 NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
-HOLE_WEIGHTS = np.array([0.1, 1, 8, 1], np.float32)
-PLAN_WEIGHT = 0.5  # of an open pixel that has a plan
+HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
+PLAN_WEIGHT = 1.5  # of an open pixel that has a plan
 BORDER_SHARE = 1 / 40  # of the patch
 
 
@@ -70,6 +70,9 @@ class Matcher:
         features = sample.features if exact else sample.planes_for(spec.effort.variance)
         self._planes = len(features)
         groups = [Group(features), spec.guide.sample] if spec.guide else [Group(features)]
+        if spec.plan:
+            # Against sharp features, a blurred plan would favour whatever is smooth.
+            groups.append(Group(spec.plan.tones))
         if any(spec.overhang):
             groups.append(Group(features[:0], extra_cost=(~sample.usable).astype(np.float32)))
         # An overhang that reaches into the patch's middle could leave out pixels that it came to paint.
@@ -133,18 +136,21 @@ class Matcher:
             ]
         if self._spec.hard_border:
             weights *= self._emphasis(overlaps)
+        terms = [Term(features, weights)]
         if plan := self._spec.plan:
             planned = self._canvas.windows(plan.features, overlaps.places, self._shape.patch)
-            features = np.where(overlaps.still_open[:, None], planned, features)
-            weights += np.float32(PLAN_WEIGHT * plan.trust) * overlaps.still_open
-        if not any(self._spec.overhang):
-            return [Term(features, weights)]
-        # A missing pixel is 0 in the atlas, and so costs T². Charge it a usual error instead, and some more.
+            terms.append(Term(planned, np.float32(PLAN_WEIGHT * plan.trust) * overlaps.still_open))
+        if any(self._spec.overhang):
+            terms.append(Term(features[:, :0], self._charges_for_missing(terms, overlaps)))
+        return terms
+
+    def _charges_for_missing(self, terms: Sequence[Term], overlaps: Overlaps) -> Array:
+        """A missing pixel is 0 in the atlas, and so costs T². Charge a usual error instead, and more."""
         usual = np.float32(ABSENT * self.ranking.usual_error)
-        charges = weights * (usual - np.einsum("nphw,nphw->nhw", features, features))
-        if self._risks_gaps:
-            charges += np.float32(NEEDED) * overlaps.still_open
-        return [Term(features, weights), Term(features[:, :0], charges)]
+        charges = np.float32(NEEDED * self._risks_gaps) * overlaps.still_open
+        for values, weights in terms:
+            charges += weights * (usual - np.einsum("nphw,nphw->nhw", values, values))
+        return charges
 
     def _emphasis(self, overlaps: Overlaps) -> Array:
         """No cut can hide the border of a hole, so the pixels along it count most."""

@@ -131,7 +131,7 @@ class HoleFiller:
 
         plan = None
         if thickness >= PLANNED and run.settings.method != "random":
-            sample, plan = plan_hole(
+            plan = plan_hole(
                 sample, small, self._origins(miniature, full, sample.atlas, canvas), thickness, run.rng
             )
         home = None if self._scene.samples else miniature.home_in(sample.atlas)

@@ -7,7 +7,6 @@ vote on each cell, and that is repeated, from coarse to fine.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,21 +20,24 @@ from quiltcore.filters import block_means, enlarge, median, slide, spread
 from quiltcore.jobs.fill_lines import carried_lines
 from quiltcore.sample.prepared import Sample
 
-CELLS, FEWEST_CELLS = 20, 3.5  # across the hole, on the finest level and on the coarsest
-MOST_CELLS = 4000  # in the hole
+CELLS, FEWEST_CELLS = 30, 3.5  # across the hole, on the finest level and on the coarsest
+MOST_CELLS = 6000  # in the hole
 WINDOW = 7
-ROUNDS = (2, 3, 4)  # of voting on each level, finest first
-TRIES = (1, 2, 3)  # of searching in each round
+ROUNDS = (2, 2, 3, 4)  # of voting on each level, finest first
+TRIES = (1, 1, 2, 3)  # of searching in each round
 FEWEST_WINDOWS = 30  # to choose from
-FADING = 0.2  # of the thickness: this much further into the hole, a cell counts half
+FADING = 0.12  # of the thickness: this much further into the hole, a cell counts half
 EDGE_GAIN = 1.5
 # The share of the variance at scales above half the thickness: in a texture at most, in a scene at least.
 SCENIC = (0.25, 0.6)
 # A rim with so little of the variance is a background, even among things that repeat.
 PLAIN_RIM = (0.2, 0.4)
 STRAYS = 0.02  # of the rim: what the mask merely grazes
+STRIKING = 12  # how much more a window of the rarest colours costs, in a scene
+RARE = 0.08  # a colour that covers less of the picture than this
+ALIKE = 0.15  # the squared distance at which colours cease to count as one
 COST_FLOOR = 1e-4
-SIDEWAYS = 4  # a tone spreads this much more readily across than down
+SIDEWAYS = 3  # a tone spreads this much more readily across than down
 OUTLIER = 6  # times the usual miss at the rim
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
@@ -73,8 +75,8 @@ class _Level(NamedTuple):
 
 def plan_hole(
     sample: Sample, canvas: Canvas, origins: Array, thickness: float, rng: np.random.Generator
-) -> tuple[Sample, Plan | None]:
-    """The sample with a plane of edges, and the plan, if the hole needs one. `origins` are as in `Plan`."""
+) -> Plan | None:
+    """The plan, if the hole needs one. `origins` are as in `Plan`."""
     hole = canvas.source == OPEN
     cell = max(2, round(thickness / CELLS), math.ceil(math.sqrt(hole.sum() / MOST_CELLS)))
     visible = sample.atlas.stack([source.visible for source in sample.sources])
@@ -82,7 +84,7 @@ def plan_hole(
     whole = _Level(1, sample.features, visible, sample.usable, origins, around, canvas.source >= 0, hole)
     finest = whole.shrunk(cell)
     if not (trust := _need_for_plan(finest, thickness)):
-        return sample, None
+        return None
     levels = [finest := finest.with_lines()]
     while len(levels) < len(ROUNDS) and thickness / (2 * levels[-1].cell) >= FEWEST_CELLS:
         levels.append(levels[-1].shrunk(2))
@@ -93,17 +95,14 @@ def plan_hole(
     for level, rounds, tries in list(zip(levels, ROUNDS, TRIES))[::-1]:
         if level is not levels[-1]:
             estimate = enlarge(estimate, (2, 2), level.known.shape)
-        voting = _Voting(level, canvas.wraps, thickness, rng)
+        voting = _Voting(level, canvas.wraps, thickness, STRIKING * trust**2, rng)
         estimate, matches = voting.settle(estimate, matches, bounds, rounds, tries)
     tones = _spread_inward(finest.tones, finest.seen > 0)
     features, tones = (
         enlarge(np.concatenate([cells, trust * _edges(cells)]), (cell, cell), size)
         for cells, size in ((estimate, canvas.size), (tones, sample.atlas.size))
     )
-    planes = np.concatenate([sample.features, tones[-1:] * visible])
-    return replace(sample, features=planes, shares=np.ones(len(planes))), Plan(
-        features, tones, origins, thickness, trust
-    )
+    return Plan(features, tones, origins, thickness, trust)
 
 
 def _need_for_plan(level: _Level, thickness: float) -> float:
@@ -128,6 +127,16 @@ def _range_at_rim(level: _Level) -> Array:
     return rim[:, [strays, -1 - strays]].T
 
 
+def _rarity(level: _Level) -> Array:
+    """For each of the atlas's cells, from 0 for a background's colour to 1 for one found nowhere else."""
+    seen = level.tones[:3, level.seen > 0.5]
+    some = seen[:, :: max(1, seen.shape[1] // 100)]
+    distances = np.zeros((*level.seen.shape, some.shape[1]), np.float32)
+    for plane, values in zip(level.tones, some):
+        distances += np.square(plane[..., None] - values)
+    return (1 - np.exp(distances / -ALIKE).sum(-1) / (RARE * max(some.shape[1], 1))).clip(0)
+
+
 def _edges(planes: Array) -> Array:
     """A plan has edges only where the scene calls for them. Matching these keeps stray objects out."""
     padded = np.pad(planes, ((0, 0), (1, 1), (1, 1)), "edge")
@@ -139,12 +148,18 @@ class _Voting:
     """The windows over the hole on one level. A match is the (row, column) of a window in the sample."""
 
     def __init__(
-        self, level: _Level, wraps: tuple[bool, bool], thickness: float, rng: np.random.Generator
+        self,
+        level: _Level,
+        wraps: tuple[bool, bool],
+        thickness: float,
+        price: float,
+        rng: np.random.Generator,
     ) -> None:
         self._level, self._thickness, self._rng = level, thickness, rng
         size, radius = level.known.shape, WINDOW // 2
         self._hole = level.opened > 0
         self._valid = slide(level.usable > 0.8, (WINDOW, WINDOW), np.logical_and)
+        self._prices = price * sliding_window_view(_rarity(level), (WINDOW, WINDOW)).mean((2, 3))
         self._choices = np.argwhere(self._valid)
         self._centres = np.argwhere(spread(self._hole, (radius - 1,) * 2, wraps))
         self._numbers = np.full(size, -1)
@@ -157,6 +172,8 @@ class _Voting:
         trust = 0.5 ** (depth * level.cell / (FADING * thickness) + (depth > 0))
         weights = (trust * (level.known + level.opened > 0)).take(self._cells) * self._inside
         self._trust = weights.sum(1) + 1e-9
+        # What the rim calls for is free, however rare. Only what a window invents has a price.
+        self._invented = np.square((level.opened.take(self._cells) * weights).sum(1) / self._trust)
         self._roots = np.sqrt(weights / self._trust[:, None], dtype=np.float32).repeat(len(level.tones), 1)
 
     def settle(
@@ -201,6 +218,7 @@ class _Voting:
             errors *= self._roots.take(which, 0)
             found = np.einsum("np,np->n", errors, errors) + COST_FLOOR
             found *= remoteness(origins[:, rows, columns] - places[:, which], self._thickness)
+            found *= 1 + self._prices[rows, columns] * self._invented[which]
             better = found < costs[which]
             which = which[better]
             costs[which], matches[which] = found[better], others[which]

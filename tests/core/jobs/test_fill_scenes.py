@@ -74,6 +74,15 @@ def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
     assert (filled(coins, hole)[hole] > 130).mean() < 0.03
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
+    picture, balloons = landscape(), disc(SIZE, 26, (190, 95)) | disc(SIZE, 26, (100, 110))
+    picture[balloons] = 220, 40, 30
+    hole = disc(SIZE, 60, (150, 170))
+    image = fill(picture, hole, seed=seed).image
+    assert not (image[hole & ~spread(balloons, (10, 10)), 0] > 200).any()
+
+
 @pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
 def test_levelling_hides_the_outline_where_no_patch_has_the_right_tone(convert):
     glow = 200 - np.hypot(ROWS - 120, COLUMNS - 160)[..., None] / 2 + noise((*SIZE, 3)) / 100
