@@ -41,8 +41,9 @@ class InStep(Rule):
         tones = block_means(sample.features[:2], cell) * usable
         down, across = (np.maximum(shape.patch, LEAST_REPEATS * lattice.cell) // (2 * side)).astype(int)
         # Perspective and age bend rows, so the phase strays from that of evenly spaced ones.
+        # Tones tell nothing of a zigzag's.
         strays = [_strays(tones, usable, turn * side, (down, across)) for turn in self._turns]
-        self._strays = CoarseMap(np.stack(strays), cell, shape.patch)
+        self._strays = CoarseMap(np.stack(strays) * ~lattice.zigzags[:, None, None], cell, shape.patch)
 
     def cost(self, candidates: Candidates) -> Array:
         """0 in step with the neighbours. It fades if they disagree."""

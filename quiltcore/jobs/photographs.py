@@ -14,12 +14,9 @@ from quiltcore.arrays import Array, size_of
 from quiltcore.engine.run import Run
 from quiltcore.jobs.common import sample_masks
 from quiltcore.limits import check_sample_pixels
-from quiltcore.sample import lattice
-from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.lighting import well_lit
-from quiltcore.sample.overview import Overview
 from quiltcore.sample.source import Source, visible_pixels
-from quiltcore.sample.view import View
+from quiltcore.sample.view import View, lattice_as_shot
 
 # The options on which a corrected source depends, and its features too.
 CORRECTING = ("straighten", "scale", "light", "even_light", "transparency", "tile", "patch", "overlap")
@@ -46,7 +43,7 @@ def views_of(run: Run, photographs: Sequence[Array], sample_mask: Any) -> list[V
 def corrected(run: Run, source: Source, view: View | None = None) -> Source:
     """A source with its lattice, in the light that the options ask for. It was cut through `view`."""
     if view is None or run.settings.straighten == "none":
-        found = Lattice.of(Overview.of(source.picture, source.usable, run.alpha, lattice.SIDE))
+        found = lattice_as_shot(source.picture, source.usable, run.alpha)
     else:
         found = view.lattice.seen_through(np.eye(2) / float(run.settings.scale))
     return well_lit(replace(source, lattice=found), run.settings, run.alpha)

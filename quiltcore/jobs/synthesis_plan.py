@@ -43,6 +43,7 @@ AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are la
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 REACH = 0.65  # of a masked sample. To reach every corner, a patch would have to be tiny
 MOST_SLIDING = 0.7  # of the sample
+ALONG_AXIS = 0.05  # the tangent by which a zigzag's bands may lean
 SURVEY_PIXELS = 1 << 16
 AMPLE_PIXELS = 700_000
 MINIATURE_OVERLAP = 12  # px
@@ -70,7 +71,7 @@ class Plan:
         shape = choose_shape(
             self._settings, self._sources, self._fitted(self._preferred_patch()), self._overlap_share, REACH
         )
-        return within_tile(shape, self._size, self._settings.wraps)
+        return within_tile(self._spanning_zigzag(shape), self._size, self._settings.wraps)
 
     def shrinking(self, shape: Shape) -> int:
         """By how much to shrink a photograph that has far more pixels than matching needs."""
@@ -144,6 +145,24 @@ class Plan:
             ):
                 patch = patch * 0.92
         return patch
+
+    def _spanning_zigzag(self, shape: Shape) -> Shape:
+        """To slide by a long zigzag, a patch must be small. One that steps by just so much need not."""
+        settings, waves = self._settings, np.abs(self._lattice.waves[self._lattice.zigzags])
+        if settings.patch or settings.overlap or not len(waves) or waves.min() > ALONG_AXIS * waves.max():
+            return shape
+        axis = int(waves.argmax())
+        step, length = 1 / waves.max(), self._size[axis]
+        if settings.wraps[axis]:
+            step = length / max(1, round(length / step))
+        patch, overlap = list(shape.patch), list(shape.overlap)
+        patch[axis] = min(round(step / (1 - OVERLAP_SHARE)), int(self._sides[axis]))
+        overlap[axis] = patch[axis] - math.ceil(step)
+        spanning = Shape((patch[0], patch[1]), (overlap[0], overlap[1]))
+        better = patch[axis] > shape.patch[axis] and overlap[axis] > 0 and shape.overlap[axis] > 0
+        return (
+            spanning if better and all(fits(each.usable, spanning.patch) for each in self._sources) else shape
+        )
 
     def _fitted(self, patch: Array) -> Array:
         """A whole number of steps spares the result a sliver, and its seam, along two edges."""

@@ -13,22 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import quick_length, spread
+from quiltcore.filters import median, quick_length
+from quiltcore.sample.directions import CROSSING, crossing_pair, directions, summed_along
 from quiltcore.sample.overview import Overview
+from quiltcore.sample.zigzag import zigzag_wave
 
-SIDE = 200
-ANGLES, DIRECTIONS = 360, 5
-STANDING_OUT = 1.6  # what a direction must keep, against the usual one
+SIDE, SMALLEST = 200, 6  # cells
+GRID = 3  # how far both directions of a grid stand out
 FEWEST_PERIODS = 1.4
 FEWEST_ROWS = 2.3  # where nothing crosses them. Fewer may be a floor that uses one plank twice
 ALIKE, CERTAIN = 0.55, 5.5  # the correlation of one row with the next, and its deviations from chance
 NEARLY_BEST = 0.8
 HARMONICS = 5
 FAINTEST = 0.002  # of the variance, in one wave
-CROSSING = 0.5  # the sine between two families that span the plane
 BEYOND_CHANCE = 10
 MOST_WAVES = 12
 SAME_WAVE = 0.1  # of its frequency
+ZIGZAG_SHARE = 0.3  # what a zigzag counts as
+LONGEST_ZIGZAG = 0.78  # of the picture, which must also hold an overlap
 FINE = 4  # steps to a cell, in which a period is first sought
 
 
@@ -38,23 +40,11 @@ class Lattice(NamedTuple):
     waves: Array  # (count, 2): the cycles for each pixel down, and across
     shares: Array  # of the pattern's variance
     harmonics: Array  # how many cycles each makes in one repeat of its family
+    zigzags: Array  # whether each is one of the lines' direction, and not of tone
 
     @classmethod
     def of(cls, overview: Overview) -> Lattice:
-        if min(overview.weights.shape) < 6:
-            return NO_LATTICE
-        pattern = overview.pattern()
-        families = [_family(pattern, overview.weights, normal) for normal in _directions(pattern)]
-        families = sorted(filter(None, families), key=lambda family: -family.shares.sum())
-        crossing = [each for each in families if len(_spans(np.stack([each.waves[0], families[0].waves[0]])))]
-        families = families[:1] + crossing[:1]
-        if crossing:
-            families.append(_bond(pattern, overview.weights, *(family.first_wave for family in families)))
-        elif families and np.abs(families[0].first_wave) @ pattern.shape < FEWEST_ROWS:
-            return NO_LATTICE
-        waves, shares, harmonics = (np.concatenate(parts) for parts in zip(NO_LATTICE, *families))
-        order = np.argsort(-shares, kind="stable")
-        return cls(waves[order] / overview.cell, shares[order], harmonics[order])
+        return Lines(overview).lattice()
 
     def __bool__(self) -> bool:
         return len(self.shares) > 0
@@ -71,7 +61,7 @@ class Lattice(NamedTuple):
     @property
     def repeat(self) -> float:
         """The widest spacing of any family's rows."""
-        return float((self.periods * self.harmonics).max(initial=0))
+        return float((self.periods * self.harmonics)[~self.zigzags].max(initial=0))
 
     @property
     def weights(self) -> Array:
@@ -95,14 +85,15 @@ class Lattice(NamedTuple):
 
     def coarser_than(self, period: float) -> Lattice:
         """The strongest few of the waves that are so long."""
-        kept = np.flatnonzero(self.periods > period)[:MOST_WAVES]
-        return Lattice(self.waves[kept], self.shares[kept], self.harmonics[kept])
+        return self.only(np.flatnonzero(self.periods > period)[:MOST_WAVES])
 
     def shared_with(self, other: Lattice) -> Lattice:
         """The waves that the other has too."""
         gaps = np.hypot(*(self.waves[:, None] - np.vstack([other.waves, -other.waves])).T)
-        kept = gaps.min(0, initial=np.inf) * self.periods < SAME_WAVE
-        return Lattice(self.waves[kept], self.shares[kept], self.harmonics[kept])
+        return self.only(gaps.min(0, initial=np.inf) * self.periods < SAME_WAVE)
+
+    def only(self, which: Array) -> Lattice:
+        return Lattice(*(part[which] for part in self))
 
     def seen_through(self, matrix: Array) -> Lattice:
         """In a picture whose (down, across) the `matrix` takes to this one's."""
@@ -130,43 +121,57 @@ class Lattice(NamedTuple):
         return np.array([length + along[best_along, 0], off[best_off]])[[axis, 1 - axis]]
 
 
-NO_LATTICE = Lattice(np.zeros((0, 2)), np.zeros(0), np.zeros(0, int))
+def _of_tone(waves: Array, shares: Array, harmonics: Array) -> Lattice:
+    return Lattice(waves, shares, harmonics, np.zeros(len(waves), bool))
 
 
-def _directions(pattern: Array) -> Array:
-    """The normals of the directions that keep the most. Each sum's spectrum is a slice of the picture's."""
-    size = quick_length(round(1.5 * max(pattern.shape)))
-    spectrum = np.fft.rfft2(pattern.astype(np.float32), (size, size), norm="ortho")
-    power = (np.square(spectrum.real) + np.square(spectrum.imag)).ravel()
-    angles, radii = np.pi * np.arange(ANGLES) / ANGLES, np.arange(2, 0.45 * size, dtype=np.float32)
-    rows, columns = (np.outer(wave(angles).astype(np.float32), radii) for wave in (np.cos, np.sin))
-    top, left, width = np.floor(rows), np.floor(columns), spectrum.shape[1]
-    corners = (top * width + left).astype(np.intp)
-    upper, lower = (
-        power[each] + (power[each + 1] - power[each]) * (columns - left)
-        for each in (corners, corners + width)
-    )
-    # Outlines repeat more faithfully than the colours between them.
-    kept = ((upper + (lower - upper) * (rows - top)) * radii).sum(1)
-    highest = spread(kept.clip(0)[None], (0, ANGLES // 24), (False, True))[0]
-    peaks = np.flatnonzero((kept == highest) & (kept > STANDING_OUT * np.median(kept)))
-    peaks = peaks[np.argsort(-kept[peaks], kind="stable")[:DIRECTIONS]]
-    before, here, after = (kept[(peaks + step) % ANGLES] for step in (-1, 0, 1))
-    angles = np.pi / ANGLES * (peaks + 0.5 * (after - before) / np.maximum(2 * here - before - after, 1e-20))
-    return np.stack([np.cos(angles), np.sin(angles)], 1)
+NO_LATTICE = _of_tone(np.zeros((0, 2)), np.zeros(0), np.zeros(0, int))
+
+
+class Lines:
+    """The directions that stand out in a picture, whether or not their lines repeat."""
+
+    def __init__(self, overview: Overview) -> None:
+        _, self._weights, self._cell = overview
+        self._normals, self._strengths = np.zeros((0, 2)), np.zeros(0)
+        if min(self._weights.shape) >= SMALLEST:
+            self._pattern = overview.pattern()
+            self._normals, self._strengths = directions(self._pattern)
+
+    @property
+    def form_a_grid(self) -> bool:
+        return len(crossing_pair(self._normals[self._strengths > GRID])) > 0
+
+    def lattice(self) -> Lattice:
+        families = self._families()
+        waves, *rest = (np.concatenate(parts) for parts in zip(NO_LATTICE, *families, self._zigzag(families)))
+        found = Lattice(waves / self._cell, *rest)
+        return found.only(np.argsort(-found.shares, kind="stable"))
+
+    def _families(self) -> list[Lattice]:
+        """The strongest family, then one that crosses it and their bond."""
+        families = [_family(self._pattern, self._weights, normal) for normal in self._normals]
+        families = sorted(filter(None, families), key=lambda family: -family.shares.sum())
+        for other in families[1:]:
+            if len(_spans(pair := np.stack([families[0].first_wave, other.first_wave]))):
+                return [families[0], other, _bond(self._pattern, self._weights, *pair)]
+        return [each for each in families[:1] if np.abs(each.first_wave) @ self._weights.shape >= FEWEST_ROWS]
+
+    def _zigzag(self, families: list[Lattice]) -> Lattice:
+        pair = crossing_pair(self._normals)
+        if not len(pair) or (wave := zigzag_wave(self._pattern, self._weights, *pair)) is None:
+            return NO_LATTICE
+        cycles = LONGEST_ZIGZAG * np.abs(wave) @ self._weights.shape
+        if cycles < 1:
+            # The picture holds too little of it. Make do with shorter planks, by a whole number of widths.
+            widths = sum(abs(each.first_wave @ wave) for each in families[:2]) / (wave @ wave)
+            wave = wave * (widths / int(widths * cycles) if widths * cycles >= 2 else 1 / cycles)
+        return Lattice(wave[None], np.array([ZIGZAG_SHARE]), np.ones(1, int), np.ones(1, bool))
 
 
 def _family(pattern: Array, weights: Array, normal: Array) -> Lattice:
     """The waves of the rows that follow each other along `normal`, in cells."""
-    places = np.add.outer(*(np.arange(side) * part for side, part in zip(pattern.shape, normal))).ravel()
-    places -= places.min()
-    before = places.astype(np.intp)
-
-    def summed(plane: Array) -> Array:
-        onward = np.bincount(before, plane.ravel() * (places - before))
-        return np.append(np.bincount(before, plane.ravel()) - onward, 0) + np.append(0, onward)
-
-    sums, counts = summed(pattern), summed(weights)
+    sums, counts = summed_along(normal, pattern, weights)
     means = sums / np.maximum(counts, 1e-6)
     seen = np.convolve(counts > counts.max() / 4, np.ones(3), "same") == 3  # a slope needs both neighbours
     families = [NO_LATTICE]
@@ -180,7 +185,7 @@ def _family(pattern: Array, weights: Array, normal: Array) -> Lattice:
             shares = 2 * powers / (counts.sum() * np.square(pattern).sum())
             best = (shares * harmonics).sum(1).argmax()
             kept = np.flatnonzero(shares[best] > max(FAINTEST, shares[best].max() / 20))
-            families.append(Lattice(np.outer(rates[best, kept], normal), shares[best, kept], kept + 1))
+            families.append(_of_tone(np.outer(rates[best, kept], normal), shares[best, kept], kept + 1))
     return max(families, key=lambda family: family.shares.sum())
 
 
@@ -202,8 +207,9 @@ def _bond(pattern: Array, weights: Array, first: Array, second: Array) -> Lattic
     )
     sums = np.einsum("way,wby->wab", down, np.einsum("wbx,yx->wby", across, pattern))
     shares = 2 * np.square(np.abs(sums)) / (weights.sum() * np.square(pattern).sum())
-    kept = shares[:, 0, 0] > np.maximum(BEYOND_CHANCE * np.median(shares[:, 1:, 1:], (1, 2)), FAINTEST / 2)
-    return Lattice(waves[kept], shares[kept, 0, 0], np.ones(np.count_nonzero(kept), int))
+    chance = median(shares[:, 1:, 1:].reshape(len(waves), -1))
+    kept = shares[:, 0, 0] > np.maximum(BEYOND_CHANCE * chance, FAINTEST / 2)
+    return _of_tone(waves[kept], shares[kept, 0, 0], np.ones(np.count_nonzero(kept), int))
 
 
 def _period(slopes: Array, seen: Array) -> float:

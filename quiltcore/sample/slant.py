@@ -18,6 +18,7 @@ COARSE_SIDE, FINE_SIDE = 128, 256
 SMALLEST = 48  # cells. Less holds too few repeats to tell a slant by
 STEEPEST, COARSE_STEP, FINEST_STEP = 2.1, 0.19, 0.004  # as tangents of the tilt
 SLIGHTEST, CLEAR_GAIN = 0.04, 1.15
+SLIGHT = 0.3  # under which one lattice still fits the whole photograph
 RIVALS = 2
 LAGS = (0.04, 0.4)  # of the side
 FURTHEST = 2.5  # times the middle's distance
@@ -76,6 +77,12 @@ def find_slopes(coarse: Overview, fine: Overview) -> Array:
     # A climb that runs into the limit has found no peak: it only squeezes some streak in the picture.
     is_peak = SLIGHTEST < math.hypot(*slopes) < STEEPEST - COARSE_STEP
     return slopes if is_peak and closely(slopes) > CLEAR_GAIN * closely(flat) else flat
+
+
+def slight_slopes(overview: Overview) -> Array:
+    """The best slopes that a climb from none finds, if they are slight. Else zeros."""
+    slopes = _climb(Regularity(overview), np.zeros(2), COARSE_STEP / 2, COARSE_STEP / 8)
+    return slopes * (math.hypot(*slopes) < SLIGHT)
 
 
 def _climb(score: Regularity, slopes: Array, step: float, finest: float) -> Array:

@@ -12,7 +12,7 @@ from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
 from quiltcore.options import Pair
 from quiltcore.sample import lattice, slant
-from quiltcore.sample.lattice import NO_LATTICE, Lattice
+from quiltcore.sample.lattice import NO_LATTICE, Lattice, Lines
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.warp import Warp
@@ -117,7 +117,9 @@ class View:
     def _levelled(self, turn: float | None = None) -> View:
         """Turned clockwise: by the given angle, or by that which brings the strongest rows onto an axis."""
         leans = np.degrees(np.arctan2(*self.lattice.waves.T[::-1]))
-        off_axis = round(float((leans[0] + 45) % 90 - 45), 1) if self.lattice else 0.0
+        # A herringbone is laid with either its bands or its planks along the walls.
+        half = 22.5 if self.lattice.zigzags[:1].any() else 45
+        off_axis = round(float((leans[0] + half) % (2 * half) - half), 1) if self.lattice else 0.0
         if turn is None:
             steep = math.hypot(*self.tilt[:2]) > STEEP
             wanted = (any(self.tilt) or abs(off_axis) >= NEARLY_LEVEL[0]) and (
@@ -138,6 +140,20 @@ class View:
 
     def _skewed(self, skew: Array) -> View:
         return replace(self, skew=self.skew @ skew, lattice=self.lattice.seen_through(skew))
+
+
+def lattice_as_shot(picture: Array, visible: Array, alpha: bool | None) -> Lattice:
+    """Of a photograph that stays as it is. A slight slant can hide a large pattern's, so look past that."""
+    lines = Lines(overview := Overview.of(picture, visible, alpha, lattice.SIDE))
+    if (
+        (found := lines.lattice())
+        or not lines.form_a_grid
+        or min(overview.weights.shape) < 2 * slant.SMALLEST
+    ):
+        return found
+    slopes = slant.slight_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE))
+    plain = View.plain(size_of(picture))
+    return plain._tilted(overview, *np.degrees(np.arctan(slopes))).lattice if slopes.any() else found
 
 
 def _largest_box(warp: Warp) -> Box:

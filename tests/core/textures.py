@@ -66,14 +66,42 @@ def vignetted(picture):
     return (np.atleast_3d(picture) * light[..., None]).clip(0, 255).astype(np.uint8).reshape(picture.shape)
 
 
-def photographed(down, across=0, turn=0, size=(300, 400)):
-    """Tiles of 30 px with dark joints, through a lens as long as the picture is wide."""
+def surface_places(down, across, turn, size, barrel=0):
+    """What each pixel sees of a plane, as complex numbers, through a lens as long as the picture is wide."""
     rows, columns = ((np.indices(size).T + 0.5 - np.array(size) / 2) / max(size)).T
+    rows, columns = np.array([rows, columns]) * (1 + barrel * (rows**2 + columns**2))
     rays = np.stack([rows, columns, np.ones(size)], -1)
     normal = np.array([np.tan(np.radians(down)), np.tan(np.radians(across)), 1])
     points = rays / (rays @ normal)[..., None] * max(size)
     sideways = np.cross(normal, [1, 0, 0])
     axes = [axis / np.linalg.norm(axis) for axis in (np.cross(sideways, normal), sideways)]
-    places = (points @ axes[0] + 1j * (points @ axes[1])) * np.exp(1j * np.radians(turn))
+    return (points @ axes[0] + 1j * (points @ axes[1])) * np.exp(1j * np.radians(turn))
+
+
+def photographed(down, across=0, turn=0, size=(300, 400), barrel=0):
+    """Tiles of 30 px with dark joints."""
+    places = surface_places(down, across, turn, size, barrel)
     joints = np.maximum(*(np.cos(part * np.pi / 30) ** 16 for part in (places.real, places.imag)))
     return (170 - 120 * joints + noise(size) // 12).astype(np.uint8)
+
+
+def herringbone(size, width, length=5):
+    """Planks of `length` widths, at 45 degrees, in level bands. Each has a grain along it."""
+    rows, columns = np.indices(size)
+    (i, along_i), (j, along_j) = (np.divmod((columns + sign * rows) / 2**0.5 / width, 1) for sign in (1, -1))
+    stair = (i - j) % (2 * length)
+    first = stair < length
+    along = np.where(first, stair + along_i, 2 * length - 1 - stair + along_j)
+    across = np.where(first, j + along_j, i + along_i)
+    wood = 130 + noise((997,))[(across * width / 2).astype(int) % 997] // 6 + noise(size) // 16
+    return np.where((across % 1 * width < 2) | (along * width < 2), 40, wood).astype(np.uint8)
+
+
+def tartan(down=0):
+    """Little more than two repeats of thin and broad stripes, seen at this slant."""
+    places = surface_places(down, 0, 0, (300, 400))
+    stripes = (
+        np.interp(part % 130, [0, 2, 20, 22, 25, 27, 45, 47, 130], [0, 1, 1, 0, 0, 1, 1, 0, 0])
+        for part in (places.real, 0.75 * places.imag)
+    )
+    return (60 + 35 * sum(stripes) + noise((300, 400)) // 6).astype(np.uint8)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from quiltcore import Memo, make_tileable, synthesize
-from quiltcore.filters import block_means
+from quiltcore.filters import block_means, blur
 from quiltcore.jobs import photographs
 from quiltcore.jobs.advice import would_help
-from tests.core.textures import bricks, clouds, noise, photographed, vignetted
+from tests.core.textures import bricks, clouds, herringbone, noise, photographed, vignetted
 
 AUTO = {"light": "auto", "straighten": "auto", "seed": 1}
 grow = partial(synthesize, size=(300, 300), tile=True)
@@ -183,6 +183,16 @@ def test_herringbone_stays_herringbone(seed):
     floor = np.where(joints, 30, 150 + noise((192, 192)) // 8).astype(np.uint8)
     joints = synthesize(floor, 480, seed=seed).image == 30
     assert (joints[8:, 8:] != joints[:-8, :-8]).mean() < 0.002
+
+
+@pytest.mark.parametrize("options", [{}, {"tile": True, "straighten": "auto"}])
+@pytest.mark.parametrize("repeats", [0.8, 1.4, 2])
+def test_a_few_bands_of_herringbone_grow_into_level_bands(repeats, options):
+    floor = herringbone((260, 360), 200 / repeats / (5 * 2**0.5))[30:230]
+    down, across = np.gradient(synthesize(floor, 700, seed=1, **options).image.astype(float))
+    # The lines of a whole row lean one way, and at least a quarter of the rows lean each way.
+    leans = np.sign(blur(down * across, 4, np.ones(down.shape))).mean(1)
+    assert np.abs(leans).mean() > 0.65 and abs(leans.mean()) < 0.5
 
 
 @pytest.mark.parametrize("size", [(600, 606), (601, 607)])

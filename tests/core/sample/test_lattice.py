@@ -3,7 +3,8 @@ import pytest
 
 from quiltcore.sample.lattice import SIDE, Lattice
 from quiltcore.sample.overview import Overview
-from tests.core.textures import bricks, clouds, noise, photographed, shelves, vignetted
+from quiltcore.sample.view import lattice_as_shot
+from tests.core.textures import bricks, clouds, herringbone, noise, photographed, shelves, tartan, vignetted
 
 
 def lattice(picture):
@@ -39,3 +40,23 @@ def test_one_stretch_that_comes_twice_is_no_lattice():
         return np.tile(noise((16, 1)).repeat(4, 0) // 2, (count, 1)) + noise((64 * count, 128)) // 8
 
     assert not lattice(floor(2)) and lattice(floor(3))
+
+
+@pytest.mark.parametrize("width", [12, 20, 28])
+def test_the_bands_of_a_herringbone_are_found(width):
+    found = lattice(herringbone((300, 400), width))
+    [wave] = np.abs(found.waves[found.zigzags])
+    assert wave == pytest.approx([1 / (5 * width * 2**0.5), 0], rel=0.03, abs=1e-4)
+
+
+@pytest.mark.parametrize("picture", [bricks(), photographed(0, 0, 45), tartan(), clouds()])
+def test_other_patterns_have_no_zigzag(picture):
+    assert not lattice(picture).zigzags.any()
+
+
+def test_a_slight_slant_does_not_hide_a_large_pattern():
+    cloth = tartan(10)
+    assert not lattice(cloth)
+    assert lattice_as_shot(cloth, np.ones(cloth.shape, bool), None).cell == pytest.approx(
+        [130, 173], rel=0.06
+    )
