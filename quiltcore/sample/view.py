@@ -12,6 +12,7 @@ from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
 from quiltcore.options import Pair
 from quiltcore.sample import lattice, slant
+from quiltcore.sample.bend import find_bend
 from quiltcore.sample.lattice import NO_LATTICE, Lattice, Lines
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
@@ -36,6 +37,7 @@ class View:
     skew: Array
     lattice: Lattice = NO_LATTICE  # in the view
     rigid: bool = False  # whether it must keep its pixels, as pixel art must
+    bend: Array | None = None  # as in `Warp`
 
     @classmethod
     def plain(cls, size: Pair) -> View:
@@ -48,14 +50,16 @@ class View:
         """By the option `straighten`: "auto", or two or three angles."""
         plain, overview = cls.plain(size_of(picture)), Overview.of(picture, visible, alpha, slant.FINE_SIDE)
         if not isinstance(straighten, str):
-            return plain._tilted(overview, straighten[0], straighten[1])._levelled(*straighten[2:])
+            return plain._tilted(overview, *straighten[:2])._levelled(*straighten[2:])._unbent(overview)
         if has_few_colours(picture, visible, alpha) or min(overview.weights.shape) < slant.SMALLEST:
             return replace(plain, lattice=Lattice.of(overview), rigid=True)
         slopes = slant.find_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE), overview)
         # Rounded as they are shown, so that typing them in gives the same view.
         view = plain._tilted(overview, *np.degrees(np.arctan(slopes)).round(1).tolist())
         # Some slant always suits a picture best. It is real only if a pattern comes of it.
-        return (view if view.lattice or not slopes.any() else plain._tilted(overview, 0, 0))._levelled()
+        if slopes.any() and not view.lattice:
+            view = plain._tilted(overview, 0, 0)
+        return view._levelled()._unbent(overview)
 
     @property
     def warp(self) -> Warp | None:
@@ -73,7 +77,7 @@ class View:
         seen = seen[:, seen[2] > 1 / FURTHEST]
         low, high = (bound(seen[:2] / seen[2], 1).round() for bound in (np.min, np.max))
         box = Box(*map(int, low), *map(int, np.maximum(high, low + 1)))
-        return Warp(matrix, box.size, self.size, FURTHEST).cropped(box)
+        return Warp(matrix, box.size, self.size, FURTHEST, self.bend).cropped(box)
 
     def scaled(self, factor: float) -> Warp | None:
         """The warp to the view at another size."""
@@ -103,16 +107,26 @@ class View:
 
     def _tilted(self, overview: Overview, down: float, across: float) -> View:
         view = replace(self, tilt=(down + 0.0, across + 0.0, 0.0))
-        if warp := view.warp:
-            cell = max(1, round(math.sqrt(math.prod(self.size)) / lattice.SIDE))
-            matrix = (
-                np.diag([1 / overview.cell, 1 / overview.cell, 1]) @ warp.matrix @ np.diag([cell, cell, 1])
-            )
-            size = max(warp.size[0] // cell, 1), max(warp.size[1] // cell, 1)
-            small = Warp(matrix, size, size_of(overview.weights), FURTHEST)
-            planes = np.moveaxis(small.apply(np.moveaxis(overview.planes, 0, -1), alpha=False), -1, 0)
-            overview = Overview(planes, small.covered() * small.nearest(overview.weights), cell)
-        return replace(view, lattice=Lattice.of(overview))
+        return replace(view, lattice=Lattice.of(view._small(overview)))
+
+    def _unbent(self, overview: Overview) -> View:
+        """With its rows made straight. A photograph that needs no tilt or turn keeps its pixels instead."""
+        if not (warp := self.warp) or (bend := find_bend(self._small(overview), warp, self.lattice)) is None:
+            return self
+        view = replace(self, bend=bend)
+        return replace(view, lattice=Lattice.of(view._small(overview)) or self.lattice)
+
+    def _small(self, overview: Overview) -> Overview:
+        """The view of the photograph's `overview`."""
+        if not (warp := self.warp):
+            return overview
+        cell = max(1, round(math.sqrt(math.prod(self.size)) / lattice.SIDE))
+        matrix = np.diag([1 / overview.cell, 1 / overview.cell, 1]) @ warp.matrix @ np.diag([cell, cell, 1])
+        size = max(warp.size[0] // cell, 1), max(warp.size[1] // cell, 1)
+        bend = None if self.bend is None else self.bend / overview.cell
+        small = Warp(matrix, size, size_of(overview.weights), FURTHEST, bend)
+        planes = np.moveaxis(small.apply(np.moveaxis(overview.planes, 0, -1), alpha=False), -1, 0)
+        return Overview(planes, small.covered() * small.nearest(overview.weights), cell)
 
     def _levelled(self, turn: float | None = None) -> View:
         """Turned clockwise: by the given angle, or by that which brings the strongest rows onto an axis."""
@@ -157,17 +171,16 @@ def lattice_as_shot(picture: Array, visible: Array, alpha: bool | None) -> Latti
 
 
 def _largest_box(warp: Warp) -> Box:
-    """Within what the photograph covers. That is convex, so a box fits if its first and last rows do."""
+    """Within what the photograph covers. Of that, each row holds one stretch."""
     rough = warp.resized((min(warp.size[0], 256), min(warp.size[1], 1024)))
     covered = rough.covered()
     # A cell counts only if its neighbours do: the test is of their middles.
     lefts = covered.argmax(1) + 1
     rights = lefts + covered.sum(1) - 2
-    left, right, rows = (
-        np.maximum.outer(lefts, lefts),
-        np.minimum.outer(rights, rights),
-        np.arange(len(lefts)),
-    )
+    rows = np.arange(len(lefts))
+    below = rows >= rows[:, None]
+    left = np.maximum.accumulate(lefts * below, 1)
+    right = np.minimum.accumulate(np.where(below, rights, rough.size[1]), 1)
     areas = (rows - rows[:, None] - 1).clip(0) * (right - left).clip(0)
     if not areas.any():
         raise QuiltError(

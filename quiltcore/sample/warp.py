@@ -13,9 +13,11 @@ from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, wi
 from quiltcore.boxes import Box
 from quiltcore.options import Pair
 
+NEAREST = 0.1  # an empty corner may reach behind the camera
 STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
 RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
 WIDEST = 128
+BEND_POWERS = [(i, j) for i in range(4) for j in range(4 - i)]  # a cubic, as a lens's distortion is
 
 _DISTANCES = np.arange(RADIUS * TABLE_STEPS + 1) / TABLE_STEPS
 _CUBIC = np.where(  # Keys' kernel
@@ -34,6 +36,8 @@ class Warp:
     size: Pair
     original: Pair
     furthest: float = math.inf  # the third coordinate is a distance, and beyond this nothing is copied
+    # Then each place is moved, down and across, by two polynomials in the original's own -1 to 1.
+    bend: Array | None = None
 
     @classmethod
     def resizing(cls, original: Pair, size: Pair) -> Warp:
@@ -52,8 +56,23 @@ class Warp:
     def places(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Where the middles of these pixels lie in the original."""
         down, across, depth = (_linear(row, rows + 0.5, columns + 0.5) for row in self.matrix.tolist())
-        depth = np.maximum(depth, 0.1)  # an empty corner may reach behind the camera
-        return down / depth, across / depth
+        depth = np.maximum(depth, NEAREST)
+        down, across = down / depth, across / depth
+        if self.bend is None:
+            return down, across
+        return down + self._bent(0, down, across), across + self._bent(1, down, across)
+
+    def _bent(self, axis: int, down: Array, across: Array) -> Array | float:
+        """By how much the bend moves these places along an axis."""
+        if self.bend is None:
+            return 0.0
+        down, across = (
+            (2 / side * place - 1).clip(-1, 1) for place, side in zip((down, across), self.original)
+        )
+        # In the order of BEND_POWERS.
+        a, b, c, d, e, f, g, h, i, j = self.bend[axis].tolist()
+        level = ((d * across + c) * across + b) * across + a
+        return ((j * down + (i * across + h)) * down + ((g * across + f) * across + e)) * down + level
 
     def origins(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The original's pixel that is nearest to each of these."""
@@ -83,12 +102,12 @@ class Warp:
         """Where the new picture lies within the original, and draws on `allowed` pixels only."""
         inside = np.empty(self.size, bool)
         for band in Box.of(self.size).bands():
-            rows, columns = (each.astype(np.float32) + 0.5 for each in np.ogrid[band.slices])
-            down, across, depth = (_linear(row, rows, columns) for row in self.matrix.tolist())
+            rows, columns = (each.astype(np.float32) for each in np.ogrid[band.slices])
+            depth = _linear(self.matrix[2].tolist(), rows + 0.5, columns + 0.5)
             within = [
-                (place > 0) & (place < side * depth) for place, side in zip((down, across), self.original)
+                (place > 0) & (place < side) for place, side in zip(self.places(rows, columns), self.original)
             ]
-            inside[band.slices] = within[0] & within[1] & (depth < self.furthest)
+            inside[band.slices] = within[0] & within[1] & (depth > NEAREST) & (depth < self.furthest)
         if allowed is not None and not allowed.all():
             barred = np.ascontiguousarray(~allowed).reshape(-1, 1)
             for strip in self._strips():
@@ -140,18 +159,23 @@ class Warp:
         rows, columns = (each.astype(np.float32) for each in np.ogrid[strip.slices])
         inverse = np.linalg.inv(self.matrix)
 
-        def crossing(columns: Array) -> Array:
+        def crossing(columns: Array, heights: Array) -> Array:
             # The line is a * row + b * column + c = 0.
             a, b, c = ((inverse[1, k] - columns * inverse[2, k]).astype(np.float32) for k in range(3))
-            return -(a * (old_rows + 0.5).astype(np.float32) + c) / b
+            return -(a * heights + c) / b
 
         down = self.places(rows, columns)[0]
         step_down = np.abs(self.places(rows + 1, columns)[0] - down)
         margin = RADIUS * max(float(step_down.max()), 1) + 1
         first, last = (int(np.clip(end, 0, height - 1)) for end in (down.min() - margin, down.max() + margin))
         old_rows = np.arange(first, last + 1)[:, None]
-        across = crossing(columns + 0.5)
-        step_across = np.abs(crossing(columns + 1.5) - across)
+        heights = (old_rows + 0.5).astype(np.float32)
+        across = crossing(columns + 0.5, heights)
+        step_across = np.abs(crossing(columns + 1.5, heights) - across)
+        if self.bend is not None:
+            heights = heights - self._bent(0, heights, across)
+            across = crossing(columns + 0.5, heights)
+            across += self._bent(1, heights, across)
 
         flat = values.ravel()
         lines = [flat[channel:] for channel in range(count)]
