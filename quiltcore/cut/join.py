@@ -12,12 +12,13 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.cut.seams import Cuts
-from quiltcore.filters import halve
+from quiltcore.filters import box_sum, halve
 from quiltcore.search.search import Matches
 from quiltcore.shape import Shape
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
 HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is much quicker and hardly shows
+BROAD_OVERLAP, BROAD_WEIGHT = 32, 5  # from which a cut also heeds broad differences, and how much
 
 _HALF_TURN = np.s_[..., ::-1, ::-1]
 
@@ -65,6 +66,7 @@ class Joiner:
         self._patch = height, width = shape.patch
         self._overlap = rows, columns = max(shape.overlap[0], 1), max(shape.overlap[1], 1)
         self._halved = min(shape.overlap) >= HALVED_OVERLAP
+        self._broad = min(shape.overlap) >= BROAD_OVERLAP
         self._usable = None if usable is None else sliding_window_view(usable, shape.patch)
         tall, wide = Box(0, 0, height, columns), Box(0, 0, rows, width)
         boxes = (tall, wide, tall.moved(0, width - columns), wide.moved(height - rows, 0))
@@ -83,7 +85,8 @@ class Joiner:
             settled, still_open = overlaps.settled[part][:, None], overlaps.still_open[part][:, None]
             missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
             counted = (settled if missing is None else settled & ~missing).astype(np.float32)
-            error = _squared_difference(new, overlaps.features[part]) * counted
+            new -= np.ascontiguousarray(overlaps.features[part][:, : new.shape[2]])[:, None]
+            error = np.einsum("nkphw,nkphw->nkhw", new, new) * counted
             total += self._past_corner(error, strip).sum((2, 3))
             count += self._past_corner(counted, strip).sum((2, 3))
             if missing is not None:
@@ -91,6 +94,14 @@ class Joiner:
                 beyond = missing.all(-2 if strip.is_wide else -1, keepdims=True)
                 np.copyto(error, MISSING, where=missing & settled & ~beyond)
             if cut:
+                turn = _HALF_TURN if strip.is_far else ...
+                error, tones, settled, still_open = (
+                    layer[turn] for layer in (error, new[:, :, 0], settled, still_open)
+                )
+                if self._halved:
+                    error = halve(error)
+                if self._broad:
+                    error += BROAD_WEIGHT * _broad_error(tones * counted[turn])
                 arms.append(self._arm(strip, error, settled, still_open))
         errors = np.divide(total, count, out=np.full_like(total, np.nan), where=count > 0)
         cuts = [Cuts(left, top) for left, top in zip(arms[::2], arms[1::2])]
@@ -108,10 +119,8 @@ class Joiner:
 
     def _arm(self, strip: _Strip, error: Array, settled: Array, still_open: Array) -> Array:
         """A strip's errors as an arm for `Cuts`."""
-        if strip.is_far:
-            error, settled, still_open = (layer[_HALF_TURN] for layer in (error, settled, still_open))
         if self._halved:
-            error, still_open = halve(error), halve(still_open, np.logical_or)
+            still_open = halve(still_open, np.logical_or)
         if strip.is_wide:
             error, settled, still_open = (layer.swapaxes(-1, -2) for layer in (error, settled, still_open))
         if not self._halved:
@@ -126,10 +135,10 @@ class Joiner:
         return error.reshape(-1, *error.shape[2:])
 
 
-def _squared_difference(new: Array, old: Array) -> Array:
-    """Summed over the planes, as (count, contenders, rows, columns). Uses up `new`."""
-    new -= np.ascontiguousarray(old[:, : new.shape[2]])[:, None]
-    return np.einsum("nkphw,nkphw->nkhw", new, new)
+def _broad_error(differences: Array) -> Array:
+    """Of the mean over 6 x 6 px, at half size. In a grainy stone, only that tells a joint from the grain."""
+    sums = box_sum(halve(differences), (1, 1))
+    return np.square(sums / 18)
 
 
 def _both_sides(error: Array) -> Array:

@@ -32,9 +32,11 @@ from quiltcore.shape import Shape
 PATCH_SHARE = 0.65  # of the sample
 OVERLAP_SHARE = 0.19  # of the patch
 VAST_SIDES, VAST_ZOOMS = (800, 1600), (7, 14)  # the result's side: in pixels, and against the sample's
+SPOTS_SHOW = (0, 0.25)  # of vastness: a spot's copies are counted long before a patch's are
 VAST_SHRINK = 0.58
 REGULAR_SHRINK = 0.85
 CONTINUING_IN_STEP = 0.6  # less than a pixel out of step
+WEAR_IN_STEP = 1.5  # the lattice holds the rows, so a firmer push cannot break them
 OFFSETS_IN_ROWS = 0.5  # any stronger, and a row breaks here and there
 LEAST_FEATURES, LEAST_PERIODS = 1.6, 1.5  # that a shrunk patch still holds
 DRIFTS = (0.1, 0.5)
@@ -43,6 +45,7 @@ AMPLE_PATCH = 256  # px: a larger one helps only if the sample's features are la
 FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 REACH = 0.65  # of a masked sample. To reach every corner, a patch would have to be tiny
 MOST_SLIDING = 0.7  # of the sample
+ROW_OVERLAP = 0.35  # of the patch, at most
 ALONG_AXIS = 0.05  # the tangent by which a zigzag's bands may lean
 SURVEY_PIXELS = 1 << 16
 AMPLE_PIXELS = 700_000
@@ -71,7 +74,9 @@ class Plan:
         shape = choose_shape(
             self._settings, self._sources, self._fitted(self._preferred_patch()), self._overlap_share, REACH
         )
-        return within_tile(self._spanning_zigzag(shape), self._size, self._settings.wraps)
+        return within_tile(
+            self._holding_joint(self._spanning_zigzag(shape)), self._size, self._settings.wraps
+        )
 
     def shrinking(self, shape: Shape) -> int:
         """By how much to shrink a photograph that has far more pixels than matching needs."""
@@ -84,7 +89,8 @@ class Plan:
         """For a sample and a canvas that are `shrunk` by this factor."""
         # On a lattice, carrying a neighbour on may be the only way to stay in step.
         continuing = partial(NoContinuing, price=CONTINUING_IN_STEP) if self._lattice else NoContinuing
-        rules: list[RuleMaker] = [NearbyRepeats, continuing, Wear]
+        wear = partial(Wear, gain=WEAR_IN_STEP) if self._lattice else Wear
+        rules: list[RuleMaker] = [NearbyRepeats, continuing, wear]
         if not self._settings.variety or self._settings.method != "cut":
             return MatchSpec(QUICK, rules)
         # An overlap that holds a whole period keeps it in line, if less surely: small patches rely on that.
@@ -93,7 +99,7 @@ class Plan:
             tile = np.multiply(self._size, self._settings.wraps) / shrunk
             rules.append(partial(InStep, lattice=lattice.seen_through(shrunk * np.eye(2)), tile=tile))
         if self._vastness:
-            rules.append(partial(RareSpots, gain=self._vastness))
+            rules.append(partial(RareSpots, gain=_ramp(self._vastness, SPOTS_SHOW)))
         if self._banding:
             rules.append(partial(UsualTone, gain=self._banding))
         if small:
@@ -145,6 +151,15 @@ class Plan:
             ):
                 patch = patch * 0.92
         return patch
+
+    def _holding_joint(self, shape: Shape) -> Shape:
+        """Where stones lie in rows, but at random along them, a cut must be able to follow a joint."""
+        if self._settings.overlap or self._settings.method != "cut" or self._lattice.two_way:
+            return shape
+        widest = ROW_OVERLAP * np.array(shape.patch)
+        wanted = np.ceil(self._lattice.cell * (self._lattice.cell <= widest))
+        rows, columns = np.maximum(shape.overlap, wanted).astype(int).tolist()
+        return Shape(shape.patch, (rows, columns))
 
     def _spanning_zigzag(self, shape: Shape) -> Shape:
         """To slide by a long zigzag, a patch must be small. One that steps by just so much need not."""

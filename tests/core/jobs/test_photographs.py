@@ -9,6 +9,7 @@ from quiltcore import Memo, make_tileable, synthesize
 from quiltcore.filters import block_means, blur
 from quiltcore.jobs import photographs
 from quiltcore.jobs.advice import would_help
+from quiltcore.sample.view import View
 from tests.core.textures import bricks, clouds, herringbone, noise, photographed, vignetted
 
 AUTO = {"light": "auto", "straighten": "auto", "seed": 1}
@@ -95,6 +96,17 @@ def test_a_slanted_floor_becomes_a_tile_of_whole_level_repeats(job, angles):
     assert quilt.shape[0] / down == pytest.approx(quilt.shape[1] / across, rel=0.15)
 
 
+def test_rows_that_a_lens_bends_come_out_straight():
+    photo = photographed(30, 10, 5, barrel=0.25)
+    warp = View.of(photo, np.ones(photo.shape, bool), None, "auto").warp
+    seen, covered = warp.apply(photo, None), warp.covered()
+    # Along a straight joint, the mean is as dark as the joint itself.
+    for axis in (0, 1):
+        means = ((seen * covered).sum(axis) / covered.sum(axis).clip(1))[covered.sum(axis) > 150]
+        assert np.quantile(means, 0.04) < 70
+    assert np.abs(seen.astype(int) - warp.nearest(photo))[covered].mean() < 6
+
+
 def test_the_angles_that_were_found_can_be_typed_in():
     photo = photographed(35, 10, 5)
     found = grow(photo, **AUTO)
@@ -150,6 +162,12 @@ def test_a_memo_spares_the_measuring_and_changes_nothing(job, monkeypatch):
     monkeypatch.setattr(photographs, "View", None)
     monkeypatch.setattr(photographs, "well_lit", None)
     assert job(photo, **AUTO | {"seed": 2}, memo=memo).seed == 2
+
+
+def test_the_overlap_holds_a_joint_between_rows_of_stones():
+    stones = clouds((180, 180), radius=1)[..., 0] // 4 + 100
+    stones[np.arange(180) % 32 < 4] = 20
+    assert synthesize(stones, 400, seed=1).stats.overlap[0] >= 32
 
 
 def test_advice_names_only_what_would_help():
