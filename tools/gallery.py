@@ -1,4 +1,4 @@
-"""Remake the manual's pictures from public-domain photographs."""
+"""Remake the manual's pictures from the photographs that docs/options.md credits."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from quiltcore.arrays import Array
 
 Row = dict[str, Array]  # pictures by caption
 SIDE, GAP, CAPTION = 256, 12, 26
+MOSS = Path(__file__).parents[1] / "docs/images/moss.jpg"
 MARK = np.array([255, 0, 160], np.uint8)
 
 
@@ -43,10 +44,11 @@ def with_seams(quilt: Quilt) -> Array:
 
 
 def photographs() -> Iterator[tuple[str, list[Row]]]:
-    brick = photo("brick")
-    tile = make_tileable(brick, light="auto", straighten="auto", seed=1).image
-    repeated = np.asarray(Image.fromarray(np.tile(tile, (2, 3, 1))).reduce(2))
-    yield "photo-to-tile", [{"a wall, at a slant": brick, "its tile, 3 x 2 at half size": repeated}]
+    moss = np.asarray(Image.open(MOSS))
+    tile = synthesize(moss, 2048, tile=True, light="auto", straighten="auto", seed=1).image
+    raw = np.asarray(Image.fromarray(moss).reduce(2))
+    repeated = np.asarray(Image.fromarray(np.tile(tile, (1, 2, 1))).reduce(4))[: len(raw), :720]
+    yield "photo-to-tile", [{"a photo of moss": raw, "its tile, repeated, at half that size": repeated}]
 
     lit = lamplit(photo("gravel", 192))
     results = {
