@@ -31,7 +31,7 @@ NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
 HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
-PLAN_WEIGHT = 1.5  # of an open pixel that has a plan
+PLAN_WEIGHT = 0.5  # of an open pixel that has a plan. A plan has few edges: any more, and a trellis breaks
 BORDER_SHARE = 1 / 40  # of the patch
 
 

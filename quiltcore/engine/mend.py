@@ -27,7 +27,7 @@ from quiltcore.shape import Shape
 SIZES = (1.3, 0.9, 0.6, 0.35)  # of the middles that patches replace, against the width to mend
 RING = 0.22  # of the middle
 SMALLEST = 8
-DEPARTURE = 60  # what leaving a plan costs against seams, for a hole that is 1 px thick
+DEPARTURE = 30  # what leaving a plan costs against seams, for a hole that is 1 px thick
 FULL_EFFORT_PIXELS = 1 << 18
 LUCK, LUCK_CELL = 3, 2  # times the tolerance, and in patches
 CELLS_A_PATCH = 12
