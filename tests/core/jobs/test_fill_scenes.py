@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from skimage import data
 
 from quiltcore import Memo, QuiltError, fill
@@ -81,6 +82,14 @@ def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
     hole = disc(SIZE, 60, (150, 170))
     image = fill(picture, hole, seed=seed).image
     assert not (image[hole & ~spread(balloons, (10, 10)), 0] > 200).any()
+
+
+def test_enlarging_takes_no_scrap_of_a_lamp_into_the_sky(public_images):
+    picture = np.asarray(Image.open(public_images / "objects/tower-sky.jpg"))
+    hole = np.asarray(Image.open(public_images / "objects/tower-sky.mask.png").convert("L")) > 127
+    for seed in range(1, 5):
+        sky = fill(picture, hole, seed=seed, light="auto").image[:270][hole[:270]]
+        assert sky.max(1).min() > 110
 
 
 @pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
