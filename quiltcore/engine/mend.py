@@ -35,15 +35,22 @@ WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the 
 
 
 def mending_shapes(
-    settings: Settings, sources: Sequence[Source], width: float, sizes: Sequence[float] = SIZES
+    settings: Settings, source: Source, width: float, sizes: Sequence[float], laps: Sequence[int]
 ) -> list[Shape]:
-    """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in."""
+    """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in.
+
+    `laps` are the canvas's lengths along the axes that wrap. No patch may be longer.
+    """
     shapes = []
     for middle in (int(width * size) for size in sizes):
         ring = int(middle * RING) + 1
         shape = Shape((middle + 2 * ring,) * 2, (ring, ring))
         core = shape.patch[0] - 2 * _overhang(shape)[0]
-        if middle >= SMALLEST and any(fits(source.usable, (core, core)) for source in sources):
+        if (
+            middle >= SMALLEST
+            and all(shape.patch[0] <= lap for lap in laps)
+            and fits(source.usable, (core, core))
+        ):
             shapes.append(shape)
     return shapes if settings.method == "cut" else []
 

@@ -147,8 +147,7 @@ class HoleFiller:
         """A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried."""
         width = min(max(self._thickness, SMALLEST_PATCH), 3 * max(self.shape.patch)) / miniature.factor
         laps = [side // miniature.factor for side, wraps in zip(self._scene.box.size, self._wraps) if wraps]
-        shapes = mending_shapes(self._scene.run.settings, [miniature.source], width, sizes)
-        return [shape for shape in shapes if all(shape.patch[0] <= lap for lap in laps)]
+        return mending_shapes(self._scene.run.settings, miniature.source, width, sizes, laps)
 
     def _origins(self, miniature: Miniature, full: Sample, atlas: Atlas, canvas: Canvas) -> Array:
         """Where each pixel of the small atlas lies on the small canvas."""

@@ -105,12 +105,10 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     wanted = min(min(shape.patch) / MINIATURE_PATCH, (lattice.repeat or math.inf) / MINIATURE_REPEAT)
     miniature = miniature_for(run, full, home, shape, wanted)
     shape = shrunk_shape(shape, miniature.factor)
-    menders = mending_shapes(run.settings, [miniature.source], min(shape.patch), MEND_SIZES)
+    laps = [side // miniature.factor for side in compress(canvas.size, canvas.wraps)]
+    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), MEND_SIZES, laps)
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
-    menders = [
-        each for each in menders if all(each.patch[0] <= side for side in compress(small.size, small.wraps))
-    ]
 
     rules = list(RULES)
     if lattice := lattice.seen_through(np.eye(2) * miniature.factor).coarser_than(min(shape.overlap)):
