@@ -46,7 +46,7 @@ FEATURES_A_PATCH, PERIODS_A_PATCH = 8, 3
 REACH = 0.65  # of a masked sample. To reach every corner, a patch would have to be tiny
 MOST_SLIDING = 0.7  # of the sample
 ROW_OVERLAP = 0.35  # of the patch, at most
-ALONG_AXIS = 0.05  # the tangent by which a zigzag's bands may lean
+LEAST_OVERLAP = 0.15  # of a patch that spans a zigzag
 SURVEY_PIXELS = 1 << 16
 AMPLE_PIXELS = 700_000
 MINIATURE_OVERLAP = 12  # px
@@ -59,7 +59,9 @@ class Plan:
         self._settings, self._sources, self._size = settings, sources, size
         self._sides = smallest_side(sources)
         self._grain = grain
-        self._lattice = reduce(Lattice.shared_with, (source.lattice for source in sources))
+        self._lattice = self._with_whole_zigzags(
+            reduce(Lattice.shared_with, (each.lattice for each in sources))
+        )
         # From 0 to 1. A vast result is seen from afar, where the eye finds repeats and misses seams.
         side = math.sqrt(math.prod(size))
         zoom = side / math.sqrt(self._sides.prod())
@@ -163,21 +165,29 @@ class Plan:
 
     def _spanning_zigzag(self, shape: Shape) -> Shape:
         """To slide by a long zigzag, a patch must be small. One that steps by just so much need not."""
-        settings, waves = self._settings, np.abs(self._lattice.waves[self._lattice.zigzags])
-        if settings.patch or settings.overlap or not len(waves) or waves.min() > ALONG_AXIS * waves.max():
+        settings, axis = self._settings, self._lattice.zigzag_axis
+        if axis is None or settings.patch or settings.overlap or not all(shape.overlap):
             return shape
-        axis = int(waves.argmax())
-        step, length = 1 / waves.max(), self._size[axis]
-        if settings.wraps[axis]:
-            step = length / max(1, round(length / step))
+        step = math.ceil(self._lattice.periods[self._lattice.zigzags][0] - 1e-6)
         patch, overlap = list(shape.patch), list(shape.overlap)
         patch[axis] = min(round(step / (1 - OVERLAP_SHARE)), int(self._sides[axis]))
-        overlap[axis] = patch[axis] - math.ceil(step)
+        overlap[axis] = patch[axis] - step
         spanning = Shape((patch[0], patch[1]), (overlap[0], overlap[1]))
-        better = patch[axis] > shape.patch[axis] and overlap[axis] > 0 and shape.overlap[axis] > 0
+        better = patch[axis] > shape.patch[axis] and overlap[axis] >= LEAST_OVERLAP * patch[axis]
         return (
             spanning if better and all(fits(each.usable, spanning.patch) for each in self._sources) else shape
         )
+
+    def _with_whole_zigzags(self, lattice: Lattice) -> Lattice:
+        """Around a tile, planks may have to be shorter than the sample's. They cannot be much longer."""
+        axis = lattice.zigzag_axis
+        if axis is None or not self._settings.wraps[axis]:
+            return lattice
+        length, waves = self._size[axis], lattice.waves.copy()
+        cycles = length * abs(waves[lattice.zigzags, axis][0])
+        count = max(round(cycles), math.ceil(length / ((1 - LEAST_OVERLAP) * self._sides[axis])))
+        waves[lattice.zigzags] = np.eye(2)[axis] * count / length
+        return lattice._replace(waves=waves)
 
     def _fitted(self, patch: Array) -> Array:
         """A whole number of steps spares the result a sliver, and its seam, along two edges."""

@@ -31,6 +31,7 @@ MOST_WAVES = 12
 SAME_WAVE = 0.1  # of its frequency
 ZIGZAG_SHARE = 0.3  # what a zigzag counts as
 LONGEST_ZIGZAG = 0.78  # of the picture, which must also hold an overlap
+ALONG_AXIS = 0.05  # as a tangent
 FINE = 4  # steps to a cell, in which a period is first sought
 
 
@@ -65,8 +66,10 @@ class Lattice(NamedTuple):
 
     @property
     def weights(self) -> Array:
-        """They sum to 1. Thin joints hold little variance, yet the eye follows them."""
-        return self.shares**0.25 / (self.shares**0.25).sum()
+        """They sum to 1. Thin joints hold little variance, yet the eye follows them, and a zigzag most."""
+        weights = self.shares**0.25
+        weights[self.zigzags] = weights.sum()
+        return weights / weights.sum()
 
     @property
     def cell(self) -> Array:
@@ -82,6 +85,12 @@ class Lattice(NamedTuple):
     def two_way(self) -> bool:
         """Whether it repeats along its rows too."""
         return len(_spans(self.waves)) > 0
+
+    @property
+    def zigzag_axis(self) -> int | None:
+        """The axis along which a zigzag's bands follow each other, if they run level or upright."""
+        waves = np.abs(self.waves[self.zigzags])
+        return int(waves.argmax()) if len(waves) and waves.min() < ALONG_AXIS * waves.max() else None
 
     def coarser_than(self, period: float) -> Lattice:
         """The strongest few of the waves that are so long."""
@@ -107,7 +116,7 @@ class Lattice(NamedTuple):
         It lies within `span` times that length, and at most `aside` times it off the axis. Straying by the
         whole length costs `thrift`, where missing every wave by half costs 2.
         """
-        pace, reach = self.periods.min() / 16, 3 * self.repeat
+        pace, reach = self.periods.min() / 16, max(3 * self.repeat, self.periods.max())
         low, high = max((span[0] - 1) * length, -reach), min((span[1] - 1) * length, reach)
         pace = max(pace, (high - low) / 600)
         along = pace * np.arange(math.ceil(low / pace), math.floor(high / pace) + 1)[:, None]

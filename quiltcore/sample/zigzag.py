@@ -8,10 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import blur, median
+from quiltcore.filters import median
 from quiltcore.sample.directions import summed_along
 
 DECIDED = 0.3  # how far one direction must outweigh the other in a band, from 0 to 1
+MANY_TURNS, UNMISTAKABLE = 5, 0.55  # a few bands may be chance, and must be clearer
 UNEVEN = 0.3  # by how much a band's width may differ from the usual one
 NARROWEST = 5  # cells
 
@@ -20,13 +21,14 @@ def zigzag_wave(pattern: Array, weights: Array, first: Array, second: Array) -> 
     """The cycles for each cell, down and across. `first` and `second` are the normals of the lines."""
     slopes = np.gradient(pattern)
     one, other = (np.square(normal[0] * slopes[0] + normal[1] * slopes[1]) for normal in (first, second))
-    strength = blur(one + other, 2, weights, rounds=1)
-    leaning = (one - other) * weights / (strength + 0.1 * strength.mean() + 1e-12)
+    # Weighed by their strength, a few thin joints outvote the noise of the plain wood between them.
+    strength = (one + other) * weights
+    leaning, total = (one - other) * strength, (one + other) * strength
     # The bands lie halfway between the two directions.
     for normal in (first + second, first - second):
         normal = normal / np.hypot(*normal)
-        sums, counts = summed_along(normal, leaning, weights)
-        if width := _band_width((sums / np.maximum(counts, 1e-6))[counts > counts.max() / 4]):
+        leanings, totals, counts = summed_along(normal, leaning, total, weights)
+        if width := _band_width((leanings / (totals + 1e-12))[counts > counts.max() / 4]):
             return normal / (2 * width)
     return None
 
@@ -35,10 +37,14 @@ def _band_width(profile: Array) -> float:
     """0 unless the profile swings clearly and evenly from one sign to the other."""
     if len(profile) < 4 * NARROWEST or np.abs(profile).mean() < DECIDED:
         return 0
-    profile = np.convolve(profile, np.hanning(NARROWEST + 2), "same")
-    before = np.flatnonzero((profile[:-1] > 0) != (profile[1:] > 0))
-    turns = before + profile[before] / (profile[before] - profile[before + 1])
+    # Where planks interlock, neither direction leads. A band ends in the middle of that stretch.
+    profile = np.convolve(profile, np.array([0.25, 0.5, 0.25]), "same")
+    decided = np.flatnonzero(np.abs(profile) > DECIDED)
+    before = np.flatnonzero(np.diff(profile[decided] > 0))
+    turns = (decided[before] + decided[before + 1]) / 2
     bands = np.diff([0, *turns, len(profile)])
+    if len(turns) < MANY_TURNS and np.abs(profile).mean() < UNMISTAKABLE:
+        return 0
     if len(turns) < 2:
         # The picture cuts both bands short.
         return float(bands.max()) if len(turns) and bands.min() > bands.max() / 3 else 0

@@ -213,6 +213,19 @@ def test_a_few_bands_of_herringbone_grow_into_level_bands(repeats, options):
     assert np.abs(leans).mean() > 0.65 and abs(leans.mean()) < 0.5
 
 
+@pytest.mark.parametrize("side", [200, 250, 330, 420])
+def test_a_tile_of_any_size_holds_whole_zigzags(side):
+    quilt = synthesize(herringbone((200, 300), 22), side, tile=True, **AUTO)
+    down, across = np.gradient(quilt.image.astype(float))
+    waves = np.abs(np.fft.rfft(np.sign(blur(down * across, 4, np.ones(down.shape))).mean(1))) / side
+    assert waves[1:].max() > 0.35 and min(quilt.stats.overlap) > 10
+
+
+def test_make_tileable_crops_to_whole_zigzags():
+    zigzags = len(make_tileable(herringbone((370, 300), 20), **AUTO).image) / (5 * 20 * 2**0.5)
+    assert zigzags == pytest.approx(2, abs=0.05)
+
+
 @pytest.mark.parametrize("size", [(600, 606), (601, 607)])
 def test_a_tile_made_in_miniature_has_no_line_at_its_joint(size):
     quilt = make_tileable(clouds(size), seed=1)
