@@ -131,10 +131,12 @@ def _rarity(level: _Level) -> Array:
     """For each of the atlas's cells, from 0 for a background's colour to 1 for one found nowhere else."""
     seen = level.tones[:3, level.seen > 0.5]
     some = seen[:, :: max(1, seen.shape[1] // 100)]
-    distances = np.zeros((*level.seen.shape, some.shape[1]), np.float32)
-    for plane, values in zip(level.tones, some):
-        distances += np.square(plane[..., None] - values)
-    return (1 - np.exp(distances / -ALIKE).sum(-1) / (RARE * max(some.shape[1], 1))).clip(0)
+    tones = level.tones[:, ::2, ::2]  # a window takes the mean of many cells anyway
+    distances = np.zeros((some.shape[1], *tones.shape[1:]), np.float32)
+    for plane, values in zip(tones, some):
+        distances += np.square(plane - values[:, None, None])
+    rarity = (1 - np.exp(distances / -ALIKE).sum(0) / (RARE * max(some.shape[1], 1))).clip(0)
+    return rarity.repeat(2, 0).repeat(2, 1)[: len(level.seen), : level.seen.shape[1]]
 
 
 def _edges(planes: Array) -> Array:
