@@ -16,7 +16,7 @@ from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.plan import Plan, remoteness
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import block_means, enlarge, median, slide, spread
+from quiltcore.filters import block_means, box_sum, enlarge, median, slide, spread
 from quiltcore.jobs.fill_lines import carried_lines
 from quiltcore.sample.prepared import Sample
 
@@ -161,7 +161,7 @@ class _Voting:
         size, radius = level.known.shape, WINDOW // 2
         self._hole = level.opened > 0
         self._valid = slide(level.usable > 0.8, (WINDOW, WINDOW), np.logical_and)
-        self._prices = price * sliding_window_view(_rarity(level), (WINDOW, WINDOW)).mean((2, 3))
+        self._prices = price / WINDOW**2 * box_sum(_rarity(level), (radius, radius))[radius:, radius:]
         self._choices = np.argwhere(self._valid)
         self._centres = np.argwhere(spread(self._hole, (radius - 1,) * 2, wraps))
         self._numbers = np.full(size, -1)

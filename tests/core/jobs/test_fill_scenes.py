@@ -84,6 +84,16 @@ def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
     assert not (image[hole & ~spread(balloons, (10, 10)), 0] > 200).any()
 
 
+@pytest.mark.parametrize("side", [50, 60, 70, 80, 90])
+def test_a_hole_may_take_most_of_a_small_scene(side):
+    columns = np.indices((side, side))[1]
+    picture = (200 * columns[..., None] // side + noise((side, side, 3)) // 12).astype(np.uint8)
+    hole = (columns >= 10) & (columns < side - 10)
+    image = filled(picture, hole)
+    np.testing.assert_array_equal(image[~hole], picture[~hole])
+    assert image[hole].any(1).mean() > 0.99
+
+
 def test_enlarging_takes_no_scrap_of_a_lamp_into_the_sky(public_images):
     picture = np.asarray(Image.open(public_images / "objects/tower-sky.jpg"))
     hole = np.asarray(Image.open(public_images / "objects/tower-sky.mask.png").convert("L")) > 127
