@@ -16,6 +16,7 @@ from quiltcore.choice.ranking import Ranking
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.luck import Luck
 from quiltcore.engine.plan import Plan
 from quiltcore.filters import spread
 from quiltcore.options import Pair, Settings
@@ -53,6 +54,7 @@ class MatchSpec:
     rules: Sequence[RuleMaker] = ()  # they all rest while `variety` is 0
     guide: Guide | None = None
     plan: Plan | None = None
+    luck: Luck | None = None
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
@@ -103,6 +105,8 @@ class Matcher:
             scores = self.ranking.score(found, neighbours, weight, slack)
             if plan := self._spec.plan:
                 scores *= plan.remoteness(overlaps.places, found.rows, found.columns, self._shape.patch)
+            if luck := self._spec.luck:
+                scores *= luck.of_matches(overlaps.places, found.rows, found.columns)
             return scores
 
         if settings.method == "random" or not weight.any():

@@ -29,7 +29,6 @@ RING = 0.22  # of the middle
 SMALLEST = 8
 DEPARTURE = 30  # what leaving a plan costs against seams, for a hole that is 1 px thick
 FULL_EFFORT_PIXELS = 1 << 18
-LUCK, LUCK_CELL = 3, 2  # times the tolerance, and in patches
 CELLS_A_PATCH = 12
 WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the worst
 
@@ -81,25 +80,10 @@ def lay_inward(
     run.begin(share / (1 + len(menders)))
     layout = inward(canvas, shape, run.rng)
     first = Quilter(run, sample, canvas, layout.shape, spec).lay(layout)
-    # A scene has no such patch, and its plan differs from seed to seed.
-    luck = (
-        _luck(run, sample, shape) if spec.hard_border and not (spec.plan and spec.plan.trust == 1) else None
-    )
-    return Laid.join([first, *(_mend(run, sample, canvas, each, spec, share, luck) for each in menders)])
+    return Laid.join([first, *(_mend(run, sample, canvas, each, spec, share) for each in menders)])
 
 
-def _luck(run: Run, sample: Sample, shape: Shape) -> Array:
-    """A factor on the flaws of each of the atlas's pixels, or one best patch would win under every seed."""
-    rows, columns = (
-        np.arange(side) // (LUCK_CELL * patch) for side, patch in zip(sample.atlas.size, shape.patch)
-    )
-    draws = run.rng.random((rows[-1] + 1, columns[-1] + 1), np.float32)
-    return (1 + np.float32(LUCK * run.settings.tolerance) * draws)[np.ix_(rows, columns)]
-
-
-def _mend(
-    run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, share: float, luck: Array | None
-) -> Laid:
+def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, share: float) -> Laid:
     """Improve a finished canvas with patches of one shape, and return those that it kept.
 
     A canvas that is only a small `share` of the job, or is very large, gets fewer rounds.
@@ -115,7 +99,7 @@ def _mend(
         found = roughness(windows)
         if plan := spec.plan:
             found += DEPARTURE * plan.trust / plan.thickness * plan.departure(canvas, places, windows)
-        return found if luck is None else found * luck.take(windows, mode="clip")
+        return found * spec.luck.of_pixels(places, windows) if spec.luck else found
 
     def mend_batch(places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         overlaps = overlaps_under(places, shape, canvas, quilter.features, reopen=middle)

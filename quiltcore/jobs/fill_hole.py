@@ -15,6 +15,7 @@ from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
+from quiltcore.engine.luck import Luck
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
@@ -137,9 +138,10 @@ class HoleFiller:
         home = None if self._scene.samples else miniature.home_in(sample.atlas)
         spec, sizes = (WITH_PLAN, SIZES_WITH_PLAN) if plan else (WITHOUT_PLAN, SIZES)
         menders = self._menders(miniature, sizes)
-        laid = lay_inward(
-            run, sample, small, shape, menders, replace(spec, plan=plan, home=home), share_of_job
-        )
+        spec = replace(spec, plan=plan, home=home)
+        if not plan or plan.trust < 1:  # a scene's plan already differs from seed to seed
+            spec = replace(spec, luck=Luck(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng))
+        laid = lay_inward(run, sample, small, shape, menders, spec, share_of_job)
         miniature.enlarge(small, sample.atlas, canvas, run.rng)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 

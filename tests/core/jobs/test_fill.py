@@ -1,3 +1,4 @@
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -106,6 +107,9 @@ def test_memory_follows_the_hole_and_not_the_picture():
     assert peak < 1.5 * picture.nbytes
 
 
-def test_another_seed_gives_another_try():
-    picture, hole = data.gravel()[:160, :160], disc((160, 160), 20)
-    assert len({fill(picture, hole, seed=seed).image.tobytes() for seed in range(1, 5)}) >= 3
+@pytest.mark.parametrize("texture", [data.gravel, data.grass])
+def test_another_seed_gives_another_try(texture):
+    picture, hole = texture()[220:480, 220:], np.zeros((260, 292), bool)
+    hole[90:172, 110:180] = True
+    fills = [fill(picture, hole, seed=seed).image[hole] for seed in range(6)]
+    assert max((one == other).mean() for one, other in itertools.combinations(fills, 2)) < 0.8
