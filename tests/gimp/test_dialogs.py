@@ -16,6 +16,7 @@ from tests.gimp.harness import wait_for
 
 GRAVEL = ("gravel", "gravel", 120, 160)
 COFFEE = ("<b>a & b", "coffee", 100, 100)
+# Seeds are drawn at random. Two can agree on the few patches that fill a small texture, but not on a scene.
 FACE = ("face", "astronaut", 120, 160)
 STATUS_BAR = (400, 738, 600, 28)  # of an image window that fills the screen
 CANCEL_BUTTON = (1085, 751)
@@ -83,7 +84,7 @@ def new_layer(desktop, image, count):
     [
         ("Synthesize texture", [GRAVEL], None, ["alt+n"]),
         ("Transfer texture", [COFFEE, FACE], None, ["alt+k", "Page_Up"]),
-        ("Fill selection", [GRAVEL], HOLE, ["alt+f", "Down"]),
+        ("Fill selection", [FACE], HOLE, ["alt+f", "Down"]),
         ("Make tileable", [GRAVEL], None, ["alt+2", "alt+t", "Down"]),
     ],
     ids=["synthesize", "transfer", "fill", "tileable"],
@@ -237,7 +238,7 @@ def test_select_and_repeat_goes_on_from_the_dialog_but_its_sample_stays_with_its
 
 
 def test_a_fill_can_be_judged_by_its_original_its_outline_its_area_and_the_seed_before(desktop, shown):
-    image = desktop.gimp.call(stage.show, [GRAVEL], HOLE)
+    image = desktop.gimp.call(stage.show, [FACE], HOLE)
     dialog = Dialog(desktop, "Fill selection")
     first = dialog.preview()
     desktop.xdotool("windowfocus", "--sync", dialog.window, "keydown", "o")
