@@ -103,7 +103,9 @@ class Levelling:
         here, there = self._tones(first), self._tones(second)
         # Where a side does not go on in its source, its slope is not known, and counts as none.
         slopes = self._tones(first + stride * onward) - here + there - self._tones(second - stride * backward)
-        return slopes / (1 + (onward & backward)).astype(np.float32) - (there - here)
+        steps, lone = there - here, onward ^ backward
+        shares = np.where(lone, _borne_out(slopes[:, lone], steps[:, lone]), 0.5)
+        return slopes * shares.astype(np.float32) - steps
 
     def _known(self, indices: Array) -> Array:
         known = (indices >= 0) & (indices < len(self._visible)) & self._visible.take(indices, mode="clip")
@@ -114,6 +116,12 @@ class Levelling:
     def _tones(self, indices: Array) -> Array:
         values = colours(self._pixels[indices, None], self._alpha)[:, 0].T / self._pedestal
         return np.log(np.nan_to_num(values + 1).clip(1e-3)).astype(np.float32)
+
+
+def _borne_out(slopes: Array, steps: Array) -> float:
+    """The share of one side's slopes that the steps bear out: all in a perfect match, half by chance."""
+    sloping = slopes != 0
+    return float(np.clip(median(steps[sloping] / slopes[sloping]), 0, 1)) if sloping.any() else 1
 
 
 def _pulls(sides: Array, mismatch: Array, fixed: Array | None) -> tuple[Pulls, Pulls]:

@@ -62,3 +62,16 @@ def test_a_fill_from_a_darker_sample_is_levelled_into_its_surroundings():
 def test_a_picture_of_few_colours_stays_exact(art):
     quilt = synthesize(art, (150, 180), light="auto", **ROUGH)
     np.testing.assert_array_equal(quilt.image, art[quilt.source])
+
+
+def test_a_pattern_that_runs_on_perfectly_is_not_levelled():
+    photo, hole = np.tile(noise((16, 16, 3)), (8, 8, 1)), disc((128, 128), 20)
+    photo[:8] = noise((8, 128, 3))  # or it would count as a picture of few colours
+    np.testing.assert_array_equal(fill(photo, hole, light="auto", seed=1).image, photo)
+
+
+def test_slopes_that_belong_to_another_place_do_not_tint_a_fills_rim():
+    photo, hole = clouds(radius=0), disc((96, 96), 25)
+    image = fill(photo, hole, sample=clouds(radius=0, seed=5), light="auto", seed=1).image
+    errors, rim = np.abs(image.astype(float) - photo), hole & ~disc((96, 96), 24)
+    assert errors[rim].mean() < 1.05 * errors[hole].mean()
