@@ -8,6 +8,7 @@ and does not tint dark things in a bright sky.
 from __future__ import annotations
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -36,13 +37,17 @@ class Levelling:
         darkest = tones.min(initial=0)
         self._pedestal = float(PEDESTAL * (tones - darkest).sum() / max(tones.size, 1) - darkest) or 1.0
 
-        size = piece.canvas.size
+        size, wraps = piece.canvas.size, piece.canvas.wraps
         found = [self._seams(band, axis) for band in Box.of(size).bands() for axis in (0, 1)]
         sides, mismatch = (np.concatenate(parts, -1) for parts in zip(*found))
-        pulls, self._rim = _pulls(sides, mismatch, piece.canvas.fixed)
+        seams, rim = _pulls(sides, mismatch, piece.canvas.fixed)
         # With no rim to hold it, a correction would drift. So it fades within about half a patch.
-        reach = math.inf if pulls.springs.any() else 2 * math.prod(size) / (len(pulls.rows) + 1)
-        self._membrane = Membrane(size, piece.canvas.wraps, pulls, reach)
+        reach = math.inf if len(rim.rows) else 2 * math.prod(size) / (len(seams.rows) + 1)
+        self._membranes, self._rim = [Membrane(size, wraps, seams, reach)], rim
+        if len(rim.rows):
+            # Solved apart, since on a coarse level the rim would swallow a seam that runs close to it.
+            missing = rim.forces - self._membranes[0].at(rim.rows, rim.columns)
+            self._membranes.append(Membrane(size, wraps, rim._replace(forces=missing * rim.springs)))
 
     def apply(self, image: Array, box: Box) -> None:
         """Correct the pixels of a box on the canvas, in place."""
@@ -58,10 +63,10 @@ class Levelling:
         rim = self._rim
         near = (rim.rows > first - FEATHER) & (rim.rows < stop + FEATHER - 1)
         if not near.any():
-            return self._membrane.rows(first, stop)
+            return self._smooth(first, stop)
         rows, columns = rim.rows[near], rim.columns[near]
         top = min(first, rows.min())
-        field = self._membrane.rows(top, max(stop, rows.max() + 1))
+        field = self._smooth(top, max(stop, rows.max() + 1))
         left_over = rim.forces[:, near] - field[:, rows - top, columns]
         field = field[:, first - top : stop - top]
 
@@ -79,6 +84,9 @@ class Levelling:
                 np.bincount(cells, (weights * values).ravel())[reached] / total
             )
         return field
+
+    def _smooth(self, first: int, stop: int) -> Array:
+        return reduce(np.add, (membrane.rows(first, stop) for membrane in self._membranes))
 
     def _seams(self, band: Box, axis: int) -> tuple[Array, Array]:
         """Between the band's pixels and the next along an axis: both sides' places, and their mismatch."""
@@ -125,7 +133,7 @@ def _borne_out(slopes: Array, steps: Array) -> float:
 
 
 def _pulls(sides: Array, mismatch: Array, fixed: Array | None) -> tuple[Pulls, Pulls]:
-    """What acts on the membrane, and the whole of each step at the rim.
+    """The forces at the seams, and the whole of each step at the rim with the spring that holds it.
 
     `sides` are (before or after, row or column, seams).
     """
@@ -138,10 +146,9 @@ def _pulls(sides: Array, mismatch: Array, fixed: Array | None) -> tuple[Pulls, P
     wanted = np.concatenate([-mismatch, mismatch], 1)[:, held]
     if held.any():
         springs[held] = RIM_SPRING * _credit(wanted)
-        forces[:, held] = wanted * springs[held]
-    return Pulls(rows[free], columns[free], forces[:, free], springs[free]), Pulls(
-        rows[held], columns[held], wanted, springs[held]
-    )
+    inner = free & ~held
+    seams = Pulls(rows[inner], columns[inner], forces[:, inner], springs[inner])
+    return seams, Pulls(rows[held], columns[held], wanted, springs[held])
 
 
 def _credit(wanted: Array) -> Array:

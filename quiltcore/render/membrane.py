@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
 from quiltcore.options import Pair
 
 KEPT_CELLS = 1 << 18
@@ -78,6 +79,14 @@ class Membrane:
             total /= (springs[inner] if self._has_springs else 0) + np.float32(4 + inertia + fading)
             field = total
         return field
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        """The field at these pixels, as (planes, pixels)."""
+        values = np.empty((len(self._kept), len(rows)), np.float32)
+        for band in Box.of(self._sizes[0]).bands():
+            if (here := (rows >= band.top) & (rows < band.bottom)).any():
+                values[:, here] = self.rows(band.top, band.bottom)[:, rows[here] - band.top, columns[here]]
+        return values
 
     def _merged_on(self, level: int) -> Pulls:
         size, full = self._sizes[level], self._sizes[0]

@@ -2,8 +2,13 @@ import numpy as np
 import pytest
 
 from quiltcore import fill, synthesize
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import Canvas
 from quiltcore.render import membrane
+from quiltcore.render.level import Levelling
 from quiltcore.render.membrane import Membrane, Pulls
+from quiltcore.render.piece import Piece
+from quiltcore.sample.atlas import Atlas, Crop, Turn
 from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
 
 ROUGH = {"method": "random", "patch": 30, "seed": 1}
@@ -75,3 +80,17 @@ def test_slopes_that_belong_to_another_place_do_not_tint_a_fills_rim():
     image = fill(photo, hole, sample=clouds(radius=0, seed=5), light="auto", seed=1).image
     errors, rim = np.abs(image.astype(float) - photo), hole & ~disc((96, 96), 24)
     assert errors[rim].mean() < 1.05 * errors[hole].mean()
+
+
+@pytest.mark.parametrize("kept", [1 << 18, 100])
+@pytest.mark.parametrize("gap", [1, 2, 4])
+def test_a_seam_close_to_the_rim_is_levelled_too(gap, kept, monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
+    picture, size = np.float32([100, 100, 85]).repeat(96 * 96)[:, None], (96, 96)
+    hole = disc(size, 35)
+    source = np.arange(96 * 96).reshape(size) + 96 * 96 * (hole.astype(int) + disc(size, 35 - gap))
+    atlas, visible = Atlas.of([Crop(0, Box.of((288, 96)))], [[Turn()]], (0, 0)), np.ones((288, 96), bool)
+    piece = Piece([], Canvas(source, fixed=~hole), atlas, visible, [visible], [None])
+    image = picture[source]
+    Levelling(piece, picture, None).apply(image, Box.of(size))
+    assert np.abs(image[disc(size, 30)] - 100).max() < 15 / 3  # each of the two membranes may miss a sixth
