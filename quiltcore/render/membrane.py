@@ -14,6 +14,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.options import Pair
+from quiltcore.render.network import Links, settled
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one
@@ -30,6 +31,12 @@ class Pulls(NamedTuple):
     columns: Array
     forces: Array  # (planes, pulls)
     springs: Array  # each draws the field toward 0; with a force, toward force / spring
+
+    @classmethod
+    def apart(cls, sides: Array, rises: Array) -> Pulls:
+        """Make the field rise from one pixel to the next. `sides` are (2, row or column, pairs)."""
+        rows, columns = np.concatenate(sides, 1)
+        return cls(rows, columns, np.concatenate([-rises, rises], 1), np.zeros(len(rows), np.float32))
 
 
 class Membrane:
@@ -57,6 +64,19 @@ class Membrane:
             finer = self._kept_level - 1
             self._kept, self._kept_level = self.rows(0, self._sizes[finer][0], finer), finer
 
+    @property
+    def centres(self) -> Array:
+        """The pixel in the middle of each cell that is kept, as (row or column, rows, columns)."""
+        sides = zip(self._sizes[self._kept_level], self._sizes[0])
+        middles = ((2 * np.arange(count) + 1) * side // (2 * count) for count, side in sides)
+        return np.array(np.meshgrid(*middles, indexing="ij"))
+
+    def settle(self, links: Links) -> None:
+        """Join the kept cells by these links, in place of ones that are all alike."""
+        _, _, forces, springs = self._merged_on(self._kept_level)
+        shape = self._kept.shape
+        self._kept = settled(self._kept, links, forces.reshape(shape), springs.reshape(shape[1:]))
+
     def rows(self, first: int, stop: int, level: int = 0) -> Array:
         """The field, as (planes, rows, columns)."""
         height, width = self._sizes[level]
@@ -80,13 +100,15 @@ class Membrane:
             field = total
         return field
 
-    def at(self, rows: Array, columns: Array) -> Array:
-        """The field at these pixels, as (planes, pixels)."""
+    def at(self, *groups: Array) -> list[Array]:
+        """The field at each group of pixels: from (row or column, ...) to (planes, ...)."""
+        rows, columns = np.concatenate([group.reshape(2, -1) for group in groups], 1)
         values = np.empty((len(self._kept), len(rows)), np.float32)
         for band in Box.of(self._sizes[0]).bands():
             if (here := (rows >= band.top) & (rows < band.bottom)).any():
                 values[:, here] = self.rows(band.top, band.bottom)[:, rows[here] - band.top, columns[here]]
-        return values
+        parts = np.split(values, np.cumsum([group[0].size for group in groups[:-1]]), 1)
+        return [part.reshape(len(values), *group.shape[1:]) for part, group in zip(parts, groups)]
 
     def _merged_on(self, level: int) -> Pulls:
         size, full = self._sizes[level], self._sizes[0]

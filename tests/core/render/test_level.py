@@ -7,6 +7,7 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.render import membrane
 from quiltcore.render.level import Levelling
 from quiltcore.render.membrane import Membrane, Pulls
+from quiltcore.render.network import Links, settled
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Atlas, Crop, Turn
 from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
@@ -82,15 +83,54 @@ def test_slopes_that_belong_to_another_place_do_not_tint_a_fills_rim():
     assert errors[rim].mean() < 1.05 * errors[hole].mean()
 
 
-@pytest.mark.parametrize("kept", [1 << 18, 100])
-@pytest.mark.parametrize("gap", [1, 2, 4])
-def test_a_seam_close_to_the_rim_is_levelled_too(gap, kept, monkeypatch):
-    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
-    picture, size = np.float32([100, 100, 85]).repeat(96 * 96)[:, None], (96, 96)
-    hole = disc(size, 35)
-    source = np.arange(96 * 96).reshape(size) + 96 * 96 * (hole.astype(int) + disc(size, 35 - gap))
-    atlas, visible = Atlas.of([Crop(0, Box.of((288, 96)))], [[Turn()]], (0, 0)), np.ones((288, 96), bool)
-    piece = Piece([], Canvas(source, fixed=~hole), atlas, visible, [visible], [None])
+def levelled_layers(layers, chosen):
+    """Each pixel comes from the same place in its chosen layer. Those of the first must stay."""
+    picture, size = np.float32(layers).reshape(-1, 1), chosen.shape
+    source = np.arange(chosen.size).reshape(size) + chosen.size * chosen
+    visible = np.ones((len(layers) * size[0], size[1]), bool)
+    atlas = Atlas.of([Crop(0, Box.of(visible.shape))], [[Turn()]], (0, 0))
+    piece = Piece([], Canvas(source, fixed=chosen == 0), atlas, visible, [visible], [None])
     image = picture[source]
     Levelling(piece, picture, None).apply(image, Box.of(size))
-    assert np.abs(image[disc(size, 30)] - 100).max() < 15 / 3  # each of the two membranes may miss a sixth
+    return image[..., 0]
+
+
+@pytest.mark.parametrize(("kept", "share"), [(1 << 18, 1 / 50), (100, 1 / 3)])
+@pytest.mark.parametrize("gap", [1, 2, 4])
+def test_a_seam_close_to_the_rim_is_levelled_too(gap, kept, share, monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
+    size = (96, 96)
+    layers = [np.full(size, tone) for tone in (100, 100, 85)]
+    image = levelled_layers(layers, disc(size, 35).astype(int) + disc(size, 35 - gap))
+    assert np.abs(image[disc(size, 30)] - 100).max() < 15 * share
+
+
+@pytest.mark.parametrize("kept", [1 << 18, 2000])
+def test_what_a_hedge_lacks_does_not_tint_the_sand_below_it(kept, monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
+    hedge, hole = np.indices((96, 96))[0] < 40, disc((96, 96), 35)
+    image = levelled_layers([np.where(hedge, 50, 200), np.where(hedge, 40, 200)], hole.astype(int))
+    assert np.abs(image[44:][hole[44:]] - 200).max() < 2
+    assert np.abs(image[:36][hole[:36]] - 50).max() < 2
+
+
+def test_a_stray_scrap_in_a_fill_is_levelled_away():
+    chosen = disc((96, 96), 35).astype(int)
+    chosen[40:43, 50:52] = 2
+    image = levelled_layers([np.full((96, 96), tone) for tone in (200, 200, 20)], chosen)
+    assert np.abs(image[chosen > 0] - 200).max() < 2
+
+
+@pytest.mark.parametrize("size", [(24, 31), (1, 9), (40, 2)])
+def test_the_network_is_close_to_the_exact_solution(size):
+    rng, cells = np.random.default_rng(1), np.arange(size[0] * size[1]).reshape(size)
+    links = Links(rng.uniform(0.1, 1, (2, *size)), rng.normal(size=(2, 1, *size)))
+    springs, targets = 1.0 * (cells % 50 == 0), rng.normal(size=size)
+    each = np.eye(cells.size)
+    equations = [each[np.roll(cells, -1, axis).ravel()] - each for axis in (0, 1)] + [each]
+    weights = np.sqrt(np.append(links.stiffness, springs))
+    exact = np.linalg.lstsq(
+        np.vstack(equations) * weights[:, None], np.append(links.rises, targets) * weights, rcond=None
+    )[0]
+    found = settled(np.zeros((1, *size)), links, (springs * targets)[None], springs)
+    np.testing.assert_allclose(found.ravel(), exact, atol=0.01)

@@ -1,0 +1,93 @@
+"""A field on a grid whose links differ in stiffness, solved by conjugate gradients.
+
+One multigrid cycle prepares each step (Tatebe 1993). A coarser grid joins its cells in squares of four.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array
+
+STEPS = 12
+DAMPING = 0.8  # of a sweep. At 1, a chequered error would stay
+
+
+class Links(NamedTuple):
+    """From each cell to the next down, and to the next across. The last cells are linked to the first."""
+
+    stiffness: Array  # (2, rows, columns)
+    rises: Array  # what each link asks the field to rise by, (2, planes, rows, columns)
+
+
+def settled(guess: Array, links: Links, forces: Array, springs: Array) -> Array:
+    """The field, as (planes, rows, columns), that best obeys the links and what pulls on each cell."""
+    for axis, stiffness, rises in zip((1, 2), *links):
+        tension = stiffness * rises
+        forces = forces + np.roll(tension, 1, axis) - tension
+    grid, field = _Grid(links.stiffness[0], links.stiffness[1], springs), guess.copy()
+    missing = forces - grid.resistance(field)
+    direction, before = np.zeros_like(field), np.ones((), np.float32)
+    for _ in range(STEPS):
+        step = grid.roughly(missing)
+        now = _dot(missing, step)
+        direction *= now / before
+        direction += step
+        resistance = grid.resistance(direction)
+        length = now / _dot(direction, resistance)
+        field += length * direction
+        missing -= length * resistance
+        before = now
+    return field
+
+
+class _Grid:
+    def __init__(self, down: Array, across: Array, springs: Array) -> None:
+        # A link from a cell to itself holds nothing.
+        self._down, self._across = down * (len(down) > 1), across * (across.shape[1] > 1)
+        self._own = springs + self._down + np.roll(self._down, 1, 0)
+        self._own += self._across + np.roll(self._across, 1, 1)
+        self._give = DAMPING / np.maximum(self._own, 1e-9)
+        self._coarser = None
+        if springs.size > 1:
+            # Links that run side by side add up, and are twice as long.
+            leaving = [np.minimum(np.arange(1, side + 1, 2), side - 1) for side in springs.shape]
+            down, across = _paired(down[leaving[0]], -1) / 2, _paired(across[:, leaving[1]], -2) / 2
+            self._coarser = _Grid(down, across, _paired(_paired(springs, -2), -1))
+
+    def resistance(self, field: Array) -> Array:
+        """The forces that hold the grid in this shape."""
+        forces = field * self._own
+        for links, turned, values in (
+            (self._down, forces, field),
+            (self._across.T, forces.swapaxes(1, 2), field.swapaxes(1, 2)),
+        ):
+            turned[:, :-1] -= links[:-1] * values[:, 1:]
+            turned[:, 1:] -= links[:-1] * values[:, :-1]
+            turned[:, -1] -= links[-1] * values[:, 0]
+            turned[:, 0] -= links[-1] * values[:, -1]
+        return forces
+
+    def roughly(self, forces: Array) -> Array:
+        """About the shape that these forces give."""
+        field = forces * self._give
+        if self._coarser:
+            broad = self._coarser.roughly(_paired(_paired(forces - self.resistance(field), -2), -1))
+            field += broad.repeat(2, 2).repeat(2, 1)[:, : field.shape[1], : field.shape[2]]
+            field += (forces - self.resistance(field)) * self._give
+        return field
+
+
+def _paired(values: Array, axis: int) -> Array:
+    """The sum of every two cells along an axis. An odd one stays alone."""
+    values = values.swapaxes(axis, -1)
+    sums = values[..., ::2].copy("K")
+    sums[..., : values.shape[-1] // 2] += values[..., 1::2]
+    return sums.swapaxes(axis, -1)
+
+
+def _dot(first: Array, second: Array) -> Array:
+    """For each plane. Never 0, so that a field that is already settled stays as it is."""
+    return np.maximum(np.einsum("phw,phw->p", first, second), np.float32(1e-20))[:, None, None]

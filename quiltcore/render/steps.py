@@ -1,0 +1,88 @@
+"""Measure the steps of tone at a map's seams.
+
+A tone is the logarithm of a colour, so that a correction acts as a gain, and does not tint dark things in a
+bright sky.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quiltcore.arrays import Array, colours, has_alpha, opacity
+from quiltcore.boxes import Box
+from quiltcore.filters import median
+from quiltcore.render.piece import Piece
+
+PEDESTAL = 0.15  # of the mean tone, added before the logarithm so that black has one
+SURVEYED = 1 << 12
+
+
+class Steps(NamedTuple):
+    """Pairs of pixels, one below or beside the other, that do not lie so in the atlas."""
+
+    sides: Array  # (before or after, row or column, pairs)
+    mismatch: Array  # how much more the tone should rise from the one to the other, (colours, pairs)
+
+    def at(self, which: Array) -> Steps:
+        return Steps(self.sides[..., which], self.mismatch[:, which])
+
+
+class Tones:
+    def __init__(self, piece: Piece, pixels: Array, alpha: bool | None) -> None:
+        """`pixels` are the atlas's, as (indices, channels)."""
+        self.piece, self._pixels, self._alpha = piece, pixels, alpha
+        self._visible = piece.atlas.stack(piece.visible).ravel()
+        source = piece.canvas.source
+        shown = source.flat[:: source.size // SURVEYED | 1].clip(0)
+        values = colours(pixels[shown[self.known(shown)], None], alpha).astype(np.float64)
+        darkest = values.min(initial=0)
+        self.pedestal = float(PEDESTAL * (values - darkest).sum() / max(values.size, 1) - darkest) or 1.0
+
+    def of(self, indices: Array) -> Array:
+        """As (colours, indices)."""
+        values = colours(self._pixels.take(indices, 0, mode="clip")[:, None], self._alpha)[:, 0]
+        return np.log(np.nan_to_num(values.T / self.pedestal + 1).clip(1e-3)).astype(np.float32, order="C")
+
+    def known(self, indices: Array) -> Array:
+        known = (indices >= 0) & (indices < len(self._visible)) & self._visible.take(indices, mode="clip")
+        if has_alpha(self._pixels[:1, None], self._alpha) and len(indices):
+            known &= opacity(self._pixels.take(indices, 0, mode="clip")) > 0
+        return known
+
+    def steps(self) -> Steps:
+        """Across each seam, the result should have the slope that each side has in its own source."""
+        bands = Box.of(self.piece.canvas.size).bands()
+        found = [self._steps_along(axis, band) for band in bands for axis in (0, 1)]
+        return Steps(*(np.concatenate(parts, -1) for parts in zip(*found)))
+
+    def _steps_along(self, axis: int, band: Box) -> Steps:
+        canvas, step = self.piece.canvas, (1 - axis, axis)
+        stride = step[0] * self.piece.atlas.width + step[1]
+        source = self.piece.surroundings(band, 1)
+        first, second = source[1:-1, 1:-1], source[Box.of(band.size).moved(1 + step[0], 1 + step[1]).slices]
+        rows, columns = np.divmod(np.flatnonzero(second - first != stride), band.size[1])
+        first, second = first[rows, columns], second[rows, columns]
+        both = self.known(first) & self.known(second)
+
+        before = rows[both] + band.top, columns[both]
+        after = (before[0] + step[0]) % canvas.size[0], (before[1] + step[1]) % canvas.size[1]
+        return Steps(np.array([before, after], np.int32), self._mismatch(first[both], second[both], stride))
+
+    def _mismatch(self, first: Array, second: Array, stride: int) -> Array:
+        width = self.piece.atlas.width
+        onward = self.known(first + stride) & ((first % width < width - 1) | (stride > 1))
+        backward = self.known(second - stride) & ((second % width > 0) | (stride > 1))
+        here, there = self.of(first), self.of(second)
+        # Where a side does not go on in its source, its slope is not known, and counts as none.
+        slopes = self.of(first + stride * onward) - here + there - self.of(second - stride * backward)
+        steps, lone = there - here, onward ^ backward
+        shares = np.where(lone, _borne_out(slopes[:, lone], steps[:, lone]), 0.5)
+        return slopes * shares.astype(np.float32) - steps
+
+
+def _borne_out(slopes: Array, steps: Array) -> float:
+    """The share of one side's slopes that the steps bear out: all in a perfect match, half by chance."""
+    sloping = slopes != 0
+    return float(np.clip(median(steps[sloping] / slopes[sloping]), 0, 1)) if sloping.any() else 1
