@@ -83,6 +83,6 @@ class Tones:
 
 
 def _borne_out(slopes: Array, steps: Array) -> float:
-    """The share of one side's slopes that the steps bear out: all in a perfect match, half by chance."""
+    """The share of one side's slopes that the steps bear out, beyond the half that they do by chance."""
     sloping = slopes != 0
-    return float(np.clip(median(steps[sloping] / slopes[sloping]), 0, 1)) if sloping.any() else 1
+    return float(np.clip(2 * median(steps[sloping] / slopes[sloping]) - 1, 0, 1)) if sloping.any() else 1

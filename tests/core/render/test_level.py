@@ -114,6 +114,17 @@ def test_what_a_hedge_lacks_does_not_tint_the_sand_below_it(kept, monkeypatch):
     assert np.abs(image[:36][hole[:36]] - 50).max() < 2
 
 
+@pytest.mark.parametrize("missed", [1, 4])
+@pytest.mark.parametrize(("rows", "tone"), [(np.s_[:], 90), (np.s_[:20], 170)])
+def test_a_sliver_that_the_mask_missed_does_not_darken_the_fill(missed, rows, tone):
+    size = (128, 128)
+    hole, photo = np.roll(disc(size, 35), -15, 0), np.full(size, 200)
+    photo[rows][np.roll(disc(size, 35 + missed), -15, 0)[rows]] = tone
+    image = levelled_layers([photo, np.full(size, 180)], hole.astype(int))
+    assert np.abs(np.median(image[hole]) - 200) < 1
+    assert np.abs(image[np.roll(disc(size, 28), -15, 0)] - 200).max() < 4
+
+
 def test_a_stray_scrap_in_a_fill_is_levelled_away():
     chosen = disc((96, 96), 35).astype(int)
     chosen[40:43, 50:52] = 2

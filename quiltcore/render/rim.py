@@ -1,0 +1,90 @@
+"""What a hole's rim asks of the tones just inside it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.filters import median
+from quiltcore.render.steps import Steps, Tones
+
+ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
+BEYOND = np.arange(2, 20, 2)  # pixels outside the rim, that show the ground there
+FINEST_GRAIN = 0.01
+# In grains: the clarity over which a sliver ceases to count as light, and then to be feathered.
+CLEAR_SLIVER = ((1, 4), (10, 25))
+FEATHER = 5  # pixels
+
+
+class Rim:
+    """The painted `pixels` along it, the correction of `light` that each asks for, and its `credit`."""
+
+    def __init__(self, tones: Tones, fixed: Array, steps: Steps) -> None:
+        # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
+        leads_in = fixed[tuple(steps.sides[0])]
+        self.pixels, outside = np.where(leads_in, steps.sides[::-1], steps.sides)
+        wanted = np.where(leads_in, steps.mismatch, -steps.mismatch)
+        # Most masks miss a sliver of the object or of its shadow. Levelling would grow it into a smudge.
+        slivers, clarity = _slivers(tones, self.pixels, outside, wanted)
+        self.light, self._wanted = (
+            wanted - slivers * np.interp(clarity, each, (0, 1)) for each in CLEAR_SLIVER
+        )
+        self.credit = _credit(self.light)
+
+    def feathered(self, field: Callable[[int, int], Array], first: int, stop: int) -> Array:
+        """These rows of a field, with what it leaves of each step spread over a few pixels."""
+        near = (self.pixels[0] > first - FEATHER) & (self.pixels[0] < stop + FEATHER - 1)
+        rows, columns = self.pixels[:, near]
+        top = rows.min(initial=first)
+        values = field(top, rows.max(initial=stop - 1) + 1)
+        left_over = self._wanted[:, near] - values[:, rows - top, columns]
+        values = values[:, first - top : stop - top]
+        if near.any():
+            _feather(values, rows - first, columns, left_over)
+        return values
+
+
+def _slivers(tones: Tones, inside: Array, outside: Array, wanted: Array) -> tuple[Array, Array]:
+    """How much of each step at a rim is owed to the pixel outside, which is unlike the ground beyond it.
+
+    And by how many times that ground's grain it stands out.
+    """
+    canvas, width = tones.piece.canvas, tones.piece.atlas.width
+    down, across = ((outside - inside + 1) % np.array(canvas.size)[:, None] - 1)[..., None]
+    first, stride = canvas.source[tuple(outside)][:, None], down * width + across
+    further = first + stride * BEYOND
+    known = tones.known(further.ravel()).reshape(further.shape)
+    known &= further // width - first // width == down * BEYOND
+    # Between two wires there is little ground, and what there is must do.
+    depths = np.maximum.accumulate(known * BEYOND, 1)
+    depths = np.where(depths, depths, depths[:, -1:])
+    beyond = tones.of((first + stride * depths).ravel()).reshape(-1, *further.shape)
+    ground = median(beyond)
+    ridges = tones.of(first[:, 0]) - ground
+    grain = median(np.abs(beyond - ground[..., None]).max(0)) + FINEST_GRAIN
+    # What the fill carries on leaves no step.
+    unmet = ((wanted - median(wanted - ridges)[:, None]) * ridges).sum(0) / (np.square(ridges).sum(0) + 1e-9)
+    return ridges * unmet.clip(0, 1), np.abs(ridges).max(0) / grain
+
+
+def _credit(wanted: Array) -> Array:
+    """How far each step at a rim is one of light. One unlike the rest is an object that the mask clips."""
+    oddness = np.abs(wanted - median(wanted)[:, None]).max(0)
+    return np.exp(-np.square(oddness / max(ODD_STEP, ODD_SPREAD * median(oddness))))
+
+
+def _feather(field: Array, rows: Array, columns: Array, values: Array) -> None:
+    """Add the values at these pixels, and ever less of them around."""
+    down, across = np.indices((2 * FEATHER - 1,) * 2).reshape(2, -1, 1) - (FEATHER - 1)
+    closeness = (1 - np.hypot(down, across) / FEATHER).clip(0)
+    rows, columns, (height, width) = rows + down, columns + across, field.shape[1:]
+    inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+    cells, weights = ((rows * width + columns) * inside).ravel(), closeness * inside
+    total = np.bincount(cells, weights.ravel(), height * width)
+    reached = np.flatnonzero(total)
+    # A straight rim gives the pixels along it this much weight.
+    total = np.maximum(total[reached], closeness[down == 0].sum())
+    for plane, each in zip(field, values):
+        plane[np.divmod(reached, width)] += np.bincount(cells, (weights * each).ravel())[reached] / total
