@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,7 +12,10 @@ from quiltcore.filters import median
 from quiltcore.render.steps import Steps, Tones
 
 ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
-BEYOND = np.arange(2, 20, 2)  # pixels outside the rim, that show the ground there
+DEPTH = 20  # points on a line outside the rim, that show the ground there
+HOLE_SPACINGS = 250  # across a hole. In a larger one the points lie further apart, as its edges are softer
+WIDEST_FRINGE = 6  # points
+FRINGE = 1.4  # times the usual change of tone
 FINEST_GRAIN = 0.01
 # In grains: the clarity over which a sliver ceases to count as light, and then to be feathered.
 CLEAR_SLIVER = ((1, 4), (10, 25))
@@ -26,8 +30,12 @@ class Rim:
         leads_in = fixed[tuple(steps.sides[0])]
         self.pixels, outside = np.where(leads_in, steps.sides[::-1], steps.sides)
         wanted = np.where(leads_in, steps.mismatch, -steps.mismatch)
-        # Most masks miss a sliver of the object or of its shadow. Levelling would grow it into a smudge.
-        slivers, clarity = _slivers(tones, self.pixels, outside, wanted)
+        # Most masks miss a little of the object or of its shadow. Levelling would grow that into a ghost.
+        spacing = math.isqrt(np.count_nonzero(~fixed)) // HOLE_SPACINGS + 1
+        lines = _outward(tones, self.pixels, outside, spacing * np.arange(DEPTH))
+        past_fringe = lines[..., _fringe_depth(lines) :]
+        wanted += past_fringe[..., 0] - lines[..., 0]
+        slivers, clarity = _slivers(past_fringe, wanted)
         self.light, self._wanted = (
             wanted - slivers * np.interp(clarity, each, (0, 1)) for each in CLEAR_SLIVER
         )
@@ -46,27 +54,38 @@ class Rim:
         return values
 
 
-def _slivers(tones: Tones, inside: Array, outside: Array, wanted: Array) -> tuple[Array, Array]:
-    """How much of each step at a rim is owed to the pixel outside, which is unlike the ground beyond it.
-
-    And by how many times that ground's grain it stands out.
-    """
+def _outward(tones: Tones, inside: Array, outside: Array, depths: Array) -> Array:
+    """The tones on a line out of the hole from each pixel `outside`, as (colours, pixels, depth)."""
     canvas, width = tones.piece.canvas, tones.piece.atlas.width
     down, across = ((outside - inside + 1) % np.array(canvas.size)[:, None] - 1)[..., None]
     first, stride = canvas.source[tuple(outside)][:, None], down * width + across
-    further = first + stride * BEYOND
-    known = tones.known(further.ravel()).reshape(further.shape)
-    known &= further // width - first // width == down * BEYOND
+    line = first + stride * depths
+    known = tones.known(line.ravel()).reshape(line.shape) & (line // width - first // width == down * depths)
     # Between two wires there is little ground, and what there is must do.
-    depths = np.maximum.accumulate(known * BEYOND, 1)
-    depths = np.where(depths, depths, depths[:, -1:])
-    beyond = tones.of((first + stride * depths).ravel()).reshape(-1, *further.shape)
+    line = first + stride * np.maximum.accumulate(known * depths, 1)
+    return tones.of(line.ravel()).reshape(-1, *line.shape)
+
+
+def _fringe_depth(lines: Array) -> int:
+    """How far an object's soft edge reaches past a mask that hugs it: all around, the tone changes there."""
+    changes = median(np.abs(lines[..., WIDEST_FRINGE:] - lines[..., :-WIDEST_FRINGE]).max(0).T)
+    in_fringe = changes[:WIDEST_FRINGE] > FRINGE * median(changes) + FINEST_GRAIN
+    depth = int(np.logical_and.accumulate(in_fringe).sum())
+    return math.ceil(1.5 * depth)  # its faint end is lost in the grain
+
+
+def _slivers(lines: Array, wanted: Array) -> tuple[Array, Array]:
+    """How much of each step is owed to a line's first pixel, which is unlike the ground beyond it.
+
+    And by how many times that ground's grain it stands out.
+    """
+    beyond = lines[..., 2::2]
     ground = median(beyond)
-    ridges = tones.of(first[:, 0]) - ground
+    ridges = lines[..., 0] - ground
     grain = median(np.abs(beyond - ground[..., None]).max(0)) + FINEST_GRAIN
     # What the fill carries on leaves no step.
-    unmet = ((wanted - median(wanted - ridges)[:, None]) * ridges).sum(0) / (np.square(ridges).sum(0) + 1e-9)
-    return ridges * unmet.clip(0, 1), np.abs(ridges).max(0) / grain
+    unmet = ((wanted - median(wanted - ridges)[:, None]) * ridges).sum(0)
+    return ridges * (unmet / (np.square(ridges).sum(0) + 1e-9)).clip(0, 1), np.abs(ridges).max(0) / grain
 
 
 def _credit(wanted: Array) -> Array:

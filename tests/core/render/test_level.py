@@ -88,6 +88,7 @@ def levelled_layers(layers, chosen):
     picture, size = np.float32(layers).reshape(-1, 1), chosen.shape
     source = np.arange(chosen.size).reshape(size) + chosen.size * chosen
     visible = np.ones((len(layers) * size[0], size[1]), bool)
+    visible[: size[0]] = chosen == 0
     atlas = Atlas.of([Crop(0, Box.of(visible.shape))], [[Turn()]], (0, 0))
     piece = Piece([], Canvas(source, fixed=chosen == 0), atlas, visible, [visible], [None])
     image = picture[source]
@@ -123,6 +124,17 @@ def test_a_sliver_that_the_mask_missed_does_not_darken_the_fill(missed, rows, to
     image = levelled_layers([photo, np.full(size, 180)], hole.astype(int))
     assert np.abs(np.median(image[hole]) - 200) < 1
     assert np.abs(image[np.roll(disc(size, 28), -15, 0)] - 200).max() < 4
+
+
+@pytest.mark.parametrize("zoom", [1, 6])
+def test_a_mask_that_hugs_a_soft_object_leaves_no_ghost(zoom):
+    size = (128 * zoom, 128 * zoom)
+    ground, other = (np.random.default_rng(seed).normal(150, 15, size) for seed in (1, 2))
+    radius = np.hypot(*(np.indices(size) - size[0] / 2)) / zoom
+    cover = np.interp(radius, (38, 42), (1, 0))
+    image = levelled_layers([ground * (1 - 0.8 * cover), other], (cover > 0.5).astype(int))
+    assert image[radius < 30].mean() == pytest.approx(150, abs=3)
+    assert image[(radius > 38) & (cover > 0.5)].mean() == pytest.approx(150, abs=3)
 
 
 def test_a_stray_scrap_in_a_fill_is_levelled_away():
