@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.filters import median
 from quiltcore.options import Pair
 from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.network import Links
@@ -16,7 +17,8 @@ from quiltcore.render.rim import Rim
 from quiltcore.render.steps import Steps, Tones
 
 RIM_SPRING = 4
-EDGE = 0.1  # a link across this much of a change in tone has a quarter of its stiffness
+BORDER_SPRING = 8  # against the stiffness of the hole's whole depth
+SHARP = 0.1  # a link across this much of a change in tone has a quarter of its stiffness
 SLACKEST = 1e-3
 
 
@@ -28,13 +30,13 @@ class HoleCorrection:
 
     def __init__(self, tones: Tones, fixed: Array, seams: Steps, at_rim: Steps) -> None:
         size, wraps = tones.piece.canvas.size, tones.piece.canvas.wraps
-        self._rim = rim = Rim(tones, fixed, at_rim)
+        self._rim = Rim(tones, fixed, at_rim)
         self._free = Membrane(size, wraps, Pulls.apart(*seams))
         centres = self._free.centres
-        on_rim, before, after, on_centres = self._free.at(rim.pixels, *seams.sides, centres)
+        anchors, light, springs = _anchors(self._rim, fixed, wraps)
+        on_anchors, before, after, on_centres = self._free.at(anchors, *seams.sides, centres)
 
-        springs = RIM_SPRING * rim.credit
-        pulls = Pulls(rim.pixels[0], rim.pixels[1], (rim.light - on_rim) * springs, springs)
+        pulls = Pulls(anchors[0], anchors[1], (light - on_anchors) * springs, springs)
         self._held = Membrane(size, wraps, pulls)
         links = _links(tones, ~fixed[tuple(centres)], centres, on_centres)
         _ask_to_rise(links, seams._replace(mismatch=seams.mismatch - (after - before)), size)
@@ -48,6 +50,24 @@ class HoleCorrection:
         return self._free.rows(first, stop) + self._held.rows(first, stop)
 
 
+def _anchors(rim: Rim, fixed: Array, wraps: tuple[bool, bool]) -> tuple[Array, Array, Array]:
+    """The pixels that hold the correction, the value that each asks for, and its spring.
+
+    Where a hole is open to the picture's border, the steps of a ramp that is copied over and over would
+    add up without end. So that border is held loosely, at the rim's usual value.
+    """
+    border = np.zeros(fixed.shape, bool)
+    border[[0, -1]] = not wraps[0]
+    border[:, [0, -1]] |= not wraps[1]
+    loose = np.array(np.nonzero(border & ~fixed))
+    count = loose.shape[1]
+    return (
+        np.hstack([rim.pixels, loose]),
+        np.hstack([rim.light, median(rim.light)[:, None].repeat(count, 1)]),
+        np.append(RIM_SPRING * rim.credit, np.full(count, BORDER_SPRING * count / np.count_nonzero(~fixed))),
+    )
+
+
 def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> Links:
     """Between these pixels. Within a patch, each link asks to undo the slope of the `correction` so far."""
     canvas = tones.piece.canvas
@@ -59,7 +79,7 @@ def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> L
     for axis, wraps in zip((-2, -1), canvas.wraps):
         in_patch = np.roll(shifts, -1, axis) == shifts
         edges = np.abs(np.roll(values, -1, axis) - values).max(0) * in_patch
-        links = (shown & np.roll(shown, -1, axis)) / np.square(1 + np.square(edges / EDGE))
+        links = (shown & np.roll(shown, -1, axis)) / np.square(1 + np.square(edges / SHARP))
         links = np.maximum(links, SLACKEST)
         links.swapaxes(0, axis)[-1] *= wraps
         stiffness.append(links)

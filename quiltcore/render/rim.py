@@ -68,9 +68,11 @@ def _outward(tones: Tones, inside: Array, outside: Array, depths: Array) -> Arra
 
 def _fringe_depth(lines: Array) -> int:
     """How far an object's soft edge reaches past a mask that hugs it: all around, the tone changes there."""
-    changes = median(np.abs(lines[..., WIDEST_FRINGE:] - lines[..., :-WIDEST_FRINGE]).max(0).T)
-    in_fringe = changes[:WIDEST_FRINGE] > FRINGE * median(changes) + FINEST_GRAIN
-    depth = int(np.logical_and.accumulate(in_fringe).sum())
+    rises = (lines[..., WIDEST_FRINGE:] - lines[..., :-WIDEST_FRINGE]).swapaxes(1, 2)
+    # A grain may hide a fringe's tone, but hardly its tint.
+    changes = median(np.abs([rises, rises - rises.mean(0)]).max(1))
+    in_fringe = changes[:, :WIDEST_FRINGE] > FRINGE * median(changes)[:, None] + FINEST_GRAIN
+    depth = int(np.logical_and.accumulate(in_fringe.any(0)).sum())
     return math.ceil(1.5 * depth)  # its faint end is lost in the grain
 
 

@@ -93,7 +93,7 @@ def levelled_layers(layers, chosen):
     piece = Piece([], Canvas(source, fixed=chosen == 0), atlas, visible, [visible], [None])
     image = picture[source]
     Levelling(piece, picture, None).apply(image, Box.of(size))
-    return image[..., 0]
+    return np.where(chosen, image[..., 0], layers[0])
 
 
 @pytest.mark.parametrize(("kept", "share"), [(1 << 18, 1 / 50), (100, 1 / 3)])
@@ -135,6 +135,22 @@ def test_a_mask_that_hugs_a_soft_object_leaves_no_ghost(zoom):
     image = levelled_layers([ground * (1 - 0.8 * cover), other], (cover > 0.5).astype(int))
     assert image[radius < 30].mean() == pytest.approx(150, abs=3)
     assert image[(radius > 38) & (cover > 0.5)].mean() == pytest.approx(150, abs=3)
+
+
+def test_a_ramp_that_is_copied_up_to_the_border_does_not_add_up():
+    columns = np.indices((64, 128))[1]
+    ramps = [(100 + 2 * (columns - start)).clip(90, 140) for start in range(0, 128, 16)]
+    image = levelled_layers(ramps, columns // 16)
+    assert image.min() > 90 and image.max() < 170
+    assert np.abs(np.diff(image)).max() < 30 / 4  # of each step
+
+
+def test_a_gray_frame_on_a_grainy_wall_does_not_tint_its_extension():
+    wall = (clouds(radius=0)[..., :1] * [1, 0.9, 0.8]).astype(np.uint8)
+    photo, hole = wall.copy(), np.indices(wall.shape[:2])[1] >= 70
+    photo[:, 69] = photo[:, 69].mean(1, keepdims=True)
+    red, _, blue = fill(photo, hole, light="auto", seed=1).image[hole].mean(0)
+    assert blue / red == pytest.approx(0.8, abs=0.04)
 
 
 def test_a_stray_scrap_in_a_fill_is_levelled_away():
