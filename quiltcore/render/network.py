@@ -45,10 +45,20 @@ def settled(guess: Array, links: Links, forces: Array, springs: Array) -> Array:
 
 class _Grid:
     def __init__(self, down: Array, across: Array, springs: Array) -> None:
-        # A link from a cell to itself holds nothing.
-        self._down, self._across = down * (len(down) > 1), across * (across.shape[1] > 1)
-        self._own = springs + self._down + np.roll(self._down, 1, 0)
-        self._own += self._across + np.roll(self._across, 1, 1)
+        height, width = springs.shape
+        inner = across * (np.arange(width) < width - 1)
+        # In the flattened grid, each kind of link joins two long runs. One from a cell to itself is void.
+        kinds = (
+            (np.s_[:-width], np.s_[width:], down[:-1].ravel()),
+            (np.s_[:-1], np.s_[1:], inner.ravel()[:-1]),
+            (np.s_[-width:], np.s_[:width], down[-1] * (height > 1)),
+            (np.s_[width - 1 :: width], np.s_[::width], across[:, -1] * (width > 1)),
+        )
+        self._links = [kind for kind in kinds if kind[2].any()]
+        self._own = springs.copy()
+        for before, after, stiffness in self._links:
+            self._own.ravel()[before] += stiffness
+            self._own.ravel()[after] += stiffness
         self._give = DAMPING / np.maximum(self._own, 1e-9)
         self._coarser = None
         if springs.size > 1:
@@ -59,16 +69,12 @@ class _Grid:
 
     def resistance(self, field: Array) -> Array:
         """The forces that hold the grid in this shape."""
-        forces = field * self._own
-        for links, turned, values in (
-            (self._down, forces, field),
-            (self._across.T, forces.swapaxes(1, 2), field.swapaxes(1, 2)),
-        ):
-            turned[:, :-1] -= links[:-1] * values[:, 1:]
-            turned[:, 1:] -= links[:-1] * values[:, :-1]
-            turned[:, -1] -= links[-1] * values[:, 0]
-            turned[:, 0] -= links[-1] * values[:, -1]
-        return forces
+        values = field.reshape(len(field), -1)
+        forces = values * self._own.ravel()
+        for before, after, stiffness in self._links:
+            forces[:, before] -= stiffness * values[:, after]
+            forces[:, after] -= stiffness * values[:, before]
+        return forces.reshape(field.shape)
 
     def roughly(self, forces: Array) -> Array:
         """About the shape that these forces give."""
