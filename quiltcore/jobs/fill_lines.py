@@ -19,6 +19,7 @@ ACROSS = np.arange(-1.5, 2)
 LONGEST = 128
 CLEAR = 3.0  # a line varies this many times as much across as along
 ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
+PROVEN = 0.5  # of such a line's way through the hole: how far it must be seen outside
 FORGIVEN = 0.75  # of the difference in tone between a line's ends
 NOISE = 1e-4
 
@@ -67,13 +68,15 @@ def _compare_ends(
 ) -> tuple[Array, Array]:
     """Each ray's cross-section at both ends, as (planes, end, across, ...), and how clear a line it is."""
     outward = np.arange(STRETCH)[:, None, None, None]
-    along = np.stack([np.broadcast_to(-outward, (STRETCH, 1, *lengths.shape)), lengths + outward])
+    leaves = ~_at(known, _points(starts, headings, lengths + outward, ACROSS[:, None, None])).any((0, 1))
+    # With nothing to bear it out on the far side, a line must have come a long way to be carried a long way.
+    spacing = np.where(leaves, np.maximum(lengths * PROVEN / STRETCH, 1), 1)
+    along = np.stack([-outward * spacing, lengths + outward])
     points = _points(starts, headings, along, ACROSS[:, None, None])
     values, seen = _between(tones, known, points)  # (planes, end, along, across, edges, turns)
     counts = seen.sum(1)
     profiles = (values * seen).sum(2) / np.maximum(counts, 1)
     enough = (counts >= 2).all(1)
-    leaves = ~seen[1].any((0, 1))
     profiles[:, 1] = np.where(leaves, profiles[:, 0], profiles[:, 1])
 
     wavering = (np.square(values - profiles[:, :, None]).sum(0) * seen).sum((0, 1, 2))

@@ -8,6 +8,7 @@ from skimage import data
 from quiltcore import Memo, QuiltError, fill
 from quiltcore.filters import spread
 from quiltcore.jobs import fill_scene
+from quiltcore.jobs.fill_lines import carried_lines
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (240, 320)
@@ -67,6 +68,14 @@ def test_a_rail_runs_through():
     picture[rail] = 240
     hole = HOLES["figure"]
     assert (filled(picture, hole)[hole & rail].min(1) > 200).mean() > 0.8
+
+
+@pytest.mark.parametrize(("seen", "carried"), [(8, False), (40, True)])
+def test_a_post_is_carried_out_of_the_picture_only_if_much_of_it_is_seen(seen, carried):
+    rows, columns = np.indices((100, 60))
+    post, hole = (rows < 60 + seen) & (abs(columns - 30) < 3), (rows < 60) & (abs(columns - 30) < 15)
+    _, lined = carried_lines(np.float32([post & ~hole]), ~hole, hole)
+    assert lined[:30].any() == carried
 
 
 def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
