@@ -19,7 +19,7 @@ ACROSS = np.arange(-1.5, 2)
 LONGEST = 128
 CLEAR = 3.0  # a line varies this many times as much across as along
 ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
-PROVEN = 0.5  # of such a line's way through the hole: how far it must be seen outside
+PROVEN = 0.5  # of such a line's way through the hole: how far back it must run, if there is room
 FORGIVEN = 0.75  # of the difference in tone between a line's ends
 NOISE = 1e-4
 
@@ -55,10 +55,10 @@ def _edges_at_rim(tones: Array, known: Array, hole: Array) -> tuple[Array, Array
     return starts[:, inward].astype(np.float32), angles[inward]
 
 
-def _crossings(starts: Array, headings: Array, hole: Array) -> Array:
-    """How far each ray goes before it is out of the hole."""
-    steps = np.arange(2, min(LONGEST, sum(hole.shape)) + 3, dtype=np.float32)
-    inside = _at(hole, starts[..., None] + headings[..., None].astype(np.float32) * steps)
+def _crossings(starts: Array, headings: Array, area: Array) -> Array:
+    """How far each ray goes before it is out of the area."""
+    steps = np.arange(2, min(LONGEST, sum(area.shape)) + 3, dtype=np.float32)
+    inside = _at(area, starts[..., None] + headings[..., None].astype(np.float32) * steps)
     inside[..., -1] = False
     return steps[inside.argmin(-1)]
 
@@ -70,7 +70,8 @@ def _compare_ends(
     outward = np.arange(STRETCH)[:, None, None, None]
     leaves = ~_at(known, _points(starts, headings, lengths + outward, ACROSS[:, None, None])).any((0, 1))
     # With nothing to bear it out on the far side, a line must have come a long way to be carried a long way.
-    spacing = np.where(leaves, np.maximum(lengths * PROVEN / STRETCH, 1), 1)
+    proof = np.minimum(PROVEN * lengths, _crossings(starts, -headings, known))
+    spacing = np.where(leaves, np.maximum(proof / STRETCH, 1), 1)
     along = np.stack([-outward * spacing, lengths + outward])
     points = _points(starts, headings, along, ACROSS[:, None, None])
     values, seen = _between(tones, known, points)  # (planes, end, along, across, edges, turns)

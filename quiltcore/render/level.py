@@ -15,7 +15,7 @@ from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.piece import Piece
 from quiltcore.render.steps import Tones
 
-LARGEST_STEP = 0.2  # a greater mismatch is an edge that meets the seam wrongly, and would smear
+LARGEST_STEP = 0.2  # more is an edge that meets the seam wrongly, and a plain membrane would smear it
 
 
 class Levelling:

@@ -9,17 +9,18 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import median
 from quiltcore.options import Pair
 from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.network import Links
 from quiltcore.render.rim import Rim
 from quiltcore.render.steps import Steps, Tones
 
+# A link between two pixels of one tone has a stiffness of 1.
 RIM_SPRING = 4
-BORDER_SPRING = 8  # against the stiffness of the hole's whole depth
-SHARP = 0.1  # a link across this much of a change in tone has a quarter of its stiffness
 SLACKEST = 1e-3
+SHARP = 0.16  # a link across this change of tone has a sixteenth of the stiffness
+SHARP_AT_SEAM = 0.8  # the same at a seam, where a lesser change is a step to level, and no edge
+BORDER_GIVE = 1 / 8  # the share of a drift that is left at the picture's border
 
 
 class HoleCorrection:
@@ -36,8 +37,7 @@ class HoleCorrection:
         anchors, light, springs = _anchors(self._rim, fixed, wraps)
         on_anchors, before, after, on_centres = self._free.at(anchors, *seams.sides, centres)
 
-        pulls = Pulls(anchors[0], anchors[1], (light - on_anchors) * springs, springs)
-        self._held = Membrane(size, wraps, pulls)
+        self._held = Membrane(size, wraps, Pulls.toward(anchors, light - on_anchors, springs))
         links = _links(tones, ~fixed[tuple(centres)], centres, on_centres)
         _ask_to_rise(links, seams._replace(mismatch=seams.mismatch - (after - before)), size)
         self._held.settle(links)
@@ -54,18 +54,18 @@ def _anchors(rim: Rim, fixed: Array, wraps: tuple[bool, bool]) -> tuple[Array, A
     """The pixels that hold the correction, the value that each asks for, and its spring.
 
     Where a hole is open to the picture's border, the steps of a ramp that is copied over and over would
-    add up without end. So that border is held loosely, at the rim's usual value.
+    add up without end. So the border is held too, at what the rim alone would give it.
     """
-    border = np.zeros(fixed.shape, bool)
+    springs, border = RIM_SPRING * rim.credit, np.zeros(fixed.shape, bool)
     border[[0, -1]] = not wraps[0]
     border[:, [0, -1]] |= not wraps[1]
-    loose = np.array(np.nonzero(border & ~fixed))
-    count = loose.shape[1]
-    return (
-        np.hstack([rim.pixels, loose]),
-        np.hstack([rim.light, median(rim.light)[:, None].repeat(count, 1)]),
-        np.append(RIM_SPRING * rim.credit, np.full(count, BORDER_SPRING * count / np.count_nonzero(~fixed))),
-    )
+    pixels = np.array(np.nonzero(border & ~fixed))
+    if not (count := pixels.shape[1]):
+        return rim.pixels, rim.light, springs
+    [light] = Membrane(fixed.shape, wraps, Pulls.toward(rim.pixels, rim.light, springs)).at(pixels)
+    depth = np.count_nonzero(~fixed) / count
+    springs = np.append(springs, np.full(count, 1 / (BORDER_GIVE * depth)))
+    return np.hstack([rim.pixels, pixels]), np.hstack([rim.light, light]), springs
 
 
 def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> Links:
@@ -78,9 +78,9 @@ def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> L
     stiffness, rises = [], []
     for axis, wraps in zip((-2, -1), canvas.wraps):
         in_patch = np.roll(shifts, -1, axis) == shifts
-        edges = np.abs(np.roll(values, -1, axis) - values).max(0) * in_patch
-        links = (shown & np.roll(shown, -1, axis)) / np.square(1 + np.square(edges / SHARP))
-        links = np.maximum(links, SLACKEST)
+        edges = np.abs(np.roll(values, -1, axis) - values).max(0)
+        edges /= np.where(in_patch, SHARP, SHARP_AT_SEAM)
+        links = np.maximum((shown & np.roll(shown, -1, axis)) / (1 + np.square(edges)) ** 4, SLACKEST)
         links.swapaxes(0, axis)[-1] *= wraps
         stiffness.append(links)
         rises.append((correction - np.roll(correction, -1, axis)) * in_patch)

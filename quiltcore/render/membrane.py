@@ -33,6 +33,10 @@ class Pulls(NamedTuple):
     springs: Array  # each draws the field toward 0; with a force, toward force / spring
 
     @classmethod
+    def toward(cls, pixels: Array, values: Array, springs: Array) -> Pulls:
+        return cls(pixels[0], pixels[1], values * springs, springs)
+
+    @classmethod
     def apart(cls, sides: Array, rises: Array) -> Pulls:
         """Make the field rise from one pixel to the next. `sides` are (2, row or column, pairs)."""
         rows, columns = np.concatenate(sides, 1)

@@ -1,6 +1,6 @@
 """A field on a grid whose links differ in stiffness, solved by conjugate gradients.
 
-One multigrid cycle prepares each step (Tatebe 1993). A coarser grid joins its cells in squares of four.
+One multigrid cycle prepares each iteration (Tatebe 1993). A coarser grid joins its cells in squares of four.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 
-STEPS = 12
+ITERATIONS = 16
 DAMPING = 0.8  # of a sweep. At 1, a chequered error would stay
 
 
@@ -30,11 +30,11 @@ def settled(guess: Array, links: Links, forces: Array, springs: Array) -> Array:
     grid, field = _Grid(links.stiffness[0], links.stiffness[1], springs), guess.copy()
     missing = forces - grid.resistance(field)
     direction, before = np.zeros_like(field), np.ones((), np.float32)
-    for _ in range(STEPS):
-        step = grid.roughly(missing)
-        now = _dot(missing, step)
+    for _ in range(ITERATIONS):
+        rough = grid.roughly(missing)
+        now = _dot(missing, rough)
         direction *= now / before
-        direction += step
+        direction += rough
         resistance = grid.resistance(direction)
         length = now / _dot(direction, resistance)
         field += length * direction
@@ -95,5 +95,5 @@ def _paired(values: Array, axis: int) -> Array:
 
 
 def _dot(first: Array, second: Array) -> Array:
-    """For each plane. Never 0, so that a field that is already settled stays as it is."""
+    """For each plane. Kept above 0, so that a field that is already settled stays as it is."""
     return np.maximum(np.einsum("phw,phw->p", first, second), np.float32(1e-20))[:, None, None]

@@ -12,18 +12,18 @@ from quiltcore.filters import median
 from quiltcore.render.steps import Steps, Tones
 
 ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
-DEPTH = 20  # points on a line outside the rim, that show the ground there
-HOLE_SPACINGS = 250  # across a hole. In a larger one the points lie further apart, as its edges are softer
+DEPTH = 20  # points on a line out of the hole, which show the ground there
+LARGE_HOLE = 250  # px across. For each such width the points lie a pixel further apart: edges are softer
 WIDEST_FRINGE = 6  # points
 FRINGE = 1.4  # times the usual change of tone
-FINEST_GRAIN = 0.01
-# In grains: the clarity over which a sliver ceases to count as light, and then to be feathered.
-CLEAR_SLIVER = ((1, 4), (10, 25))
+FINEST_GRAIN = 0.01  # a change of tone that hardly shows
+# As a sliver stands out by this many times the grain, it ceases to be taken for light, and to be feathered.
+NO_LIGHT, NO_FEATHER = (1, 4), (10, 25)
 FEATHER = 5  # pixels
 
 
 class Rim:
-    """The painted `pixels` along it, the correction of `light` that each asks for, and its `credit`."""
+    """The painted `pixels` along it, the broad correction of `light` that each asks for, and its `credit`."""
 
     def __init__(self, tones: Tones, fixed: Array, steps: Steps) -> None:
         # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
@@ -31,15 +31,14 @@ class Rim:
         self.pixels, outside = np.where(leads_in, steps.sides[::-1], steps.sides)
         wanted = np.where(leads_in, steps.mismatch, -steps.mismatch)
         # Most masks miss a little of the object or of its shadow. Levelling would grow that into a ghost.
-        spacing = math.isqrt(np.count_nonzero(~fixed)) // HOLE_SPACINGS + 1
+        spacing = math.isqrt(np.count_nonzero(~fixed)) // LARGE_HOLE + 1
         lines = _outward(tones, self.pixels, outside, spacing * np.arange(DEPTH))
-        past_fringe = lines[..., _fringe_depth(lines) :]
+        past_fringe = lines[..., _fringe_depth(lines, wanted) :]
         wanted += past_fringe[..., 0] - lines[..., 0]
         slivers, clarity = _slivers(past_fringe, wanted)
-        self.light, self._wanted = (
-            wanted - slivers * np.interp(clarity, each, (0, 1)) for each in CLEAR_SLIVER
-        )
+        self.light = wanted - slivers * np.interp(clarity, NO_LIGHT, (0, 1))
         self.credit = _credit(self.light)
+        self._up_close = wanted - slivers * np.interp(clarity, NO_FEATHER, (0, 1))
 
     def feathered(self, field: Callable[[int, int], Array], first: int, stop: int) -> Array:
         """These rows of a field, with what it leaves of each step spread over a few pixels."""
@@ -47,7 +46,7 @@ class Rim:
         rows, columns = self.pixels[:, near]
         top = rows.min(initial=first)
         values = field(top, rows.max(initial=stop - 1) + 1)
-        left_over = self._wanted[:, near] - values[:, rows - top, columns]
+        left_over = self._up_close[:, near] - values[:, rows - top, columns]
         values = values[:, first - top : stop - top]
         if near.any():
             _feather(values, rows - first, columns, left_over)
@@ -66,14 +65,20 @@ def _outward(tones: Tones, inside: Array, outside: Array, depths: Array) -> Arra
     return tones.of(line.ravel()).reshape(-1, *line.shape)
 
 
-def _fringe_depth(lines: Array) -> int:
-    """How far an object's soft edge reaches past a mask that hugs it: all around, the tone changes there."""
+def _fringe_depth(lines: Array, wanted: Array) -> int:
+    """For how many points an object's soft edge reaches past the mask, along most of the rim."""
     rises = (lines[..., WIDEST_FRINGE:] - lines[..., :-WIDEST_FRINGE]).swapaxes(1, 2)
-    # A grain may hide a fringe's tone, but hardly its tint.
-    changes = median(np.abs([rises, rises - rises.mean(0)]).max(1))
+    changes = _usual_sizes(rises)
     in_fringe = changes[:, :WIDEST_FRINGE] > FRINGE * median(changes)[:, None] + FINEST_GRAIN
+    # Mortar along the rim looks the same. But the fill matches that, so its steps would only grow.
+    in_fringe &= (_usual_sizes(wanted + rises[:, 0]) < _usual_sizes(wanted))[:, None]
     depth = int(np.logical_and.accumulate(in_fringe.any(0)).sum())
     return math.ceil(1.5 * depth)  # its faint end is lost in the grain
+
+
+def _usual_sizes(changes: Array) -> Array:
+    """Of changes in tone, and of their tint alone. A grain may hide the one, but hardly the other."""
+    return median(np.abs([changes, changes - changes.mean(0)]).max(1))
 
 
 def _slivers(lines: Array, wanted: Array) -> tuple[Array, Array]:
@@ -85,8 +90,9 @@ def _slivers(lines: Array, wanted: Array) -> tuple[Array, Array]:
     ground = median(beyond)
     ridges = lines[..., 0] - ground
     grain = median(np.abs(beyond - ground[..., None]).max(0)) + FINEST_GRAIN
-    # What the fill carries on leaves no step.
-    unmet = ((wanted - median(wanted - ridges)[:, None]) * ridges).sum(0)
+    # A ridge is blamed only for a step beyond the usual, so doubt never makes a correction larger.
+    usual = median(np.stack([median(wanted), median(wanted - ridges), np.zeros(len(wanted))], -1))
+    unmet = ((wanted - usual[:, None]) * ridges).sum(0)
     return ridges * (unmet / (np.square(ridges).sum(0) + 1e-9)).clip(0, 1), np.abs(ridges).max(0) / grain
 
 

@@ -153,6 +153,31 @@ def test_a_gray_frame_on_a_grainy_wall_does_not_tint_its_extension():
     assert blue / red == pytest.approx(0.8, abs=0.04)
 
 
+def test_mortar_along_the_rim_is_no_fringe_where_the_fill_matches_it():
+    rows = np.indices((64, 128))[0]
+    wall = np.where(abs(rows - 30) < 3, 90, 180)
+    assert np.abs(levelled_layers([wall, wall], (rows < 30).astype(int)) - wall).max() < 1
+
+
+def test_a_mask_just_inside_a_sign_keeps_the_tone_of_the_sign():
+    sign, hole = np.where(disc((96, 96), 33), 200, 80), disc((96, 96), 30)
+    assert np.abs(levelled_layers([sign, np.full((96, 96), 200)], hole.astype(int)) - sign).max() < 1
+
+
+def test_a_strip_along_the_border_follows_the_light_beside_it():
+    rows, columns = np.indices((200, 96))
+    wall = 40 + 0.6 * rows
+    image = levelled_layers([wall, np.full(wall.shape, 100)], (columns >= 86).astype(int))
+    assert np.abs(image - wall)[50:170].max() < 5
+
+
+def test_a_dark_thing_that_ends_at_a_seam_casts_no_cloud():
+    columns, hole = np.indices((96, 96))[1], disc((96, 96), 35)
+    layers = [np.where(columns < 60, 200, 15), np.full((96, 96), 200), np.full((96, 96), 15)]
+    image = levelled_layers(layers, hole * (1 + (columns >= 60)))
+    assert np.abs(image - 200)[24:72, :60].max() < 15  # at the rim, the edge is feathered
+
+
 def test_a_stray_scrap_in_a_fill_is_levelled_away():
     chosen = disc((96, 96), 35).astype(int)
     chosen[40:43, 50:52] = 2
