@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from quiltcore.cut.seams import Cuts
 from quiltcore.filters import box_sum, halve
 from quiltcore.search.search import Matches
 from quiltcore.shape import Shape
+from quiltcore.sharing import Share
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
 HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is much quicker and hardly shows
@@ -61,8 +63,9 @@ class _Strip(NamedTuple):
 
 
 class Joiner:
-    def __init__(self, features: Array, usable: Array | None, shape: Shape) -> None:
+    def __init__(self, features: Array, usable: Array | None, shape: Shape, share: Share = map) -> None:
         """`usable` is needed only if patches may hang over it."""
+        self._share = share
         self._patch = height, width = shape.patch
         self._overlap = rows, columns = max(shape.overlap[0], 1), max(shape.overlap[1], 1)
         self._halved = min(shape.overlap) >= HALVED_OVERLAP
@@ -78,38 +81,44 @@ class Joiner:
 
     def join(self, overlaps: Overlaps, contenders: Matches, cut: bool) -> Joints:
         """A closed cut is two Ls, the second turned half around."""
-        arms, total, count = [], np.zeros(contenders.rows.shape), np.zeros(contenders.rows.shape)
-        for strip in self._strips[: 4 if overlaps.closed else 2]:
-            part = (..., *strip.box.slices)
-            new = strip.features[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
-            settled, still_open = overlaps.settled[part][:, None], overlaps.still_open[part][:, None]
-            missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
-            counted = (settled if missing is None else settled & ~missing).astype(np.float32)
-            new -= np.ascontiguousarray(overlaps.features[part][:, : new.shape[2]])[:, None]
-            error = np.einsum("nkphw,nkphw->nkhw", new, new) * counted
-            total += self._past_corner(error, strip).sum((2, 3))
-            count += self._past_corner(counted, strip).sum((2, 3))
-            if missing is not None:
-                # A line that is missing altogether lies beyond the end of the cut, not across it.
-                beyond = missing.all(-2 if strip.is_wide else -1, keepdims=True)
-                np.copyto(error, MISSING, where=missing & settled & ~beyond)
-            if cut:
-                turn = _HALF_TURN if strip.is_far else ...
-                error, tones, settled, still_open = (
-                    layer[turn] for layer in (error, new[:, :, 0], settled, still_open)
-                )
-                if self._halved:
-                    error = halve(error)
-                if self._broad:
-                    error += BROAD_WEIGHT * _broad_error(tones * counted[turn])
-                arms.append(self._arm(strip, error, settled, still_open))
+        strips = self._strips[: 4 if overlaps.closed else 2]
+        totals, counts, arms = zip(*self._share(partial(self._measure, overlaps, contenders, cut), strips))
+        total, count = (sum(each, np.zeros(contenders.rows.shape)) for each in (totals, counts))
         errors = np.divide(total, count, out=np.full_like(total, np.nan), where=count > 0)
-        cuts = [Cuts(left, top) for left, top in zip(arms[::2], arms[1::2])]
+        cuts = [Cuts(left, top) for left, top in zip(arms[::2], arms[1::2]) if cut]
         return Joints(errors.ravel(), cuts, self._halved, self._patch)
 
     def present(self, chosen: Matches, wanted: Array) -> Array:
         """Those of the `wanted` pixels that the sample has, for one chosen patch in each place."""
         return wanted if self._usable is None else wanted & self._usable[chosen[:2]]
+
+    def _measure(
+        self, overlaps: Overlaps, contenders: Matches, cut: bool, strip: _Strip
+    ) -> tuple[Array, Array, Array | None]:
+        """Each contender's total error in a strip, the number of pixels in that total, and the arm to cut."""
+        part = (..., *strip.box.slices)
+        new = strip.features[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
+        settled, still_open = overlaps.settled[part][:, None], overlaps.still_open[part][:, None]
+        missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
+        counted = (settled if missing is None else settled & ~missing).astype(np.float32)
+        new -= np.ascontiguousarray(overlaps.features[part][:, : new.shape[2]])[:, None]
+        error = np.einsum("nkphw,nkphw->nkhw", new, new) * counted
+        total, count = (self._past_corner(layer, strip).sum((2, 3)) for layer in (error, counted))
+        if not cut:
+            return total, count, None
+        if missing is not None:
+            # A line that is missing altogether lies beyond the end of the cut, not across it.
+            beyond = missing.all(-2 if strip.is_wide else -1, keepdims=True)
+            np.copyto(error, MISSING, where=missing & settled & ~beyond)
+        turn = _HALF_TURN if strip.is_far else ...
+        error, tones, settled, still_open = (
+            layer[turn] for layer in (error, new[:, :, 0], settled, still_open)
+        )
+        if self._halved:
+            error = halve(error)
+        if self._broad:
+            error += BROAD_WEIGHT * _broad_error(tones * counted[turn])
+        return total, count, self._arm(strip, error, settled, still_open)
 
     def _past_corner(self, layer: Array, strip: _Strip) -> Array:
         """Leave out of a wide strip what the tall one of its L has counted."""

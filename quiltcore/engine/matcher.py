@@ -24,6 +24,7 @@ from quiltcore.sample.prepared import Sample
 from quiltcore.search.effort import QUICK, Effort
 from quiltcore.search.search import Group, Matches, Search, Term
 from quiltcore.shape import Shape
+from quiltcore.sharing import Share
 
 COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4
@@ -65,7 +66,7 @@ class MatchSpec:
 
 class Matcher:
     def __init__(
-        self, settings: Settings, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec
+        self, settings: Settings, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpec, share: Share
     ) -> None:
         self._settings, self._canvas, self._shape, self._spec = settings, canvas, shape, spec
         exact = settings.search == "exact"
@@ -89,10 +90,16 @@ class Matcher:
             shape.patch,
             shrink=shrink,
             effort=None if exact else spec.effort.keeping(settings.candidates or 1),
+            share=share,
         )
         self.work = math.prod(shape.patch) + self._search.work // 2  # for each patch, in pixels
         makers = spec.rules if settings.variety else ()
         self.ranking = Ranking([make(sample, shape, settings.variety) for make in makers])
+
+    @staticmethod
+    def has_two_parts(settings: Settings, spec: MatchSpec) -> bool:
+        """Whether most of the work is to refine matches on the two arms of an L."""
+        return settings.search != "exact" and not (spec.guide or spec.hard_border or spec.tries_all)
 
     def contenders(
         self, overlaps: Overlaps, neighbours: Neighbours, count: int, rng: np.random.Generator

@@ -20,11 +20,13 @@ from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.search import Matches
 from quiltcore.shape import Shape
+from quiltcore.sharing import Share
 
 CUT_VARIANCE = 0.98
 LUCK = 0.02  # lets the seed choose between cuts that are about as good
 SHARED_WORK = 220_000  # a smaller wave loses more to the interpreter's lock than a second thread gains
 BATCH_WORK = 800_000  # a larger batch falls out of the cache
+LARGE_PATCH = 160 * 160
 
 
 class Laid(NamedTuple):
@@ -55,8 +57,12 @@ class Quilter:
         self.run, self._sample, self.canvas, self.shape = run, sample, canvas, shape
         compared = sample.planes_for(max(CUT_VARIANCE, spec.effort.variance))
         self.features = sample.features if run.settings.search == "exact" else compared
-        self._matcher = Matcher(run.settings, sample, canvas, shape, spec)
-        self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape)
+        # Large patches come few to a wave. Two threads do better with one arm of each than with half a wave.
+        by_arms = math.prod(shape.patch) >= LARGE_PATCH and Matcher.has_two_parts(run.settings, spec)
+        share: Share = run.together if by_arms else map
+        self._shared_work = 2 * BATCH_WORK if by_arms else SHARED_WORK
+        self._matcher = Matcher(run.settings, sample, canvas, shape, spec, share)
+        self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape, share)
         self._draft = spec.guide.draft if spec.guide else None
         self._watched = spec.watched
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
@@ -79,7 +85,7 @@ class Quilter:
         """
         neighbours = neighbours_of(wave, self.shape, self.canvas, self._width)
         size = len(wave) * self._matcher.work
-        count = min(len(wave), 1 if size < SHARED_WORK else 2 * math.ceil(size / (2 * BATCH_WORK)))
+        count = min(len(wave), 1 if size < self._shared_work else 2 * math.ceil(size / (2 * BATCH_WORK)))
         parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
         batches = self.run.map(work, [(wave[part], neighbours.of(part)) for part in parts])
         for batch in batches:

@@ -72,6 +72,17 @@ class Run:
         """As the built-in `map`, on the threads."""
         return list(self._pool.map(work, items))
 
+    def together(self, work: Callable[..., Result], items: Sequence[Any]) -> list[Result]:
+        """As `each`, for a few items, from any thread. What no idle thread takes up, the caller does."""
+        if self.workers == 1:
+            return [work(item) for item in items]
+        offers = [self._pool.submit(work, item) for item in items[1:]]
+        first = work(items[0])
+        return [
+            first,
+            *(work(item) if each.cancel() else each.result() for item, each in zip(items[1:], offers)),
+        ]
+
     def recall(
         self, name: Hashable, options: Sequence[str], measure: Callable[[], Result], *given: Hashable
     ) -> Result:

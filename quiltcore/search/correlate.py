@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,7 +16,9 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.filters import pad
 from quiltcore.options import Pair
+from quiltcore.sharing import Share
 
+SHARED_VALUES = 200_000  # fewer are multiplied before another thread wakes
 _DOWN, _ACROSS = np.indices((3, 3)).reshape(2, 9) - 1
 
 
@@ -51,7 +54,8 @@ def correlate_everywhere(templates: Array, tiles: Array, size: Pair, wanted: Pai
 class NearbyCorrelator:
     """Slides templates over the 3 x 3 positions around a few candidates, directly."""
 
-    def __init__(self, planes: Array, valid: Array) -> None:
+    def __init__(self, planes: Array, valid: Array, share: Share = map) -> None:
+        self._share = share
         self._padded = pad(planes, (1, 2), (1, 2))
         self._barred = sliding_window_view(~pad(valid, (1, 2), (1, 2)), (3, 3))
         self._windows: dict[Pair, Array] = {}
@@ -68,9 +72,8 @@ class NearbyCorrelator:
 
         Templates are zero outside their `parts`. A `judge` scores all of those rows, columns and sums.
         """
-        sums = self._part(templates, parts[0], rows, columns)
-        for part in parts[1:]:
-            sums += self._part(templates, part, rows, columns)
+        share = self._share if rows.size * templates[0].size >= SHARED_VALUES else map
+        sums = reduce(np.add, share(lambda part: self._part(templates, part, rows, columns), parts))
         sums[self._barred[rows, columns]] = np.inf
         sums = sums.reshape(*rows.shape, 9)
         if judge:

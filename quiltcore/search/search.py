@@ -21,6 +21,7 @@ from quiltcore.options import Pair
 from quiltcore.search.correlate import NearbyCorrelator
 from quiltcore.search.effort import Effort
 from quiltcore.search.scan import Scan, lowest
+from quiltcore.sharing import Share
 
 COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
 
@@ -70,6 +71,7 @@ class Search:
         *,
         shrink: int = 1,
         effort: Effort | None = None,
+        share: Share = map,
     ) -> None:
         """`valid` marks where a patch's corner may lie.
 
@@ -80,7 +82,7 @@ class Search:
         self._levels: list[NearbyCorrelator] = []
         positions = self._valid_before_row[-1]
         while effort and shrink >= 2 and positions > COARSE_POSITIONS:
-            self._levels.append(NearbyCorrelator(_with_squares(groups), valid))
+            self._levels.append(NearbyCorrelator(_with_squares(groups), valid, share))
             groups = [group.halved() for group in groups]
             valid, shrink, positions = halve(valid, np.logical_or), shrink // 2, positions / 4
         depth = len(self._levels)
