@@ -38,6 +38,12 @@ def test_any_number_of_threads_gives_the_same_pixels(tile):
     np.testing.assert_array_equal(one.image, three.image)
 
 
+def test_threads_that_share_a_large_patch_give_the_same_pixels():
+    sample = clouds((400, 400))
+    one, two = (synthesize(sample, 800, patch=200, seed=5, workers=n) for n in (1, 2))
+    np.testing.assert_array_equal(one.image, two.image)
+
+
 def test_changing_the_sample_afterwards_changes_nothing():
     sample = clouds()
     quilt = synthesize(sample, SIZE)
