@@ -104,6 +104,10 @@ GIANTS = {
     "large-result": Job(
         "synthesize, 1024 to 8192 px", lambda: call("synthesize", mosaic(1024, 1024), 8192, repeats=1)
     ),
+    "levelled-result": Job(
+        "synthesize, 512 to 8192 px, with automatic light",
+        lambda: call("synthesize", snapshot(512, 512), 8192, light="auto", repeats=1),
+    ),
     "specks": Job(
         "fill a thousand specks of 9 px in 24 Mpx",
         lambda: call("fill", *specks(snapshot(4000, 6000), 1000), repeats=1),

@@ -60,7 +60,7 @@ class Quilter:
         # Large patches come few to a wave. Two threads do better with one arm of each than with half a wave.
         by_arms = math.prod(shape.patch) >= LARGE_PATCH and Matcher.has_two_parts(run.settings, spec)
         share: Share = run.together if by_arms else map
-        self._shared_work = 2 * BATCH_WORK if by_arms else SHARED_WORK
+        self._shared_work = BATCH_WORK if by_arms else SHARED_WORK
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec, share)
         self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape, share)
         self._draft = spec.guide.draft if spec.guide else None

@@ -18,6 +18,7 @@ from quiltcore.render.network import Links, settled
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one
+GATHERED_PULLS, FEWEST_ROWS = 1 << 18, 16  # at once. Each pull takes some 200 bytes meanwhile
 SWEEPS, LAST_SWEEPS = 4, 2
 # How much a cell counts beside its neighbours. Taken in turn (Chebyshev), they damp ripples the most.
 INERTIAS = (3.1, -1.1)
@@ -150,6 +151,10 @@ class Membrane:
         spans = [
             np.arange(*pulls.rows.searchsorted(np.array([low, high]) - lap * full_height)) for lap in laps
         ]
+        if sum(map(len, spans)) > GATHERED_PULLS and len(rows) > FEWEST_ROWS:
+            upper, lower = (self._gathered(level, half, columns) for half in np.array_split(rows, 2))
+            springs = np.concatenate([upper[1], lower[1]]) if self._has_springs else upper[1]
+            return np.concatenate([upper[0], lower[0]], 1), springs
         chosen = np.concatenate(spans)
         unwrapped = pulls.rows[chosen] + np.repeat(laps, [len(span) for span in spans]) * full_height
         above, down = _between(unwrapped, 1 / cell)

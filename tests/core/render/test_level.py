@@ -36,6 +36,15 @@ def test_the_membrane_is_close_to_the_exact_solution(size, kept, monkeypatch):
     np.testing.assert_array_equal(found.rows(11, 30), found.rows(0, size[0])[:, 11:30])
 
 
+@pytest.mark.parametrize("wraps", [(True, True), (False, False)])
+def test_gathering_the_pulls_in_bands_changes_nothing(wraps, monkeypatch):
+    rng = np.random.default_rng(0)
+    pulls = Pulls.toward(rng.integers(90, size=(2, 900)), rng.normal(size=(3, 900)), rng.random(900))
+    whole = Membrane((90, 90), wraps, pulls).rows(0, 90)
+    monkeypatch.setattr(membrane, "GATHERED_PULLS", 100)
+    np.testing.assert_array_equal(Membrane((90, 90), wraps, pulls).rows(0, 90), whole)
+
+
 @pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
 def test_levelling_takes_the_steps_out_of_a_tile(convert):
     sample = convert(terraces())
