@@ -43,6 +43,11 @@ class Box(NamedTuple):
     def grown(self, margin: int) -> Box:
         return Box(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
 
+    def grown_in(self, whole: Box, margin: int, wraps: tuple[bool, bool]) -> Box:
+        """With a margin, as far as the `whole` reaches, or all the way around where that wraps."""
+        rows, columns = (whole if around else self.grown(margin) & whole for around in wraps)
+        return Box(rows.top, columns.left, rows.bottom, columns.right)
+
     def moved(self, down: int, across: int) -> Box:
         return Box(self.top + down, self.left + across, self.bottom + down, self.right + across)
 

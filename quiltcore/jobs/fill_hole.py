@@ -111,10 +111,7 @@ class HoleFiller:
                 reach *= 2
 
     def _grown(self, margin: int) -> Box:
-        """The hole with a margin, or all the way around where it wraps."""
-        box, whole = self._hole.box.grown(margin) & self._scene.box, self._scene.box
-        rows, columns = (whole if wraps else box for wraps in self._wraps)
-        return Box(rows.top, columns.left, rows.bottom, columns.right)
+        return self._hole.box.grown_in(self._scene.box, margin, self._wraps)
 
     def _miniature(self, sample: Sample, seen: Box) -> Miniature:
         wanted = min(*self.shape.patch, PATCH_SHARE * self._thickness) / MINIATURE_PATCH + 0.5

@@ -45,9 +45,7 @@ def _painted_part(canvas: Canvas) -> tuple[Box, Canvas]:
     whole = Box.of(canvas.size)
     if canvas.fixed is None or canvas.fixed.all():
         return whole, canvas
-    painted = Box.around(~canvas.fixed).grown(1) & whole
-    rows, columns = (whole if wraps else painted for wraps in canvas.wraps)
-    box = Box(rows.top, columns.left, rows.bottom, columns.right)
+    box = Box.around(~canvas.fixed).grown_in(whole, 1, canvas.wraps)
     return box, Canvas(canvas.source[box.slices], canvas.wraps, canvas.fixed[box.slices])
 
 
