@@ -82,19 +82,33 @@ def soften(array: Array, radius: int, weights: Array, rounds: int = 2) -> Array:
     if side < 2:
         return blur(array, radius, weights, rounds)
     block = (side, side)
-    shares = block_means(weights, block)
-    means = block_means(array * weights, block) / np.maximum(shares, 1e-6)
+    means, shares = weighted_block_means(array, weights, block)
     small = blur(means, round((radius + 0.5) / side - 0.5), shares, rounds)
     return enlarge(small, block, (weights.shape[0], weights.shape[1]))
 
 
-def block_means(array: Array, block: Pair) -> Array:
+def block_sums(array: Array, block: Pair) -> Array:
     """Shrink by whole factors, to float32. The last blocks may be smaller."""
-    for side in block[::-1]:
-        starts = np.arange(0, array.shape[-1], side)
-        counts = np.diff(starts, append=array.shape[-1]).astype(np.float32)
-        array = (np.add.reduceat(array, starts, -1, np.float32) / counts).swapaxes(-1, -2)
-    return array
+    rows = array[..., :: block[0], :].astype(np.float32)
+    for row in range(1, min(block[0], array.shape[-2])):
+        part = array[..., row :: block[0], :]
+        rows[..., : part.shape[-2], :] += part
+    sums = rows[..., :: block[1]].copy()
+    for column in range(1, min(block[1], array.shape[-1])):
+        part = rows[..., column :: block[1]]
+        sums[..., : part.shape[-1]] += part
+    return sums
+
+
+def block_means(array: Array, block: Pair) -> Array:
+    counts = (np.arange(length, 0, -side).clip(max=side) for length, side in zip(array.shape[-2:], block))
+    return block_sums(array, block) / np.outer(*counts).astype(np.float32)
+
+
+def weighted_block_means(array: Array, weights: Array, block: Pair) -> tuple[Array, Array]:
+    """The weighted mean of each block, which is 0 where it has no weight, and the mean of its weights."""
+    shares = block_means(weights, block)
+    return block_means(array * weights, block) / np.maximum(shares, 1e-6), shares
 
 
 def enlarge(array: Array, block: Pair, size: Pair, corner: Sequence[int] = (0, 0)) -> Array:

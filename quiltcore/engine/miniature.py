@@ -15,7 +15,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.enlargement import Enlargement
 from quiltcore.engine.run import Run
-from quiltcore.filters import block_means, blur, enlarge, pad
+from quiltcore.filters import block_sums, blur, enlarge, pad, weighted_block_means
 from quiltcore.options import Pair
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
 from quiltcore.sample.palette import has_few_colours
@@ -121,16 +121,7 @@ class Miniature:
 
     def _shares(self, plane: Array) -> Array:
         """The mean of each cell. What lies beyond the plane counts as 0."""
-        factor = self.factor
-        rows = plane[::factor].astype(np.float32)
-        for row in range(1, factor):
-            part = plane[row::factor]
-            rows[: len(part)] += part
-        cells = rows[:, ::factor].copy()
-        for column in range(1, factor):
-            part = rows[:, column::factor]
-            cells[:, : part.shape[1]] += part
-        return cells / np.float32(factor**2)
+        return block_sums(plane, (self.factor, self.factor)) / np.float32(self.factor**2)
 
     def _detail(self, plane: Array, visible: Array) -> Array:
         """The mean root of the steps between pixels, which tells a grain from one sharp edge."""
@@ -149,6 +140,6 @@ class Miniature:
 
 def _slow_light(tones: Array, seen: Array) -> Array:
     cell = (LIGHT_CELL, LIGHT_CELL)
-    weights = block_means(seen, cell)
-    light = blur(block_means(tones * seen, cell) / np.maximum(weights, 1e-6), LIGHT_RADIUS, weights)
+    means, weights = weighted_block_means(tones, seen, cell)
+    light = blur(means, LIGHT_RADIUS, weights)
     return enlarge(light, cell, (seen.shape[0], seen.shape[1]))

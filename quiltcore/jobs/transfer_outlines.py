@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array, size_of
-from quiltcore.filters import block_means, blur, enlarge
+from quiltcore.filters import blur, enlarge, weighted_block_means
 
 CELLS_PER_PATCH = 5
 FAINTEST = 0.05  # in the guide's units. Anything less is a plain background's noise
@@ -22,8 +22,7 @@ def outlines_of(wanted: Array, region: Array, patch: int, share: float, stress: 
     """At most this `share` of the region: where the `wanted` planes change most within a `patch`."""
     side = max(1, round(patch / CELLS_PER_PATCH))
     cell, reach = (side, side), max(2, round(patch / side))
-    weights = block_means(region, cell)
-    coarse = block_means(wanted * region, cell) / np.maximum(weights, 1e-6)
+    coarse, weights = weighted_block_means(wanted, region, cell)
 
     detail = coarse - blur(coarse, reach // 2, weights, rounds=1)
     strength = blur(np.square(detail).sum(0), reach // 2, weights)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import block_means, enlarge
+from quiltcore.filters import block_means, enlarge, weighted_block_means
 from quiltcore.sample.features import standardized
 from quiltcore.sample.trend import trend
 
@@ -46,8 +46,7 @@ class Overview(NamedTuple):
 
     def _slow(self, values: Array, degree: int) -> Array:
         block = (max(math.ceil(math.sqrt(self.weights.size) / LIGHT_CELLS), LEAST_BLOCK),) * 2
-        weights = block_means(self.weights, block)
-        means = block_means(values * self.weights, block) / np.maximum(weights, 1e-6)
+        means, weights = weighted_block_means(values, self.weights, block)
         return enlarge(
             trend(means, weights, LIGHT_SIGMA, degree), block, (self.weights.shape[0], self.weights.shape[1])
         )
