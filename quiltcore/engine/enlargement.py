@@ -31,6 +31,8 @@ class Enlargement:
         self._chosen[tuple((origins // factor).T)] = True
         self._shifts = np.zeros(painted.shape, np.int32)
         self._shifts[painted] = moves @ self._as_index
+        self._sideways = np.zeros(painted.shape, np.int32)
+        self._sideways[painted] = moves[:, 1]
         # Cells that move alike are one patch. The fixed pixels are one more, the last.
         laps = np.array(painted.shape, np.int32) * factor
         alike = np.where(full.wraps, moves % laps, moves) @ (4 * sample.atlas.width, 1)
@@ -50,6 +52,8 @@ class Enlargement:
         """Paint these pixels of the full canvas."""
         factor, usable, size = self._factor, self._sample.usable.ravel(), self._painted.shape
         nudged = self._joined + self._nudges(rng)[self._patches]
+        width = self._sample.atlas.width
+        sideways = self._sideways + (nudged - self._shifts + width // 2) % width - width // 2
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
         for band in Box.of(wanted.shape).bands():
             rows, columns = np.divmod(np.flatnonzero(wanted[band.slices]), band.size[1])
@@ -59,13 +63,15 @@ class Enlargement:
                 np.ravel_multi_index((y // factor, x // factor), size, "clip")
                 for y, x in ((rows, columns), (rows + down.astype(int), columns + across.astype(int)))
             )
-            places = rows * self._sample.atlas.width + columns
+            places = rows * width + columns
             # Only a cell's own shift is sure to lead to a pixel that may be copied.
             indices = places + self._shifts.take(own)
             for cells in (own, beside):
                 better = places + nudged.take(cells)
                 allowed = usable.take(better, mode="clip") & (better >= 0) & (better < len(usable))
-                allowed &= self._painted.take(cells)
+                # Past the end of a row lies the far side of the picture.
+                reached = columns + sideways.take(cells)
+                allowed &= self._painted.take(cells) & (reached >= 0) & (reached < width)
                 allowed[self._scraps(indices, better, allowed)] = False
                 np.copyto(indices, better, where=allowed)
             self._full.source[rows, columns] = indices
@@ -112,10 +118,14 @@ class Enlargement:
             for side in _SIDES
         ]
         cells, sides = np.concatenate(borders), np.repeat(_SIDES, [len(each) for each in borders], 0)
-        joints = rng.permutation(np.arange(len(cells)).repeat(self._factor))
+        # Every row and every column of a cell gets a probe, or a horizon could slip between them.
+        rows = np.tile(np.arange(self._factor), (len(cells), 1))
+        within = np.stack([rows, rng.permuted(rows, axis=1)], -1).reshape(-1, 2)
+        order = rng.permutation(len(within))
+        joints = order // self._factor
         cells, beside = cells[joints], (cells + sides)[joints]
         patches, others = (self._patches[tuple((each % self._painted.shape).T)] for each in (cells, beside))
-        pixels = beside * self._factor + rng.integers(self._factor, size=(len(joints), 2))
+        pixels = beside * self._factor + within[order]
         expected = pixels @ self._as_index + self._joined[tuple(cells.T)]
         wrapped = pixels % self._full.size
         copied = wrapped @ self._as_index + self._joined[tuple((wrapped // self._factor).T)]

@@ -51,10 +51,19 @@ def test_sky_stays_sky_and_ground_stays_ground(name, options):
         assert image[ground][:, 1].std() == pytest.approx(15, rel=0.2)
 
 
-def test_a_horizon_runs_on_to_the_pixel_in_a_large_photograph():
+@pytest.mark.parametrize("seed", range(4))
+def test_a_horizon_runs_on_to_the_pixel_in_a_large_photograph(seed):
     picture, hole = landscape(4), HOLES["figure"].repeat(4, 0).repeat(4, 1)
-    heights = (filled(picture, hole)[..., 2] > 150).sum(0)
-    assert np.quantile(np.abs(heights - 4 * HORIZON), 0.9) <= 1
+    heights = (fill(picture * ~hole[..., None], hole, seed=seed).image[..., 2] > 150).sum(0)
+    assert (heights == 4 * HORIZON).mean() > 0.99
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_patch_at_one_side_of_the_picture_takes_nothing_from_the_other(seed):
+    rows, columns = np.indices((400, 300))
+    picture = (100 + columns[..., None] // 10 + noise((400, 300, 3)) // 8).astype(np.uint8)
+    _, copied = fill(picture, rows < 120, seed=seed, light="auto").source
+    assert np.diff(copied, axis=1).min() > -299
 
 
 def test_a_fine_pattern_stays_in_step_in_a_hole_that_is_filled_in_miniature():
