@@ -16,6 +16,7 @@ MOST_EDGES = 200
 TURNS = np.radians(np.arange(-10, 10.1, 1.25))  # tried around the direction that an edge seems to have
 STRETCH = 6  # of a line that is compared, on each side of the hole
 ACROSS = np.arange(-1.5, 2)
+BESIDE = np.array([-4.5, 4.5])  # where an edge is over, and a slope of light is not
 LONGEST = 128
 CLEAR = 3.0  # a line varies this many times as much across as along
 ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
@@ -75,7 +76,7 @@ def _compare_ends(
     along = np.stack([-outward * spacing, lengths + outward])
     points = _points(starts, headings, along, ACROSS[:, None, None])
     values, seen = _between(tones, known, points)  # (planes, end, along, across, edges, turns)
-    counts = seen.sum(1)
+    counts = seen.sum(1, np.float32)
     profiles = (values * seen).sum(2) / np.maximum(counts, 1)
     enough = (counts >= 2).all(1)
     profiles[:, 1] = np.where(leaves, profiles[:, 0], profiles[:, 1])
@@ -86,7 +87,19 @@ def _compare_ends(
     change = np.square(change).mean(1).sum(0) - FORGIVEN * np.square(change.mean(1)).sum(0)
     contrast = profiles.mean(1).var(1).sum(0)
     worth = np.where(leaves, ONE_ENDED * (counts[0] >= STRETCH - 1).all(0), enough.all(0))
-    return profiles, worth * contrast / (wavering + 2 * change + NOISE)
+    doubt = wavering + 2 * change + NOISE
+    if leaves.any():
+        # Scenes lie in layers, so a slope of light goes on sideways. It tells of no line that is steep.
+        beside = _points(starts, headings, along[0], BESIDE[:, None, None])
+        doubt += leaves * np.abs(headings[0]) * _shading(profiles[:, 0], *_between(tones, known, beside))
+    return profiles, worth * contrast / doubt
+
+
+def _shading(profiles: Array, beside: Array, seen: Array) -> Array:
+    """The contrast that cross-sections owe to a slope, which the tones `beside` them share."""
+    runs = (BESIDE - ACROSS[[0, -1]])[:, None, None]
+    slopes = ((beside - profiles[:, None, [0, -1]]) / runs * seen).sum((1, 2))
+    return np.square(slopes / np.maximum(seen.sum((0, 1)), 1)).sum(0) * ACROSS.var()
 
 
 def _draw(
@@ -130,7 +143,8 @@ def _between(tones: Array, known: Array, points: Array) -> tuple[Array, Array]:
     planes = pad(np.concatenate([tones * known, known[None]]), (1, 2), (1, 2))
     rows, columns = ((each + 1).clip(0, side + 1) for each, side in zip(points, known.shape))
     width, planes = planes.shape[2], planes.reshape(len(planes), -1)
-    corners, down, right = rows.astype(int) * width + columns.astype(int), rows % 1, columns % 1
+    corners = rows.astype(int) * width + columns.astype(int)
+    down, right = rows - np.floor(rows), columns - np.floor(columns)
     upper, lower = (
         planes.take(left, 1) * (1 - right) + planes.take(left + 1, 1) * right
         for left in (corners, corners + width)

@@ -79,12 +79,46 @@ def test_a_rail_runs_through():
     assert (filled(picture, hole)[hole & rail].min(1) > 200).mean() > 0.8
 
 
+@pytest.mark.parametrize("top", [140, 150])
+def test_a_horizon_stays_level_all_along_a_long_hole(top):
+    rows, columns = np.indices((360, 1200))
+    picture = (np.where(rows > 180, 50, 170)[..., None] + noise((360, 1200, 3)) // 16).astype(np.uint8)
+    hole = (rows >= top) & (rows < top + 60) & (abs(columns - 600) < 450)
+    assert np.abs((filled(picture, hole)[..., 0] > 110).sum(0) - 181).max() <= 2
+
+
+def test_no_sea_lands_above_a_glittering_horizon(public_images):
+    picture = np.asarray(Image.open(public_images / "objects/jumper-sunset.jpg"))
+    hole = np.asarray(Image.open(public_images / "objects/jumper-sunset.mask.png").convert("L")) > 127
+    for seed in range(4):
+        rows, _ = fill(picture, hole, seed=seed).source
+        assert (rows[:785] >= 800).sum() < 50
+
+
 @pytest.mark.parametrize(("seen", "carried"), [(8, False), (40, True)])
 def test_a_post_is_carried_out_of_the_picture_only_if_much_of_it_is_seen(seen, carried):
     rows, columns = np.indices((100, 60))
     post, hole = (rows < 60 + seen) & (abs(columns - 30) < 3), (rows < 60) & (abs(columns - 30) < 15)
     _, lined = carried_lines(np.float32([post & ~hole]), ~hole, hole)
     assert lined[:30].any() == carried
+
+
+@pytest.mark.parametrize(("tilt", "carried"), [(0, True), (0.6, False)])
+def test_a_slope_of_light_is_carried_out_of_the_picture_only_as_layers(tilt, carried):
+    rows, columns = np.indices((60, 60))
+    hole = columns >= 30
+    _, lined = carried_lines(np.float32([0.04 * (rows + tilt * columns) * ~hole]), ~hole, hole)
+    assert lined.any() == carried
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wide_extension_keeps_a_narrow_sky_and_the_sea_below_it(public_images, seed):
+    picture = np.asarray(Image.open(public_images / "scenes/woman-shoreline.jpg"))
+    hole = np.indices(picture.shape[:2])[1] >= 550
+    added = fill(picture, hole, seed=seed, light="auto").image[:, 550:].astype(float)
+    waves, sand = np.abs(np.diff(added[:60], axis=0)), added[150:260, :, 0] - added[150:260, :, 2]
+    assert waves.mean() < 2.5
+    assert sand.mean() < 12
 
 
 def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
