@@ -131,4 +131,7 @@ class Enlargement:
         copied = wrapped @ self._as_index + self._joined[tuple((wrapped // self._factor).T)]
         shown = np.where(others == self._last, self._full.probe(pixels), copied)
         real = (shown >= 0) & ((wrapped == pixels) | self._full.wraps).all(1)
-        return patches[real], expected[real], others[real], shown[real]
+        ours, theirs = np.array([patches, expected])[:, real], np.array([others, shown])[:, real]
+        # What lies beyond a patch is often the hole itself, so a probe serves both sides of its seam.
+        (patches, expected), (others, shown) = np.hstack([ours, theirs]), np.hstack([theirs, ours])
+        return patches, expected, others, shown
