@@ -14,6 +14,7 @@ from quiltcore.boxes import Box
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.cut.seams import Cuts
 from quiltcore.filters import box_sum, halve
+from quiltcore.kernels import Windows
 from quiltcore.search.search import Matches
 from quiltcore.shape import Shape
 from quiltcore.sharing import Share
@@ -59,7 +60,7 @@ class _Strip(NamedTuple):
     box: Box  # in the patch
     is_wide: bool  # the top or the bottom
     is_far: bool  # the bottom or the right
-    features: Array  # the sample's planes under a strip at every position
+    features: Windows  # the sample's planes under a strip at every position
 
 
 class Joiner:
@@ -73,10 +74,9 @@ class Joiner:
         self._usable = None if usable is None else sliding_window_view(usable, shape.patch)
         tall, wide = Box(0, 0, height, columns), Box(0, 0, rows, width)
         boxes = (tall, wide, tall.moved(0, width - columns), wide.moved(height - rows, 0))
-        views = (np.moveaxis(sliding_window_view(features, box.size, (1, 2)), 0, 2) for box in boxes)
         self._strips = [
-            _Strip(box, number % 2 == 1, number >= 2, view)
-            for number, (box, view) in enumerate(zip(boxes, views))
+            _Strip(box, number % 2 == 1, number >= 2, Windows(features, box.size))
+            for number, box in enumerate(boxes)
         ]
 
     def join(self, overlaps: Overlaps, contenders: Matches, cut: bool) -> Joints:
@@ -97,7 +97,7 @@ class Joiner:
     ) -> tuple[Array, Array, Array | None]:
         """Each contender's total error in a strip, the number of pixels in that total, and the arm to cut."""
         part = (..., *strip.box.slices)
-        new = strip.features[contenders.rows + strip.box.top, contenders.columns + strip.box.left]
+        new = strip.features.at(contenders.rows + strip.box.top, contenders.columns + strip.box.left)
         settled, still_open = overlaps.settled[part][:, None], overlaps.still_open[part][:, None]
         missing = None if self._usable is None else ~self._usable[part][contenders[:2]]
         counted = (settled if missing is None else settled & ~missing).astype(np.float32)

@@ -1,11 +1,7 @@
-"""The search's two kernels. Both slide templates over planes, and sum the products over all planes.
-
-Neither calls BLAS, which is 10 to 35 times slower in Debian's NumPy than in the wheel.
-"""
+"""The search's later stages: slide templates around a few positions, and sum the products over planes."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 
@@ -15,40 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.filters import pad
+from quiltcore.kernels import Windows, dots
 from quiltcore.options import Pair
 from quiltcore.sharing import Share
 
 SHARED_VALUES = 200_000  # fewer are multiplied before another thread wakes
+LONG_RUN = 800
 _DOWN, _ACROSS = np.indices((3, 3)).reshape(2, 9) - 1
-
-
-def spectra(planes: Array, size: Pair) -> Array:
-    """The 2-D transform of planes padded to `size`, transposed. Rows of padding are not transformed.
-
-    NumPy keeps to float32, and takes several lines at once, only if the transform is scaled, and its
-    lines are contiguous and already padded. That is about four times as fast as `rfft2`.
-    """
-    *batch, rows, columns = planes.shape
-    wide = np.zeros((*batch, rows, size[1]), np.float32)
-    wide[..., :columns] = planes
-    tall = np.zeros((*batch, size[1] // 2 + 1, size[0]), np.complex64)
-    tall[..., :rows] = np.fft.rfft(wide, norm="ortho").swapaxes(-1, -2)
-    return np.fft.fft(tall, norm="ortho").astype(np.complex64, copy=False)
-
-
-def correlate_everywhere(templates: Array, tiles: Array, size: Pair, wanted: Pair) -> Array:
-    """Slide each template over its tiles, by FFT.
-
-    `templates` is (count, planes, rows, columns). `tiles` holds `spectra` of `size`, as
-    (count or 1, tiles, planes, ...). The result is the top-left of each tile: (count, tiles, *wanted).
-    """
-    conjugates = spectra(templates * np.float32(math.sqrt(size[0] * size[1])), size)[:, None]
-    np.conjugate(conjugates, out=conjugates)
-    product = tiles[:, :, 0] * conjugates[:, :, 0]
-    for plane in range(1, tiles.shape[2]):
-        product += tiles[:, :, plane] * conjugates[:, :, plane]
-    rows = np.ascontiguousarray(np.fft.ifft(product, norm="ortho")[..., : wanted[0]].swapaxes(-1, -2))
-    return np.fft.irfft(rows, size[1], norm="ortho")[..., : wanted[1]].astype(np.float32, copy=False)
 
 
 class NearbyCorrelator:
@@ -58,7 +27,7 @@ class NearbyCorrelator:
         self._share = share
         self._padded = pad(planes, (1, 2), (1, 2))
         self._barred = sliding_window_view(~pad(valid, (1, 2), (1, 2)), (3, 3))
-        self._windows: dict[Pair, Array] = {}
+        self._windows: dict[Pair, Windows] = {}
 
     def best(
         self,
@@ -85,16 +54,19 @@ class NearbyCorrelator:
         return np.maximum(rows + _DOWN[best], 0), np.maximum(columns + _ACROSS[best], 0), sums
 
     def _part(self, templates: Array, part: Box, rows: Array, columns: Array) -> Array:
-        height, width = part.size[0] + 2, part.size[1] + 2
-        if (height, width) not in self._windows:
-            views = sliding_window_view(self._padded, (height, width), (1, 2))
-            self._windows[height, width] = views.transpose(1, 2, 0, 3, 4)
-        around = np.ascontiguousarray(self._windows[height, width][rows + part.top, columns + part.left])
+        height, width = size = part.size[0] + 2, part.size[1] + 2
+        if size not in self._windows:
+            self._windows[size] = Windows(self._padded, size)
+        around = self._windows[size].at(rows + part.top, columns + part.left)
 
         # With the template padded to the same size, each of the nine shifts is one long dot product.
         flat = np.zeros((*templates.shape[:2], height, width), np.float32)
         flat[..., :-2, :-2] = templates[(..., *part.slices)]
-        length = flat[0].size - 2 * width - 2
-        strides = (*around.strides[:2], width * around.itemsize, around.itemsize, around.itemsize)
-        shifted = np.ndarray((*rows.shape, 3, 3, length), np.float32, around, 0, strides)
-        return np.einsum("nkyxp,np->nkyx", shifted, flat.reshape(len(flat), -1)[:, :length])
+        # Long ones go plane by plane: NumPy lets other threads run only in a call that takes hundreds.
+        runs = flat.shape[1] if height * width >= LONG_RUN else 1
+        around, flat = around.reshape(*rows.shape, runs, -1), flat.reshape(len(flat), 1, runs, 1, 1, -1)
+        length = around.shape[-1] - 2 * width - 2
+        strides = (*around.strides[:3], width * around.itemsize, around.itemsize, around.itemsize)
+        shifted = np.ndarray((*around.shape[:3], 3, 3, length), np.float32, around, 0, strides)
+        sums = dots(shifted, flat[..., :length])
+        return sums.sum(2) if runs > 1 else sums[:, :, 0]

@@ -1,4 +1,4 @@
-"""The search's first stage: the cost of every position at once, by FFT, tile by tile."""
+"""The search's first stage: the cost of every position at once, tile by tile."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.filters import quick_length
 from quiltcore.options import Pair
-from quiltcore.search.correlate import correlate_everywhere, spectra
+from quiltcore.search.tiles import Tiling, quickest
 
 FAST_TILE, EXACT_TILE = 80, 640
 EXACT_CELLS = 2048
-BATCH_AREA = 1 << 18  # of tiles transformed at once, to stay in the cache
+BATCH_AREA = 1 << 18  # of tiles scanned at once, to stay in the cache
 
 
 class Scan:
@@ -43,22 +42,25 @@ class Scan:
         ]
         tiles = [tile for tile in tiles if valid[tile.slices].any()]
         self._corners = np.array([tile[:2] for tile in tiles])
-        self._size = (quick_length(rows + patch[0] - 1), quick_length(columns + patch[1] - 1))
-        self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // math.prod(self._size)))
-        self.work = self._scanned * math.prod(self._size) * len(planes)  # values transformed for each patch
+        tiling = Tiling(patch, (rows, columns), (1, 1))
+        tile_area = math.prod(tiling.transform)
+        self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // tile_area))
+        self._group = max(1, BATCH_AREA // (self._scanned * tile_area))
+        self.work = self._scanned * tile_area * len(planes)  # values scanned for each patch
 
         side = max(1, round(math.sqrt(self._scanned * rows * columns / cells)))
         self._cell = (min(side, patch[0], rows), min(side, patch[1], columns))
-        self._wanted = (rows + -rows % self._cell[0], columns + -columns % self._cell[1])
-        self._spectra = np.empty(
-            (len(tiles), len(planes), self._size[1] // 2 + 1, self._size[0]), np.complex64
-        )
-        barred = np.full((len(tiles), *self._wanted), np.inf, np.float32)
+        tiling = tiling._replace(cell=self._cell)
+        self._middles = self._corners + np.array(tiling.in_whole_cells) // 2
+        covered = [
+            planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
+            for tile in tiles
+        ]
+        self._tiles = quickest(covered, tiling)
+        barred = np.full((len(tiles), *tiling.in_whole_cells), np.inf, np.float32)
         for number, tile in enumerate(tiles):
-            covered = planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
-            self._spectra[number] = spectra(covered, self._size)
             barred[number][Box.of(tile.size).slices][valid[tile.slices]] = 0
-        self._barred = np.ascontiguousarray(self._in_cells(barred))
+        self._barred = np.ascontiguousarray(tiling.in_cells(barred))
         self._cell_corners = (
             np.indices(self._barred.shape[1:3]).reshape(2, -1) * np.array(self._cell)[:, None]
         )
@@ -67,8 +69,7 @@ class Scan:
         self, templates: Array, rng: np.random.Generator, near: Array | None
     ) -> tuple[Array, Array, Array]:
         """The row, the column and the correlation of each cell's best position, as (count, cells)."""
-        tiles = self._choose_tiles(len(templates), rng, near)
-        group = max(1, BATCH_AREA // (self._scanned * math.prod(self._size)))
+        tiles, group = self._choose_tiles(len(templates), rng, near), self._group
         found = [
             self._cell_winners(
                 templates[first : first + group], None if tiles is None else tiles[first : first + group]
@@ -96,23 +97,16 @@ class Scan:
         order = rng.random((count, len(self._corners)))
         if near is not None:
             # Half of the tiles are the nearest. The rest stay random, which gives flipped pages a chance.
-            middles = self._corners + np.array(self._wanted) // 2
-            nearest = lowest(np.square(middles - near[:, None]).sum(-1), (self._scanned + 1) // 2)
+            nearest = lowest(np.square(self._middles - near[:, None]).sum(-1), (self._scanned + 1) // 2)
             np.put_along_axis(order, nearest, -1, 1)
         return lowest(order, self._scanned)
 
     def _cell_winners(self, templates: Array, tiles: Array | None) -> tuple[Array, Array]:
-        sums = correlate_everywhere(templates, self._spectra[tiles], self._size, self._wanted)
-        cells = np.add(self._in_cells(sums), self._barred[tiles], order="C")
-        cells = cells.reshape(-1, math.prod(self._cell))
+        sums = self._tiles.correlate(templates, tiles)
+        cells = np.add(sums, self._barred[tiles], order="C").reshape(-1, math.prod(self._cell))
         best = cells.argmin(1)
         shape = (*sums.shape[:2], -1)
         return best.reshape(shape), cells[np.arange(len(cells)), best].reshape(shape)
-
-    def _in_cells(self, array: Array) -> Array:
-        """View (..., rows, columns) as (..., cell row, cell column, row in the cell, column in it)."""
-        height, width = self._cell
-        return array.reshape(*array.shape[:-2], -1, height, array.shape[-1] // width, width).swapaxes(-2, -3)
 
 
 def _share(length: int, most: int) -> int:

@@ -1,0 +1,33 @@
+"""The two operations that most of the time goes to, each done in NumPy's quickest way."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.options import Pair
+
+# The wheels' BLAS takes a third of `einsum`'s time. The plain one in Debian's NumPy takes three times it.
+HAS_QUICK_BLAS = hasattr(np, "vecdot") and "openblas" in str(np.show_config("dicts")["Build Dependencies"])
+
+
+def dots(first: Array, second: Array) -> Array:
+    """The dot products along the last axis. The other axes broadcast."""
+    return np.vecdot(first, second) if HAS_QUICK_BLAS else np.einsum("...p,...p->...", first, second)
+
+
+class Windows:
+    """The windows of one size in (planes, height, width), to be copied out many at a time."""
+
+    def __init__(self, planes: Array, size: Pair) -> None:
+        planes = np.ascontiguousarray(planes)
+        self._type, self._shape = planes.dtype, (len(planes), *size)
+        # With each row of a window as a single item, indexing takes a third less time.
+        places = (planes.shape[1] - size[0] + 1, planes.shape[2] - size[1] + 1)
+        row, strides = np.dtype((np.void, size[1] * planes.itemsize)), planes.strides
+        self._rows = np.ndarray((*places, *self._shape[:2]), row, planes, 0, (*strides[1:], *strides[:2]))
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        """Those with these top-left corners, as a contiguous (..., planes, height, width)."""
+        found = np.ascontiguousarray(self._rows[rows, columns])
+        return found.view(self._type).reshape(*found.shape[:-2], *self._shape)

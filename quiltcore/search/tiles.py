@@ -1,0 +1,122 @@
+"""Slide templates over whole tiles of the sample, and sum the products over all planes.
+
+There are two ways, with the same result: for each template and each tile that it has chosen, the sum at
+every position, in the order of `in_cells`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from quiltcore.arrays import Array
+from quiltcore.filters import pad, quick_length
+from quiltcore.kernels import HAS_QUICK_BLAS
+from quiltcore.options import Pair
+
+SMALL_TEMPLATE = 256  # values
+MOST_UNROLLED = 1 << 21  # values
+BLOCK = 64  # positions in one product. For larger ones BLAS starts threads, which would spin beside ours
+
+
+class Tiling(NamedTuple):
+    patch: Pair
+    positions: Pair  # in each tile
+    cell: Pair
+
+    @property
+    def in_whole_cells(self) -> Pair:
+        (rows, columns), (height, width) = self.positions, self.cell
+        return rows + -rows % height, columns + -columns % width
+
+    @property
+    def transform(self) -> Pair:
+        rows, columns = (quick_length(count + side - 1) for count, side in zip(self.positions, self.patch))
+        return rows, columns
+
+    def in_cells(self, array: Array) -> Array:
+        """View (..., rows, columns) as (..., cell row, cell column, row in the cell, column in it)."""
+        height, width = self.cell
+        return array.reshape(*array.shape[:-2], -1, height, array.shape[-1] // width, width).swapaxes(-2, -3)
+
+
+def quickest(tiles: Sequence[Array], tiling: Tiling) -> Transformed | Unrolled:
+    """`tiles` are (planes, rows, columns), with all that a patch may cover."""
+    template = len(tiles[0]) * math.prod(tiling.patch)
+    unrolled = template * len(tiles) * math.prod(tiling.in_whole_cells)
+    small = template <= SMALL_TEMPLATE and unrolled <= MOST_UNROLLED
+    return Unrolled(tiles, tiling) if small and HAS_QUICK_BLAS else Transformed(tiles, tiling)
+
+
+class Transformed:
+    """By FFT, whose time does not depend on the template's size."""
+
+    def __init__(self, tiles: Sequence[Array], tiling: Tiling) -> None:
+        self._tiling, self._size = tiling, tiling.transform
+        rows, columns = self._size
+        self._spectra = np.empty((len(tiles), len(tiles[0]), columns // 2 + 1, rows), np.complex64)
+        for number, tile in enumerate(tiles):
+            self._spectra[number] = _spectra(tile, self._size)
+
+    def correlate(self, templates: Array, chosen: Array | None) -> Array:
+        """`chosen` numbers each template's tiles, or is None for all."""
+        size, (rows, columns), tiles = self._size, self._tiling.in_whole_cells, self._spectra[chosen]
+        conjugates = _spectra(templates * np.float32(math.sqrt(size[0] * size[1])), size)[:, None]
+        np.conjugate(conjugates, out=conjugates)
+        product = tiles[:, :, 0] * conjugates[:, :, 0]
+        for plane in range(1, tiles.shape[2]):
+            product += tiles[:, :, plane] * conjugates[:, :, plane]
+        lines = np.ascontiguousarray(np.fft.ifft(product, norm="ortho")[..., :rows].swapaxes(-1, -2))
+        sums = np.fft.irfft(lines, size[1], norm="ortho")[..., :columns]
+        return self._tiling.in_cells(sums.astype(np.float32, copy=False))
+
+
+class Unrolled:
+    """By a matrix with a column for each position. For a small template, that is several times as quick."""
+
+    def __init__(self, tiles: Sequence[Array], tiling: Tiling) -> None:
+        self._cells = tiling.in_cells(np.empty(tiling.in_whole_cells)).shape
+        self._matrices = [_in_blocks(_columns(tile, tiling)) for tile in tiles]
+
+    def correlate(self, templates: Array, chosen: Array | None) -> Array:
+        flat, count = templates.reshape(len(templates), -1), len(self._matrices)
+        width = count if chosen is None else chosen.shape[1]
+        sums = np.empty((len(flat), width, len(self._matrices[0]), BLOCK), np.float32)
+        for number, matrix in enumerate(self._matrices):
+            if chosen is None:
+                np.matmul(flat, matrix, out=sums[:, number].swapaxes(0, 1))
+            else:
+                which, slots = np.nonzero(chosen == number)
+                sums[which, slots] = (flat[which] @ matrix).swapaxes(0, 1)
+        sums = sums.reshape(len(flat), width, -1)[..., : math.prod(self._cells)]
+        return sums.reshape(len(flat), width, *self._cells)
+
+
+def _spectra(planes: Array, size: Pair) -> Array:
+    """The 2-D transform of planes padded to `size`, transposed. Rows of padding are not transformed.
+
+    NumPy keeps to float32, and takes several lines at once, only if the transform is scaled, and its
+    lines are contiguous and already padded. That is about four times as fast as `rfft2`.
+    """
+    *batch, rows, columns = planes.shape
+    wide = np.zeros((*batch, rows, size[1]), np.float32)
+    wide[..., :columns] = planes
+    tall = np.zeros((*batch, size[1] // 2 + 1, size[0]), np.complex64)
+    tall[..., :rows] = np.fft.rfft(wide, norm="ortho").swapaxes(-1, -2)
+    return np.fft.fft(tall, norm="ortho").astype(np.complex64, copy=False)
+
+
+def _columns(tile: Array, tiling: Tiling) -> Array:
+    """What a patch covers at each position, as (values, positions)."""
+    rows, columns = np.add(tiling.in_whole_cells, tiling.patch) - 1 - tile.shape[1:]
+    shifted = sliding_window_view(pad(tile, (0, rows), (0, columns)), tiling.in_whole_cells, (1, 2))
+    return tiling.in_cells(shifted).reshape(-1, math.prod(tiling.in_whole_cells))
+
+
+def _in_blocks(columns: Array) -> Array:
+    padded = pad(columns, (0, 0), (0, -columns.shape[1] % BLOCK))
+    return np.ascontiguousarray(padded.reshape(len(padded), -1, BLOCK).swapaxes(0, 1), np.float32)
