@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
 
-class CoarseMap(NamedTuple):
-    values: Array  # (..., rows, columns) of cells
-    cell: Pair
-    patch: Pair
+class CoarseMap:
+    def __init__(self, values: Array, cell: Pair | Array, patch: Pair | Array) -> None:
+        """`values` are (..., rows, columns) of cells. If they are contiguous, later changes show."""
+        *planes, height, self._width = values.shape
+        self._values = values.reshape(*planes, -1)
+        pairs = (np.floor_divide(patch, 2), cell, (height - 1, self._width - 1))
+        self._middle, self._cell, self._last = np.array(pairs, np.float32)[..., None, None]
 
     def at(self, positions: Array) -> Array:
-        """The values under the middles of the patches at `positions`, which are (2, ...)."""
-        *planes, height, width = self.values.shape
-        rows, columns = (
-            np.minimum(np.maximum((each.astype(np.int32) + patch // 2) // cell, 0), cells - 1)
-            for each, patch, cell, cells in zip(positions, self.patch, self.cell, (height, width))
-        )
-        return self.values.reshape(*planes, -1).take(rows * width + columns, -1)
+        """The values under the middles of the patches at `positions`, which are (2, count, candidates)."""
+        cells = np.minimum(np.maximum((positions + self._middle) / self._cell, 0), self._last)
+        rows, columns = cells.astype(np.intp)
+        return self._values.take(rows * self._width + columns, -1)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.choice.neighbours import nearest
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.neighbours import Neighbours, distance_from
+from quiltcore.choice.rule import Pricing, Rule
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
@@ -19,9 +18,6 @@ class NoContinuing(Rule):
         self._price = price
         self._slip = (np.minimum(SLIP, np.array(shape.step) // 4) + 0.5).astype(np.float32)
 
-    def cost(self, candidates: Candidates) -> Array:
-        neighbours = candidates.neighbours
-        continuations = neighbours.continuations[:, neighbours.adjacent]
-        return (nearest(candidates.positions, continuations, self._slip) < 1) * (
-            self._price * candidates.weight
-        )
+    def among(self, neighbours: Neighbours) -> Pricing:
+        slips = distance_from(neighbours.continuations[:, neighbours.adjacent], self._slip)
+        return lambda candidates: (slips(candidates.positions) < 1) * (self._price * candidates.weight)

@@ -11,7 +11,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.rule import Candidates, Pricing, Rule
 from quiltcore.filters import block_means, box_sum
 from quiltcore.options import Pair
 from quiltcore.sample.lattice import Lattice
@@ -21,14 +21,15 @@ from quiltcore.shape import Shape
 CELLS_PER_PERIOD = 5
 LEAST_REPEATS = 2  # over which a phase is measured
 GAIN = 5  # more than variety can offer for stepping out of line
+TURN = np.float32(2 * np.pi)
 
 
 class InStep(Rule):
     def __init__(self, sample: Sample, shape: Shape, variety: float, lattice: Lattice, tile: Array) -> None:
         """`tile` is the canvas's length along each axis that wraps, and 0 along any other."""
-        self._weights = (GAIN * lattice.weights).astype(np.float32)
+        self._weights = (GAIN * lattice.weights).astype(np.float32)[:, None, None]
         self._turns = (2 * np.pi * lattice.waves).astype(np.float32)
-        self._frequencies = (0.5 / lattice.periods).astype(np.float32)
+        self._half_rates = (np.pi / lattice.periods).astype(np.float32)[:, None, None]
         # Around a tile each wave must close, so any remainder is shared among all its seams.
         lengths = np.maximum(tile, 1) / lattice.harmonics[:, None]
         closed = np.where(tile, np.rint(lattice.waves * lengths) / lengths, lattice.waves)
@@ -45,36 +46,40 @@ class InStep(Rule):
         strays = [_strays(tones, usable, turn * side, (down, across)) for turn in self._turns]
         self._strays = CoarseMap(np.stack(strays) * ~lattice.zigzags[:, None, None], cell, shape.patch)
 
-    def cost(self, candidates: Candidates) -> Array:
-        """0 in step with the neighbours. It fades if they disagree."""
-        wanted = self._wanted(candidates.neighbours)[..., None]
-        cycles = (self._phases(candidates.positions) - np.angle(wanted)) / np.float32(2 * np.pi)
-        # A match that is still to be refined is given the best that it may come to.
-        cycles = np.abs(cycles - np.rint(cycles)) - candidates.slack * self._frequencies[:, None, None]
-        misses = 1 - np.cos(np.float32(2 * np.pi) * cycles.clip(0))
-        return candidates.weight * np.einsum("w,wnk->nk", self._weights, np.abs(wanted) * misses)
+    def among(self, neighbours: Neighbours) -> Pricing:
+        """The price is 0 in step with the neighbours. It fades if they disagree."""
+        wanted = self._wanted(neighbours)[..., None]
+        phases, weights = np.angle(wanted), self._weights * np.abs(wanted)
+
+        def price(candidates: Candidates) -> Array:
+            misses = self._phases(candidates.positions) - phases
+            if candidates.slack:
+                # A match that is still to be refined is given the best that it may come to.
+                misses = np.abs(misses - TURN * np.rint(misses / TURN))
+                misses = np.maximum(misses - candidates.slack * self._half_rates, 0)
+            return candidates.weight * (weights * (1 - np.cos(misses))).sum(0)
+
+        return price
 
     def record(self, positions: Array, neighbours: Neighbours) -> None:
         if self._wraps and not self._origin.any() and len(positions):
-            phases = self._phases(positions[0].astype(np.float32))
-            self._origin = np.exp(1j * (phases - _dot(self._canvas_turns, neighbours.places[0])))
+            phases = self._phases(positions[0, :, None, None].astype(np.float32))[:, 0, 0]
+            self._origin = np.exp(1j * (phases - self._canvas_turns @ neighbours.places[0]))
 
     def _wanted(self, neighbours: Neighbours) -> Array:
         """The mean of the votes for each wave's phase, as (waves, count). A tile's first patch votes too."""
-        theirs = self._phases(np.moveaxis(neighbours.positions, -1, 0))
-        votes = np.exp(1j * (theirs - _dot(self._canvas_turns, neighbours.offsets.T)[:, None]))
+        theirs = self._phases(neighbours.positions.transpose(2, 0, 1))
+        votes = np.exp(1j * (theirs - (self._canvas_turns @ neighbours.offsets.T)[:, None]))
         wanted = (votes * neighbours.laid).sum(2) / neighbours.counts[:, 0]
-        if self._wraps:
-            wanted += self._origin[:, None] * np.exp(1j * _dot(self._canvas_turns, neighbours.places.T))
-        return (wanted / (1 + self._wraps)).astype(np.complex64)
+        if not self._wraps:
+            return wanted
+        wanted += self._origin[:, None] * np.exp(1j * (self._canvas_turns @ neighbours.places.T))
+        return wanted / 2
 
     def _phases(self, positions: Array) -> Array:
-        """From (2, ...) to (waves, ...)."""
-        return _dot(self._turns, positions) + self._strays.at(positions)
-
-
-def _dot(turns: Array, positions: Array) -> Array:
-    return np.einsum("wa,a...->w...", turns, positions.astype(np.float32))
+        """From (2, count, candidates) to (waves, count, candidates)."""
+        down, across = self._turns.T[..., None, None]
+        return down * positions[0] + across * positions[1] + self._strays.at(positions)
 
 
 def _strays(tones: Array, usable: Array, turn: Array, radius: Pair) -> Array:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.choice.neighbours import nearest
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.neighbours import Neighbours, distance_from
+from quiltcore.choice.rule import Candidates, Pricing, Rule
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
@@ -21,6 +21,11 @@ class NearbyRepeats(Rule):
         self._radius = (RADIUS * np.array(shape.patch)).astype(np.float32)
         self._gain = variety * float(np.interp(sample.share_of(shape.step), STEP_SHARES, GAINS))
 
-    def cost(self, candidates: Candidates) -> Array:
-        distances = nearest(candidates.positions, candidates.neighbours.positions, self._radius)
-        return np.where(distances < 1, candidates.costs, 0) * (self._gain * (1 - distances))
+    def among(self, neighbours: Neighbours) -> Pricing:
+        distances = distance_from(neighbours.positions, self._radius)
+
+        def price(candidates: Candidates) -> Array:
+            nearness = 1 - distances(candidates.positions)
+            return np.where(nearness > 0, candidates.costs, 0) * (self._gain * nearness)
+
+        return price

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,12 @@ class Neighbours(NamedTuple):
         )
 
 
-def nearest(positions: Array, others: Array, unit: Array) -> Array:
-    """From each position to the nearest of `others`, in `unit`s along the axis where it is further."""
-    gaps = np.subtract((positions / unit[:, None, None])[:, None], (others / unit).T[..., None], order="C")
-    return np.abs(gaps, out=gaps).max(0).min(0, initial=-FAR_AWAY)
+def distance_from(others: Array, unit: Array) -> Callable[[Array], Array]:
+    """How far positions lie from the nearest of `others`, in `unit`s along the axis where it is further."""
+    origins, unit = (others / unit).T[..., None], unit[:, None, None, None]
+
+    def distances(positions: Array) -> Array:
+        gaps = np.subtract(positions[:, None] / unit, origins, order="C")
+        return np.maximum(*np.abs(gaps, out=gaps)).min(0, initial=-FAR_AWAY)
+
+    return distances

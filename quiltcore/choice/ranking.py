@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,13 +26,21 @@ class Ranking:
         """The mean overlap error so far."""
         return self._error_total / self._error_count
 
-    def score(self, matches: Matches, neighbours: Neighbours, weight: Array, slack: int = 0) -> Array:
-        """The matches' costs, raised. `weight` is the total weight of each patch's pixels, (count, 1)."""
+    def among(self, neighbours: Neighbours, weight: Array) -> Callable[[Matches, int], Array]:
+        """What raises the costs of a batch's matches, given how far they may still move.
+
+        `weight` is the total weight of each patch's pixels, (count, 1).
+        """
         weight = np.maximum(weight, 1)
-        costs = np.maximum(matches.costs, 0) + COST_FLOOR * weight
-        positions = np.array(matches[:2], np.float32)
-        candidates = Candidates(positions, costs, weight, weight * self.usual_error, neighbours, slack)
-        return sum((rule.cost(candidates) for rule in self._rules), costs)
+        floor, usual = COST_FLOOR * weight, weight * self.usual_error
+        pricings = [rule.among(neighbours) for rule in self._rules]
+
+        def score(matches: Matches, slack: int) -> Array:
+            costs = np.maximum(matches.costs, 0) + floor
+            candidates = Candidates(np.array(matches[:2], np.float32), costs, weight, usual, slack)
+            return sum((price(candidates) for price in pricings), costs)
+
+        return score
 
     def record(self, positions: Array, errors: Array, neighbours: Neighbours) -> None:
         measured = errors[~np.isnan(errors)]

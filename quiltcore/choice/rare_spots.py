@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.rule import Pricing, Rule
 from quiltcore.filters import box_sum
 from quiltcore.sample import spots
 from quiltcore.sample.overview import Overview
@@ -27,5 +27,5 @@ class RareSpots(Rule):
         costs = variety * gain * GAIN * np.log1p(held / NOTICED)
         self._costs = CoarseMap(costs, (overview.cell, overview.cell), shape.patch)
 
-    def cost(self, candidates: Candidates) -> Array:
-        return self._costs.at(candidates.positions) * candidates.usual
+    def among(self, neighbours: Neighbours) -> Pricing:
+        return lambda candidates: self._costs.at(candidates.positions) * candidates.usual

@@ -10,7 +10,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.rule import Candidates, Pricing, Rule
 from quiltcore.filters import box_sum
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
@@ -34,10 +34,14 @@ class RepeatedOffsets(Rule):
         self._counts, self._patches = np.zeros(SIDE * SIDE, np.float32), 0
         self._excess = np.zeros(SIDE * SIDE, np.float32)
 
-    def cost(self, candidates: Candidates) -> Array:
-        """It grows as a candidate's jumps exceed their share."""
-        excess = self._excess.take(self._cells(candidates.positions, candidates.neighbours))
-        return np.einsum("ndk,nd->nk", excess, candidates.neighbours.laid * (self._gain * candidates.usual))
+    def among(self, neighbours: Neighbours) -> Pricing:
+        """The price grows as a candidate's jumps exceed their share."""
+
+        def price(candidates: Candidates) -> Array:
+            excess = self._excess.take(self._cells(candidates.positions, neighbours))
+            return np.einsum("ndk,nd->nk", excess, neighbours.laid * (self._gain * candidates.usual))
+
+        return price
 
     def record(self, positions: Array, neighbours: Neighbours) -> None:
         cells = self._cells(positions.T[..., None].astype(np.float32), neighbours)[neighbours.laid]

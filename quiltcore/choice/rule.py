@@ -19,16 +19,18 @@ class Candidates(NamedTuple):
     costs: Array  # of the match alone, (count, candidates); infinite where there is none
     weight: Array  # of all the pixels that were matched, (count, 1). Unrelated ones would cost this much
     usual: Array  # what a match of that weight has cost so far, (count, 1)
-    neighbours: Neighbours
     slack: int  # pixels, by which refining may still move a position
+
+
+Pricing = Callable[[Candidates], Array]  # what to add to each candidate's cost
 
 
 class Rule(ABC):
     """A reason, beyond its overlap, to prefer one match to another."""
 
     @abstractmethod
-    def cost(self, candidates: Candidates) -> Array:
-        """What to add to each candidate's cost. Threads call this at once, so it changes nothing."""
+    def among(self, neighbours: Neighbours) -> Pricing:
+        """For one batch, which is priced several times. Threads call this at once, so it changes nothing."""
 
     def record(self, positions: Array, neighbours: Neighbours) -> None:  # noqa: B027
         """Take note of the positions, (count, 2), that a wave has chosen."""

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.neighbours import Neighbours
+from quiltcore.choice.rule import Pricing, Rule
 from quiltcore.filters import block_means, blur
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
@@ -28,6 +28,7 @@ class UsualTone(Rule):
         tones = blur(block_means(sample.features[:3], cell), CELLS_PER_PATCH // 2, usable, rounds=1)
         self._costs = CoarseMap(gain * GAIN * np.square(tones).sum(0), cell, patch)
 
-    def cost(self, candidates: Candidates) -> Array:
+    def among(self, neighbours: Neighbours) -> Pricing:
         """The more neighbours hold a patch, the less it needs this."""
-        return self._costs.at(candidates.positions) * (candidates.weight / candidates.neighbours.counts)
+        counts = neighbours.counts
+        return lambda candidates: self._costs.at(candidates.positions) * (candidates.weight / counts)

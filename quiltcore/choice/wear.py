@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
-from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.choice.rule import Candidates, Pricing, Rule
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
@@ -42,12 +43,14 @@ class Wear(Rule):
         )
         self._tent = np.outer(*slopes).astype(np.float32)
         self._padded = np.full(sample.usable.shape // self._cell + 2 * reach + 2, PRIOR, np.float32)
-        self._wear = self._padded[reach[0] :, reach[1] :]
+        self._wear = CoarseMap(self._padded, self._cell, self._cell * (2 * reach))  # the tent's middle
 
-    def cost(self, candidates: Candidates) -> Array:
-        rows, columns = candidates.positions.astype(np.int32)
-        wear = self._wear[rows // self._cell[0], columns // self._cell[1]]
-        least = wear.min(1, keepdims=True, where=np.isfinite(candidates.costs), initial=wear.max())
+    def among(self, neighbours: Neighbours) -> Pricing:
+        return self._price
+
+    def _price(self, candidates: Candidates) -> Array:
+        wear = self._wear.at(candidates.positions)
+        least = wear.min(1, keepdims=True, where=np.isfinite(candidates.costs), initial=np.inf)
         # A regular texture matches closely, and a push that a rough one hardly feels would break its rows.
         unit = candidates.usual
         if self._gentle:

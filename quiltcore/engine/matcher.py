@@ -107,9 +107,10 @@ class Matcher:
         """`count` good enough matches for each place. Their costs are scores: the rules are included."""
         settings, terms = self._settings, self._terms(overlaps)
         weight = np.sum([term.weights.sum((1, 2)) for term in terms if term.values.size], 0)[:, None]
+        ranked = self.ranking.among(neighbours, weight)
 
         def score(found: Matches, slack: int = 0) -> Array:
-            scores = self.ranking.score(found, neighbours, weight, slack)
+            scores = ranked(found, slack)
             if plan := self._spec.plan:
                 scores *= plan.remoteness(overlaps.places, found.rows, found.columns, self._shape.patch)
             if luck := self._spec.luck:

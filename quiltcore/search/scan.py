@@ -9,11 +9,14 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
+from quiltcore.kernels import HAS_QUICK_BLAS
 from quiltcore.options import Pair
-from quiltcore.search.tiles import Tiling, quickest
+from quiltcore.search.tiles import Tiling, Transformed, Unrolled, can_unroll
 
 FAST_TILE, EXACT_TILE = 80, 640
 EXACT_CELLS = 2048
+UNROLLED_GAIN = 4
+FEW_SCORES = 600  # are sooner sorted whole
 BATCH_AREA = 1 << 18  # of tiles scanned at once, to stay in the cache
 
 
@@ -46,7 +49,6 @@ class Scan:
         tile_area = math.prod(tiling.transform)
         self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // tile_area))
         self._group = max(1, BATCH_AREA // (self._scanned * tile_area))
-        self.work = self._scanned * tile_area * len(planes)  # values scanned for each patch
 
         side = max(1, round(math.sqrt(self._scanned * rows * columns / cells)))
         self._cell = (min(side, patch[0], rows), min(side, patch[1], columns))
@@ -56,7 +58,10 @@ class Scan:
             planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
             for tile in tiles
         ]
-        self._tiles = quickest(covered, tiling)
+        small = can_unroll(covered, tiling)
+        self._tiles = (Unrolled if small and HAS_QUICK_BLAS else Transformed)(covered, tiling)
+        # For each patch, in values transformed. Batches follow it, so it may not depend on NumPy's build.
+        self.work = self._scanned * tile_area * len(planes) // (UNROLLED_GAIN if small else 1)
         barred = np.full((len(tiles), *tiling.in_whole_cells), np.inf, np.float32)
         for number, tile in enumerate(tiles):
             barred[number][Box.of(tile.size).slices][valid[tile.slices]] = 0
@@ -119,6 +124,8 @@ def lowest(scores: Array, count: int) -> Array:
 
     `argpartition` leaves both to the processor and to NumPy's version, and a seed would not travel.
     """
+    if scores.size <= FEW_SCORES:
+        return scores.astype(np.float32).argsort(1, "stable")[:, :count]
     bits = scores.astype(np.float32).view(np.int32)
     keys = (bits ^ (bits >> 31) & 0x7FFFFFFF).astype(np.int64) << 32 | np.arange(scores.shape[1])
     return np.sort(np.partition(keys, count - 1, 1)[:, :count], 1) & 0xFFFFFFFF

@@ -96,7 +96,7 @@ class Search:
 
     @property
     def work(self) -> int:
-        """The number of values that one patch's scan transforms."""
+        """What one patch's scan takes, in values transformed."""
         return self._scan.work
 
     def find(

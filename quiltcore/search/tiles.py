@@ -15,7 +15,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
 from quiltcore.filters import pad, quick_length
-from quiltcore.kernels import HAS_QUICK_BLAS
 from quiltcore.options import Pair
 
 SMALL_TEMPLATE = 256  # values
@@ -44,12 +43,11 @@ class Tiling(NamedTuple):
         return array.reshape(*array.shape[:-2], -1, height, array.shape[-1] // width, width).swapaxes(-2, -3)
 
 
-def quickest(tiles: Sequence[Array], tiling: Tiling) -> Transformed | Unrolled:
+def can_unroll(tiles: Sequence[Array], tiling: Tiling) -> bool:
     """`tiles` are (planes, rows, columns), with all that a patch may cover."""
     template = len(tiles[0]) * math.prod(tiling.patch)
     unrolled = template * len(tiles) * math.prod(tiling.in_whole_cells)
-    small = template <= SMALL_TEMPLATE and unrolled <= MOST_UNROLLED
-    return Unrolled(tiles, tiling) if small and HAS_QUICK_BLAS else Transformed(tiles, tiling)
+    return template <= SMALL_TEMPLATE and unrolled <= MOST_UNROLLED
 
 
 class Transformed:
