@@ -24,6 +24,7 @@ from quiltcore.search.scan import Scan, lowest
 from quiltcore.sharing import Share
 
 COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
+SMALL_PATCH = 24 * 24  # is sooner refined whole than part by part
 
 
 class Group(NamedTuple):
@@ -183,7 +184,7 @@ def _templates(terms: Sequence[Term]) -> tuple[Array, Array]:
 def _shrunk(parts: tuple[Box, ...] | None, level: int, patch: Pair) -> list[Box]:
     """Borders round up, so that the parts still meet, and hold all of the weight."""
     whole = Box.of(patch)
-    if parts is None:
+    if parts is None or patch[0] * patch[1] <= SMALL_PATCH:
         return [whole]
     boxes = (Box(*(-(-side >> level) for side in part)) & whole for part in parts)
     return [box for box in boxes if not box.empty]
