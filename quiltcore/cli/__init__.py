@@ -15,6 +15,7 @@ from quiltcore.errors import QuiltError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
+_LARGEST_KEPT_BLOCK = 31 << 20
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,3 +50,6 @@ def _load_quickly() -> None:
     import_module("quiltcore.cli.run")
     gc.freeze()
     gc.enable()
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse (see mallopt(3)).
+    # Otherwise each temporary array gets fresh pages, which takes a tenth of a job's time.
+    bytes(_LARGEST_KEPT_BLOCK)
