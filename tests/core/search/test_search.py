@@ -47,7 +47,9 @@ def test_a_search_finds_a_piece_of_the_sample_and_reports_true_costs(side, how):
     np.testing.assert_allclose(costs, expected, rtol=1e-3, atol=0.05)
 
 
-def test_the_nearby_kernel_picks_the_lowest_valid_of_nine_positions():
+@pytest.mark.parametrize("long_run", [1, 10_000])
+def test_the_nearby_kernel_picks_the_lowest_valid_of_nine_positions(long_run, monkeypatch):
+    monkeypatch.setattr("quiltcore.search.correlate.LONG_RUN", long_run)
     rng = np.random.default_rng(1)
     planes, templates = (rng.standard_normal(shape, np.float32) for shape in ((2, 30, 30), (1, 2, 8, 10)))
     templates[..., 3:, 4:] = 0
