@@ -7,8 +7,16 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
-# The wheels' BLAS takes a third of `einsum`'s time. The plain one in Debian's NumPy takes three times it.
-HAS_QUICK_BLAS = hasattr(np, "vecdot") and "openblas" in str(np.show_config("dicts")["Build Dependencies"])
+
+def _has_quick_blas() -> bool:
+    """The wheels' OpenBLAS takes a third of `einsum`'s time. Debian's plain BLAS takes three times it."""
+    if not hasattr(np, "vecdot"):  # before NumPy 2
+        return False
+    build = np.show_config("dicts").get("Build Dependencies", {})
+    return "openblas" in build.get("blas", {}).get("name", "")
+
+
+HAS_QUICK_BLAS = _has_quick_blas()
 
 
 def dots(first: Array, second: Array) -> Array:

@@ -64,17 +64,21 @@ class InStep(Rule):
     def record(self, positions: Array, neighbours: Neighbours) -> None:
         if self._wraps and not self._origin.any() and len(positions):
             phases = self._phases(positions[0, :, None, None].astype(np.float32))[:, 0, 0]
-            self._origin = np.exp(1j * (phases - self._canvas_turns @ neighbours.places[0]))
+            self._origin = np.exp(1j * (phases - self._on_canvas(neighbours.places[0])))
 
     def _wanted(self, neighbours: Neighbours) -> Array:
         """The mean of the votes for each wave's phase, as (waves, count). A tile's first patch votes too."""
         theirs = self._phases(neighbours.positions.transpose(2, 0, 1))
-        votes = np.exp(1j * (theirs - (self._canvas_turns @ neighbours.offsets.T)[:, None]))
+        votes = np.exp(1j * (theirs - self._on_canvas(neighbours.offsets)[:, None]))
         wanted = (votes * neighbours.laid).sum(2) / neighbours.counts[:, 0]
         if not self._wraps:
             return wanted
-        wanted += self._origin[:, None] * np.exp(1j * (self._canvas_turns @ neighbours.places.T))
+        wanted += self._origin[:, None] * np.exp(1j * self._on_canvas(neighbours.places))
         return wanted / 2
+
+    def _on_canvas(self, moves: Array) -> Array:
+        """How far each wave turns, from (..., 2) to (waves, ...)."""
+        return np.einsum("wa,...a->w...", self._canvas_turns, moves.astype(np.float32))
 
     def _phases(self, positions: Array) -> Array:
         """From (2, count, candidates) to (waves, count, candidates)."""

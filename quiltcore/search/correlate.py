@@ -16,7 +16,7 @@ from quiltcore.options import Pair
 from quiltcore.sharing import Share
 
 SHARED_VALUES = 200_000  # fewer are multiplied before another thread wakes
-LONG_RUN = 800
+LONG_RUN = 800  # values in one plane of a part
 _DOWN, _ACROSS = np.indices((3, 3)).reshape(2, 9) - 1
 
 

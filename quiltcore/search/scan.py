@@ -15,7 +15,7 @@ from quiltcore.search.tiles import Tiling, Transformed, Unrolled, can_unroll
 
 FAST_TILE, EXACT_TILE = 80, 640
 EXACT_CELLS = 2048
-UNROLLED_GAIN = 4
+UNROLLED_GAIN = 4  # about how many times as quick as the FFT it is
 FEW_SCORES = 600  # are sooner sorted whole
 BATCH_AREA = 1 << 18  # of tiles scanned at once, to stay in the cache
 

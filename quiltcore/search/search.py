@@ -2,7 +2,7 @@
 
 The weighted squared difference between a template T and the sample S is
 sum(W·T²) + sum(-2·W·T · S) + sum(W · S²): a constant, and one correlation with the planes S and S².
-The exact search correlates everywhere, by FFT. The fast one does so on a shrunk sample, and refines the
+The exact search correlates everywhere. The fast one does so on a shrunk sample, and refines the
 best positions level by level.
 """
 
