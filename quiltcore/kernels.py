@@ -31,9 +31,10 @@ class Windows:
         planes = np.ascontiguousarray(planes)
         self._type, self._shape = planes.dtype, (len(planes), *size)
         # With each row of a window as a single item, indexing takes a third less time.
-        places = (planes.shape[1] - size[0] + 1, planes.shape[2] - size[1] + 1)
-        row, strides = np.dtype((np.void, size[1] * planes.itemsize)), planes.strides
-        self._rows = np.ndarray((*places, *self._shape[:2]), row, planes, 0, (*strides[1:], *strides[:2]))
+        row = np.dtype((np.void, size[1] * planes.itemsize))
+        (count, height, width), (by_plane, down, across) = planes.shape, planes.strides
+        shape = (height - size[0] + 1, width - size[1] + 1, count, size[0])
+        self._rows = np.ndarray(shape, row, planes, 0, (down, across, by_plane, down))
 
     def at(self, rows: Array, columns: Array) -> Array:
         """Those with these top-left corners, as a contiguous (..., planes, height, width)."""

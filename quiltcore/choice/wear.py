@@ -43,13 +43,14 @@ class Wear(Rule):
         )
         self._tent = np.outer(*slopes).astype(np.float32)
         self._padded = np.full(sample.usable.shape // self._cell + 2 * reach + 2, PRIOR, np.float32)
-        self._wear = CoarseMap(self._padded, self._cell, self._cell * (2 * reach))  # the tent's middle
+        self._wear = CoarseMap(self._padded, self._cell)
+        self._padding = (reach * self._cell).astype(np.float32)[:, None, None]
 
     def among(self, neighbours: Neighbours) -> Pricing:
         return self._price
 
     def _price(self, candidates: Candidates) -> Array:
-        wear = self._wear.at(candidates.positions)
+        wear = self._wear.at(candidates.positions + self._padding)
         least = wear.min(1, keepdims=True, where=np.isfinite(candidates.costs), initial=np.inf)
         # A regular texture matches closely, and a push that a rough one hardly feels would break its rows.
         unit = candidates.usual

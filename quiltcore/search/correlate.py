@@ -62,11 +62,12 @@ class NearbyCorrelator:
         # With the template padded to the same size, each of the nine shifts is one long dot product.
         flat = np.zeros((*templates.shape[:2], height, width), np.float32)
         flat[..., :-2, :-2] = templates[(..., *part.slices)]
-        # Long ones go plane by plane: NumPy lets other threads run only in a call that takes hundreds.
+        # Long ones go plane by plane: NumPy lets other threads run only in a call with over 500 products.
         runs = flat.shape[1] if height * width >= LONG_RUN else 1
-        around, flat = around.reshape(*rows.shape, runs, -1), flat.reshape(len(flat), 1, runs, 1, 1, -1)
+        around = around.reshape(*rows.shape, runs, -1)
         length = around.shape[-1] - 2 * width - 2
         strides = (*around.strides[:3], width * around.itemsize, around.itemsize, around.itemsize)
         shifted = np.ndarray((*around.shape[:3], 3, 3, length), np.float32, around, 0, strides)
-        sums = dots(shifted, flat[..., :length])
+        # Both are (count, candidates, runs, down, across, length).
+        sums = dots(shifted, flat.reshape(len(flat), 1, runs, 1, 1, -1)[..., :length])
         return sums.sum(2) if runs > 1 else sums[:, :, 0]

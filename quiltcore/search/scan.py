@@ -58,7 +58,8 @@ class Scan:
             planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
             for tile in tiles
         ]
-        small = can_unroll(covered, tiling)
+        # The exact search needs the FFT's rounding: in flat colour, each cell would field its first position.
+        small = area is not None and can_unroll(covered, tiling)
         self._tiles = (Unrolled if small and HAS_QUICK_BLAS else Transformed)(covered, tiling)
         # For each patch, in values transformed. Batches follow it, so it may not depend on NumPy's build.
         self.work = self._scanned * tile_area * len(planes) // (UNROLLED_GAIN if small else 1)

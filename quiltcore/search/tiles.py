@@ -19,7 +19,8 @@ from quiltcore.options import Pair
 
 SMALL_TEMPLATE = 256  # values
 MOST_UNROLLED = 1 << 21  # values
-BLOCK = 64  # positions in one product. For larger ones BLAS starts threads, which would spin beside ours
+BLOCK = 64  # positions in one product
+LARGEST_PRODUCT = 1 << 18  # multiplications. For more, OpenBLAS starts threads, which would spin beside ours
 
 
 class Tiling(NamedTuple):
@@ -86,10 +87,10 @@ class Unrolled:
         sums = np.empty((len(flat), width, len(self._matrices[0]), BLOCK), np.float32)
         for number, matrix in enumerate(self._matrices):
             if chosen is None:
-                np.matmul(flat, matrix, out=sums[:, number].swapaxes(0, 1))
+                _multiply(flat, matrix, sums[:, number])
             else:
                 which, slots = np.nonzero(chosen == number)
-                sums[which, slots] = (flat[which] @ matrix).swapaxes(0, 1)
+                sums[which, slots] = _multiply(flat[which], matrix, np.empty_like(sums[: len(which), 0]))
         sums = sums.reshape(len(flat), width, -1)[..., : math.prod(self._cells)]
         return sums.reshape(len(flat), width, *self._cells)
 
@@ -113,6 +114,14 @@ def _columns(tile: Array, tiling: Tiling) -> Array:
     rows, columns = np.add(tiling.in_whole_cells, tiling.patch) - 1 - tile.shape[1:]
     shifted = sliding_window_view(pad(tile, (0, rows), (0, columns)), tiling.in_whole_cells, (1, 2))
     return tiling.in_cells(shifted).reshape(-1, math.prod(tiling.in_whole_cells))
+
+
+def _multiply(templates: Array, blocks: Array, out: Array) -> Array:
+    """(count, values) by (blocks, values, positions), into (count, blocks, positions)."""
+    step = LARGEST_PRODUCT // blocks[0].size
+    for first in range(0, len(templates), step):
+        np.matmul(templates[first : first + step], blocks, out=out[first : first + step].swapaxes(0, 1))
+    return out
 
 
 def _in_blocks(columns: Array) -> Array:

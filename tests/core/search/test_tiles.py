@@ -6,14 +6,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore import kernels, synthesize, transfer
 from quiltcore.search import scan
-from quiltcore.search.tiles import Tiling, Transformed, Unrolled
+from quiltcore.search.tiles import BLOCK, Tiling, Transformed, Unrolled
 from tests.core.textures import clouds, noise
 
 
 @pytest.mark.parametrize("way", [Transformed, Unrolled])
 @pytest.mark.parametrize("cell", [(1, 1), (3, 2)])
 @pytest.mark.parametrize("chosen", [None, np.array([[2, 0], [0, 2], [3, 2]])])
-def test_each_template_is_summed_at_every_position_of_its_tiles(way, cell, chosen):
+def test_each_template_is_summed_at_every_position_of_its_tiles(way, cell, chosen, monkeypatch):
+    monkeypatch.setattr("quiltcore.search.tiles.LARGEST_PRODUCT", 2 * 40 * BLOCK)  # two templates at a time
     rng, tiling = np.random.default_rng(0), Tiling((4, 5), (11, 13), cell)
     sizes = [(14, 17), (14, 17), (14, 9), (6, 17)]  # the sample's edge cuts some short
     tiles = [rng.standard_normal((2, *size), np.float32) for size in sizes]
@@ -37,3 +38,11 @@ def test_a_seed_gives_the_same_map_with_and_without_a_quick_blas(job, monkeypatc
     for module in (kernels, scan):
         monkeypatch.setattr(module, "HAS_QUICK_BLAS", False)
     np.testing.assert_array_equal(job(*arguments, patch=32, seed=1).source, quick)
+
+
+def test_the_exact_search_favours_no_position_among_equals():
+    """Exact ties would all go to the first in each cell, and shapes in a drawing would run on into bars."""
+    drawing = np.kron(noise((16, 16, 1)) > 200, np.ones((8, 8, 1), bool))
+    rows, columns = synthesize(drawing, 40, method="pixel", patch=5, seed=1).source
+    in_cell = rows % 3 * 3 + columns % 3
+    assert np.bincount(in_cell.ravel()).max() < 0.25 * in_cell.size
