@@ -58,8 +58,8 @@ class Scan:
             planes[:, tile.top : tile.bottom + patch[0] - 1, tile.left : tile.right + patch[1] - 1]
             for tile in tiles
         ]
-        # The exact search needs the FFT's rounding: in flat colour, each cell would field its first position.
-        small = area is not None and can_unroll(covered, tiling)
+        self._exact = area is None
+        small = not self._exact and can_unroll(covered, tiling)  # the exact search keeps its maps
         self._tiles = (Unrolled if small and HAS_QUICK_BLAS else Transformed)(covered, tiling)
         # For each patch, in values transformed. Batches follow it, so it may not depend on NumPy's build.
         self.work = self._scanned * tile_area * len(planes) // (UNROLLED_GAIN if small else 1)
@@ -110,9 +110,20 @@ class Scan:
     def _cell_winners(self, templates: Array, tiles: Array | None) -> tuple[Array, Array]:
         sums = self._tiles.correlate(templates, tiles)
         cells = np.add(sums, self._barred[tiles], order="C").reshape(-1, math.prod(self._cell))
-        best = cells.argmin(1)
+        best = _lowest_in_turns(cells) if self._exact else cells.argmin(1)
         shape = (*sums.shape[:2], -1)
         return best.reshape(shape), cells[np.arange(len(cells)), best].reshape(shape)
+
+
+def _lowest_in_turns(cells: Array) -> Array:
+    """Where each cell's lowest cost is. Among equal ones, the cells take turns.
+
+    In flat colour, `argmin` gives every cell's first position, and a drawing's shapes run on into bars.
+    """
+    best = cells.argmin(1)
+    equal = np.flatnonzero(cells == cells[np.arange(len(cells)), best][:, None])
+    starts = np.searchsorted(equal, np.arange(len(cells) + 1) * cells.shape[1])
+    return equal[starts[:-1] + np.arange(len(cells)) % np.diff(starts)] % cells.shape[1]
 
 
 def _share(length: int, most: int) -> int:
