@@ -69,6 +69,9 @@ def _windows_memory() -> int | None:
     return None
 
 
-def fill_reach(hole_height: int, hole_width: int) -> int:
-    """How far around a hole's box a fill looks for patches, unless a larger patch is asked for."""
-    return max(96, min(round(1.25 * math.sqrt(hole_height * hole_width)), 1024))
+def fill_reach(hole_height: int, hole_width: int, scene: bool = True) -> int:
+    """How far around a hole's box a fill looks for patches, unless a larger patch is asked for.
+
+    A texture is alike throughout. In a scene, what completes a window or a rail can lie further off.
+    """
+    return max(96, min(round((2.5 if scene else 1.25) * math.sqrt(hole_height * hole_width)), 1024))

@@ -17,9 +17,8 @@ class Roughness:
 
     def __init__(self, sample: Sample, features: Array) -> None:
         self._features, self._width = features.reshape(len(features), -1), sample.atlas.width
-        visible = sample.atlas.stack([source.visible for source in sample.sources])
         # An index beyond either end is clipped to a pixel that is not visible.
-        self._visible = pad(visible.reshape(1, -1), (0, 0), (1, 1))[0]
+        self._visible = pad(sample.visible.reshape(1, -1), (0, 0), (1, 1))[0]
 
     def __call__(self, source: Array) -> Array:
         """For windows of indices, (..., rows, columns), the roughness at each pixel."""

@@ -12,6 +12,7 @@ from quiltcore.sample.prepared import Sample
 
 PROBES = 300  # pixels around a patch that it is aligned on
 NUDGES = 17  # the most that are tried along each axis
+RELUCTANCE = 1  # how much more a nudge of a whole cell costs, in a scene
 WOBBLE = 0.7  # of a cell. Seams that kept to the cells would be stairs
 SCRAP = 4  # times the usual difference between two pixels that could show in one place
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
@@ -48,10 +49,10 @@ class Enlargement:
             lack = int(laps[axis] - full.size[axis]) * self._as_index[axis]
             self._joined[painted] += (moves[:, axis] < furthest[numbers]) * lack
 
-    def paint(self, wanted: Array, rng: np.random.Generator) -> None:
-        """Paint these pixels of the full canvas."""
+    def paint(self, wanted: Array, rng: np.random.Generator, scenic: float) -> None:
+        """Paint these pixels of the full canvas. `scenic` is from 0 for a texture to 1 for a scene."""
         factor, usable, size = self._factor, self._sample.usable.ravel(), self._painted.shape
-        nudged = self._joined + self._nudges(rng)[self._patches]
+        nudged = self._joined + self._nudges(rng, scenic)[self._patches]
         width = self._sample.atlas.width
         sideways = self._sideways + (nudged - self._shifts + width // 2) % width - width // 2
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
@@ -84,15 +85,18 @@ class Enlargement:
         cells = (np.stack(np.divmod(others[odd], self._sample.atlas.width), 1) - self._start) // self._factor
         return odd[~self._chosen[tuple(cells.T)]]
 
-    def _nudges(self, rng: np.random.Generator) -> Array:
+    def _nudges(self, rng: np.random.Generator, scenic: float) -> Array:
         """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""
         patches, expected, others, shown = self._probes(rng)
         reach = min(self._factor, NUDGES // 2)
         steps = np.arange(-reach, reach + 1) * self._factor // reach
         # Of nudges that fit alike, the least wins.
         trials = np.array(sorted((steps[:, None] * self._sample.atlas.width + steps).ravel(), key=abs))
+        # In a scene, a horizon would wander off after the waves. So patches stay put, unless an edge objects.
+        down, across = np.divmod(trials + self._factor, self._sample.atlas.width)
+        factors = 1 + scenic * RELUCTANCE * np.sqrt(np.hypot(down, across - self._factor) / self._factor)
         tones = self._sample.features[0].ravel()
-        visible = self._sample.atlas.stack([source.visible for source in self._sample.sources]).ravel()
+        visible = self._sample.visible.ravel()
         # One edge among a thousand plain pixels must decide, so the probes that lie on edges come first.
         width = self._sample.atlas.width
         corners = shown + self._factor * np.array([[-width - 1], [1 - width], [width - 1], [width + 1]])
@@ -100,6 +104,7 @@ class Enlargement:
         telling = np.square(steps * visible.take(corners, mode="clip")).sum(0)
         order = np.argsort(-telling, kind="stable")
         patches, expected, others, shown = (each[order] for each in (patches, expected, others, shown))
+        says = (telling[order] + 1e-9) ** scenic
         nudges, settled = np.zeros(self._last + 1, np.int32), np.arange(self._last + 1) == self._last
         while (ready := settled[others] & ~settled[patches]).any():
             patch = patches[ready.argmax()]
@@ -108,7 +113,7 @@ class Enlargement:
             known = visible.take(here, mode="clip") & visible.take(there, mode="clip")
             errors = np.square(tones.take(here, mode="clip") - tones.take(there, mode="clip")) * known
             errors += errors.sum() / max(known.sum(), 1) * ~known
-            nudges[patch], settled[patch] = trials[errors.sum(1).argmin()], True
+            nudges[patch], settled[patch] = trials[((errors * says[chosen]).sum(1) * factors).argmin()], True
         return nudges
 
     def _probes(self, rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:

@@ -12,13 +12,14 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.filters import box_sum, spread
+from quiltcore.filters import block_sums, box_sum, spread
 from quiltcore.options import Pair
 from quiltcore.shape import Shape
 
 NARROW = 0.3  # of the patch
 MANY = 400  # patches
 BLIND_WAVE = 64  # patches. They cannot see each other, so more would wear out the same spots
+SCRAP = 0.15  # of the fullest square
 FRONT = 0.8  # a wave takes what is surrounded at least this well, compared with the best
 
 
@@ -102,6 +103,14 @@ def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:
     fronts = best_surrounded(pending, settled, (1, 1), (down.reach, across.reach), canvas.wraps, rng)
     waves = [places[tuple((front - corner).T)] for front in fronts]
     return Layout(Shape(shape.patch, (down.overlap, across.overlap)), waves)
+
+
+def middles_of(area: Array, spacing: int) -> Array:
+    """The middle of what each square of a grid holds of the area, as (count, 2). Scraps get none."""
+    counts = block_sums(area, (spacing, spacing))
+    held = counts > SCRAP * counts.max()
+    sums = block_sums(np.indices(area.shape, np.float32) * area, (spacing, spacing))
+    return np.rint(sums[:, held] / counts[held]).T.astype(int)
 
 
 def best_surrounded(

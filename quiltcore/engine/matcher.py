@@ -150,8 +150,11 @@ class Matcher:
             weights *= self._emphasis(overlaps)
         terms = [Term(features, weights)]
         if plan := self._spec.plan:
-            planned = self._canvas.windows(plan.features, overlaps.places, self._shape.patch)
-            terms.append(Term(planned, np.float32(PLAN_WEIGHT * plan.trust) * overlaps.still_open))
+            planned, trusted = (
+                self._canvas.windows(layer, overlaps.places, self._shape.patch)
+                for layer in (plan.features, plan.weights)
+            )
+            terms.append(Term(planned, np.float32(PLAN_WEIGHT) * trusted * overlaps.still_open))
         if any(self._spec.overhang):
             terms.append(Term(features[:, :0], self._charges_for_missing(terms, overlaps)))
         return terms

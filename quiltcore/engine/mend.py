@@ -27,7 +27,6 @@ from quiltcore.shape import Shape
 SIZES = (1.3, 0.9, 0.6, 0.35)  # of the middles that patches replace, against the width to mend
 RING = 0.22  # of the middle
 SMALLEST = 8
-DEPARTURE = 30  # what leaving a plan costs against seams, for a hole that is 1 px thick
 FULL_EFFORT_PIXELS = 1 << 18
 CELLS_A_PATCH = 12
 WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the worst
@@ -44,7 +43,7 @@ def mending_shapes(
     for middle in (int(width * size) for size in sizes):
         ring = int(middle * RING) + 1
         shape = Shape((middle + 2 * ring,) * 2, (ring, ring))
-        core = shape.patch[0] - 2 * _overhang(shape)[0]
+        core = shape.patch[0] - 2 * overhang_of(shape)[0]
         if (
             middle >= SMALLEST
             and all(shape.patch[0] <= lap for lap in laps)
@@ -56,12 +55,19 @@ def mending_shapes(
 
 def mending_margin(shapes: Sequence[Shape]) -> Pair:
     """The margin that the atlas needs for these shapes."""
-    return max((_overhang(shape) for shape in shapes), default=(0, 0))
+    return max((overhang_of(shape) for shape in shapes), default=(0, 0))
 
 
-def _overhang(shape: Shape) -> Pair:
+def overhang_of(shape: Shape) -> Pair:
     """Most of a mending patch may be missing from the sample: what was laid before stays there."""
     return shape.patch[0] * 3 // 8, shape.patch[1] * 3 // 8
+
+
+def middle_of(shape: Shape) -> Array:
+    """The part of a mending patch that lies within its ring."""
+    middle = np.zeros(shape.patch, bool)
+    middle[Box.of(shape.patch).grown(-shape.overlap[0]).slices] = True
+    return middle
 
 
 def lay_inward(
@@ -88,17 +94,13 @@ def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpe
 
     A canvas that is only a small `share` of the job, or is very large, gets fewer rounds.
     """
-    quilter = Quilter(run, sample, canvas, shape, replace(spec, overhang=_overhang(shape), tries_all=True))
+    quilter = Quilter(run, sample, canvas, shape, replace(spec, overhang=overhang_of(shape), tries_all=True))
     roughness, margin = Roughness(sample, quilter.features), max(REACHES)
-    (height, width), (rows, columns) = shape
-    middle = np.zeros(shape.patch, bool)
-    middle[rows : height - rows, columns : width - columns] = True
+    middle = middle_of(shape)
     patch = Box.of(shape.patch).moved(margin, margin)
 
     def flaws(places: Array, windows: Array) -> Array:
         found = roughness(windows)
-        if plan := spec.plan:
-            found += DEPARTURE * plan.trust / plan.thickness * plan.departure(canvas, places, windows)
         return found * spec.luck.of_pixels(places, windows) if spec.luck else found
 
     def mend_batch(places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:

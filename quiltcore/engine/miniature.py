@@ -18,6 +18,7 @@ from quiltcore.engine.run import Run
 from quiltcore.filters import block_sums, blur, enlarge, pad, weighted_block_means
 from quiltcore.options import Pair
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
+from quiltcore.sample.detail import detail_of
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
@@ -65,12 +66,13 @@ class Miniature:
         self._start = home[0] % factor, home[1] % factor  # the canvas's cells must be the sample's
         part = np.s_[..., self._start[0] :, self._start[1] :]
         colour = full.planes_for(THOROUGH.variance)[:MOST_COLOUR_PLANES][part]
-        visible = full.atlas.stack([source.visible for source in full.sources])[part]
+        visible = full.visible[part]
         seen = self._shares(visible)
         tones = np.stack([self._shares(plane * visible) for plane in colour]) / np.maximum(seen, 1e-6)
         if full.levelled:
             tones -= LIGHT_SHARE * _slow_light(tones, seen)
-        self._features = np.concatenate([tones, self._detail(colour[0], visible)]) * (seen > 0)
+        detail, usual = detail_of(colour[0], visible, factor, DETAIL_RADIUS)
+        self._features = np.concatenate([tones, DETAIL_GAIN * usual * (detail - usual)]) * (seen > 0)
         picture = full.atlas.stack(full.pictures)[self._start[0] :: factor, self._start[1] :: factor]
         # A last cell that is cut short has not all of its pixels to give.
         usable = self._shares(full.usable[part]) > 1 - 0.5 / factor**2
@@ -108,8 +110,10 @@ class Miniature:
         """The first pixel of each (row, column) of a small atlas."""
         return (cells - atlas.margin) * self.factor + self._start
 
-    def enlarge(self, small: Canvas, atlas: Atlas, full: Canvas, rng: np.random.Generator) -> None:
-        """Paint the `full` canvas as the `small` one is painted."""
+    def enlarge(
+        self, small: Canvas, atlas: Atlas, full: Canvas, rng: np.random.Generator, scenic: float = 0
+    ) -> None:
+        """Paint the `full` canvas as the `small` one is painted. `scenic` is as in `Enlargement`."""
         assert full.fixed is not None and small.fixed is not None
         painted = ~small.fixed
         origins = self.in_full_atlas(np.stack(np.divmod(small.source[painted], atlas.width), 1), atlas)
@@ -117,25 +121,11 @@ class Miniature:
         if self.factor == 1:
             full.source[painted] = origins @ (self._full.atlas.width, 1)
         else:
-            Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng)
+            Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng, scenic)
 
     def _shares(self, plane: Array) -> Array:
         """The mean of each cell. What lies beyond the plane counts as 0."""
         return block_sums(plane, (self.factor, self.factor)) / np.float32(self.factor**2)
-
-    def _detail(self, plane: Array, visible: Array) -> Array:
-        """The mean root of the steps between pixels, which tells a grain from one sharp edge."""
-        amounts = []
-        for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-            steps, both = np.zeros(plane.shape, np.float32), np.zeros(plane.shape, bool)
-            both[before] = visible[after] & visible[before]
-            steps[before] = np.sqrt(np.abs(plane[after] - plane[before]))
-            weights = self._shares(both)
-            amounts.append(
-                blur(self._shares(steps * both) / np.maximum(weights, 1e-6), DETAIL_RADIUS, weights, 1)
-            )
-        usual = float((sum(amounts) * weights).sum() / max(2 * weights.sum(), 1e-6))
-        return DETAIL_GAIN * usual * (np.stack(amounts) - usual)
 
 
 def _slow_light(tones: Array, seen: Array) -> Array:

@@ -50,6 +50,13 @@ class Patches(NamedTuple):
     errors: Array
 
 
+def batches_of(count: int, work: int, shared_work: int = SHARED_WORK) -> list[slice]:
+    """Divide so many patches, each of which takes this much `work`, among the threads."""
+    size = count * work
+    parts = min(count, 1 if size < shared_work else 2 * math.ceil(size / (2 * BATCH_WORK)))
+    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+
+
 class Quilter:
     """Lays patches of one shape on a canvas."""
 
@@ -84,9 +91,7 @@ class Quilter:
         Neither the batches nor the order of pasting depend on the number of threads, so nor do the pixels.
         """
         neighbours = neighbours_of(wave, self.shape, self.canvas, self._width)
-        size = len(wave) * self._matcher.work
-        count = min(len(wave), 1 if size < self._shared_work else 2 * math.ceil(size / (2 * BATCH_WORK)))
-        parts = [slice(len(wave) * part // count, len(wave) * (part + 1) // count) for part in range(count)]
+        parts = batches_of(len(wave), self._matcher.work, self._shared_work)
         batches = self.run.map(work, [(wave[part], neighbours.of(part)) for part in parts])
         for batch in batches:
             self.canvas.write(batch.places, batch.indices, batch.taken)

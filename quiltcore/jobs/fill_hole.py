@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +21,15 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
+from quiltcore.engine.recut import recut
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill_mask import Hole
-from quiltcore.jobs.fill_plan import plan_hole
+from quiltcore.jobs.fill_plan import need_for_plan, plan_hole
 from quiltcore.jobs.fill_scene import Scene
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.limits import fill_reach
+from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.prepared import Sample
@@ -39,19 +42,32 @@ SMALLEST_PATCH = 20
 OVERLAP_SHARE = 0.4
 MINIATURE_PATCH = 14  # about the side of a patch in a miniature
 MINIATURE_AREA, TINIEST_PATCH = 2500, 10
-LONGEST_SPAN = 5  # times the thickness
+LONGEST_SPAN, LONGEST_IN_SCENE = 5, 2.5  # times the thickness
 PLANNED = 14  # a thinner hole needs no plan: every patch sees both of its sides
 MARGIN_SHARE = 0.75  # of the thickness: how much of the picture around the hole is on the canvas
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
-# Patches that follow a plan need less search and less mending than those that have only seams to go by.
+# Patches that follow a plan need less search than those that have only seams to go by.
 WITH_PLAN = MatchSpec(
     Effort(variance=0.998, area=128 * 128, cells=400, shortlist=24, finalists=6, contenders=4),
     RULES,
     hard_border=True,
-    mending_rounds=6,
 )
 WITHOUT_PLAN = MatchSpec(THOROUGH, RULES, hard_border=True)
-SIZES_WITH_PLAN = (SIZES[0], 0.7, 0.25)
+SIZES_TO_RECUT = (1.1, 0.45)  # of the patches that a planned hole is cut anew with, as `SIZES` are
+
+
+class _Stage(NamedTuple):
+    sample: Sample
+    canvas: Canvas
+    box: Box  # the canvas's, in the picture
+    home: Pair  # its corner, in the atlas
+
+
+class _SmallStage(NamedTuple):
+    miniature: Miniature
+    sample: Sample
+    canvas: Canvas
+    thickness: float
 
 
 class HoleFiller:
@@ -63,7 +79,7 @@ class HoleFiller:
         self._wraps = scene.wraps_at(hole.box)
         down, across = (wraps and a == b for wraps, a, b in zip(self._wraps, hole.box.size, scene.box.size))
         self._thickness = hole.thickness((down, across))
-        self._around = self._surroundings()
+        self._around = self._surroundings(in_scene=False)
         sources = [self._around, *scene.samples]
         if settings.method == "pixel":
             check_duration(self.area, sources, settings)
@@ -72,29 +88,30 @@ class HoleFiller:
         self.shape = within_tile(shape, scene.box.size, self._wraps)
 
     def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
-        run, around = self._scene.run, self._around
+        run = self._scene.run
         run.begin(0)
-        sample = self._scene.prepared([around], self._hole.box)
-
-        box = self._grown(max(*self.shape.patch, int(MARGIN_SHARE * self._thickness))) & around.crop.box
-        seen = box.within(around.crop.box)
-        source = sample.atlas.indices(box.size, seen.top, seen.left)
-        source[~around.visible[seen.slices]] = VOID
-        source[self._hole.box.within(box).slices][self._hole.mask] = OPEN
-        canvas = Canvas(source, self._wraps, source != OPEN, box[:2])
+        stage = self._stage(self._around, "near")
         if run.settings.method == "pixel":
             run.begin(share_of_job)
-            laid = grow(run, sample, canvas, self.shape.patch)
+            laid = grow(run, stage.sample, stage.canvas, self.shape.patch)
         else:
-            laid = self._quilt(self._miniature(sample, seen), sample, canvas, share_of_job)
-        return piece_of(sample, canvas, box), laid
+            small = self._shrunk(stage)
+            planned = small.thickness >= PLANNED and run.settings.method != "random"
+            trust = need_for_plan(small.sample, small.canvas, small.thickness) if planned else 0
+            if trust and not self._scene.samples:
+                wider = self._surroundings(in_scene=True)
+                if wider.usable.size > self._around.usable.size:
+                    small = self._shrunk(stage := self._stage(wider, "far"))
+            laid = self._quilt(stage, small, trust, share_of_job)
+        return piece_of(stage.sample, stage.canvas, stage.box), laid
 
-    def _surroundings(self) -> Source:
+    def _surroundings(self, in_scene: bool) -> Source:
         scene, settings = self._scene, self._scene.run.settings
         least = 3 * max(settings.patch or settings.overlap or (0, 0))
         # However long a wire is, what suits it lies close by.
-        span = round(LONGEST_SPAN * self._thickness)
-        reach = max(scene.reach or fill_reach(*(min(side, span) for side in self._hole.box.size)), least)
+        span = round((LONGEST_IN_SCENE if in_scene else LONGEST_SPAN) * self._thickness)
+        height, width = (min(side, span) for side in self._hole.box.size)
+        reach = max(scene.reach or fill_reach(height, width, in_scene), least)
         while True:
             around = scene.surroundings(self._grown(reach))
             try:
@@ -113,33 +130,41 @@ class HoleFiller:
     def _grown(self, margin: int) -> Box:
         return self._hole.box.grown_in(self._scene.box, margin, self._wraps)
 
-    def _miniature(self, sample: Sample, seen: Box) -> Miniature:
+    def _stage(self, around: Source, name: str) -> _Stage:
+        sample = self._scene.prepared([around], (self._hole.box, name))
+        box = self._grown(max(*self.shape.patch, int(MARGIN_SHARE * self._thickness))) & around.crop.box
+        seen = box.within(around.crop.box)
+        source = sample.atlas.indices(box.size, seen.top, seen.left)
+        source[~around.visible[seen.slices]] = VOID
+        source[self._hole.box.within(box).slices][self._hole.mask] = OPEN
+        return _Stage(sample, Canvas(source, self._wraps, source != OPEN, box[:2]), box, seen[:2])
+
+    def _shrunk(self, stage: _Stage) -> _SmallStage:
         wanted = min(*self.shape.patch, PATCH_SHARE * self._thickness) / MINIATURE_PATCH + 0.5
         # A long hole has so many patches that they had better be smaller still.
         wanted = max(
             wanted, min(math.sqrt(self.area / MINIATURE_AREA), min(self.shape.patch) / TINIEST_PATCH)
         )
-        return miniature_for(self._scene.run, sample, seen[:2], self.shape, wanted)
+        miniature = miniature_for(self._scene.run, stage.sample, stage.home, self.shape, wanted)
+        sample = miniature.sample(mending_margin(self._menders(miniature, (*SIZES, *SIZES_TO_RECUT))))
+        canvas = miniature.canvas(stage.canvas, sample.atlas)
+        return _SmallStage(miniature, sample, canvas, self._thickness / miniature.factor)
 
-    def _quilt(self, miniature: Miniature, full: Sample, canvas: Canvas, share_of_job: float) -> Laid:
-        run = self._scene.run
-        shape, thickness = shrunk_shape(self.shape, miniature.factor), self._thickness / miniature.factor
-        sample = miniature.sample(mending_margin(self._menders(miniature, (*SIZES, *SIZES_WITH_PLAN))))
-        small = miniature.canvas(canvas, sample.atlas)
-
-        plan = None
-        if thickness >= PLANNED and run.settings.method != "random":
-            plan = plan_hole(
-                sample, small, self._origins(miniature, full, sample.atlas, canvas), thickness, run.rng
-            )
+    def _quilt(self, stage: _Stage, small: _SmallStage, trust: float, share_of_job: float) -> Laid:
+        run, (miniature, sample, canvas, thickness) = self._scene.run, small
+        shape = shrunk_shape(self.shape, miniature.factor)
         home = None if self._scene.samples else miniature.home_in(sample.atlas)
-        spec, sizes = (WITH_PLAN, SIZES_WITH_PLAN) if plan else (WITHOUT_PLAN, SIZES)
-        menders = self._menders(miniature, sizes)
-        spec = replace(spec, plan=plan, home=home)
-        if not plan or plan.trust < 1:  # a scene's plan already differs from seed to seed
-            spec = replace(spec, luck=Luck(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng))
-        laid = lay_inward(run, sample, small, shape, menders, spec, share_of_job)
-        miniature.enlarge(small, sample.atlas, canvas, run.rng)
+        luck = Luck(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
+        spec = replace(WITH_PLAN if trust else WITHOUT_PLAN, home=home, luck=luck)
+        if trust:
+            origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
+            spec = replace(spec, plan=plan_hole(run, sample, canvas, origins, thickness, trust))
+            shapes = self._menders(miniature, SIZES_TO_RECUT)
+            laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
+            recut(run, sample, canvas, shapes, spec)
+        else:
+            laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
+        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, trust)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:

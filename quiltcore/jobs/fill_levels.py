@@ -8,9 +8,9 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import block_means, weighted_block_means
-from quiltcore.jobs.fill_lines import carried_lines
 from quiltcore.options import Pair
 
+RARITY = -1  # the plane that tells how rare a colour is
 SIDEWAYS = 3  # a tone spreads this much more readily across than down
 
 
@@ -27,6 +27,8 @@ class Level(NamedTuple):
     opened: Array
 
     def shrunk(self, factor: int) -> Level:
+        if factor == 1:
+            return self
         block = (factor, factor)
         return Level(
             self.cell * factor,
@@ -37,10 +39,8 @@ class Level(NamedTuple):
             block_means(self.opened, block),
         )
 
-    def with_lines(self) -> Level:
-        """The same, with the lines that run through the hole taken as known."""
-        known = self.known > 0.6
-        drawn, lined = carried_lines(self.around, known, (self.opened > 0) & ~known)
+    def knowing(self, drawn: Array, lined: Array) -> Level:
+        """The same, with what is `drawn` in the `lined` cells of the hole taken as known."""
         around = np.where(lined, drawn, self.around)
         return self._replace(around=around, known=np.maximum(self.known, lined), opened=self.opened * ~lined)
 

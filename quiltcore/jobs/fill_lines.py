@@ -6,37 +6,72 @@ meets the hole is followed to the far side, and drawn in if it comes out there l
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import box_sum, pad, spread
 
 # Lengths are in cells.
-MOST_EDGES = 200
-TURNS = np.radians(np.arange(-10, 10.1, 1.25))  # tried around the direction that an edge seems to have
-STRETCH = 6  # of a line that is compared, on each side of the hole
-ACROSS = np.arange(-1.5, 2)
-BESIDE = np.array([-4.5, 4.5])  # where an edge is over, and a slope of light is not
-LONGEST = 128
-CLEAR = 3.0  # a line varies this many times as much across as along
+MOST_EDGES = 120
+# Tried around the direction that an edge seems to have, and then around the best of those.
+TURNS, FINE_TURNS = np.radians(np.linspace(-10, 10, 11)), np.radians(np.linspace(-1.2, 1.2, 9))
+ALONG = 1.5 * np.arange(10, dtype=np.float32)  # where a line is compared, on each side of the hole
+ACROSS = np.arange(-3, 4, dtype=np.float32)
+BESIDE = np.array([-9.0, 9.0])  # where an edge is over, and a slope of light is not
+FIRST_STEP, LONGEST = 4, 256
+CLEAR = 1.2  # a line varies this many times as much across as along
+ENOUGH = 0.3  # of what is compared: where the mask hides more, a line is worth less
 ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
 PROVEN = 0.5  # of such a line's way through the hole: how far back it must run, if there is room
 FORGIVEN = 0.75  # of the difference in tone between a line's ends
+RUN_ON = 40  # past its far end, where the mask may hide a line again
 NOISE = 1e-4
 
 
-def carried_lines(tones: Array, known: Array, hole: Array) -> tuple[Array, Array]:
-    """The values of the lines through the `hole`, and which cells they cover. `tones` has planes first."""
-    starts, angles = _edges_at_rim(tones, known, hole)
-    angles = angles[:, None] + TURNS
-    headings = np.stack([np.sin(angles), np.cos(angles)])
-    starts = np.broadcast_to(starts[..., None], headings.shape)
-    lengths = _crossings(starts, headings, hole)
-    profiles, clarity = _compare_ends(tones, known, starts, headings, lengths)
-    best = clarity.argmax(1)
-    clear = np.flatnonzero(clarity.max(1) > CLEAR)
-    lines = (starts, headings, lengths, profiles, clarity)
-    values, weights = _draw(hole.shape, *(each[..., clear, best[clear]] for each in lines))
+class _Rays(NamedTuple):
+    """Ways through the hole. Each array ends with the axes (edges, turns)."""
+
+    starts: Array
+    headings: Array
+    lengths: Array
+
+    @classmethod
+    def through(cls, hole: Array, starts: Array, angles: Array) -> _Rays:
+        headings = np.array([np.sin(angles), np.cos(angles)], np.float32)
+        starts = np.broadcast_to(starts[..., None], headings.shape)
+        return cls(starts, headings, _crossings(starts, headings, hole))
+
+    def points(self, along: Array, across: Array) -> Array:
+        """As (row or column, ..., across, edges, turns). `along` has an axis of 1 for `across`."""
+        (rows, columns), (down, right), across = self.starts, self.headings, across[:, None, None]
+        return np.array([rows + along * down + across * right, columns + along * right - across * down])
+
+
+class _Ends(NamedTuple):
+    """What rays meet on both sides of the hole."""
+
+    profiles: Array  # the cross-sections, (planes, end, across, edges, turns)
+    shown: Array  # which cells of a cross-section show at either end
+    contrast: Array  # the variance across
+    clarity: Array
+
+
+def carried_lines(tones: Array, known: Array, hole: Array, judged: int | None = None) -> tuple[Array, Array]:
+    """The values of the lines through the `hole`, and which cells they cover.
+
+    `tones` has planes first. Lines are looked for in the first `judged` of them, and drawn in all.
+    """
+    starts, angles = _edges_at_rim(tones[:judged], known, hole)
+    for turns, least in ((TURNS, CLEAR / 2), (FINE_TURNS, CLEAR)):
+        rays = _Rays.through(hole, starts, angles[:, None] + turns)
+        clarity = _compare_ends(tones[:judged], known, rays).clarity
+        clear = clarity.max(1) > least
+        starts, angles = starts[:, clear], (angles + turns[clarity.argmax(1)])[clear]
+    rays = _Rays.through(hole, starts, angles[:, None])
+    ends = _compare_ends(tones, known, rays)._replace(clarity=clarity.max(1, keepdims=True)[clear])
+    values, weights = _draw(hole.shape, rays, ends, rays.lengths + _run_on(tones, known, rays, ends))
     return values, hole & (weights > 0)
 
 
@@ -46,53 +81,63 @@ def _edges_at_rim(tones: Array, known: Array, hole: Array) -> tuple[Array, Array
     falling, rising = tones[:, 1:, 1:] - tones[:, :-1, :-1], tones[:, :-1, 1:] - tones[:, 1:, :-1]
     # Squared, a slope and its opposite add up: this is the structure tensor, as one complex number.
     squares = np.square(falling + rising + 1j * (falling - rising)).sum(0) * whole
-    real, imaginary = box_sum(pad(np.stack([squares.real, squares.imag]), (0, 1), (0, 1)), (2, 2))
+    tensors = pad(np.stack([squares.real, squares.imag]), (0, 1), (0, 1))
     rim = spread(hole, (1, 1)) & known
-    strongest = np.argsort(-np.hypot(real, imaginary)[rim], kind="stable")[:MOST_EDGES]
-    starts = np.argwhere(rim)[strongest].T
-    angles = np.arctan2(imaginary, real)[rim][strongest] / 2 + np.pi / 2
+    real, imaginary = box_sum(box_sum(tensors, (2, 2)), (1, 1))[:, rim]
+    points, order = np.argwhere(rim), np.argsort(-np.hypot(real, imaginary), kind="stable")
+    # Cells side by side would find the same line.
+    firsts = np.unique(points[order] // 2 @ (rim.shape[1], 1), return_index=True)[1]
+    strongest = order[np.sort(firsts)[:MOST_EDGES]]
+    starts, angles = points[strongest].T, np.arctan2(imaginary, real)[strongest] / 2 + np.pi / 2
     starts, angles = np.tile(starts, 2), np.concatenate([angles, angles + np.pi])
-    inward = _at(hole, starts + 2 * np.stack([np.sin(angles), np.cos(angles)]))
+    inward = _at(hole, starts + FIRST_STEP * np.stack([np.sin(angles), np.cos(angles)]))
     return starts[:, inward].astype(np.float32), angles[inward]
 
 
 def _crossings(starts: Array, headings: Array, area: Array) -> Array:
     """How far each ray goes before it is out of the area."""
-    steps = np.arange(2, min(LONGEST, sum(area.shape)) + 3, dtype=np.float32)
+    steps = FIRST_STEP + np.arange(0, min(LONGEST, sum(area.shape)) + 2, 2, dtype=np.float32)
     inside = _at(area, starts[..., None] + headings[..., None].astype(np.float32) * steps)
     inside[..., -1] = False
     return steps[inside.argmin(-1)]
 
 
-def _compare_ends(
-    tones: Array, known: Array, starts: Array, headings: Array, lengths: Array
-) -> tuple[Array, Array]:
-    """Each ray's cross-section at both ends, as (planes, end, across, ...), and how clear a line it is."""
-    outward = np.arange(STRETCH)[:, None, None, None]
-    leaves = ~_at(known, _points(starts, headings, lengths + outward, ACROSS[:, None, None])).any((0, 1))
-    # With nothing to bear it out on the far side, a line must have come a long way to be carried a long way.
-    proof = np.minimum(PROVEN * lengths, _crossings(starts, -headings, known))
-    spacing = np.where(leaves, np.maximum(proof / STRETCH, 1), 1)
-    along = np.stack([-outward * spacing, lengths + outward])
-    points = _points(starts, headings, along, ACROSS[:, None, None])
-    values, seen = _between(tones, known, points)  # (planes, end, along, across, edges, turns)
+def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
+    outward = ALONG[:, None, None, None]
+    leaves = ~_at(known, rays.points(rays.lengths + outward[::3], ACROSS[::3])).any((0, 1))
+    back = outward * np.ones_like(rays.lengths)
+    if leaves.any():
+        # With nothing to bear it out on the far side, a line must have come a long way to go a long way.
+        room = _crossings(rays.starts, -rays.headings, known) - FIRST_STEP
+        back *= np.maximum(leaves * np.minimum(PROVEN * rays.lengths, room) / ALONG[-1], 1)
+    along = np.stack([-back, rays.lengths - 1 + outward])
+    values, seen = _between(tones, known, rays.points(along, ACROSS))  # (planes, end, along, across, ...)
     counts = seen.sum(1, np.float32)
     profiles = (values * seen).sum(2) / np.maximum(counts, 1)
-    enough = (counts >= 2).all(1)
-    profiles[:, 1] = np.where(leaves, profiles[:, 0], profiles[:, 1])
-
     wavering = (np.square(values - profiles[:, :, None]).sum(0) * seen).sum((0, 1, 2))
-    wavering /= np.maximum(counts.sum((0, 1)), 1)
-    change = (profiles[:, 1] - profiles[:, 0]) / 2
-    change = np.square(change).mean(1).sum(0) - FORGIVEN * np.square(change.mean(1)).sum(0)
-    contrast = profiles.mean(1).var(1).sum(0)
-    worth = np.where(leaves, ONE_ENDED * (counts[0] >= STRETCH - 1).all(0), enough.all(0))
-    doubt = wavering + 2 * change + NOISE
+    wavering /= np.maximum((counts - 1).clip(0).sum((0, 1)), 1)
+    profiles = np.where(counts > 0, profiles, profiles[:, ::-1])
+    near, far = profiles.swapaxes(0, 1)
+
+    # The mask may hide a part of a cross-section. What shows at both ends is compared.
+    support = np.where(leaves, counts[0], counts.min(0)) / len(ALONG)
+    shares = np.sqrt(support) / np.maximum(np.sqrt(support).sum(0), 1e-6)
+
+    def variance(profile: Array, share_of_mean: float) -> Array:
+        squared_mean = np.square((profile * shares).sum(1))
+        return ((np.square(profile) * shares).sum(1) - share_of_mean * squared_mean).sum(0)
+
+    contrast, doubt = (
+        variance((near + far) / 2, 1),
+        wavering + 2 * variance((far - near) / 2, FORGIVEN) + NOISE,
+    )
     if leaves.any():
         # Scenes lie in layers, so a slope of light goes on sideways. It tells of no line that is steep.
-        beside = _points(starts, headings, along[0], BESIDE[:, None, None])
-        doubt += leaves * np.abs(headings[0]) * _shading(profiles[:, 0], *_between(tones, known, beside))
-    return profiles, worth * contrast / doubt
+        beside = _between(tones, known, rays.points(-back, BESIDE))
+        doubt += leaves * np.abs(rays.headings[0]) * _shading(near, *beside)
+    support = support.mean(0)
+    worth = np.where(leaves, ONE_ENDED * (support > 0.8), np.minimum(support / ENOUGH, 1) ** 2)
+    return _Ends(profiles, counts.any(0), contrast, worth * contrast / doubt)
 
 
 def _shading(profiles: Array, beside: Array, seen: Array) -> Array:
@@ -102,32 +147,31 @@ def _shading(profiles: Array, beside: Array, seen: Array) -> Array:
     return np.square(slopes / np.maximum(seen.sum((0, 1)), 1)).sum(0) * ACROSS.var()
 
 
-def _draw(
-    size: tuple[int, ...], starts: Array, headings: Array, lengths: Array, profiles: Array, clarity: Array
-) -> tuple[Array, Array]:
+def _run_on(tones: Array, known: Array, rays: _Rays, ends: _Ends) -> Array:
+    """How far past its far end each line goes, before what shows of the picture gainsays it."""
+    steps = np.arange(RUN_ON, dtype=np.float32)[:, None, None, None]
+    values, seen = _between(tones, known, rays.points(rays.lengths + steps, ACROSS))
+    misses = (np.square(values - ends.profiles[:, 1:]).sum(0) * (seen & ends.shown)).mean(1)
+    return np.logical_and.accumulate(misses < ends.contrast).sum(0)
+
+
+def _draw(size: tuple[int, ...], rays: _Rays, ends: _Ends, lengths: Array) -> tuple[Array, Array]:
     """Blend each line from one end's cross-section to the other's. Where lines meet, the clearest counts."""
-    shares = np.linspace(0, 1, 2 * int(lengths.max(initial=1)))[:, None, None]
-    across = np.linspace(ACROSS[0], ACROSS[-1], 2 * len(ACROSS) - 1)
-    profiles = profiles.repeat(2, 2)
-    profiles = (profiles[:, :, 1:] + profiles[:, :, :-1]) / 2
+    along = np.linspace(0, 1, 2 * int(lengths.max(initial=1)))[:, None, None, None] * lengths
+    profiles, shown = ends.profiles.repeat(2, 2), ends.shown.repeat(2, 0)
+    profiles, shown = (profiles[:, :, 1:] + profiles[:, :, :-1]) / 2, shown[1:] & shown[:-1]
+    shares = np.minimum(along / rays.lengths, 1)
     values = profiles[:, :1] * (1 - shares) + profiles[:, 1:] * shares
-    points = _points(starts, headings, shares * lengths, across[:, None])
+    points = rays.points(along, np.linspace(ACROSS[0], ACROSS[-1], len(shown)))
     rows, columns = cells = np.rint(points).astype(int)
-    inside = (rows >= 0) & (rows < size[0]) & (columns >= 0) & (columns < size[1])
-    weights = (np.square(clarity) * (0.51 - np.abs(points - cells)).prod(0))[inside]
+    inside = shown & (rows >= 0) & (rows < size[0]) & (columns >= 0) & (columns < size[1])
+    weights = (np.square(ends.clarity) * (0.51 - np.abs(points - cells)).prod(0))[inside]
     cells = (rows * size[1] + columns)[inside]
     total, *sums = (
         np.bincount(cells, each, size[0] * size[1]).reshape(size)
         for each in (weights, *(values[:, inside] * weights))
     )
     return (sums / np.maximum(total, 1e-9)).astype(np.float32), total
-
-
-def _points(starts: Array, headings: Array, along: Array, across: Array) -> Array:
-    down, right = headings
-    return np.array(
-        [starts[0] + along * down + across * right, starts[1] + along * right - across * down], np.float32
-    )
 
 
 def _at(mask: Array, points: Array) -> Array:

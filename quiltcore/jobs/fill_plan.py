@@ -1,4 +1,4 @@
-"""Plan a hole on very small copies, from coarse to fine, before any patch is laid."""
+"""Plan a hole on small copies, before any patch is laid."""
 
 from __future__ import annotations
 
@@ -9,83 +9,90 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.plan import Plan
+from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import block_means, enlarge, spread, weighted_block_means
-from quiltcore.jobs.fill_levels import Level, continued, spread_inward
-from quiltcore.jobs.fill_votes import Voting
+from quiltcore.filters import blur, enlarge, spread, weighted_block_means
+from quiltcore.jobs.fill_levels import Level, continued
+from quiltcore.jobs.fill_lines import carried_lines
+from quiltcore.jobs.fill_votes import guess_hole
 from quiltcore.options import Pair
+from quiltcore.sample.detail import detail_of
 from quiltcore.sample.prepared import Sample
+from quiltcore.sample.rarity import rarity_of
 
-CELLS, FEWEST_CELLS = 30, 3.5  # across the hole, on the finest level and on the coarsest
-MOST_CELLS = 6000  # in the hole
-ROUNDS = (2, 2, 3, 4)  # of voting on each level, finest first
-TRIES = (1, 1, 2, 3)  # of searching in each round
+# Lines are found on cells of this size, and the rest is guessed on cells twice as wide.
+CELLS, MOST_CELLS = 60, 24_000  # across the hole, and in it
+CONTRAST_GAIN = 2.8
 EDGE_GAIN = 1.5
+LINE_WEIGHT = 3  # against what is only guessed
 # The share of the variance at scales above half the thickness: in a texture at most, in a scene at least.
 SCENIC = (0.25, 0.6)
 # A rim with so little of the variance is a background, even among things that repeat.
 PLAIN_RIM = (0.2, 0.4)
-STRAYS = 0.02  # of the rim: what the mask merely grazes
-STRIKING = 12  # how much more a window of the rarest colours costs, in a scene
 
 
-def plan_hole(
-    sample: Sample, canvas: Canvas, origins: Array, thickness: float, rng: np.random.Generator
-) -> Plan | None:
-    """The plan, if the hole needs one. `sample` is a miniature's, and `origins` are as in `Plan`."""
-    hole = canvas.source == OPEN
-    cell = max(2, round(thickness / CELLS), math.ceil(math.sqrt(hole.sum() / MOST_CELLS)))
-    (source,), (page,) = sample.sources, sample.atlas.pages
-    tones, places = (each[(..., *page.box.slices)] for each in (sample.features, origins))
-    around = features_at(canvas.source[None], sample.features)[0]
-    whole = Level(1, tones, source.visible, source.usable, places, around, canvas.source >= 0, hole)
-    # On every level the sample's cells must be the canvas's, or a horizon would match no part of itself.
-    down, across = (round(float(np.nan_to_num(each))) % (cell << len(ROUNDS) - 1) for each in places[:, 0, 0])
-    finest = whole.with_rim((down, across), (0, 0)).shrunk(cell)
-    if not (trust := _need_for_plan(finest, thickness)):
-        return None
-    levels = [finest := finest.with_lines()]
-    while len(levels) < len(ROUNDS) and thickness / (2 * levels[-1].cell) >= FEWEST_CELLS:
-        levels.append(levels[-1].shrunk(2))
-
-    bounds = _range_at_rim(finest)
-    estimate = block_means(spread_inward(finest.around, finest.known > 0.3), (levels[-1].cell // cell,) * 2)
-    matches = None
-    for level, rounds, tries in list(zip(levels, ROUNDS, TRIES))[::-1]:
-        if level is not levels[-1]:
-            estimate = enlarge(estimate, (2, 2), level.known.shape)
-        voting = Voting(level, canvas.wraps, thickness, STRIKING * trust**2, rng)
-        estimate, matches = voting.settle(estimate, matches, bounds, rounds, tries)
-
-    def enlarged(cells: Array, size: Pair, corner: Pair = (0, 0)) -> Array:
-        return enlarge(np.concatenate([cells, trust * _edges(cells)]), (cell, cell), size, corner)
-
-    tones = enlarged(spread_inward(finest.tones, finest.seen > 0), page.box.size, (down, across))
-    tones = continued(tones, sample.atlas.margin, sample.atlas.margin)
-    return Plan(enlarged(estimate, canvas.size), tones, origins, thickness, trust)
-
-
-def _need_for_plan(level: Level, thickness: float) -> float:
+def need_for_plan(sample: Sample, canvas: Canvas, thickness: float) -> float:
     """From 0 for a texture, which is alike throughout and whose seams tell all, to 1 for a scene."""
 
     def variance(tones: Array, weights: Array) -> float:
         shares = weights / max(weights.sum(), 1e-6)
         return float((np.square(tones - (tones * shares).sum((1, 2), keepdims=True)) * shares).sum())
 
+    cell = 2 * _cell(canvas, thickness)
+    level, _ = _level(sample, sample.features, canvas, np.zeros((2, *sample.atlas.size), np.float32), cell)
     whole = variance(level.tones, level.seen) + 1e-9
-    side = max(2, round(thickness / (2 * level.cell)))
+    side = max(2, round(thickness / (2 * cell)))
     broad = variance(*weighted_block_means(level.tones, level.seen, (side, side)))
     rim = variance(level.around, level.known * spread(level.opened > 0.5, (1, 1)))
     return float(max(np.interp(broad / whole, SCENIC, (0, 1)), np.interp(rim / whole, PLAIN_RIM, (1, 0))))
 
 
-def _range_at_rim(level: Level) -> Array:
-    """Each plane's least and greatest value. Beyond them lie only objects, of which nobody wants a second."""
-    rim = np.sort(level.around[:, spread(level.opened > 0.5, (1, 1)) & (level.known > 0.3)])
-    if not rim.size:
-        return np.array([[-np.inf], [np.inf]], np.float32)
-    strays = int(STRAYS * rim.shape[1])
-    return rim[:, [strays, -1 - strays]].T
+def plan_hole(
+    run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float, trust: float
+) -> Plan:
+    """`sample` is a miniature's, `origins` are as in `Plan`, and `trust` is the need for it."""
+    (page,), cell, planes = sample.atlas.pages, _cell(canvas, thickness), len(sample.features)
+    # A mean of several matches is smooth, whatever they were. These planes remember how rough they were.
+    contrast = CONTRAST_GAIN * detail_of(sample.features[0], sample.visible, 1, 1)[0]
+    rarity = rarity_of(sample.features, sample.visible)
+    features = np.concatenate([sample.features, contrast, rarity[None]])
+    level, corner = _level(sample, features, canvas, origins, cell)
+
+    known = level.known > 0.6
+    drawn, lined = carried_lines(level.around, known, (level.opened > 0) & ~known, planes)
+    level = level.knowing(drawn, lined)
+    guess = enlarge(guess_hole(run, level.shrunk(2), canvas.wraps, thickness), (2, 2), lined.shape)
+    known |= lined
+    guess = np.where(
+        known, blur(np.where(known, level.around, guess), 1, level.known + level.opened, 1), guess
+    )
+
+    def enlarged(cells: Array, size: Pair, corner: Pair = (0, 0)) -> Array:
+        return enlarge(np.concatenate([cells, trust * _edges(cells[:planes])]), (cell, cell), size, corner)
+
+    tones = enlarged(blur(level.tones, 1, level.seen, 1), page.box.size, corner)
+    tones = continued(tones, sample.atlas.margin, sample.atlas.margin)
+    on_lines = enlarge(lined.astype(np.float32), (cell, cell), canvas.size).clip(0, 1)
+    weights = trust * (1 + (LINE_WEIGHT - 1) * on_lines)
+    return Plan(enlarged(guess, canvas.size), weights, tones, origins, thickness)
+
+
+def _cell(canvas: Canvas, thickness: float) -> int:
+    return max(1, round(thickness / CELLS), math.ceil(math.sqrt((canvas.source == OPEN).sum() / MOST_CELLS)))
+
+
+def _level(sample: Sample, features: Array, canvas: Canvas, origins: Array, cell: int) -> tuple[Level, Pair]:
+    """The small copies, and how far into the sample's first cell its first pixel lies."""
+    (source,), (page,) = sample.sources, sample.atlas.pages
+    tones, places = (each[(..., *page.box.slices)] for each in (features, origins))
+    around, hole = features_at(canvas.source[None], features)[0], canvas.source == OPEN
+    seen, usable, known, opened = (
+        mask.astype(np.float32) for mask in (source.visible, source.usable, canvas.source >= 0, hole)
+    )
+    whole = Level(1, tones, seen, usable, places, around, known, opened)
+    # The sample's cells must be the canvas's, or a horizon would match no part of itself.
+    down, across = (round(float(np.nan_to_num(each))) % (2 * cell) for each in places[:, 0, 0])
+    return whole.with_rim((down, across), (0, 0)).shrunk(cell), (down, across)
 
 
 def _edges(planes: Array) -> Array:

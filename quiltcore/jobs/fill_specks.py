@@ -60,8 +60,7 @@ class SpeckFiller:
     def _lay_out(self, sample: Sample) -> tuple[Canvas, list[Box], Array]:
         """The atlas itself as a canvas, and where each patch lies: in the picture, and on that canvas."""
         atlas, side = sample.atlas, self.shape.patch[0]
-        visible = atlas.stack([source.visible for source in sample.sources])
-        source = np.where(visible, atlas.indices(atlas.size), np.int32(VOID))
+        source = np.where(sample.visible, atlas.indices(atlas.size), np.int32(VOID))
         corners = {page.crop: page.box[:2] for page in reversed(atlas.pages)}
         windows, places = [], []
         for number, (box, mask) in enumerate(self._specks):

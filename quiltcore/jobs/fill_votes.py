@@ -1,132 +1,133 @@
-"""Settle one level of a plan (Wexler, Shechtman and Irani 2007).
+"""Guess what a hole hides, from other places in the sample that have the same surroundings.
 
-Every window over the hole finds its best match outside it, by PatchMatch (Barnes et al. 2009). The matches
-vote on each cell, and that is repeated.
+Windows twice as wide as the hole are matched on its rim, and the best matches vote on each cell. One that
+sees both sides at once finds the next window of a facade, where small ones would find only more wall.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.layout import middles_of
 from quiltcore.engine.plan import remoteness
-from quiltcore.filters import box_sum, median, slide, spread
-from quiltcore.jobs.fill_levels import Level, continued, spread_inward
+from quiltcore.engine.quilter import batches_of
+from quiltcore.engine.run import Run
+from quiltcore.filters import median, pad, spread
+from quiltcore.jobs.fill_levels import RARITY, Level, continued, spread_inward
+from quiltcore.search.effort import Effort
+from quiltcore.search.search import Group, Matches, Search, Term
 
-WINDOW = 7
-FEWEST_WINDOWS = 30  # to choose from
-FADING = 0.12  # of the thickness: this much further into the hole, a cell counts half
-RARE = 0.08  # a colour that covers less of the picture than this
-ALIKE = 0.15  # the squared distance at which colours cease to count as one
+# Lengths are shares of the hole's thickness.
+SPACING = 0.35  # between windows
+BAND = 0.2  # this much further from the hole, a cell counts about a third
+FOCUS = 0.5  # so does a cell this far from the window's middle
+DEEP = (0.1, 0.4)  # over these depths in the hole, rare colours cease to be believed
+RARE_ENOUGH = 0.25
+SMOOTH_GUESS = 0.004  # the weight of a cell of the hole: it tells only where a window sees no rim
+# In variances of a window's rim: the cost of a match that lacks all of that rim, or all that it votes on.
+UNSEEN, UNUSABLE = 0.5, 2
+REMOTENESS = 0.25  # a power: a facade's next window lies further off than a good patch does
+KEENNESS = 6  # a power: how fast a match loses its say as it falls behind the window's best
+PERFECT = 0.02  # in variances of the rim: a closer match has no more say
+REPEAT = (0.1, 0.3)  # the same: a closer match is surely a repeat, and a further one is none
 COST_FLOOR = 1e-4
-OUTLIER = 6  # times the usual miss at the rim
-_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
+OUTLIER = 2.5  # times the usual miss at the rim
+STRAYS = 0.02  # of the rim: what the mask merely grazes
+EFFORT = Effort(variance=1, area=160 * 160, cells=300, shortlist=16, finalists=16, contenders=8)
 
 
-class Voting:
-    """The windows over the hole on one level. A match is the cell of the sample in a window's middle."""
+def guess_hole(run: Run, level: Level, wraps: tuple[bool, bool], thickness: float) -> Array:
+    """The features of every cell of the canvas, the hole's among them."""
+    guess = spread_inward(level.around, level.known > 0.3)
+    if level.opened.any() and (level.usable > 0.8).any():
+        guess = _Voting(level, guess, wraps, thickness / level.cell).outcome(run)
+        guess = guess.clip(*_range_at_rim(level)[..., None, None])
+    own = level.known / np.maximum(level.known + level.opened, 1e-6)
+    return own * level.around + (1 - own) * guess
 
-    def __init__(
-        self,
-        level: Level,
-        wraps: tuple[bool, bool],
-        thickness: float,
-        price: float,
-        rng: np.random.Generator,
-    ) -> None:
-        size, radius = level.known.shape, WINDOW // 2
-        # Matches may hang over the sample's edge, as windows do. Else a narrow sky is matched to the sea.
-        rim = (radius, radius)
-        rarity, level = continued(_rarity(level), rim, rim), level.with_rim(rim, rim)
-        self._level, self._thickness, self._rng = level, thickness, rng
-        self._hole = level.opened > 0
-        self._valid = slide(level.usable > 0.8, (WINDOW, WINDOW), np.logical_and)
-        self._prices = price / WINDOW**2 * box_sum(rarity, rim)[radius:, radius:]
-        self._choices = np.argwhere(self._valid)
-        self._centres = np.argwhere(spread(self._hole, (radius - 1,) * 2, wraps))
-        self._numbers = np.full(size, -1)
-        self._numbers[tuple(self._centres.T)] = np.arange(len(self._centres))
 
-        points = self._centres[:, None] + np.indices((WINDOW, WINDOW)).reshape(2, -1).T - radius
-        self._inside = ((points % size == points) | wraps).all(-1)
-        self._cells = (points % size) @ (size[1], 1)
-        depth = _depth(level.opened > 0.5, wraps)
-        trust = 0.5 ** (depth * level.cell / (FADING * thickness) + (depth > 0))
-        weights = (trust * (level.known + level.opened > 0)).take(self._cells) * self._inside
-        self._trust = weights.sum(1) + 1e-9
-        # What the rim calls for is free, however rare. Only what a window invents has a price.
-        self._invented = np.square((level.opened.take(self._cells) * weights).sum(1) / self._trust)
-        self._roots = np.sqrt(weights / self._trust[:, None], dtype=np.float32).repeat(len(level.tones), 1)
+class _Voting:
+    """A match is the sample's cell in a window's middle. The rest of it may hang over the sample's edge."""
 
-    def settle(
-        self, guess: Array, coarser: Array | None, bounds: Array, rounds: int, tries: int
-    ) -> tuple[Array, Array | None]:
-        """A better estimate than the `guess`, and each cell's match. `coarser` are those a level up."""
-        level, planes = self._level, len(guess)
-        own = level.known / np.maximum(level.known + level.opened, 1e-6)
-        estimate = own * level.around + (1 - own) * guess
-        if len(self._choices) < FEWEST_WINDOWS or not len(self._centres):
-            return estimate, None
-        rows = np.ascontiguousarray(np.moveaxis(level.tones, 0, -1)).reshape(len(level.seen), -1)
-        bank = sliding_window_view(rows, (WINDOW, WINDOW * planes))[:, ::planes]
-        matches = self._anywhere()
-        if coarser is not None:
-            inherited = 2 * coarser[tuple((self._centres // 2).T)] + self._centres % 2
-            matches = np.where(self._allows(inherited)[:, None], inherited, matches)
-        for number in range(rounds):
-            from_scratch = coarser is None and not number
-            costs = self._search(bank, estimate, matches, tries * (3 if from_scratch else 1))
-            votes = self._levelled(self._votes(bank[tuple(matches.T)].reshape(-1, planes), costs))
-            votes = votes.clip(*bounds[..., None, None])
-            estimate = np.where(self._hole, own * level.around + (1 - own) * votes, estimate)
-        grid = np.zeros((*own.shape, 2), int)
-        grid[tuple(self._centres.T)] = matches
-        return estimate, grid
+    def __init__(self, level: Level, guess: Array, wraps: tuple[bool, bool], thickness: float) -> None:
+        """`thickness` is in cells."""
+        self._level, self._thickness = level, thickness
+        self._hole, self._known = level.opened > 0, level.known > 0.6
+        self._guess = np.where(self._known, level.around, guess)
+        self._grid = Canvas(np.arange(self._hole.size, dtype=np.int32).reshape(self._hole.shape), wraps)
+        nearness = np.exp(_distances(self._hole, int(thickness), wraps) / -(BAND * thickness))
+        self._weights = np.where(self._known, nearness, np.float32(SMOOTH_GUESS) * self._hole)
 
-    def _search(self, bank: Array, estimate: Array, matches: Array, tries: int) -> Array:
-        """Improve the `matches` in place, and return their costs."""
-        count, rng, radius = len(matches), self._rng, WINDOW // 2
-        targets = np.ascontiguousarray(estimate.reshape(len(estimate), -1).T, np.float32)
-        targets = targets.take(self._cells, 0).reshape(count, -1)
-        origins = self._level.origins[:, radius:, radius:]
-        places = ((self._centres + 0.5) * self._level.cell).T.astype(np.float32)
-        costs = np.full(count, np.inf, np.float32)
+        self._spacing, self._radius = max(4, round(SPACING * thickness)), 2 * max(3, round(thickness / 2))
+        self._window = (2 * self._radius, 2 * self._radius)
+        offsets = np.indices(self._window, np.float32) - self._radius
+        self._focus = (1 + np.square(offsets / (FOCUS * thickness)).sum(0)) ** -1.5
+        self._tent = (1 - np.abs(offsets) / (1.5 * self._spacing)).clip(0).prod(0)  # where a window votes
 
-        def offer(others: Array, worth_trying: Array) -> None:
-            which = np.flatnonzero(worth_trying & self._allows(others))
-            rows, columns = others[which].T
-            errors = bank[rows, columns].reshape(len(which), targets.shape[1])
-            errors -= targets.take(which, 0)
-            errors *= self._roots.take(which, 0)
-            found = np.einsum("np,np->n", errors, errors) + COST_FLOOR
-            found *= remoteness(origins[:, rows, columns] - places[:, which], self._thickness)
-            found *= 1 + self._prices[rows, columns] * self._invented[which]
-            better = found < costs[which]
-            which = which[better]
-            costs[which], matches[which] = found[better], others[which]
+        rim = (self._radius, self._radius)
+        self._tones = continued(spread_inward(level.tones, level.seen > 0), rim, rim)
+        self._usable = pad(level.usable > 0.8, rim, rim)
+        unseen = np.float32(UNSEEN) * ~pad(level.seen > 0.6, rim, rim)
+        unusable = np.float32(UNUSABLE) * ~self._usable
+        valid = pad(level.usable > 0.8, (0, self._window[0]), (0, self._window[1]))
+        groups = [Group(self._tones), Group(self._tones[:0], unseen), Group(self._tones[:0], unusable)]
+        self._search = Search(groups, valid, [Box.of(valid.shape)], self._window, shrink=4, effort=EFFORT)
 
-        every = np.ones(count, bool)
-        offer(matches, every)
-        for _ in range(tries):
-            offer(self._anywhere(), every)
-            jumps = rng.normal(size=(count, 2)) * 2 ** rng.uniform(-1, 3, (count, 1)) * (0.5, 1)
-            offer(matches + np.rint(jumps).astype(int), every)
-            for step in _SIDES * rng.choice([1, 1, 2, 4], (4, 1)):
-                beside = self._numbers[tuple(((self._centres + step) % self._numbers.shape).T)]
-                others = matches[beside] - step
-                offer(others, (beside >= 0) & (others != matches).any(1))
-        return costs
+    def outcome(self, run: Run) -> Array:
+        middles = middles_of(self._hole, self._spacing)
+        batches = batches_of(len(middles), self._tent.size + self._search.work // 2)
+        total, misfits, *sums = np.sum(run.map(self._votes, [(middles[part],) for part in batches]), 0)
+        votes = np.where(total > 0, sums / (total + 1e-12), self._guess).astype(np.float32)
+        rim = self._known & spread(self._hole, (2, 2), self._grid.wraps) & (total > 0)
+        return self._without_objects(self._levelled(votes, rim), misfits / (total + 1e-12))
 
-    def _votes(self, found: Array, costs: Array) -> Array:
-        """The mean of what the windows hold for each cell. Good matches near the rim have the most say."""
-        say, cells = ((self._trust / costs)[:, None] * self._inside).ravel(), self._cells.ravel()
-        total, *sums = (np.bincount(cells, each, self._hole.size) for each in (say, *(found.T * say)))
-        return (sums / (total + 1e-12)).astype(np.float32).reshape(-1, *self._hole.shape)
+    def _votes(self, middles: Array, rng: np.random.Generator) -> Array:
+        """What these windows cast on each cell: their say, its sum of misfits, and of each plane."""
+        matches, variances = self._matches(middles, rng)
+        best, misfits = matches.costs[:, :1], matches.costs / variances
+        says = (best / matches.costs) ** KEENNESS / (misfits[:, :1] + PERFECT)
+        rows, columns = np.nonzero(self._tent)
+        cells = self._grid.read(middles - self._radius, self._window)[:, rows, columns]
+        indices = (
+            (matches.rows[..., None] + rows) * self._usable.shape[1] + matches.columns[..., None] + columns
+        )
+        says = says[..., None] * self._usable.take(indices, mode="clip")
+        says *= (self._tent[rows, columns] * (cells >= 0))[:, None]
+        votes = (
+            says,
+            says * misfits[..., None],
+            *(says * plane.take(indices, mode="clip") for plane in self._tones),
+        )
+        sums = [np.bincount(cells.clip(0).ravel(), each.sum(1).ravel(), self._hole.size) for each in votes]
+        return np.reshape(sums, (-1, *self._hole.shape))
 
-    def _levelled(self, votes: Array) -> Array:
+    def _matches(self, middles: Array, rng: np.random.Generator) -> tuple[Matches, Array]:
+        """Each window's best matches, and the variance of its rim."""
+        values, weights, hole = (
+            self._grid.windows(layer, middles - self._radius, self._window)
+            for layer in (self._guess, self._weights, self._hole)
+        )
+        weights, wanted = _as_shares(weights * self._focus), _as_shares(hole * self._tent)
+        centred = values - np.einsum("nphw,nhw->np", values, weights)[..., None, None]
+        variances = np.einsum("nphw,nphw,nhw->n", centred, centred, weights)[:, None] + np.float32(COST_FLOOR)
+        charges = (Term(values[:, :0], each * variances[..., None]) for each in (weights, wanted))
+        origins = self._level.origins / self._level.cell - 0.5
+
+        def score(found: Matches, slack: int = 0) -> Array:
+            cells = np.ravel_multi_index(found[:2], origins.shape[1:], "clip")
+            shifts = origins.reshape(2, -1)[:, cells] - middles.T[..., None]
+            return (found.costs.clip(0) + COST_FLOOR) * remoteness(shifts, self._thickness) ** REMOTENESS
+
+        near = None if np.isnan(origins[0, 0, 0]) else middles - origins[:, 0, 0].astype(int)
+        found = self._search.find([Term(values, weights), *charges], rng, None, score, near)
+        found = found._replace(costs=score(found).clip(max=1e6))
+        return found.at(found.costs.argsort(1, kind="stable")[:, : EFFORT.contenders]), variances
+
+    def _levelled(self, votes: Array, rim: Array) -> Array:
         """Add what the votes miss at the rim, so that a slope of light carries on through the hole."""
-        rim = (self._numbers >= 0) & (self._level.known > 0.3)
         if not rim.any():
             return votes
         misses = (self._level.around - votes) * rim
@@ -134,30 +135,31 @@ class Voting:
         misses /= np.maximum(sizes / (OUTLIER * median(sizes[rim]) + 1e-6), 1)
         return votes + spread_inward(misses, rim)
 
-    def _anywhere(self) -> Array:
-        return self._choices[self._rng.integers(len(self._choices), size=len(self._centres))]
-
-    def _allows(self, matches: Array) -> Array:
-        (rows, columns), (height, width) = matches.T, self._valid.shape
-        inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
-        return inside & self._valid.take(rows * width + columns, mode="clip")
-
-
-def _rarity(level: Level) -> Array:
-    """For each of the sample's cells, from 0 for a background's colour to 1 for one found nowhere else."""
-    seen = level.tones[:3, level.seen > 0.5]
-    some = seen[:, :: max(1, seen.shape[1] // 100)]
-    tones = level.tones[:, ::2, ::2]  # a window takes the mean of many cells anyway
-    distances = np.zeros((some.shape[1], *tones.shape[1:]), np.float32)
-    for plane, values in zip(tones, some):
-        distances += np.square(plane - values[:, None, None])
-    rarity = (1 - np.exp(distances / -ALIKE).sum(0) / (RARE * max(some.shape[1], 1))).clip(0)
-    return rarity.repeat(2, 0).repeat(2, 1)[: len(level.seen), : level.seen.shape[1]]
+    def _without_objects(self, votes: Array, misfits: Array) -> Array:
+        """Deep in the hole, a rare thing merely came along with a match, unless that is a true repeat."""
+        depths = _distances(self._known, int(DEEP[1] * self._thickness) + 1, self._grid.wraps)
+        rare = (spread(votes[RARITY].clip(0), (2, 2)) / RARE_ENOUGH).clip(0, 1)
+        doubt = rare * np.interp(depths / self._thickness, DEEP, (0, 1)) * np.interp(misfits, REPEAT, (0, 1))
+        return votes + doubt.astype(np.float32) * (self._guess - votes)
 
 
-def _depth(hole: Array, wraps: tuple[bool, bool]) -> Array:
-    depth = np.zeros(hole.shape, np.float32)
-    while hole.any() and not hole.all():
-        depth += hole
-        hole = ~spread(~hole, (1, 1), wraps)
-    return depth
+def _as_shares(weights: Array) -> Array:
+    return weights / (weights.sum((1, 2), keepdims=True) + np.float32(1e-12))
+
+
+def _distances(area: Array, most: int, wraps: tuple[bool, bool]) -> Array:
+    """How far each cell is from the area."""
+    distances = np.zeros(area.shape, np.float32)
+    for _ in range(most):
+        distances += ~area
+        area = spread(area, (1, 1), wraps)
+    return distances
+
+
+def _range_at_rim(level: Level) -> Array:
+    """Each plane's least and greatest value. Beyond them lie only objects, of which nobody wants a second."""
+    rim = np.sort(level.around[:, spread(level.opened > 0.5, (1, 1)) & (level.known > 0.3)])
+    if not rim.size:
+        return np.array([[-np.inf], [np.inf]], np.float32)
+    strays = int(STRAYS * rim.shape[1])
+    return rim[:, [strays, -1 - strays]].T

@@ -38,6 +38,11 @@ class Sample:
     shares: Array
     levelled: bool  # whether the seams between its patches are to be levelled
 
+    @property
+    def visible(self) -> Array:
+        """Which of the atlas's pixels may be matched, even if they may not be copied."""
+        return self.atlas.stack([source.visible for source in self.sources])
+
     def planes_for(self, share: float) -> Array:
         """The fewest leading planes that hold this share of the variance, up to `MAX_PLANES`."""
         count = 1 + np.count_nonzero(np.cumsum(self.shares) < share * self.shares.sum())

@@ -79,6 +79,34 @@ def test_a_rail_runs_through():
     assert (filled(picture, hole)[hole & rail].min(1) > 200).mean() > 0.8
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rail_that_shows_only_through_gaps_in_the_mask_reaches_its_post(public_images, seed):
+    picture = np.asarray(Image.open(public_images / "objects/eagle-fence.jpg"))
+    hole = np.asarray(Image.open(public_images / "objects/eagle-fence.mask.png").convert("L")) > 127
+    red, green, _ = fill(picture, hole, seed=seed, light="auto").image[212:245, 100:430].astype(int).T
+    assert ((red > green + 5).sum(1) >= 3).mean() > 0.97
+
+
+def test_a_line_runs_on_through_a_second_gap_until_the_picture_gainsays_it():
+    rows, columns = np.indices((40, 120))
+    rail = (abs(rows - 20) < 2) & (columns < 80)
+    hole = (abs(rows - 20) < 12) & np.isin(columns, np.r_[25:45, 60:76, 90:105])
+    drawn, lined = carried_lines(np.float32([rail & ~hole]), ~hole, hole)
+    carried = lined[20] & (drawn[0, 20] > 0.5)
+    assert carried[25:45].all() and carried[60:76].all() and not carried[90:].any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_half_a_window_is_completed_from_another_far_along_the_wall(seed):
+    rows, columns = np.indices((300, 560))
+    picture = np.where(rows[..., None] < 110, [120, 160, 210], [150, 90, 70]) + noise((300, 560, 1)) // 12
+    windows = (abs(rows - 160) < 35) & (abs(columns % 200 - 100) < 30)
+    picture[windows] = 230
+    picture[windows & (abs(rows - 160) < 29) & (abs(columns % 200 - 100) < 24)] = 30
+    picture, hole = picture.astype(np.uint8), (abs(rows - 185) < 40) & (abs(columns - 325) < 40)
+    assert (error(fill(picture * ~hole[..., None], hole, seed=seed).image, picture)[hole] < 40).mean() > 0.97
+
+
 @pytest.mark.parametrize("top", [140, 150])
 def test_a_horizon_stays_level_all_along_a_long_hole(top):
     rows, columns = np.indices((360, 1200))
@@ -230,7 +258,7 @@ def test_a_memo_spares_work_and_changes_nothing(preparations):
     for options in ({"seed": 1}, {"seed": 2}, {"seed": 2, "reach": 60}, {"seed": 2, "light": "auto"}):
         recalled = fill(picture, hole, memo=memo, **options)
         np.testing.assert_array_equal(recalled.image, fill(picture, hole, **options).image)
-    assert len(preparations) == 4 + 3
+    assert len(preparations) == (2 + 2 + 1 + 2) + (2 + 1 + 2)  # near and far, unless the reach is given
 
 
 def test_further_maps_are_matched_too():
