@@ -29,8 +29,9 @@ from quiltcore.filters import block_sums, pad
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
-SPACING = 0.5  # of a patch, between the places that are searched for
+SPACING, LEAST_SPACING = 0.5, 12  # of a patch and in pixels, between the places that are searched for
 SECTION = 3  # times the thickness. A long hole is cut a section at a time, so that its time follows its area
+SHORTEST_SECTION = 128
 BLOCKS = 24  # across the hole. The pixels of a block take one shift
 # Costs are distances between features. A seam pays on both of its sides.
 DEPARTURE = 28  # what leaving the plan costs against seams, in a hole that is 1 px thick
@@ -50,11 +51,11 @@ def recut(run: Run, sample: Sample, canvas: Canvas, shapes: Sequence[Shape], spe
     block = max(2, round(thickness / BLOCKS))
 
     def sections(staggered: bool) -> Iterator[Box]:
-        divided = _divided(Box.around(hole), SECTION * thickness, staggered)
+        divided = _divided(Box.around(hole), max(SECTION * thickness, SHORTEST_SECTION), staggered)
         return (section for section in divided if hole[section.slices].any())
 
     for number, shape in enumerate(shapes):
-        middles = middles_of(hole, max(1, round(SPACING * shape.patch[0])))
+        middles = middles_of(hole, max(LEAST_SPACING, round(SPACING * shape.patch[0])))
         shifts = _contenders(run, sample, canvas, shape, spec, middles)
         for section in sections(staggered=number % 2 == 1):
             reach = section.grown(shape.patch[0] // 2)

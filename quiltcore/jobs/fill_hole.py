@@ -43,6 +43,7 @@ OVERLAP_SHARE = 0.4
 MINIATURE_PATCH = 14  # about the side of a patch in a miniature
 MINIATURE_AREA, TINIEST_PATCH = 2500, 10
 LONGEST_SPAN, LONGEST_IN_SCENE = 5, 2.5  # times the thickness
+WORTH_WIDENING = 1.25  # times the area
 PLANNED = 14  # a thinner hole needs no plan: every patch sees both of its sides
 MARGIN_SHARE = 0.75  # of the thickness: how much of the picture around the hole is on the canvas
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
@@ -100,7 +101,7 @@ class HoleFiller:
             trust = need_for_plan(small.sample, small.canvas, small.thickness) if planned else 0
             if trust and not self._scene.samples:
                 wider = self._surroundings(in_scene=True)
-                if wider.usable.size > self._around.usable.size:
+                if wider.usable.size > WORTH_WIDENING * self._around.usable.size:
                     small = self._shrunk(stage := self._stage(wider, "far"))
             laid = self._quilt(stage, small, trust, share_of_job)
         return piece_of(stage.sample, stage.canvas, stage.box), laid

@@ -258,7 +258,7 @@ def test_a_memo_spares_work_and_changes_nothing(preparations):
     for options in ({"seed": 1}, {"seed": 2}, {"seed": 2, "reach": 60}, {"seed": 2, "light": "auto"}):
         recalled = fill(picture, hole, memo=memo, **options)
         np.testing.assert_array_equal(recalled.image, fill(picture, hole, **options).image)
-    assert len(preparations) == (2 + 2 + 1 + 2) + (2 + 1 + 2)  # near and far, unless the reach is given
+    assert len(preparations) == 4 + 3
 
 
 def test_further_maps_are_matched_too():
