@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.filters import blur
 from quiltcore.options import Pair
 from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.network import Links
@@ -19,7 +20,10 @@ from quiltcore.render.steps import Steps, Tones
 RIM_SPRING = 4
 SLACKEST = 1e-3
 SHARP = 0.16  # a link across this change of tone has a sixteenth of the stiffness
-SHARP_AT_SEAM = 0.8  # the same at a seam, where a lesser change is a step to level, and no edge
+SHARP_AT_SEAM = 0.3  # the same at a seam, where a lesser change is a step to level, and no edge
+STARK = 0.8  # the same however thin the thing is, or the sky between twigs would be levelled to white
+GROUND = 3  # the radius of the ground on each side of a link, in cells
+LASTING = 0.5  # a change counts as an edge for at most this share of the change between those grounds
 BORDER_GIVE = 1 / 8  # the share of a drift that is left at the picture's border
 
 
@@ -73,18 +77,26 @@ def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> L
     canvas = tones.piece.canvas
     source = canvas.source[tuple(centres)]
     values = tones.of(source.ravel()).reshape(correction.shape)
-    shown = painted & tones.known(source.ravel()).reshape(source.shape)
+    known = tones.known(source.ravel()).reshape(source.shape)
+    shown, grounds = painted & known, blur(values, GROUND, known, 1)
     shifts = source - centres[0] * tones.piece.atlas.width - centres[1]
     stiffness, rises = [], []
     for axis, wraps in zip((-2, -1), canvas.wraps):
         in_patch = np.roll(shifts, -1, axis) == shifts
-        edges = np.abs(np.roll(values, -1, axis) - values).max(0)
-        edges /= np.where(in_patch, SHARP, SHARP_AT_SEAM)
+        changes = _changes(values, axis, 0)
+        # Slack at every leaf, the correction would wash the contrast out of foliage.
+        lasting = np.minimum(changes, LASTING * _changes(grounds, axis, GROUND))
+        edges = np.maximum(lasting / np.where(in_patch, SHARP, SHARP_AT_SEAM), changes / STARK)
         links = np.maximum((shown & np.roll(shown, -1, axis)) / (1 + np.square(edges)) ** 4, SLACKEST)
         links.swapaxes(0, axis)[-1] *= wraps
         stiffness.append(links)
         rises.append((correction - np.roll(correction, -1, axis)) * in_patch)
     return Links(np.array(stiffness), np.array(rises))
+
+
+def _changes(tones: Array, axis: int, reach: int) -> Array:
+    """Across each link along an axis, between the cells that lie `reach` beyond its ends."""
+    return np.abs(np.roll(tones, -1 - reach, axis) - np.roll(tones, reach, axis)).max(0)
 
 
 def _ask_to_rise(links: Links, steps: Steps, size: Pair) -> None:

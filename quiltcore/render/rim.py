@@ -9,6 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import median
+from quiltcore.options import Pair
 from quiltcore.render.steps import Steps, Tones
 
 ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
@@ -19,6 +20,7 @@ FRINGE = 1.4  # times the usual change of tone
 FINEST_GRAIN = 0.01  # a change of tone that hardly shows
 # As a sliver stands out by this many times the grain, it ceases to be taken for light, and to be feathered.
 NO_LIGHT, NO_FEATHER = (1, 4), (10, 25)
+THIN, NO_THIN_FEATHER = 7, (3, 6)  # the same for one that a line of so few points shows: it is surer
 FEATHER = 5  # pixels
 
 
@@ -32,13 +34,16 @@ class Rim:
         wanted = np.where(leads_in, steps.mismatch, -steps.mismatch)
         # Most masks miss a little of the object or of its shadow. Levelling would grow that into a ghost.
         spacing = math.isqrt(np.count_nonzero(~fixed)) // LARGE_HOLE + 1
-        lines = _outward(tones, self.pixels, outside, spacing * np.arange(DEPTH))
+        depths = spacing * np.arange(DEPTH)
+        lines = _lines(tones, self.pixels, outside, depths)
         past_fringe = lines[..., _fringe_depth(lines, wanted) :]
         wanted += past_fringe[..., 0] - lines[..., 0]
-        slivers, clarity = _slivers(past_fringe, wanted)
-        self.light = wanted - slivers * np.interp(clarity, NO_LIGHT, (0, 1))
+        # The fill has slivers too. A pole that it stands along the rim would get a halo.
+        wanted += _slivers(_lines(tones, outside, self.pixels, depths[:THIN]), -wanted, NO_THIN_FEATHER)
+        self.light = wanted - _slivers(past_fringe, wanted, NO_LIGHT)
         self.credit = _credit(self.light)
-        self._up_close = wanted - slivers * np.interp(clarity, NO_FEATHER, (0, 1))
+        self._up_close = wanted - _slivers(past_fringe, wanted, NO_FEATHER)
+        self._up_close -= _slivers(past_fringe[..., :THIN], self._up_close, NO_THIN_FEATHER)
 
     def feathered(self, field: Callable[[int, int], Array], first: int, stop: int) -> Array:
         """These rows of a field, with what it leaves of each step spread over a few pixels."""
@@ -53,11 +58,11 @@ class Rim:
         return values
 
 
-def _outward(tones: Tones, inside: Array, outside: Array, depths: Array) -> Array:
-    """The tones on a line out of the hole from each pixel `outside`, as (colours, pixels, depth)."""
+def _lines(tones: Tones, behind: Array, starts: Array, depths: Array) -> Array:
+    """The tones on a line from each start, away from the pixel behind it, as (colours, pixels, depth)."""
     canvas, width = tones.piece.canvas, tones.piece.atlas.width
-    down, across = ((outside - inside + 1) % np.array(canvas.size)[:, None] - 1)[..., None]
-    first, stride = canvas.source[tuple(outside)][:, None], down * width + across
+    down, across = ((starts - behind + 1) % np.array(canvas.size)[:, None] - 1)[..., None]
+    first, stride = canvas.source[tuple(starts)][:, None], down * width + across
     line = first + stride * depths
     known = tones.known(line.ravel()).reshape(line.shape) & (line // width - first // width == down * depths)
     # Between two wires there is little ground, and what there is must do.
@@ -81,10 +86,10 @@ def _usual_sizes(changes: Array) -> Array:
     return median(np.abs([changes, changes - changes.mean(0)]).max(1))
 
 
-def _slivers(lines: Array, wanted: Array) -> tuple[Array, Array]:
+def _slivers(lines: Array, wanted: Array, clarity: Pair) -> Array:
     """How much of each step is owed to a line's first pixel, which is unlike the ground beyond it.
 
-    And by how many times that ground's grain it stands out.
+    The blame grows from none to all between the two multiples of that ground's grain in `clarity`.
     """
     beyond = lines[..., 2::2]
     ground = median(beyond)
@@ -93,7 +98,8 @@ def _slivers(lines: Array, wanted: Array) -> tuple[Array, Array]:
     # A ridge is blamed only for a step beyond the usual, so doubt never makes a correction larger.
     usual = median(np.stack([median(wanted), median(wanted - ridges), np.zeros(len(wanted))], -1))
     unmet = ((wanted - usual[:, None]) * ridges).sum(0)
-    return ridges * (unmet / (np.square(ridges).sum(0) + 1e-9)).clip(0, 1), np.abs(ridges).max(0) / grain
+    shares = (unmet / (np.square(ridges).sum(0) + 1e-9)).clip(0, 1)
+    return ridges * shares * np.interp(np.abs(ridges).max(0) / grain, clarity, (0, 1))
 
 
 def _credit(wanted: Array) -> Array:

@@ -180,11 +180,35 @@ def test_a_strip_along_the_border_follows_the_light_beside_it():
     assert np.abs(image - wall)[50:170].max() < 5
 
 
-def test_a_dark_thing_that_ends_at_a_seam_casts_no_cloud():
+@pytest.mark.parametrize("dark", [15, 40])
+def test_a_dark_thing_that_ends_at_a_seam_casts_no_cloud(dark):
     columns, hole = np.indices((96, 96))[1], disc((96, 96), 35)
-    layers = [np.where(columns < 60, 200, 15), np.full((96, 96), 200), np.full((96, 96), 15)]
+    layers = [np.where(columns < 60, 200, dark), np.full((96, 96), 200), np.full((96, 96), dark)]
     image = levelled_layers(layers, hole * (1 + (columns >= 60)))
     assert np.abs(image - 200)[24:72, :60].max() < 15  # at the rim, the edge is feathered
+
+
+def test_a_faint_speck_that_the_mask_missed_does_not_grow_into_a_smudge():
+    columns, photo = np.indices((64, 64))[1], np.full((64, 64), 200)
+    photo[28:36, 30:32] = 180
+    image = levelled_layers([photo, np.full((64, 64), 200)], (columns >= 32).astype(int))
+    assert np.abs(image[:, 32:] - 200).max() < 2
+
+
+def test_a_pole_that_a_fill_stands_along_the_rim_gets_no_halo():
+    columns, sky = np.indices((64, 64))[1], np.full((64, 64), 200)
+    with_pole = sky.copy()
+    with_pole[20:44, 31:34] = 120
+    image = levelled_layers([sky, with_pole], (columns >= 32).astype(int))
+    assert np.abs(image[:, 34:] - 200).max() < 2
+
+
+def test_leaves_keep_their_contrast_in_a_mosaic_of_small_patches():
+    rows, columns = np.indices((96, 96))
+    layers = [np.where(clouds(seed=seed, radius=1)[..., 0] > 128, 170, 110) for seed in range(5)]
+    hole = disc((96, 96), 40)
+    image = levelled_layers(layers, hole * (1 + rows // 12 % 2 + 2 * (columns // 12 % 2)))
+    assert image[hole].std() > 0.9 * layers[0].std()
 
 
 def test_a_stray_scrap_in_a_fill_is_levelled_away():
