@@ -15,8 +15,9 @@ DOUBLING = (1.0, 4.0)
 
 @dataclass(frozen=True)
 class Plan:
-    features: Array  # for each pixel of the canvas, (planes, height, width)
+    features: Array  # for each pixel of the canvas, (planes, height, width). The last is of edges
     weights: Array  # how much each of those pixels counts
+    layering: Array  # at each, how many times more than usual a shift up or down counts
     tones: Array  # the atlas's features, as blurred as the plan is
     origins: Array  # where each of the atlas's pixels lies on the canvas, (2, height, width), or NaN
     thickness: float  # of the hole
@@ -27,10 +28,12 @@ class Plan:
         origins = self.origins[
             :, np.minimum(rows + middle[0], last[0]), np.minimum(columns + middle[1], last[1])
         ]
-        return remoteness(origins - (places + middle).T[..., None], self.thickness)
+        centres = (places + middle).T[..., None]
+        layering = self.layering.take(np.ravel_multi_index(tuple(centres), self.layering.shape, "clip"))
+        return remoteness(origins - centres, self.thickness, layering)
 
 
-def remoteness(shifts: Array, thickness: float) -> Array:
+def remoteness(shifts: Array, thickness: float, layering: Array | float = 1) -> Array:
     """The factor for shifts of (down, across). One that is NaN, into another picture, is free."""
     down, across = (np.square(shift / (thickness * far)) for shift, far in zip(shifts, DOUBLING))
-    return np.sqrt(1 + 3 * np.fmax(down + across, 0), dtype=np.float32)
+    return np.sqrt(1 + 3 * np.fmax(down * layering**2 + across, 0), dtype=np.float32)

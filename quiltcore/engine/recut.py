@@ -26,6 +26,7 @@ from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.filters import block_sums, pad
+from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
@@ -34,7 +35,9 @@ SECTION = 3  # times the thickness. A long hole is cut a section at a time, so t
 SHORTEST_SECTION = 128
 BLOCKS = 24  # across the hole. The pixels of a block take one shift
 # Costs are distances between features. A seam pays on both of its sides.
-DEPARTURE = 28  # what leaving the plan costs against seams, in a hole that is 1 px thick
+RIM = 3  # what one pays at the rim, which no later cut can move
+DEPARTURE = 24  # what leaving the plan costs against seams, in a hole that is 1 px thick
+STRAY_EDGE = 0.7  # an edge that the plan lacks pays this much again, since it may be of an object
 DISTANCE = 0.1  # what a patch pays for coming from afar, even if it suits the plan
 WEAR, MOST_USES = 0.2, 4  # each other copy of a pixel raises both of those
 FAINTEST = 0.01  # no seam is free
@@ -43,11 +46,13 @@ BARRED = 1e3
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
-def recut(run: Run, sample: Sample, canvas: Canvas, shapes: Sequence[Shape], spec: MatchSpec) -> None:
-    """Improve a finished canvas with patches of each shape in turn."""
+def recut(
+    run: Run, sample: Sample, canvas: Canvas, home: Pair, shapes: Sequence[Shape], spec: MatchSpec
+) -> None:
+    """Improve a finished canvas, whose corner lies at `home` in the atlas, with each shape of patch."""
     assert spec.plan and canvas.fixed is not None
     hole, thickness = ~canvas.fixed, spec.plan.thickness
-    cutter = _Cutter(sample, canvas, spec.plan, run.settings.variety)
+    cutter = _Cutter(sample, canvas, home, spec.plan, run.settings.variety)
     block = max(2, round(thickness / BLOCKS))
 
     def sections(staggered: bool) -> Iterator[Box]:
@@ -103,9 +108,10 @@ class _Cutter:
     That gives each patch a price of its own for a seam, so that all can be tried at once.
     """
 
-    def __init__(self, sample: Sample, canvas: Canvas, plan: Plan, variety: float) -> None:
+    def __init__(self, sample: Sample, canvas: Canvas, home: Pair, plan: Plan, variety: float) -> None:
         self._wear = np.float32(WEAR * variety)
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
+        self._home = int(np.dot(home, self._as_index))
         assert canvas.fixed is not None
         self._hole = ~canvas.fixed
         self._features, self._tones = _by_pixel(sample.features), _by_pixel(plan.tones)
@@ -127,23 +133,30 @@ class _Cutter:
         costs = self._departures(points[speakers], indices) * areas[areas > 0][:, None]
         costs *= 1 + self._wear * self._other_uses(indices, laid[speakers])
         costs += np.float32(BARRED) * ~self._usable.take(indices, mode="clip")
-        inner, outer = self._rim(section, free, points)
-        seams = self._differences((outer @ self._as_index)[:, None] + shifts, self._canvas.probe(outer))
-        np.add.at(costs, blocks[inner], 2 * seams)
+        inner, outer, shown = self._rim(section, free, points)
+        np.add.at(costs, blocks[inner], RIM * self._differences(outer[:, None] + shifts, shown))
         prices = block * self._differences(indices, laid[speakers])
         chosen = places + shifts[cheapest_labels(areas > 0, costs, prices)[blocks]]
         source[free] = np.where(self._usable.take(chosen, mode="clip"), chosen, laid)
 
-    def _rim(self, section: Box, free: Array, points: Array) -> tuple[Array, Array]:
-        """Pairs of one of the `points`, by its number, and a pixel beside it that is to stay."""
+    def _rim(self, section: Box, free: Array, points: Array) -> tuple[Array, Array, Array]:
+        """What the `points` must match: the number of a point, a place near it, and the index shown there."""
         beside = points[:, None] + _SIDES
         rows, columns = np.moveaxis(beside - section[:2] + 1, -1, 0)
-        stays = ~pad(free, (1, 1), (1, 1))[rows, columns] & (self._canvas.probe(beside) >= 0)
-        return np.nonzero(stays)[0], beside[stays]
+        shown = self._canvas.probe(beside)
+        stays = ~pad(free, (1, 1), (1, 1))[rows, columns] & (shown >= 0)
+        # In a miniature the true rim runs through the hole's outermost pixels, and part of each stays.
+        places: Array = points @ self._as_index
+        parted = np.flatnonzero(self._visible.take(places + self._home, mode="clip"))
+        return (
+            np.append(np.nonzero(stays)[0], parted),
+            np.append(beside[stays] @ self._as_index, places[parted]),
+            np.append(shown[stays], places[parted] + self._home),
+        )
 
     def _differences(self, indices: Array, laid: Array) -> Array:
         """How far each of `indices`, (points, shifts), is from the pixel that is laid at its point."""
-        distances = np.sqrt(_squared_distances(self._features, indices, self._features[laid]))
+        distances = np.sqrt(_squared_lengths(_excess(self._features, indices, self._features[laid])))
         seen = self._visible.take(indices, mode="clip")
         return np.where(seen, distances, np.float32(UNSEEN)) + np.float32(FAINTEST)
 
@@ -158,17 +171,23 @@ class _Cutter:
         """What each of `indices`, (points, shifts), pays for leaving the plan at its point."""
         plan, (rows, columns) = self._plan, points.T
         origins = plan.origins.reshape(2, -1).take(indices, 1, mode="clip")
-        far = remoteness(origins - points.T[..., None].astype(np.float32), plan.thickness)
-        errors = _squared_distances(self._tones, indices, plan.features[:, rows, columns].T)
+        shifts = origins - points.T[..., None].astype(np.float32)
+        far = remoteness(shifts, plan.thickness, plan.layering[rows, columns, None])
+        excess = _excess(self._tones, indices, plan.features[:, rows, columns].T)
+        errors = np.sqrt(_squared_lengths(excess) * far) + STRAY_EDGE * excess[..., -1].clip(0)
         weights = np.float32(DEPARTURE / plan.thickness) * plan.weights[rows, columns, None]
-        return weights * (np.sqrt(errors * far) + np.float32(DISTANCE) * far)
+        return weights * (errors + np.float32(DISTANCE) * far)
 
 
 def _by_pixel(planes: Array) -> Array:
     return np.ascontiguousarray(planes.reshape(len(planes), -1).T)
 
 
-def _squared_distances(pixels: Array, indices: Array, wanted: Array) -> Array:
+def _excess(pixels: Array, indices: Array, wanted: Array) -> Array:
     differences = pixels.take(indices, 0, mode="clip")
     differences -= wanted[:, None]
+    return differences
+
+
+def _squared_lengths(differences: Array) -> Array:
     return np.einsum("nkp,nkp->nk", differences, differences)

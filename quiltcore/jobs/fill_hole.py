@@ -162,7 +162,7 @@ class HoleFiller:
             spec = replace(spec, plan=plan_hole(run, sample, canvas, origins, thickness, trust))
             shapes = self._menders(miniature, SIZES_TO_RECUT)
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
-            recut(run, sample, canvas, shapes, spec)
+            recut(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec)
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
         miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, trust)

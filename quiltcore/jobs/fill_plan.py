@@ -29,6 +29,9 @@ LINE_WEIGHT = 3  # against what is only guessed
 SCENIC = (0.25, 0.6)
 # A rim with so little of the variance is a background, even among things that repeat.
 PLAIN_RIM = (0.2, 0.4)
+# How many times more a scene changes down than across, and how strictly patches then keep to their height.
+LAYERED, LAYERING = (1.2, 1.7), (1, 2.5)
+NEAR_LINE = 0.15  # of the thickness. A line says what it wants, and one rail may be mended from another
 
 
 def need_for_plan(sample: Sample, canvas: Canvas, thickness: float) -> float:
@@ -61,7 +64,8 @@ def plan_hole(
     known = level.known > 0.6
     drawn, lined = carried_lines(level.around, known, (level.opened > 0) & ~known, planes)
     level = level.knowing(drawn, lined)
-    guess = enlarge(guess_hole(run, level.shrunk(2), canvas.wraps, thickness), (2, 2), lined.shape)
+    coarse = level.shrunk(2)
+    guess = enlarge(guess_hole(run, coarse, canvas.wraps, thickness), (2, 2), lined.shape)
     known |= lined
     guess = np.where(
         known, blur(np.where(known, level.around, guess), 1, level.known + level.opened, 1), guess
@@ -74,7 +78,21 @@ def plan_hole(
     tones = continued(tones, sample.atlas.margin, sample.atlas.margin)
     on_lines = enlarge(lined.astype(np.float32), (cell, cell), canvas.size).clip(0, 1)
     weights = trust * (1 + (LINE_WEIGHT - 1) * on_lines)
-    return Plan(enlarged(guess, canvas.size), weights, tones, origins, thickness)
+    near = round(NEAR_LINE * thickness)
+    layering = np.where(spread(on_lines > 0.5, (near, near)), 1, _layering(coarse, thickness))
+    return Plan(enlarged(guess, canvas.size), weights, layering.astype(np.float32), tones, origins, thickness)
+
+
+def _layering(level: Level, thickness: float) -> float:
+    """Between trees and sky the plan is a mean of both, which waves may suit. Only height keeps them out."""
+    step = max(1, min(round(thickness / level.cell), min(level.seen.shape) // 2))
+
+    def change(tones: Array, seen: Array) -> float:
+        both = seen[step:] * seen[:-step]
+        return float((np.square(tones[:, step:] - tones[:, :-step]) * both).sum() / (both.sum() + 1e-6))
+
+    down, across = change(level.tones, level.seen), change(level.tones.swapaxes(1, 2), level.seen.T)
+    return float(np.interp(down / (across + 1e-9), LAYERED, LAYERING))
 
 
 def _cell(canvas: Canvas, thickness: float) -> int:

@@ -87,6 +87,16 @@ def test_a_rail_that_shows_only_through_gaps_in_the_mask_reaches_its_post(public
     assert ((red > green + 5).sum(1) >= 3).mean() > 0.97
 
 
+def test_waves_stay_out_of_the_sky_beside_an_island(public_images):
+    photo = Image.open(public_images / "scenes/island-horizon.jpg")
+    photo.thumbnail((640, 640), Image.Resampling.LANCZOS)
+    picture = np.asarray(photo)
+    heights, across = np.indices(picture.shape[:2]) / np.reshape(picture.shape[:2], (2, 1, 1))
+    hole = ((heights - 0.42) / 0.11) ** 4 + ((across - 0.74) / 0.13) ** 4 < 1
+    copied = [fill(picture, hole, seed=seed, light="auto").render(heights) for seed in range(4)]
+    assert np.mean([each[hole & (heights < 0.45)] > 0.5 for each in copied]) < 0.05
+
+
 def test_a_line_runs_on_through_a_second_gap_until_the_picture_gainsays_it():
     rows, columns = np.indices((40, 120))
     rail = (abs(rows - 20) < 2) & (columns < 80)
