@@ -99,12 +99,18 @@ class HoleFiller:
             small = self._shrunk(stage)
             planned = small.thickness >= PLANNED and run.settings.method != "random"
             trust = need_for_plan(small.sample, small.canvas, small.thickness) if planned else 0
-            if trust and not self._scene.samples:
-                wider = self._surroundings(in_scene=True)
-                if wider.usable.size > WORTH_WIDENING * self._around.usable.size:
-                    small = self._shrunk(stage := self._stage(wider, "far"))
+            if trust and not self._scene.samples and (wider := self._wider_surroundings()):
+                small = self._shrunk(stage := self._stage(wider, "far"))
             laid = self._quilt(stage, small, trust, share_of_job)
         return piece_of(stage.sample, stage.canvas, stage.box), laid
+
+    def _wider_surroundings(self) -> Source | None:
+        """Those for a scene, if they are worth preparing. Where they are above a limit, the near ones do."""
+        try:
+            wider = self._surroundings(in_scene=True)
+        except QuiltError:
+            return None
+        return wider if wider.usable.size > WORTH_WIDENING * self._around.usable.size else None
 
     def _surroundings(self, in_scene: bool) -> Source:
         scene, settings = self._scene, self._scene.run.settings

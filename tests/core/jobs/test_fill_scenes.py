@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from quiltcore import Memo, QuiltError, fill
+from quiltcore import Memo, QuiltError, fill, limits
 from quiltcore.filters import spread
 from quiltcore.jobs import fill_scene
 from quiltcore.jobs.fill_lines import carried_lines
@@ -95,6 +95,12 @@ def test_waves_stay_out_of_the_sky_beside_an_island(public_images):
     hole = ((heights - 0.42) / 0.11) ** 4 + ((across - 0.74) / 0.13) ** 4 < 1
     copied = [fill(picture, hole, seed=seed, light="auto").render(heights) for seed in range(4)]
     assert np.mean([each[hole & (heights < 0.45)] > 0.5 for each in copied]) < 0.05
+
+
+def test_a_scene_makes_do_with_what_is_near_where_more_would_be_above_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SAMPLE_PIXELS", 65_000)
+    picture, hole = landscape(), disc(SIZE, 30, (HORIZON, 160))
+    assert ((filled(picture, hole)[..., 2] > 150) != (ROWS < HORIZON))[hole].mean() < 0.01
 
 
 def test_a_line_runs_on_through_a_second_gap_until_the_picture_gainsays_it():
