@@ -25,7 +25,8 @@ CLEAR = 1.2  # a line varies this many times as much across as along
 ENOUGH = 0.3  # of what is compared: where the mask hides more, a line is worth less
 ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
 PROVEN = 0.5  # of such a line's way through the hole: how far back it must run, if there is room
-FORGIVEN = 0.75  # of the difference in tone between a line's ends
+ASLANT = 0.3  # such a line is taken as level or plumb, unless it is then only this share as clear
+FORGIVEN = 0.75  # of the difference in tone between a line's ends, or along one that leaves
 RUN_ON = 40  # past its far end, where the mask may hide a line again
 NOISE = 1e-4
 
@@ -56,6 +57,7 @@ class _Ends(NamedTuple):
     shown: Array  # which cells of a cross-section show at either end
     contrast: Array  # the variance across
     clarity: Array
+    leaves: Array  # whether the far end is out of the picture
 
 
 def carried_lines(tones: Array, known: Array, hole: Array, judged: int | None = None) -> tuple[Array, Array]:
@@ -66,13 +68,20 @@ def carried_lines(tones: Array, known: Array, hole: Array, judged: int | None = 
     starts, angles = _edges_at_rim(tones[:judged], known, hole)
     for turns, least in ((TURNS, CLEAR / 2), (FINE_TURNS, CLEAR)):
         rays = _Rays.through(hole, starts, angles[:, None] + turns)
-        clarity = _compare_ends(tones[:judged], known, rays).clarity
-        clear = clarity.max(1) > least
-        starts, angles = starts[:, clear], (angles + turns[clarity.argmax(1)])[clear]
+        best, clarity = _best_turns(rays, _compare_ends(tones[:judged], known, rays))
+        clear = clarity > least
+        starts, angles = starts[:, clear], (angles + turns[best])[clear]
     rays = _Rays.through(hole, starts, angles[:, None])
-    ends = _compare_ends(tones, known, rays)._replace(clarity=clarity.max(1, keepdims=True)[clear])
+    ends = _compare_ends(tones, known, rays)._replace(clarity=clarity[clear, None])
     values, weights = _draw(hole.shape, rays, ends, rays.lengths + _run_on(tones, known, rays, ends))
     return values, hole & (weights > 0)
+
+
+def _best_turns(rays: _Rays, ends: _Ends) -> tuple[Array, Array]:
+    """Each edge's turn, and its clarity. One end tells a direction poorly, and a horizon would go astray."""
+    drift = np.abs(rays.headings).min(0) * rays.lengths * ends.leaves
+    best = (ends.clarity * (ASLANT + (1 - ASLANT) / (1 + np.square(drift)))).argmax(1)
+    return best, ends.clarity[np.arange(len(best)), best]
 
 
 def _edges_at_rim(tones: Array, known: Array, hole: Array) -> tuple[Array, Array]:
@@ -114,7 +123,9 @@ def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
     values, seen = _between(tones, known, rays.points(along, ACROSS))  # (planes, end, along, across, ...)
     counts = seen.sum(1, np.float32)
     profiles = (values * seen).sum(2) / np.maximum(counts, 1)
-    wavering = (np.square(values - profiles[:, :, None]).sum(0) * seen).sum((0, 1, 2))
+    misses = (values - profiles[:, :, None]) * seen
+    light = np.square(misses.sum(3)).sum(0) / np.maximum(seen.sum(2), 1)
+    wavering = np.square(misses).sum((0, 1, 2, 3)) - FORGIVEN * leaves * light.sum((0, 1))
     wavering /= np.maximum((counts - 1).clip(0).sum((0, 1)), 1)
     profiles = np.where(counts > 0, profiles, profiles[:, ::-1])
     near, far = profiles.swapaxes(0, 1)
@@ -137,7 +148,7 @@ def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
         doubt += leaves * np.abs(rays.headings[0]) * _shading(near, *beside)
     support = support.mean(0)
     worth = np.where(leaves, ONE_ENDED * (support > 0.8), np.minimum(support / ENOUGH, 1) ** 2)
-    return _Ends(profiles, counts.any(0), contrast, worth * contrast / doubt)
+    return _Ends(profiles, counts.any(0), contrast, worth * contrast / doubt, leaves)
 
 
 def _shading(profiles: Array, beside: Array, seen: Array) -> Array:

@@ -97,6 +97,24 @@ def test_waves_stay_out_of_the_sky_beside_an_island(public_images):
     assert np.mean([each[hole & (heights < 0.45)] > 0.5 for each in copied]) < 0.05
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_level_horizon_stays_level_in_a_wide_extension(public_images, seed):
+    picture = np.asarray(Image.open(public_images / "scenes/child-beach.jpg"))
+    wider = np.pad(picture, ((0, 0), (0, 300), (0, 0)))
+    heights, across = np.indices(wider.shape[:2])
+    copied = fill(wider, across >= picture.shape[1], seed=seed, light="auto").render(heights)
+    assert np.abs(copied - heights)[212:224].max() <= 4  # the horizon's rows
+
+
+@pytest.mark.parametrize("slope", [0.03, 0.1])
+def test_a_line_that_really_slants_a_little_leaves_the_picture_aslant(slope):
+    rows, columns = np.indices((80, 90))
+    ground, hole = (rows - 20 - slope * columns).clip(0, 1), columns >= 50
+    drawn, lined = carried_lines(np.float32([ground * ~hole]), ~hole, hole)
+    assert lined[:, -3].any()
+    assert np.abs(drawn[0] - ground)[:, -3][lined[:, -3]].sum() < 1
+
+
 def test_a_scene_makes_do_with_what_is_near_where_more_would_be_above_the_limit(monkeypatch):
     monkeypatch.setattr(limits, "MAX_SAMPLE_PIXELS", 65_000)
     picture, hole = landscape(), disc(SIZE, 30, (HORIZON, 160))
