@@ -113,7 +113,7 @@ def _crossings(starts: Array, headings: Array, area: Array) -> Array:
 
 def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
     outward = ALONG[:, None, None, None]
-    leaves = ~_at(known, rays.points(rays.lengths + outward[::3], ACROSS[::3])).any((0, 1))
+    leaves = np.all(~_at(known, rays.points(rays.lengths + outward[::3], ACROSS[::3])), (0, 1))
     back = outward * np.ones_like(rays.lengths)
     if leaves.any():
         # With nothing to bear it out on the far side, a line must have come a long way to go a long way.

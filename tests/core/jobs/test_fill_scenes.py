@@ -189,6 +189,12 @@ def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
     assert (filled(coins, hole)[hole] > 130).mean() < 0.03
 
 
+def test_dots_on_a_plain_ground_carry_on_where_the_hole_cuts_through_some():
+    dots = np.hypot(ROWS % 30 - 15, COLUMNS % 30 - 15)[..., None] < 6
+    picture, hole = np.where(dots, 60, 200) + noise((*SIZE, 1)) // 32, disc(SIZE, 52, (120, 147))
+    assert error(filled(picture.astype(np.uint8), hole, light="auto"), picture)[hole].mean() < 6
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
     picture, balloons = landscape(), disc(SIZE, 26, (190, 95)) | disc(SIZE, 26, (100, 110))
