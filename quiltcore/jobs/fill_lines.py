@@ -27,6 +27,7 @@ ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing be
 PROVEN = 0.5  # of such a line's way through the hole: how far back it must run, if there is room
 ASLANT = 0.3  # such a line is taken as level or plumb, unless it is then only this share as clear
 FORGIVEN = 0.75  # of the difference in tone between a line's ends, or along one that leaves
+STEEPNESS = 2  # times a line's sine: how much a slope of light counts against it
 RUN_ON = 40  # past its far end, where the mask may hide a line again
 NOISE = 1e-4
 
@@ -145,7 +146,7 @@ def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
     if leaves.any():
         # Scenes lie in layers, so a slope of light goes on sideways. It tells of no line that is steep.
         beside = _between(tones, known, rays.points(-back, BESIDE))
-        doubt += leaves * np.abs(rays.headings[0]) * _shading(near, *beside)
+        doubt += leaves * STEEPNESS * np.abs(rays.headings[0]) * _shading(near, *beside)
     support = support.mean(0)
     worth = np.where(leaves, ONE_ENDED * (support > 0.8), np.minimum(support / ENOUGH, 1) ** 2)
     return _Ends(profiles, counts.any(0), contrast, worth * contrast / doubt, leaves)
