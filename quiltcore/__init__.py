@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from quiltcore.errors import QuiltError
 
 if TYPE_CHECKING:
-    from quiltcore.jobs.fill import fill
-    from quiltcore.jobs.synthesize import synthesize
-    from quiltcore.jobs.tileable import make_tileable
-    from quiltcore.jobs.transfer import transfer
+    from quiltcore.jobs.fill.job import fill
+    from quiltcore.jobs.synthesize.job import synthesize
+    from quiltcore.jobs.tiles.tileable import make_tileable
+    from quiltcore.jobs.transfer.job import transfer
     from quiltcore.quilt import Quilt, Stats
     from quiltcore.sample.memo import Memo
 
@@ -21,10 +21,10 @@ _HOMES = {
     "Memo": "sample.memo",
     "Quilt": "quilt",
     "Stats": "quilt",
-    "fill": "jobs.fill",
-    "make_tileable": "jobs.tileable",
-    "synthesize": "jobs.synthesize",
-    "transfer": "jobs.transfer",
+    "fill": "jobs.fill.job",
+    "make_tileable": "jobs.tiles.tileable",
+    "synthesize": "jobs.synthesize.job",
+    "transfer": "jobs.transfer.job",
 }
 
 

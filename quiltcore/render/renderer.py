@@ -13,9 +13,9 @@ from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
-from quiltcore.render.level import Levelling
 from quiltcore.render.normals import normals_after, turn_normals
 from quiltcore.render.piece import Piece
+from quiltcore.render.poisson.seams import Levelling
 from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light

@@ -1,6 +1,6 @@
 import numpy as np
 
-from quiltcore.jobs.fill_mask import holes_in
+from quiltcore.jobs.fill.mask import holes_in
 from tests.core.textures import disc
 
 NO_WRAP = (False, False)

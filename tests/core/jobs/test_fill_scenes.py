@@ -7,8 +7,8 @@ from skimage import data
 
 from quiltcore import Memo, QuiltError, fill, limits
 from quiltcore.filters import spread
-from quiltcore.jobs import fill_scene
-from quiltcore.jobs.fill_lines import carried_lines
+from quiltcore.jobs.fill import scene as fill_scene
+from quiltcore.jobs.fill.lines import carried_lines
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (240, 320)

@@ -3,7 +3,7 @@ import pytest
 
 from quiltcore import transfer
 from quiltcore.filters import block_means
-from quiltcore.jobs import transfer_plan
+from quiltcore.jobs.transfer import plan as transfer_plan
 from tests.core.textures import bricks, clouds, disc, noise, roughness, with_alpha
 
 SAMPLE = clouds(radius=4)

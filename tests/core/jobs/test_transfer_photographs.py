@@ -5,7 +5,7 @@ import pytest
 
 from quiltcore import Memo, transfer
 from quiltcore.filters import block_means
-from quiltcore.jobs import transfer_passes
+from quiltcore.jobs.transfer import passes as transfer_passes
 from tests.core.jobs.test_transfer import TARGET, likeness
 from tests.core.textures import clouds, disc, noise, roughness, with_alpha
 

@@ -4,11 +4,11 @@ import pytest
 from quiltcore import fill, synthesize
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
-from quiltcore.render import membrane
-from quiltcore.render.level import Levelling
-from quiltcore.render.membrane import Membrane, Pulls
-from quiltcore.render.network import Links, settled
 from quiltcore.render.piece import Piece
+from quiltcore.render.poisson import membrane
+from quiltcore.render.poisson.membrane import Membrane, Pulls
+from quiltcore.render.poisson.network import Links, settled
+from quiltcore.render.poisson.seams import Levelling
 from quiltcore.sample.atlas import Atlas, Crop, Turn
 from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from quiltcore.boxes import Box
+from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.options import Settings
 from quiltcore.sample.atlas import Crop
-from quiltcore.sample.grain import grain_of
 from quiltcore.sample.source import Source, whole_source
 from tests.core.textures import bricks, clouds, noise
 

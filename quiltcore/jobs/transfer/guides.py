@@ -6,7 +6,7 @@ import numpy as np
 
 from quiltcore.arrays import Array, size_of
 from quiltcore.filters import block_means, enlarge, soften
-from quiltcore.jobs.transfer_tones import shown_pixels, tones
+from quiltcore.jobs.transfer.tones import shown_pixels, tones
 from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample

@@ -8,7 +8,7 @@ import numpy as np
 
 from quiltcore.arrays import Array, has_alpha, opacity, size_of
 from quiltcore.filters import blur, enlarge
-from quiltcore.jobs.transfer_tones import unit_channels
+from quiltcore.jobs.transfer.tones import unit_channels
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
 from quiltcore.sample.features import survey

@@ -18,7 +18,7 @@ from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
-from quiltcore.engine.miniature import miniature_for, shrunk_shape
+from quiltcore.engine.pyramid.miniature import miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.filters import spread

@@ -11,9 +11,9 @@ from quiltcore.arrays import as_mask, as_picture, as_pictures, in_common_format,
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
-from quiltcore.jobs.fill_hole import HoleFiller
-from quiltcore.jobs.fill_scene import Scene
-from quiltcore.jobs.fill_specks import SpeckFiller, gather_specks
+from quiltcore.jobs.fill.hole import HoleFiller
+from quiltcore.jobs.fill.scene import Scene
+from quiltcore.jobs.fill.specks import SpeckFiller, gather_specks
 from quiltcore.keywords import FillOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats

@@ -12,13 +12,13 @@ from quiltcore.engine.plan import Plan
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import features_at
 from quiltcore.filters import blur, enlarge, spread, weighted_block_means
-from quiltcore.jobs.fill_levels import Level, continued
-from quiltcore.jobs.fill_lines import carried_lines
-from quiltcore.jobs.fill_votes import guess_hole
+from quiltcore.jobs.fill.levels import Level, continued
+from quiltcore.jobs.fill.lines import carried_lines
+from quiltcore.jobs.fill.rarity import rarity_of
+from quiltcore.jobs.fill.votes import guess_hole
 from quiltcore.options import Pair
 from quiltcore.sample.detail import detail_of
 from quiltcore.sample.prepared import Sample
-from quiltcore.sample.rarity import rarity_of
 
 # Lines are found on cells of this size, and the rest is guessed on cells twice as wide.
 CELLS, MOST_CELLS = 60, 24_000  # across the hole, and in it

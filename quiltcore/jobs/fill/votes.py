@@ -16,7 +16,7 @@ from quiltcore.engine.plan import remoteness
 from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.filters import median, pad, spread
-from quiltcore.jobs.fill_levels import RARITY, Level, continued, spread_inward
+from quiltcore.jobs.fill.levels import RARITY, Level, continued, spread_inward
 from quiltcore.search.effort import Effort
 from quiltcore.search.search import Group, Matches, Search, Term
 

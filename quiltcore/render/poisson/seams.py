@@ -10,10 +10,10 @@ import numpy as np
 from quiltcore.arrays import Array, colours, to_dtype, working_dtype
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
-from quiltcore.render.level_hole import HoleCorrection
-from quiltcore.render.membrane import Membrane, Pulls
 from quiltcore.render.piece import Piece
-from quiltcore.render.steps import Tones
+from quiltcore.render.poisson.hole import HoleCorrection
+from quiltcore.render.poisson.membrane import Membrane, Pulls
+from quiltcore.render.poisson.steps import Tones
 
 LARGEST_STEP = 0.2  # more is an edge that meets the seam wrongly, and a plain membrane would smear it
 

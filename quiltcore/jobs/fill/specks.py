@@ -14,8 +14,8 @@ from quiltcore.engine.layout import Layout
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.fill_mask import Hole
-from quiltcore.jobs.fill_scene import Scene
+from quiltcore.jobs.fill.mask import Hole
+from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample

@@ -12,18 +12,18 @@ import numpy as np
 from quiltcore.arrays import Array, as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
+from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.synthesis_plan import Plan
+from quiltcore.jobs.synthesize.grain import grain_of
+from quiltcore.jobs.synthesize.recipe import Plan
 from quiltcore.keywords import SynthesizeOptions, listing_options
 from quiltcore.options import Pair, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
-from quiltcore.sample.grain import grain_of
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import Source

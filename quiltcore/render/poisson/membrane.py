@@ -14,7 +14,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.options import Pair
-from quiltcore.render.network import Links, settled
+from quiltcore.render.poisson.network import Links, settled
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one

@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import halve, pad, slide
-from quiltcore.jobs.transfer_tones import unit_channels
+from quiltcore.jobs.transfer.tones import unit_channels
 from quiltcore.options import Settings
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source

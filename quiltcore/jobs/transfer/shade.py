@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import soften
-from quiltcore.jobs.transfer_tones import Tonality, shown_pixels, tones
+from quiltcore.jobs.transfer.tones import Tonality, shown_pixels, tones
 from quiltcore.render.shade import gains_between
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample

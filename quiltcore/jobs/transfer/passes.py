@@ -18,9 +18,9 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.filters import halve
 from quiltcore.jobs.sizing import scaled
-from quiltcore.jobs.transfer_guides import crediting_detail
-from quiltcore.jobs.transfer_outlines import outlines_of
-from quiltcore.jobs.transfer_plan import Pass
+from quiltcore.jobs.transfer.guides import crediting_detail
+from quiltcore.jobs.transfer.outlines import outlines_of
+from quiltcore.jobs.transfer.plan import Pass
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits

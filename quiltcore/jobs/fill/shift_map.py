@@ -16,7 +16,6 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.cut.labels import cheapest_labels
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.matcher import Matcher, MatchSpec
@@ -26,6 +25,7 @@ from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.filters import block_sums, pad
+from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape

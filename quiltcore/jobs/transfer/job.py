@@ -32,13 +32,13 @@ from quiltcore.jobs.common import (
 )
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.transfer_guides import guides
-from quiltcore.jobs.transfer_numbers import painted_guides
-from quiltcore.jobs.transfer_passes import Level, draw
-from quiltcore.jobs.transfer_plan import plan, plan_by_numbers
-from quiltcore.jobs.transfer_scale import fitting_scale
-from quiltcore.jobs.transfer_shade import Shade, Shader
-from quiltcore.jobs.transfer_tones import Tonality
+from quiltcore.jobs.transfer.guides import guides
+from quiltcore.jobs.transfer.numbers import painted_guides
+from quiltcore.jobs.transfer.passes import Level, draw
+from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
+from quiltcore.jobs.transfer.scale import fitting_scale
+from quiltcore.jobs.transfer.shade import Shade, Shader
+from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.keywords import TransferOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats

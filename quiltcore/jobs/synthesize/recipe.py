@@ -9,21 +9,21 @@ from functools import partial, reduce
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.choice.continuing import NoContinuing
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rare_spots import RareSpots
-from quiltcore.choice.repeated_offsets import RepeatedOffsets
 from quiltcore.choice.rule import RuleMaker
-from quiltcore.choice.tone import UsualTone
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Layout, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, within_tile
+from quiltcore.jobs.synthesize.continuing import NoContinuing
+from quiltcore.jobs.synthesize.grain import Grain
+from quiltcore.jobs.synthesize.repeated_offsets import RepeatedOffsets
+from quiltcore.jobs.synthesize.tone import UsualTone
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.grain import Grain
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source, fits
 from quiltcore.search.effort import BRISK, CAREFUL, QUICK, SWEEPING

@@ -13,7 +13,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
-from quiltcore.engine.enlargement import Enlargement
+from quiltcore.engine.pyramid.enlargement import Enlargement
 from quiltcore.engine.run import Run
 from quiltcore.filters import block_sums, blur, enlarge, pad, weighted_block_means
 from quiltcore.options import Pair

@@ -11,10 +11,10 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.filters import blur
 from quiltcore.options import Pair
-from quiltcore.render.membrane import Membrane, Pulls
-from quiltcore.render.network import Links
-from quiltcore.render.rim import Rim
-from quiltcore.render.steps import Steps, Tones
+from quiltcore.render.poisson.membrane import Membrane, Pulls
+from quiltcore.render.poisson.network import Links
+from quiltcore.render.poisson.rim import Rim
+from quiltcore.render.poisson.steps import Steps, Tones
 
 # A link between two pixels of one tone has a stiffness of 1.
 RIM_SPRING = 4

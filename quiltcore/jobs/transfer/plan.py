@@ -10,8 +10,8 @@ import numpy as np
 
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, scaled
-from quiltcore.jobs.transfer_shade import SHAPES_ACROSS, Shade
-from quiltcore.jobs.transfer_tones import Tonality
+from quiltcore.jobs.transfer.shade import SHAPES_ACROSS, Shade
+from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.options import Settings
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.effort import CAREFUL, Effort

@@ -19,14 +19,14 @@ from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.luck import Luck
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
-from quiltcore.engine.miniature import Miniature, miniature_for, shrunk_shape
+from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
-from quiltcore.engine.recut import recut
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.fill_mask import Hole
-from quiltcore.jobs.fill_plan import need_for_plan, plan_hole
-from quiltcore.jobs.fill_scene import Scene
+from quiltcore.jobs.fill.mask import Hole
+from quiltcore.jobs.fill.plan import need_for_plan, plan_hole
+from quiltcore.jobs.fill.scene import Scene
+from quiltcore.jobs.fill.shift_map import recut
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.limits import fill_reach
 from quiltcore.options import Pair

@@ -1,0 +1,1 @@
+"""Shrink a job, quilt it small, and enlarge its map."""

@@ -1,0 +1,1 @@
+"""Fill: exemplar-based inpainting, of holes and beyond a picture's edges."""

@@ -1,0 +1,1 @@
+"""Synthesize texture: grow a sample to any size (Efros and Freeman 2001)."""

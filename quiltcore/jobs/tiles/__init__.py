@@ -1,0 +1,1 @@
+"""Make tileable, and sets of tiles that fit each other."""

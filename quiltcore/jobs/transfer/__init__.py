@@ -1,0 +1,1 @@
+"""Transfer texture: redraw a picture out of a sample's pieces (Efros and Freeman 2001)."""
