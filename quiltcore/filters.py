@@ -45,7 +45,7 @@ def slide(array: Array, window: Pair, combine: Callable[[Array, Array], Array]) 
     return array
 
 
-def spread(array: Array, radius: Pair, wraps: tuple[bool, bool] = NO_WRAP) -> Array:
+def dilate(array: Array, radius: Pair, wraps: tuple[bool, bool] = NO_WRAP) -> Array:
     """The largest value within `radius` of each pixel. No value may be negative."""
     return slide(_surround(array, radius, wraps), (2 * radius[0] + 1, 2 * radius[1] + 1), np.maximum)
 

@@ -17,7 +17,7 @@ from gimp_plugin.worker.arrays import as_fraction, crop, has_alpha, opacity, wit
 from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Result, Sources
 from quiltcore import QuiltError, fill
-from quiltcore.filters import spread
+from quiltcore.filters import dilate
 from quiltcore.options import Settings
 
 _STRIP_MARGIN = 16  # pixels; without it, no patch would fit beside a thin hole
@@ -85,7 +85,7 @@ def _surroundings(job: Header, hole: np.ndarray) -> np.ndarray | None:
         down = min(down, _STRIP_MARGIN)
     elif direction == "above-below":
         across = min(across, _STRIP_MARGIN)
-    return spread(hole, (down, across), Settings(tile=job["options"].get("tile", "none")).wraps)
+    return dilate(hole, (down, across), Settings(tile=job["options"].get("tile", "none")).wraps)
 
 
 def _check_something_is_left(hole: np.ndarray, allowed: np.ndarray | None) -> None:

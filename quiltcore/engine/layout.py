@@ -12,7 +12,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.filters import block_sums, box_sum, spread
+from quiltcore.filters import block_sums, box_sum, dilate
 from quiltcore.options import Pair
 from quiltcore.shape import Shape
 
@@ -131,7 +131,7 @@ def best_surrounded(
         support = np.rint(16 * box_sum(settled, radius, wraps)).astype(np.int64) * pending
         rank = (support * pending.size + tie_break) * pending
         if support.any():
-            chosen = (rank == spread(rank, spacing, wraps)) & (support >= FRONT * support.max())
+            chosen = (rank == dilate(rank, spacing, wraps)) & (support >= FRONT * support.max())
         else:
             chosen = rank == rank.max()
         yield np.argwhere(chosen)

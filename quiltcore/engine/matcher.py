@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,9 +16,8 @@ from quiltcore.choice.ranking import Ranking
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.luck import Luck
-from quiltcore.engine.plan import Plan
-from quiltcore.filters import spread
+from quiltcore.engine.guide import Guide
+from quiltcore.filters import dilate
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.effort import QUICK, Effort
@@ -33,18 +32,12 @@ NEEDED = 0.6  # the cost of an open pixel that the patch cannot paint
 DRAFT_WEIGHT = 0.3  # of the pass before, against the overlap
 # Around a hole, the weights of fixed pixels far from, near to and on its border, and of those within it.
 HOLE_WEIGHTS = np.array([0.1, 1, 4, 1], np.float32)
-PLAN_WEIGHT = 0.5  # of an open pixel that has a plan. A plan has few edges: any more, and a trellis breaks
 BORDER_SHARE = 1 / 40  # of the patch
 
-
-@dataclass(frozen=True)
-class Guide:
-    """What a transfer follows: planes for the atlas and for the canvas, and the pass before."""
-
-    sample: Group
-    target: Array
-    weight: float  # against the overlap's, which is 1 - weight
-    draft: Array | None
+# Factors on costs. One takes places, the rows and columns of their matches, and the patch's size.
+MatchFactor = Callable[[Array, Array, Array, Pair], Array]
+# The other takes places, and the windows of indices there.
+SeamFactor = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -54,8 +47,9 @@ class MatchSpec:
     effort: Effort = QUICK
     rules: Sequence[RuleMaker] = ()  # they all rest while `variety` is 0
     guide: Guide | None = None
-    plan: Plan | None = None
-    luck: Luck | None = None
+    draft: Array | None = None  # a map of the canvas, which its open pixels are to resemble
+    match_factors: Sequence[MatchFactor] = ()
+    seam_factor: SeamFactor | None = None  # for mending
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
@@ -73,15 +67,12 @@ class Matcher:
         features = sample.features if exact else sample.planes_for(spec.effort.variance)
         self._planes = len(features)
         groups = [Group(features), spec.guide.sample] if spec.guide else [Group(features)]
-        if spec.plan:
-            # Against sharp features, a blurred plan would favour whatever is smooth.
-            groups.append(Group(spec.plan.tones))
         if any(spec.overhang):
             groups.append(Group(features[:0], extra_cost=(~sample.usable).astype(np.float32)))
         # An overhang that reaches into the patch's middle could leave out pixels that it came to paint.
         self._risks_gaps = any(spare > overlap for spare, overlap in zip(spec.overhang, shape.overlap))
         shrink = min(shape.patch) // COARSE_PATCH
-        if not spec.guide:
+        if not (spec.guide and spec.guide.share):  # then the overlap says most
             shrink = min([shrink, *(int(side / COARSE_OVERLAP) for side in shape.overlap if side)])
         self._search = Search(
             groups,
@@ -111,10 +102,8 @@ class Matcher:
 
         def score(found: Matches, slack: int = 0) -> Array:
             scores = ranked(found, slack)
-            if plan := self._spec.plan:
-                scores *= plan.remoteness(overlaps.places, found.rows, found.columns, self._shape.patch)
-            if luck := self._spec.luck:
-                scores *= luck.of_matches(overlaps.places, found.rows, found.columns)
+            for factor in self._spec.match_factors:
+                scores *= factor(overlaps.places, found.rows, found.columns, self._shape.patch)
             return scores
 
         if settings.method == "random" or not weight.any():
@@ -124,8 +113,8 @@ class Matcher:
             looseness = 1e-3 if settings.candidates else max(settings.tolerance - 0.3, 1e-3)
 
             def judge(found: Matches, slack: int) -> Array:
-                luck = 1 + looseness * rng.random(found.costs.shape, np.float32)
-                return score(found, slack) * luck
+                jitter = 1 + looseness * rng.random(found.costs.shape, np.float32)
+                return score(found, slack) * jitter
 
             near = None if self._spec.home is None else overlaps.places + self._spec.home
             matches = self._search.find(terms, rng, self._parts(overlaps), judge, near)
@@ -138,23 +127,13 @@ class Matcher:
 
     def _terms(self, overlaps: Overlaps) -> list[Term]:
         features, weights = overlaps.features[:, : self._planes], overlaps.settled.astype(np.float32)
-        if guide := self._spec.guide:
-            if guide.draft is not None:
-                weights += np.float32(DRAFT_WEIGHT) * overlaps.still_open
-            target = self._canvas.windows(guide.target, overlaps.places, self._shape.patch)
-            return [
-                Term(features, _summing_to(1 - guide.weight, weights)),
-                Term(target, _summing_to(guide.weight, overlaps.writable.astype(np.float32))),
-            ]
+        if self._spec.draft is not None:
+            weights += np.float32(DRAFT_WEIGHT) * overlaps.still_open
         if self._spec.hard_border:
             weights *= self._emphasis(overlaps)
         terms = [Term(features, weights)]
-        if plan := self._spec.plan:
-            planned, trusted = (
-                self._canvas.windows(layer, overlaps.places, self._shape.patch)
-                for layer in (plan.features, plan.weights)
-            )
-            terms.append(Term(planned, np.float32(PLAN_WEIGHT) * trusted * overlaps.still_open))
+        if guide := self._spec.guide:
+            terms = guide.terms(terms[0], overlaps, self._canvas)
         if any(self._spec.overhang):
             terms.append(Term(features[:, :0], self._charges_for_missing(terms, overlaps)))
         return terms
@@ -170,17 +149,13 @@ class Matcher:
     def _emphasis(self, overlaps: Overlaps) -> Array:
         """No cut can hide the border of a hole, so the pixels along it count most."""
         width = max(2, round(BORDER_SHARE * min(self._shape.patch)))
-        border = spread(overlaps.writable, (width, width))
-        near = spread(border, (width, width))
+        border = dilate(overlaps.writable, (width, width))
+        near = dilate(border, (width, width))
         return HOLE_WEIGHTS[near.astype(np.uint8) + border + overlaps.writable]
 
     def _parts(self, overlaps: Overlaps) -> tuple[Box, ...] | None:
         """The rectangles of a patch that hold all that is matched, or None for the whole."""
-        if overlaps.closed or self._spec.guide or self._spec.plan or self._risks_gaps:
+        if overlaps.closed or self._spec.guide or self._risks_gaps:
             return None
         (height, width), (rows, columns) = self._shape
         return Box(0, 0, rows, width), Box(rows, 0, height, columns)
-
-
-def _summing_to(total: float, weights: Array) -> Array:
-    return weights * (total / np.maximum(weights.sum((1, 2), keepdims=True), 1))

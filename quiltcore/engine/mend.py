@@ -18,7 +18,7 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Patches, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import overlaps_under
-from quiltcore.filters import block_means, box_sum, spread
+from quiltcore.filters import block_means, box_sum, dilate
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
@@ -101,7 +101,7 @@ def _mend(run: Run, sample: Sample, canvas: Canvas, shape: Shape, spec: MatchSpe
 
     def flaws(places: Array, windows: Array) -> Array:
         found = roughness(windows)
-        return found * spec.luck.of_pixels(places, windows) if spec.luck else found
+        return found * spec.seam_factor(places, windows) if spec.seam_factor else found
 
     def mend_batch(places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         overlaps = overlaps_under(places, shape, canvas, quilter.features, reopen=middle)
@@ -156,8 +156,8 @@ def _worst_places(
     badness = box_sum(badness, (1, 1), canvas.wraps) * ~tried * (1 + 1e-4 * rng.random(tried.shape))
     # A last cell may be short, which brings the first one nearer on an axis that wraps.
     down, across = (math.ceil((side + margin) / cell) + 1 for side in shape.patch)
-    worst = (badness == spread(badness, (down, across), canvas.wraps)) & (
+    worst = (badness == dilate(badness, (down, across), canvas.wraps)) & (
         badness > WORST_SHARE * badness.max()
     )
-    tried |= spread(worst, (CELLS_A_PATCH // 6,) * 2, canvas.wraps)
+    tried |= dilate(worst, (CELLS_A_PATCH // 6,) * 2, canvas.wraps)
     return np.argwhere(worst) * cell + cell // 2 - np.array(shape.patch) // 2

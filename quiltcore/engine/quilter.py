@@ -23,7 +23,7 @@ from quiltcore.shape import Shape
 from quiltcore.sharing import Share
 
 CUT_VARIANCE = 0.98
-LUCK = 0.02  # lets the seed choose between cuts that are about as good
+JITTER = 0.02  # lets the seed choose between cuts that are about as good
 SHARED_WORK = 220_000  # a smaller wave loses more to the interpreter's lock than a second thread gains
 BATCH_WORK = 800_000  # a larger batch falls out of the cache
 LARGE_PATCH = 160 * 160
@@ -70,7 +70,7 @@ class Quilter:
         self._shared_work = BATCH_WORK if by_arms else SHARED_WORK
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec, share)
         self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape, share)
-        self._draft = spec.guide.draft if spec.guide else None
+        self._draft = spec.draft
         self._watched = spec.watched
         self._cutting = run.settings.method == "cut" and any(shape.overlap)
         self._contenders = spec.effort.contenders if self._cutting else 1
@@ -125,7 +125,7 @@ class Quilter:
     def _lay_batch(self, places: Array, neighbours: Neighbours, rng: np.random.Generator) -> Patches:
         overlaps = overlaps_under(places, self.shape, self.canvas, self.features, draft=self._draft)
         contenders, joints = self.propose(overlaps, neighbours, rng)
-        ranking = contenders.costs * (1 + LUCK * rng.random(contenders.costs.shape))
+        ranking = contenders.costs * (1 + JITTER * rng.random(contenders.costs.shape))
         if self._cutting:
             # The overlap tells whether shapes agree, and the cut whether the seam will show.
             ranking *= joints.costs.reshape(ranking.shape) + 1e-3

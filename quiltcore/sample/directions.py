@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import median, quick_length, spread
+from quiltcore.filters import dilate, median, quick_length
 
 ANGLES, DIRECTIONS = 360, 5
 STANDING_OUT = 1.6  # what a direction must keep, against the usual one
@@ -31,7 +31,7 @@ def directions(pattern: Array) -> tuple[Array, Array]:
     # Outlines repeat more faithfully than the colours between them.
     kept = ((upper + (lower - upper) * (rows - top)) * radii).sum(1)
     kept /= median(kept) + 1e-20
-    highest = spread(kept.clip(0)[None], (0, ANGLES // 24), (False, True))[0]
+    highest = dilate(kept.clip(0)[None], (0, ANGLES // 24), (False, True))[0]
     peaks = np.flatnonzero((kept == highest) & (kept > STANDING_OUT))
     peaks = peaks[np.argsort(-kept[peaks], kind="stable")[:DIRECTIONS]]
     before, here, after = (kept[(peaks + step) % ANGLES] for step in (-1, 0, 1))

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from quiltcore.cli.files.masks import marked_pixels
-from quiltcore.filters import spread
+from quiltcore.filters import dilate
 from tests.cli.pictures import load, noise, store
 from tests.core.maps import colour_of, relief
 
@@ -168,6 +168,6 @@ def test_paint_on_real_photographs(public_images, capsys):
         Image.fromarray(np.where(hole[..., None], np.uint8([255, 0, 255]), photo.pixels)).save(
             "mask.jpg", quality=80
         )
-        marked, within_a_jpeg_block = marked_pixels(load("mask.jpg"), photo), spread(hole, (7, 7))
+        marked, within_a_jpeg_block = marked_pixels(load("mask.jpg"), photo), dilate(hole, (7, 7))
         assert marked[hole].mean() > 0.999 and not marked[~within_a_jpeg_block].any(), path.name
         capsys.readouterr()

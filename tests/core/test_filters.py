@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.filters import block_means, box_sum, quick_length, slide, spread
+from quiltcore.filters import block_means, box_sum, dilate, quick_length, slide
 
 
 def test_sliding_filters_equal_their_windows():
@@ -11,7 +11,7 @@ def test_sliding_filters_equal_their_windows():
         slide(values, (5, 7), np.minimum), sliding_window_view(values, (5, 7)).min((2, 3))
     )
     around = sliding_window_view(np.pad(np.pad(values, ((2, 2), (0, 0)), "wrap"), ((0, 0), (3, 3))), (5, 7))
-    np.testing.assert_array_equal(spread(values, (2, 3), (True, False)), around.max((2, 3)))
+    np.testing.assert_array_equal(dilate(values, (2, 3), (True, False)), around.max((2, 3)))
     np.testing.assert_allclose(box_sum(values, (2, 3), (True, False)), around.sum((2, 3)), 1e-5)
 
 

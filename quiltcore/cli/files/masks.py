@@ -10,7 +10,7 @@ import numpy as np
 from quiltcore.cli.console import note
 from quiltcore.cli.files.picture import Picture, full_scale, is_opaque, split_alpha
 from quiltcore.errors import QuiltError
-from quiltcore.filters import box_sum, spread
+from quiltcore.filters import box_sum, dilate
 
 # A photograph has mid-tones; a black-and-white drawing has them only along its outlines.
 _MOST_MID_TONES_IN_A_DRAWING = 0.1
@@ -107,9 +107,9 @@ def _paint_on(photo: Picture, mask: Picture, may_be_erased: bool) -> np.ndarray 
         paint = differences > _ROUNDING
     else:  # saved again as JPEG, whose errors cancel among neighbours
         strokes = _differences(photo.pixels, mask.pixels, 1) > _PAINT
-        paint = spread(spread(strokes, (3, 3)) & (differences > _JPEG_NOISE), (1, 1))
+        paint = dilate(dilate(strokes, (3, 3)) & (differences > _JPEG_NOISE), (1, 1))
     # Paint leaves pinholes where the photo had its colour already.
-    return ~spread(~spread(paint, (1, 1)), (1, 1)) if paint.any() else None
+    return ~dilate(~dilate(paint, (1, 1)), (1, 1)) if paint.any() else None
 
 
 def _differences(first: np.ndarray, second: np.ndarray, radius: int) -> np.ndarray:

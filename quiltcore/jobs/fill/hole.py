@@ -16,17 +16,17 @@ from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
-from quiltcore.engine.luck import Luck
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
+from quiltcore.jobs.fill.jitter import CostJitter
 from quiltcore.jobs.fill.mask import Hole
 from quiltcore.jobs.fill.plan import need_for_plan, plan_hole
 from quiltcore.jobs.fill.scene import Scene
-from quiltcore.jobs.fill.shift_map import recut
+from quiltcore.jobs.fill.shift_map import optimize_shift_map
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.limits import fill_reach
 from quiltcore.options import Pair
@@ -161,14 +161,20 @@ class HoleFiller:
         run, (miniature, sample, canvas, thickness) = self._scene.run, small
         shape = shrunk_shape(self.shape, miniature.factor)
         home = None if self._scene.samples else miniature.home_in(sample.atlas)
-        luck = Luck(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
-        spec = replace(WITH_PLAN if trust else WITHOUT_PLAN, home=home, luck=luck)
+        jitter = CostJitter(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
+        spec = replace(
+            WITH_PLAN if trust else WITHOUT_PLAN,
+            home=home,
+            match_factors=[jitter.of_matches],
+            seam_factor=jitter.of_pixels,
+        )
         if trust:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
-            spec = replace(spec, plan=plan_hole(run, sample, canvas, origins, thickness, trust))
+            plan = plan_hole(run, sample, canvas, origins, thickness, trust)
+            spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, jitter.of_matches])
             shapes = self._menders(miniature, SIZES_TO_RECUT)
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
-            recut(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec)
+            optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
         miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, trust)

@@ -14,7 +14,7 @@ RARITY = -1  # the plane that tells how rare a colour is
 SIDEWAYS = 3  # a tone spreads this much more readily across than down
 
 
-class Level(NamedTuple):
+class PlanLevel(NamedTuple):
     """Features are (planes, rows, columns), and masks are the share of each cell."""
 
     cell: int
@@ -26,11 +26,11 @@ class Level(NamedTuple):
     known: Array
     opened: Array
 
-    def shrunk(self, factor: int) -> Level:
+    def shrunk(self, factor: int) -> PlanLevel:
         if factor == 1:
             return self
         block = (factor, factor)
-        return Level(
+        return PlanLevel(
             self.cell * factor,
             *weighted_block_means(self.tones, self.seen, block),
             block_means(self.usable, block),
@@ -39,12 +39,12 @@ class Level(NamedTuple):
             block_means(self.opened, block),
         )
 
-    def knowing(self, drawn: Array, lined: Array) -> Level:
+    def knowing(self, drawn: Array, lined: Array) -> PlanLevel:
         """The same, with what is `drawn` in the `lined` cells of the hole taken as known."""
         around = np.where(lined, drawn, self.around)
         return self._replace(around=around, known=np.maximum(self.known, lined), opened=self.opened * ~lined)
 
-    def with_rim(self, before: Pair, after: Pair) -> Level:
+    def with_rim(self, before: Pair, after: Pair) -> PlanLevel:
         """The same, with the sample's outermost cells repeated so many times, down and across."""
         tones, seen, usable, origins = (
             continued(each, before, after) for each in (self.tones, self.seen, self.usable, self.origins)

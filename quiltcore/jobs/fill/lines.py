@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import box_sum, pad, spread
+from quiltcore.filters import box_sum, dilate, pad
 
 # Lengths are in cells.
 MOST_EDGES = 120
@@ -92,7 +92,7 @@ def _edges_at_rim(tones: Array, known: Array, hole: Array) -> tuple[Array, Array
     # Squared, a slope and its opposite add up: this is the structure tensor, as one complex number.
     squares = np.square(falling + rising + 1j * (falling - rising)).sum(0) * whole
     tensors = pad(np.stack([squares.real, squares.imag]), (0, 1), (0, 1))
-    rim = spread(hole, (1, 1)) & known
+    rim = dilate(hole, (1, 1)) & known
     real, imaginary = box_sum(box_sum(tensors, (2, 2)), (1, 1))[:, rim]
     points, order = np.argwhere(rim), np.argsort(-np.hypot(real, imaginary), kind="stable")
     # Cells side by side would find the same line.

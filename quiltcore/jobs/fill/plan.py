@@ -8,11 +8,11 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.engine.plan import Plan
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import blur, enlarge, spread, weighted_block_means
-from quiltcore.jobs.fill.levels import Level, continued
+from quiltcore.filters import blur, dilate, enlarge, weighted_block_means
+from quiltcore.jobs.fill.distance import HolePlan
+from quiltcore.jobs.fill.levels import PlanLevel, continued
 from quiltcore.jobs.fill.lines import carried_lines
 from quiltcore.jobs.fill.rarity import rarity_of
 from quiltcore.jobs.fill.votes import guess_hole
@@ -46,14 +46,14 @@ def need_for_plan(sample: Sample, canvas: Canvas, thickness: float) -> float:
     whole = variance(level.tones, level.seen) + 1e-9
     side = max(2, round(thickness / (2 * cell)))
     broad = variance(*weighted_block_means(level.tones, level.seen, (side, side)))
-    rim = variance(level.around, level.known * spread(level.opened > 0.5, (1, 1)))
+    rim = variance(level.around, level.known * dilate(level.opened > 0.5, (1, 1)))
     return float(max(np.interp(broad / whole, SCENIC, (0, 1)), np.interp(rim / whole, PLAIN_RIM, (1, 0))))
 
 
 def plan_hole(
     run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float, trust: float
-) -> Plan:
-    """`sample` is a miniature's, `origins` are as in `Plan`, and `trust` is the need for it."""
+) -> HolePlan:
+    """`sample` is a miniature's, `origins` are as in `HolePlan`, and `trust` is the need for it."""
     (page,), cell, planes = sample.atlas.pages, _cell(canvas, thickness), len(sample.features)
     # A mean of several matches is smooth, whatever they were. These planes remember how rough they were.
     contrast = CONTRAST_GAIN * detail_of(sample.features[0], sample.visible, 1, 1)[0]
@@ -79,11 +79,13 @@ def plan_hole(
     on_lines = enlarge(lined.astype(np.float32), (cell, cell), canvas.size).clip(0, 1)
     weights = trust * (1 + (LINE_WEIGHT - 1) * on_lines)
     near = round(NEAR_LINE * thickness)
-    layering = np.where(spread(on_lines > 0.5, (near, near)), 1, _layering(coarse, thickness))
-    return Plan(enlarged(guess, canvas.size), weights, layering.astype(np.float32), tones, origins, thickness)
+    layering = np.where(dilate(on_lines > 0.5, (near, near)), 1, _layering(coarse, thickness))
+    return HolePlan(
+        enlarged(guess, canvas.size), weights, layering.astype(np.float32), tones, origins, thickness
+    )
 
 
-def _layering(level: Level, thickness: float) -> float:
+def _layering(level: PlanLevel, thickness: float) -> float:
     """Between trees and sky the plan is a mean of both, which waves may suit. Only height keeps them out."""
     step = max(1, min(round(thickness / level.cell), min(level.seen.shape) // 2))
 
@@ -99,7 +101,9 @@ def _cell(canvas: Canvas, thickness: float) -> int:
     return max(1, round(thickness / CELLS), math.ceil(math.sqrt((canvas.source == OPEN).sum() / MOST_CELLS)))
 
 
-def _level(sample: Sample, features: Array, canvas: Canvas, origins: Array, cell: int) -> tuple[Level, Pair]:
+def _level(
+    sample: Sample, features: Array, canvas: Canvas, origins: Array, cell: int
+) -> tuple[PlanLevel, Pair]:
     """The small copies, and how far into the sample's first cell its first pixel lies."""
     (source,), (page,) = sample.sources, sample.atlas.pages
     tones, places = (each[(..., *page.box.slices)] for each in (features, origins))
@@ -107,7 +111,7 @@ def _level(sample: Sample, features: Array, canvas: Canvas, origins: Array, cell
     seen, usable, known, opened = (
         mask.astype(np.float32) for mask in (source.visible, source.usable, canvas.source >= 0, hole)
     )
-    whole = Level(1, tones, seen, usable, places, around, known, opened)
+    whole = PlanLevel(1, tones, seen, usable, places, around, known, opened)
     # The sample's cells must be the canvas's, or a horizon would match no part of itself.
     down, across = (round(float(np.nan_to_num(each))) % (2 * cell) for each in places[:, 0, 0])
     return whole.with_rim((down, across), (0, 0)).shrunk(cell), (down, across)

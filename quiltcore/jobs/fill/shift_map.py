@@ -20,11 +20,11 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.matcher import Matcher, MatchSpec
 from quiltcore.engine.mend import middle_of, overhang_of
-from quiltcore.engine.plan import Plan, remoteness
 from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.filters import block_sums, pad
+from quiltcore.jobs.fill.distance import HolePlan, distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
@@ -46,13 +46,19 @@ BARRED = 1e3
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
-def recut(
-    run: Run, sample: Sample, canvas: Canvas, home: Pair, shapes: Sequence[Shape], spec: MatchSpec
+def optimize_shift_map(
+    run: Run,
+    sample: Sample,
+    canvas: Canvas,
+    home: Pair,
+    shapes: Sequence[Shape],
+    spec: MatchSpec,
+    plan: HolePlan,
 ) -> None:
     """Improve a finished canvas, whose corner lies at `home` in the atlas, with each shape of patch."""
-    assert spec.plan and canvas.fixed is not None
-    hole, thickness = ~canvas.fixed, spec.plan.thickness
-    cutter = _Cutter(sample, canvas, home, spec.plan, run.settings.variety)
+    assert canvas.fixed is not None
+    hole, thickness = ~canvas.fixed, plan.thickness
+    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety)
     block = max(2, round(thickness / BLOCKS))
 
     def sections(staggered: bool) -> Iterator[Box]:
@@ -108,7 +114,7 @@ class _Cutter:
     That gives each patch a price of its own for a seam, so that all can be tried at once.
     """
 
-    def __init__(self, sample: Sample, canvas: Canvas, home: Pair, plan: Plan, variety: float) -> None:
+    def __init__(self, sample: Sample, canvas: Canvas, home: Pair, plan: HolePlan, variety: float) -> None:
         self._wear = np.float32(WEAR * variety)
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
         self._home = int(np.dot(home, self._as_index))
@@ -172,7 +178,7 @@ class _Cutter:
         plan, (rows, columns) = self._plan, points.T
         origins = plan.origins.reshape(2, -1).take(indices, 1, mode="clip")
         shifts = origins - points.T[..., None].astype(np.float32)
-        far = remoteness(shifts, plan.thickness, plan.layering[rows, columns, None])
+        far = distance_penalty(shifts, plan.thickness, plan.layering[rows, columns, None])
         excess = _excess(self._tones, indices, plan.features[:, rows, columns].T)
         errors = np.sqrt(_squared_lengths(excess) * far) + STRAY_EDGE * excess[..., -1].clip(0)
         weights = np.float32(DEPARTURE / plan.thickness) * plan.weights[rows, columns, None]

@@ -12,11 +12,11 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
-from quiltcore.engine.plan import remoteness
 from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
-from quiltcore.filters import median, pad, spread
-from quiltcore.jobs.fill.levels import RARITY, Level, continued, spread_inward
+from quiltcore.filters import dilate, median, pad
+from quiltcore.jobs.fill.distance import distance_penalty
+from quiltcore.jobs.fill.levels import RARITY, PlanLevel, continued, spread_inward
 from quiltcore.search.effort import Effort
 from quiltcore.search.search import Group, Matches, Search, Term
 
@@ -39,7 +39,7 @@ STRAYS = 0.02  # of the rim: what the mask merely grazes
 EFFORT = Effort(variance=1, area=160 * 160, cells=300, shortlist=16, finalists=16, contenders=8)
 
 
-def guess_hole(run: Run, level: Level, wraps: tuple[bool, bool], thickness: float) -> Array:
+def guess_hole(run: Run, level: PlanLevel, wraps: tuple[bool, bool], thickness: float) -> Array:
     """The features of every cell of the canvas, the hole's among them."""
     guess = spread_inward(level.around, level.known > 0.3)
     if level.opened.any() and (level.usable > 0.8).any():
@@ -52,7 +52,7 @@ def guess_hole(run: Run, level: Level, wraps: tuple[bool, bool], thickness: floa
 class _Voting:
     """A match is the sample's cell in a window's middle. The rest of it may hang over the sample's edge."""
 
-    def __init__(self, level: Level, guess: Array, wraps: tuple[bool, bool], thickness: float) -> None:
+    def __init__(self, level: PlanLevel, guess: Array, wraps: tuple[bool, bool], thickness: float) -> None:
         """`thickness` is in cells."""
         self._level, self._thickness = level, thickness
         self._hole, self._known = level.opened > 0, level.known > 0.6
@@ -81,7 +81,7 @@ class _Voting:
         batches = batches_of(len(middles), self._tent.size + self._search.work // 2)
         total, misfits, *sums = np.sum(run.map(self._votes, [(middles[part],) for part in batches]), 0)
         votes = np.where(total > 0, sums / (total + 1e-12), self._guess).astype(np.float32)
-        rim = self._known & spread(self._hole, (2, 2), self._grid.wraps) & (total > 0)
+        rim = self._known & dilate(self._hole, (2, 2), self._grid.wraps) & (total > 0)
         return self._without_objects(self._levelled(votes, rim), misfits / (total + 1e-12))
 
     def _votes(self, middles: Array, rng: np.random.Generator) -> Array:
@@ -119,7 +119,9 @@ class _Voting:
         def score(found: Matches, slack: int = 0) -> Array:
             cells = np.ravel_multi_index(found[:2], origins.shape[1:], "clip")
             shifts = origins.reshape(2, -1)[:, cells] - middles.T[..., None]
-            return (found.costs.clip(0) + COST_FLOOR) * remoteness(shifts, self._thickness) ** REMOTENESS
+            return (found.costs.clip(0) + COST_FLOOR) * distance_penalty(
+                shifts, self._thickness
+            ) ** REMOTENESS
 
         near = None if np.isnan(origins[0, 0, 0]) else middles - origins[:, 0, 0].astype(int)
         found = self._search.find([Term(values, weights), *charges], rng, None, score, near)
@@ -138,7 +140,7 @@ class _Voting:
     def _without_objects(self, votes: Array, misfits: Array) -> Array:
         """Deep in the hole, a rare thing merely came along with a match, unless that is a true repeat."""
         depths = _distances(self._known, int(DEEP[1] * self._thickness) + 1, self._grid.wraps)
-        rare = (spread(votes[RARITY].clip(0), (2, 2)) / RARE_ENOUGH).clip(0, 1)
+        rare = (dilate(votes[RARITY].clip(0), (2, 2)) / RARE_ENOUGH).clip(0, 1)
         doubt = rare * np.interp(depths / self._thickness, DEEP, (0, 1)) * np.interp(misfits, REPEAT, (0, 1))
         return votes + doubt.astype(np.float32) * (self._guess - votes)
 
@@ -152,13 +154,13 @@ def _distances(area: Array, most: int, wraps: tuple[bool, bool]) -> Array:
     distances = np.zeros(area.shape, np.float32)
     for _ in range(most):
         distances += ~area
-        area = spread(area, (1, 1), wraps)
+        area = dilate(area, (1, 1), wraps)
     return distances
 
 
-def _range_at_rim(level: Level) -> Array:
+def _range_at_rim(level: PlanLevel) -> Array:
     """Each plane's least and greatest value. Beyond them lie only objects, of which nobody wants a second."""
-    rim = np.sort(level.around[:, spread(level.opened > 0.5, (1, 1)) & (level.known > 0.3)])
+    rim = np.sort(level.around[:, dilate(level.opened > 0.5, (1, 1)) & (level.known > 0.3)])
     if not rim.size:
         return np.array([[-np.inf], [np.inf]], np.float32)
     strays = int(STRAYS * rim.shape[1])

@@ -20,7 +20,7 @@ from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.synthesize.grain import grain_of
-from quiltcore.jobs.synthesize.recipe import Plan
+from quiltcore.jobs.synthesize.recipe import Recipe
 from quiltcore.keywords import SynthesizeOptions, listing_options
 from quiltcore.options import Pair, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
@@ -81,9 +81,9 @@ def synthesize(
             check_duration(math.prod(result_size), sources, settings)
         run.begin(1)
         grain = run.recall("grain", CORRECTING, lambda: grain_of(sources, alpha), tile)
-        plan = Plan(settings, sources, grain, result_size)
-        shape = plan.shape()
-        spec = plan.spec(shape)
+        recipe = Recipe(settings, sources, grain, result_size)
+        shape = recipe.shape()
+        spec = recipe.spec(shape)
         margin = spec.overhang
         prepared = run.recall(
             "prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), tile, margin
@@ -91,22 +91,22 @@ def synthesize(
         canvas = Canvas.blank(result_size, settings.wraps)
         if settings.method == "pixel":
             laid = grow(run, prepared, canvas, shape.patch)
-        elif (shrinking := plan.shrinking(shape)) > 1:
+        elif (shrinking := recipe.shrinking(shape)) > 1:
             laid = _lay_in_miniature(
-                run, plan, miniature_for(run, prepared, (0, 0), shape, shrinking), canvas, shape
+                run, recipe, miniature_for(run, prepared, (0, 0), shape, shrinking), canvas, shape
             )
         else:
-            layout = plan.layout(canvas, shape, spec)
+            layout = recipe.layout(canvas, shape, spec)
             laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
         stats = Stats.of(shape, [laid], tilt=views[0].tilt, scale=float(settings.scale))
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats)
 
 
-def _lay_in_miniature(run: Run, plan: Plan, miniature: Miniature, canvas: Canvas, shape: Shape) -> Laid:
-    spec, sample = plan.spec(shape, miniature.factor), miniature.sample((0, 0))
+def _lay_in_miniature(run: Run, recipe: Recipe, miniature: Miniature, canvas: Canvas, shape: Shape) -> Laid:
+    spec, sample = recipe.spec(shape, miniature.factor), miniature.sample((0, 0))
     unfixed = replace(canvas, fixed=np.zeros(canvas.size, bool))
     small = miniature.canvas(unfixed, sample.atlas)
-    layout = plan.layout(small, shrunk_shape(shape, miniature.factor), spec)
+    layout = recipe.layout(small, shrunk_shape(shape, miniature.factor), spec)
     laid = Quilter(run, sample, small, layout.shape, spec).lay(layout)
     miniature.enlarge(small, sample.atlas, unfixed, run.rng)
     return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))

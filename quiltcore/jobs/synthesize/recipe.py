@@ -54,7 +54,7 @@ LARGE_PATCH = 0.27  # of the sample
 WIDE_OVERLAP = 0.22  # of the patch
 
 
-class Plan:
+class Recipe:
     def __init__(self, settings: Settings, sources: Sequence[Source], grain: Grain, size: Pair) -> None:
         self._settings, self._sources, self._size = settings, sources, size
         self._sides = smallest_side(sources)

@@ -21,7 +21,7 @@ from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
-from quiltcore.filters import spread
+from quiltcore.filters import dilate
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
@@ -93,7 +93,7 @@ def make_tileable(
         canvas.source[_along_joints(size, settings.wraps, gaps) | ill_lit] = OPEN
         canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
         if ill_lit.any():
-            canvas.fixed &= ~spread(ill_lit, shape.overlap, settings.wraps)
+            canvas.fixed &= ~dilate(ill_lit, shape.overlap, settings.wraps)
         laid = _requilt(run, prepared, canvas, (top, left), shape)
         stats = Stats.of(shape, [laid], tilt=view.tilt, scale=float(settings.scale))
         return Quilt(run, size, [image], [piece_of(prepared, Canvas(canvas.source, canvas.wraps))], stats)

@@ -12,8 +12,9 @@ from quiltcore.arrays import Array
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.guide import Guide
 from quiltcore.engine.layout import interleaved, rows_in_order
-from quiltcore.engine.matcher import Guide, MatchSpec
+from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.filters import halve
@@ -86,7 +87,9 @@ def _lay(run: Run, level: Level, canvas: Canvas, each: Pass, draft: Array | None
         if each.by_numbers
         else crediting_detail(level.offered, level.sample.usable, shape.patch)
     )
-    spec = MatchSpec(each.effort, rules, Guide(planes, level.wanted, each.weight, draft), watched=not depth)
+    spec = MatchSpec(
+        each.effort, rules, Guide(planes, level.wanted, share=each.weight), draft, watched=not depth
+    )
     layout = (interleaved if each.is_draft or each.share < 1 else rows_in_order)(canvas, shape)
     return Quilter(run, level.sample, canvas, shape, spec).lay(layout)
 

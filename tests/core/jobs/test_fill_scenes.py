@@ -6,7 +6,7 @@ from PIL import Image
 from skimage import data
 
 from quiltcore import Memo, QuiltError, fill, limits
-from quiltcore.filters import spread
+from quiltcore.filters import dilate
 from quiltcore.jobs.fill import scene as fill_scene
 from quiltcore.jobs.fill.lines import carried_lines
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
@@ -201,7 +201,7 @@ def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
     picture[balloons] = 220, 40, 30
     hole = disc(SIZE, 60, (150, 170))
     image = fill(picture, hole, seed=seed).image
-    assert not (image[hole & ~spread(balloons, (10, 10)), 0] > 200).any()
+    assert not (image[hole & ~dilate(balloons, (10, 10)), 0] > 200).any()
 
 
 @pytest.mark.parametrize("side", [50, 60, 70, 80, 90])
@@ -227,7 +227,7 @@ def test_levelling_hides_the_outline_where_no_patch_has_the_right_tone(convert):
     glow = 200 - np.hypot(ROWS - 120, COLUMNS - 160)[..., None] / 2 + noise((*SIZE, 3)) / 100
     picture, hole = convert(glow.astype(np.uint8)), disc(SIZE, 50)
     kept, levelled = (filled(picture, hole, light=each) for each in ("keep", "auto"))
-    rim = hole & spread(~hole, (2, 2))
+    rim = hole & dilate(~hole, (2, 2))
     assert levelled.dtype == picture.dtype
     assert error(levelled, picture)[rim].mean() < 0.6 * error(kept, picture)[rim].mean()
     np.testing.assert_array_equal(levelled[~hole], picture[~hole])
@@ -238,7 +238,7 @@ def test_a_dark_neighbour_that_the_mask_clips_does_not_bleed_in():
     picture[disc(SIZE, 22, (52, 160))] = 10
     elsewhere = ~disc(SIZE, 30, (52, 160))
     image = filled(with_alpha(picture, np.ones(SIZE, bool)), hole, light="auto", sample_mask=elsewhere)
-    assert image[hole & ~spread(~hole, (5, 5))].min() > 165
+    assert image[hole & ~dilate(~hole, (5, 5))].min() > 165
 
 
 @pytest.mark.parametrize("options", [{"light": "auto"}, {"even_light": 1}])
@@ -275,7 +275,7 @@ def test_specks_are_filled_from_beside_them(options):
     np.testing.assert_array_equal(quilt.image[~hole], picture[~hole])
     np.testing.assert_array_equal(quilt.render(picture, retouch=False), picture[quilt.source])
     np.testing.assert_array_equal(quilt.painted_in(), hole)
-    assert not hole[quilt.source].any() and not (quilt.seams & ~spread(hole, (1, 1))).any()
+    assert not hole[quilt.source].any() and not (quilt.seams & ~dilate(hole, (1, 1))).any()
     part = quilt.render(picture, relight=True, box=(97, 98, 300, 400))
     np.testing.assert_array_equal(part, quilt.image[97:300, 98:400])
 
@@ -318,6 +318,6 @@ def test_a_watcher_sees_the_hole_at_its_place_and_size():
 
 def test_reach_bounds_where_patches_come_from():
     hole = disc(SIZE, 15)
-    assert spread(hole, (45, 45))[fill(clouds(SIZE), hole, reach=30).source][hole].all()
+    assert dilate(hole, (45, 45))[fill(clouds(SIZE), hole, reach=30).source][hole].all()
     with pytest.raises(QuiltError, match="reach cannot be 0"):
         fill(clouds(SIZE), hole, reach=0)

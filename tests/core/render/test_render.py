@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quiltcore import QuiltError, fill, synthesize
-from quiltcore.filters import block_means, spread
+from quiltcore.filters import block_means, dilate
 from tests.core.textures import clouds, disc, noise, roughness, steps, with_alpha
 
 SIZE = (150, 180)
@@ -19,7 +19,7 @@ def test_every_map_of_a_material_is_cut_alike():
 def test_retouching_softens_seams_and_touches_nothing_else(option):
     plain, soft = (synthesize(clouds(), SIZE, **ROUGH, **{option: radius}) for radius in (0, 3))
     changed = (plain.image != soft.image).any(-1)
-    assert not (changed & ~spread(plain.seams, (2, 2))).any()
+    assert not (changed & ~dilate(plain.seams, (2, 2))).any()
     assert roughness(soft.image) < 0.8 * roughness(plain.image)
     np.testing.assert_array_equal(soft.render(clouds(), retouch=False), plain.image)
 

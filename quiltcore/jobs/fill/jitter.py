@@ -11,7 +11,7 @@ SPREAD = 1.5  # times the tolerance
 CELL_SHARE = 0.5  # of a patch: shifts that are nearer than this bring much the same pixels
 
 
-class Luck:
+class CostJitter:
     """A factor on the cost of each shift from the canvas to the atlas. All of a patch has the same one."""
 
     def __init__(self, atlas: Pair, patch: Pair, tolerance: float, rng: np.random.Generator) -> None:
@@ -21,7 +21,7 @@ class Luck:
         self._factors = (1 + np.float32(SPREAD * tolerance) * draws)[np.ix_(rows, columns)]
         self._width = atlas[1]
 
-    def of_matches(self, places: Array, rows: Array, columns: Array) -> Array:
+    def of_matches(self, places: Array, rows: Array, columns: Array, _patch: Pair) -> Array:
         """For atlas positions, (count, candidates)."""
         shifts = (rows - places[:, :1]) * self._width + columns - places[:, 1:]
         return self._factors.take(shifts, mode="wrap")
