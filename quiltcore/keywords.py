@@ -11,7 +11,8 @@ from quiltcore.options import Option, options_for
 
 Job = TypeVar("Job", bound=Callable[..., Any])
 Wrapping = Literal["both", "horizontal", "vertical"] | bool
-Tilt = Literal["none", "auto"] | tuple[float, ...] | list[float]
+Tilt = Literal["none", "auto"] | tuple[float, ...] | list[float] | Sequence[tuple[float, float]]
+Strip = Literal["none", "horizontal", "vertical"]
 Size = int | Sequence[int]
 
 
@@ -39,6 +40,7 @@ class SynthesizeOptions(_Shared, total=False):
     tile: Literal["none"] | Wrapping | None
     straighten: Tilt | None
     scale: float | None
+    strip: Strip | None
 
 
 class TransferOptions(_Shared, total=False):
@@ -48,11 +50,13 @@ class TransferOptions(_Shared, total=False):
     match: Literal["brightness", "blurred", "color"] | None
     shade: float | None
     scale: Literal["auto"] | float | None
+    flow: Literal["none", "outlines"] | None
 
 
 class FillOptions(_Shared, total=False):
     method: Literal["random", "overlap", "cut", "pixel"] | None
     tile: Literal["none"] | Wrapping | None
+    straighten: Tilt | None
 
 
 class TileableOptions(_Shared, total=False):
@@ -60,6 +64,7 @@ class TileableOptions(_Shared, total=False):
     tile: Wrapping | None
     straighten: Tilt | None
     scale: float | None
+    strip: Strip | None
 
 
 def listing_options(job: str) -> Callable[[Job], Job]:
@@ -80,7 +85,7 @@ def _entry(name: str, option: Option, job: str) -> str:
     numbers = {
         "pair": f"pixels or (rows, columns), {span}",
         "weights": "a number a channel",
-        "tilt": f"(down, across) in degrees, {span}",
+        "tilt": f"(down, across) in degrees, {span} | four corners, each (row, column)",
     }
     if option.kind != "choice":
         values.append(numbers.get(option.kind, span))

@@ -16,6 +16,8 @@ from quiltcore.errors import QuiltError
 
 JOBS = ("synthesize", "transfer", "fill", "tileable")
 Pair = tuple[int, int]
+Corners = tuple[tuple[float, float], ...]  # four of (row, column), clockwise from the top left
+_LEAST_TURN = 0.05  # about three degrees
 Kind = Literal["int", "float", "choice", "pair", "weights", "tilt", "scale"]
 
 
@@ -24,9 +26,9 @@ class Option:
     """An option's range, default and help. A default of None means automatic.
 
     A `pair` is one whole number or (rows, columns). `weights` is one of `choices`, or a number a channel.
-    A `tilt` is one of `choices`, or two or three angles. A `scale` is one of `choices`, or a factor.
-    `choices` maps each value's name to its label. Scripts get exact copies by default, so a dialog may start
-    with another value: that in `dialog_defaults`.
+    A `tilt` is one of `choices`, two or three angles, or four corners. A `scale` is one of `choices`, or a
+    factor. `choices` maps each value's name to its label. Scripts get exact copies by default, so a dialog
+    may start with another value: that in `dialog_defaults`.
     """
 
     kind: Kind
@@ -243,16 +245,16 @@ class Settings:
         choices={"keep": "Keep exact pixels", "auto": "Correct as needed"},
         dialog_defaults=dict.fromkeys(JOBS, "auto"),
     )
-    straighten: str | tuple[float, ...] = _option(
+    straighten: str | tuple[float, ...] | Corners = _option(
         "tilt",
         "none",
         "Straighten",
         "Look straight at a surface that was shot at a slant. The angles are its tilt down and across, in "
-        "degrees, and optionally a turn.",
+        "degrees, and optionally a turn. Or give the four corners of a rectangle on it.",
         low=-75,
         high=75,
         choices={"none": "No", "auto": "Automatic"},
-        jobs=("synthesize", "tileable"),
+        jobs=("synthesize", "fill", "tileable"),
         dialog_defaults={"synthesize": "auto", "tileable": "auto"},
     )
     scale: str | float = _option(
@@ -266,6 +268,23 @@ class Settings:
         jobs=("synthesize", "transfer", "tileable"),
         choice_jobs={"auto": ("transfer",)},
         dialog_defaults={"transfer": "auto"},
+    )
+    flow: str = _option(
+        "choice",
+        "none",
+        "Follow the outlines",
+        "Turn the grain along the picture's outlines, as in embroidery, hatching or brush strokes.",
+        choices={"none": "No", "outlines": "Along the outlines"},
+        jobs=("transfer",),
+    )
+    strip: str = _option(
+        "choice",
+        "none",
+        "Strip",
+        "Keep the cross-section of a kerb, a cornice or a border. In a horizontal strip, every patch comes "
+        "from its own height.",
+        choices={"none": "No", "horizontal": "Horizontal", "vertical": "Vertical"},
+        jobs=("synthesize", "tileable"),
     )
 
     @property
@@ -321,11 +340,16 @@ def _checked(name: str, value: Any, job: str) -> Any:
         way_out = f"{', '.join(choices)}, or one number a channel, none negative and not all zero"
     elif option.kind == "tilt":
         angles = _as_tuple(value) or ()
+        if corners := _as_corners(angles):
+            return corners
         if len(angles) in (2, 3) and all(
             _is_number(a, Real) and option.low <= a <= option.high for a in angles
         ):
             return tuple(float(angle) for angle in angles)
-        way_out = f"{', '.join(choices)}, or the degrees down and across, and optionally a turn, each {span}"
+        way_out = (
+            f"{', '.join(choices)}, four corners, or the degrees down and across, and optionally a turn, "
+            f"each {span}"
+        )
     elif option.kind == "pair":
         pair = as_pair(value)
         if pair and option.low <= min(pair) and max(pair) <= option.high:
@@ -337,6 +361,29 @@ def _checked(name: str, value: Any, job: str) -> Any:
             return int(value) if whole else float(value)
         way_out = ", or ".join([*choices, f"a {'whole ' * whole}number {span}"])
     raise QuiltError(f"The option {name} cannot be {value!r}. Use {way_out}.")
+
+
+def _as_corners(points: tuple[Any, ...]) -> Corners | None:
+    """None unless these are four points. Raises if no rectangle, however seen, has them as corners."""
+    pairs = [_as_tuple(point) or () for point in points]
+    numbers = [number for pair in pairs for number in pair]
+    if [len(pair) for pair in pairs] != [2] * 4 or not all(
+        _is_number(number, Real) and math.isfinite(number) for number in numbers
+    ):
+        return None
+    places = [complex(column, row) for row, column in pairs]
+    sides = [after - before for before, after in zip(places, places[1:] + places[:1])]
+    # The sine of the turn at each corner.
+    turns = [(a.conjugate() * b).imag / (abs(a * b) or 1) for a, b in zip(sides, sides[1:] + sides[:1])]
+    if min(map(abs, turns)) < _LEAST_TURN:
+        fault = "Three of the corners lie on one line"
+    elif max(turns) < 0:
+        fault = "The corners run anticlockwise"
+    elif min(turns) < 0:
+        fault = "The corners are crossed, or one lies within the others"
+    else:
+        return tuple((place.imag, place.real) for place in places)
+    raise QuiltError(f"{fault}. Put them on a rectangle of the surface, clockwise from its top left.")
 
 
 def _is_number(value: Any, kind: type) -> bool:
