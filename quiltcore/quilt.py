@@ -14,7 +14,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
-from quiltcore.options import Pair, settings_for
+from quiltcore.options import Corners, Pair, settings_for
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
 from quiltcore.shape import Shape
@@ -30,7 +30,7 @@ class Stats:
     patches give about 1. `repeats` is the number of patches taken from nearly the same place as an
     earlier one.
     `tilt` is what `straighten` used, as (down, across, turn) in degrees. `scale` and `shade` are the amounts
-    that were used, too.
+    that were used, too. `corners` stand for the same view as `tilt`, as `straighten` takes them.
     """
 
     patch: Pair
@@ -42,6 +42,7 @@ class Stats:
     tilt: tuple[float, float, float] = (0.0, 0.0, 0.0)
     scale: float = 1.0
     shade: float = 0.0
+    corners: Corners = ()
 
     @classmethod
     def of(cls, shape: Shape, laid: Sequence[Laid], **used: Any) -> Stats:
