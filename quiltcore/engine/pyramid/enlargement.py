@@ -14,7 +14,6 @@ PROBES = 300  # pixels around a patch that it is aligned on
 NUDGES = 17  # the most that are tried along each axis
 RELUCTANCE = 1  # how much more a nudge of a whole cell costs, in a scene
 WOBBLE = 0.7  # of a cell. Seams that kept to the cells would be stairs
-SCRAP = 4  # times the usual difference between two pixels that could show in one place
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
@@ -26,10 +25,6 @@ class Enlargement:
         self._sample, self._full, self._factor, self._painted = sample, full, factor, painted
         self._as_index = (sample.atlas.width, 1)
         moves = origins - np.argwhere(painted).astype(np.int32) * factor
-        # The atlas's cells that the miniature shows. They need not start at its corner.
-        self._start = origins[0] % factor
-        self._chosen = np.zeros(np.array(sample.atlas.size) // factor + 1, bool)
-        self._chosen[tuple((origins // factor).T)] = True
         self._shifts = np.zeros(painted.shape, np.int32)
         self._shifts[painted] = moves @ self._as_index
         self._sideways = np.zeros(painted.shape, np.int32)
@@ -73,17 +68,8 @@ class Enlargement:
                 # Past the end of a row lies the far side of the picture.
                 reached = columns + sideways.take(cells)
                 allowed &= self._painted.take(cells) & (reached >= 0) & (reached < width)
-                allowed[self._scraps(indices, better, allowed)] = False
                 np.copyto(indices, better, where=allowed)
             self._full.source[rows, columns] = indices
-
-    def _scraps(self, indices: Array, others: Array, among: Array) -> Array:
-        """Which of the `others` show a scrap of something that lies just outside their patch."""
-        tones = self._sample.features[0].ravel()
-        steps = np.abs(tones.take(others, mode="clip") - tones.take(indices)) * among
-        odd = np.flatnonzero(steps > SCRAP * steps.sum() / max(np.count_nonzero(steps), 1))
-        cells = (np.stack(np.divmod(others[odd], self._sample.atlas.width), 1) - self._start) // self._factor
-        return odd[~self._chosen[tuple(cells.T)]]
 
     def _nudges(self, rng: np.random.Generator, scenic: float) -> Array:
         """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""
