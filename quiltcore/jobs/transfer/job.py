@@ -34,7 +34,7 @@ from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
-from quiltcore.jobs.transfer.passes import Level, draw
+from quiltcore.jobs.transfer.passes import Subject, draw
 from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer.scale import fitting_scale
 from quiltcore.jobs.transfer.shade import Shade, Shader
@@ -111,7 +111,7 @@ def transfer(
             passes = plan(settings, prepared, region.size, tonality, shade)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
-        canvas, laid = draw(run, Level(prepared, offered, wanted, region), box[:2], passes)
+        canvas, laid = draw(run, Subject(prepared, offered, wanted, region), box[:2], passes)
 
         shading = None
         if shader and shade.amount:

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.guide import Guide
 from quiltcore.engine.layout import interleaved, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
+from quiltcore.engine.pyramid.enlargement import upsampled
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.filters import halve
@@ -40,7 +42,7 @@ STRESS = 1.5  # a line must stand out from the texture's own, so ask for more co
 DRAFT_PATCH = 20  # a draft is halved for as long as its patch keeps this many pixels a side
 
 
-class Level(NamedTuple):
+class Subject(NamedTuple):
     """What a pass works on, at one size."""
 
     sample: Sample
@@ -48,12 +50,12 @@ class Level(NamedTuple):
     wanted: Array  # and for the canvas
     region: Array
 
-    def halved(self) -> Level:
+    def halved(self) -> Subject:
         region = halve(self.region, np.logical_and)
-        return Level(self.sample.halved(), halve(self.offered) / 4, halve(self.wanted) / 4, region)
+        return Subject(self.sample.halved(), halve(self.offered) / 4, halve(self.wanted) / 4, region)
 
 
-def draw(run: Run, full: Level, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
+def draw(run: Run, full: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
     """The finished canvas, which lies at `corner`, and the patches of those passes that still show."""
     levels, depths = _pyramid(full, passes if run.settings.search == "fast" else [])
     depths += [0] * (len(passes) - len(depths))
@@ -64,9 +66,8 @@ def draw(run: Run, full: Level, corner: Pair, passes: Sequence[Pass]) -> tuple[C
         run.begin(works[number] / sum(works))
         level, draft = levels[depth], None
         if number:
-            draft = canvas.source
-            for coarser in range(depths[number - 1], depth, -1):
-                draft = _doubled(draft, levels[coarser], levels[coarser - 1])
+            before = depths[number - 1]
+            draft = _enlarged(canvas.source, levels[before], level, 1 << before - depth)
         if each.share == 1:
             source, laid = np.where(level.region, np.int32(OPEN), np.int32(VOID)), []
         else:
@@ -80,7 +81,7 @@ def draw(run: Run, full: Level, corner: Pair, passes: Sequence[Pass]) -> tuple[C
     return canvas, laid
 
 
-def _lay(run: Run, level: Level, canvas: Canvas, each: Pass, draft: Array | None, depth: int) -> Laid:
+def _lay(run: Run, level: Subject, canvas: Canvas, each: Pass, draft: Array | None, depth: int) -> Laid:
     shape, rules = scaled(each.shape, _at(each, depth)), GENTLE_RULES if each.by_numbers else RULES
     planes = (
         Group(level.offered)
@@ -94,7 +95,7 @@ def _lay(run: Run, level: Level, canvas: Canvas, each: Pass, draft: Array | None
     return Quilter(run, level.sample, canvas, shape, spec).lay(layout)
 
 
-def _pyramid(full: Level, passes: Sequence[Pass]) -> tuple[list[Level], list[int]]:
+def _pyramid(full: Subject, passes: Sequence[Pass]) -> tuple[list[Subject], list[int]]:
     """The levels, and the number among them of each leading pass that is not made at full size."""
     levels, depths = [full], list[int]()
     while True:
@@ -113,13 +114,10 @@ def _at(each: Pass, depth: int) -> Pair:
     return each.shape.patch[0] >> depth, each.shape.patch[1] >> depth
 
 
-def _doubled(source: Array, small: Level, large: Level) -> Array:
-    """A map of the `small` level as one of the `large`. The rim that halving lost is unknown."""
-    width = large.sample.atlas.width
+def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Array:
+    """A map of the `small` subject as one of the `large`."""
+    if factor == 1:
+        return source
     rows, columns = np.divmod(source, small.sample.atlas.width)
-    corners = np.where(source < 0, np.int32(-2 * width), 2 * (rows * width + columns))
-    doubled = np.full(large.region.shape, VOID, np.int32)
-    covered = doubled[: 2 * source.shape[0], : 2 * source.shape[1]]
-    for down, across in np.ndindex(2, 2):
-        covered[down::2, across::2] = corners + (down * width + across)
-    return doubled
+    width = large.sample.atlas.width
+    return upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))
