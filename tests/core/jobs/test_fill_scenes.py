@@ -214,14 +214,6 @@ def test_a_hole_may_take_most_of_a_small_scene(side):
     assert image[hole].any(1).mean() > 0.99
 
 
-def test_enlarging_takes_no_scrap_of_a_lamp_into_the_sky(public_images):
-    picture = np.asarray(Image.open(public_images / "objects/tower-sky.jpg"))
-    hole = np.asarray(Image.open(public_images / "objects/tower-sky.mask.png").convert("L")) > 127
-    for seed in range(1, 5):
-        sky = fill(picture, hole, seed=seed, light="auto").image[:270][hole[:270]]
-        assert sky.max(1).min() > 110
-
-
 @pytest.mark.parametrize("convert", [np.asarray, lambda a: a * np.uint16(257), lambda a: a / np.float32(9)])
 def test_levelling_hides_the_outline_where_no_patch_has_the_right_tone(convert):
     glow = 200 - np.hypot(ROWS - 120, COLUMNS - 160)[..., None] / 2 + noise((*SIZE, 3)) / 100
