@@ -7,15 +7,12 @@ import numpy as np
 from quiltcore.arrays import Array, size_of
 from quiltcore.filters import block_means, enlarge, soften
 from quiltcore.jobs.transfer.tones import shown_pixels, tones
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.search import Group
 
-EQUALIZE = 0.4  # the share of the fit that matches ranks
-DETAIL_CREDIT = 0.6
-STRETCH = 1.2  # a patch averages over the sample's extremes, so ask for a little more than it has
-EXTREME = 0.06
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 QUANTILES = np.linspace(0, 1, 65)
 
@@ -49,7 +46,8 @@ def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
     detail = np.square(planes - means).sum(0) * usable
     # The constant keeps costs positive, as a tolerance needs them.
     return Group(
-        planes, DETAIL_CREDIT * (np.float32(np.quantile(block_means(detail, patch) / weights, 0.8)) - detail)
+        planes,
+        TUNING.detail_credit * (np.float32(np.quantile(block_means(detail, patch) / weights, 0.8)) - detail),
     )
 
 
@@ -62,7 +60,9 @@ def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     levels, first, repeats = np.unique(np.quantile(own, QUANTILES), return_index=True, return_counts=True)
     by_rank = np.quantile(offered, QUANTILES[first] + (repeats - 1) * QUANTILES[1] / 2)
     stretched = (levels - own.mean()) * offered.std() / max(float(own.std()), 1e-6) + offered.mean()
-    fitted = EQUALIZE * by_rank + (1 - EQUALIZE) * stretched
-    fitted = offered.mean() + STRETCH * (fitted - offered.mean())
+    fitted = TUNING.equalize * by_rank + (1 - TUNING.equalize) * stretched
+    fitted = offered.mean() + TUNING.stretch * (fitted - offered.mean())
     # Only one spot answers a call for the sample's very brightest, and it would repeat as a grid.
-    return np.interp(brightness, levels, fitted.clip(*np.quantile(offered, [EXTREME, 1 - EXTREME])))
+    return np.interp(
+        brightness, levels, fitted.clip(*np.quantile(offered, [TUNING.extremes, 1 - TUNING.extremes]))
+    )

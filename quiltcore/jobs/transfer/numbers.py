@@ -9,6 +9,7 @@ import numpy as np
 from quiltcore.arrays import Array, has_alpha, opacity, size_of
 from quiltcore.filters import blur, enlarge
 from quiltcore.jobs.transfer.tones import unit_channels
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair
 from quiltcore.sample.features import survey
@@ -22,7 +23,6 @@ STRANGE = 0.6  # a paint this far from all of the guide's is no shade of any
 MOST_PAINTS, APART = 12, 0.2  # nearer colours are shades of one paint
 PAINT_DETAIL = 20  # paint is rough, and is looked at in about this many places across a patch
 SEARCH_BYTES = 14  # for each plane of each atlas pixel
-CONTEXT = 0.15  # the radius, as a share of the patch, within which a border makes itself felt
 
 
 def painted_guides(
@@ -51,7 +51,7 @@ def painted_guides(
     def planes(paint: Array, mask: Array, size: Pair) -> Array:
         sharp = np.einsum("ab,bhw->ahw", rotation, paint - centre[..., None])
         # A rough stroke strays over the true border, so what lies near one is kept for borders.
-        mixed = (sharp + blur(sharp, max(1, round(CONTEXT * patch / step)), mask)) / 2
+        mixed = (sharp + blur(sharp, max(1, round(TUNING.border_context * patch / step)), mask)) / 2
         return np.stack([enlarge(plane, (step, step), size) for plane in mixed]) if step > 1 else mixed
 
     for_atlas = sample.stack([planes(*each) for each in zip(offered, masks, sizes)])

@@ -24,6 +24,7 @@ from quiltcore.jobs.sizing import scaled
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import outlines_of
 from quiltcore.jobs.transfer.plan import Pass
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
@@ -38,8 +39,6 @@ def _wear(sample: Sample, shape: Shape, variety: float) -> Wear:
 
 RULES = (NearbyRepeats, _wear)
 GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
-STRESS = 1.5  # a line must stand out from the texture's own, so ask for more contrast than it has
-DRAFT_PATCH = 20  # a draft is halved for as long as its patch keeps this many pixels a side
 
 
 class Subject(NamedTuple):
@@ -71,7 +70,7 @@ def draw(run: Run, full: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple
         if each.share == 1:
             source, laid = np.where(level.region, np.int32(OPEN), np.int32(VOID)), []
         else:
-            patch, stress = min(each.shape.patch), 0 if each.by_numbers else STRESS
+            patch, stress = min(each.shape.patch), 0 if each.by_numbers else TUNING.outline_stress
             redrawn, wanted = outlines_of(level.wanted, level.region, patch, each.share, stress)
             if not redrawn.any():
                 continue
@@ -100,7 +99,7 @@ def _pyramid(full: Subject, passes: Sequence[Pass]) -> tuple[list[Subject], list
     levels, depths = [full], list[int]()
     while True:
         depth = len(levels)
-        shrunk = [each for each in passes if each.is_draft and min(_at(each, depth)) >= DRAFT_PATCH]
+        shrunk = [each for each in passes if each.is_draft and min(_at(each, depth)) >= TUNING.draft_patch]
         if not shrunk or min(levels[-1].region.shape) < 2:
             return levels, depths
         level = levels[-1].halved()

@@ -10,25 +10,20 @@ import numpy as np
 
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, scaled
-from quiltcore.jobs.transfer.shade import SHAPES_ACROSS, Shade
+from quiltcore.jobs.transfer.shade import Shade
 from quiltcore.jobs.transfer.tones import Tonality
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Settings
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.effort import CAREFUL, Effort
 from quiltcore.shape import Shape
 
-# Of the last whole pass. The target's shapes ask for a small patch, and a fine grain for a smaller one.
-SHAPES_LEAST, GRAIN_LEAST = 8, 13  # pixels
-GRAIN_ACROSS, SHADED_ACROSS, PAINTED_ACROSS = 120, 14, 18  # patches across the target
-OVERLAP_SHARE, PAINTED_OVERLAP = 0.25, 0.3
+SHADED_ACROSS = 14
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6
-ALPHAS, PAINTED_ALPHAS = (0.1, 0.65), (0.1, 0.3)  # of the first pass and the last
-OUTLINE_SHARE, BORDER_SHARE = 0.08, 0.2  # of the target, at the usual likeness
 FEWEST_OUTLINES = 0.015
 # Beside shade, a sample of this contrast still helps to draw. A fainter one would only be broken up.
 BOLD, SHADED_ODDS = 0.2, 0.3
-FEW_PATCHES = 5000  # with more, no single seam shows
 
 
 class Efforts(NamedTuple):
@@ -47,8 +42,7 @@ HASTY = Efforts(
     Effort(variance=0.9, area=64 * 64, cells=60, shortlist=6, finalists=2, contenders=2),
     Effort(variance=0.9, area=40 * 40, cells=30, shortlist=4, finalists=1, contenders=1),
 )
-# Where parts of the sample differ this much in tone, a few of them may lack the one that is wanted.
-PART_SIDE, PATCHY = 64, 0.4
+PART_SIDE = 64  # where such parts of the sample differ in tone, a few may lack the one that is wanted
 PATCHY_SCANS, HASTY_PATCHY_SCANS = (96, 128, 128), (64, 96, 96)  # the sides of the areas to scan instead
 _BROAD = CAREFUL._replace(finalists=6, contenders=6)
 # Any part of a texture will do, but a paint may cover one spot only: all of the sample has to be scanned.
@@ -73,27 +67,32 @@ class Pass(NamedTuple):
 def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality, shade: Shade) -> list[Pass]:
     """The passes over a target of `area` pixels."""
     side = math.sqrt(area)
-    for_shapes = max(side / SHAPES_ACROSS, SHAPES_LEAST)
-    for_grain = max(tonality.span, side / GRAIN_ACROSS, GRAIN_LEAST)
+    for_shapes = max(side / TUNING.shapes_across, TUNING.least_for_shapes)
+    for_grain = max(tonality.span, side / TUNING.grains_across, TUNING.least_for_grain)
     # What shade draws, the patches need not, and the texture stays whole.
     for_shade = max(side / SHADED_ACROSS, for_shapes)
     last = min(for_shapes, for_grain) ** (1 - shade.share) * for_shade**shade.share
-    say = min(1, tonality.contrast / BOLD) ** (3 * shade.share)
+    guide_weight = min(1, tonality.contrast / BOLD) ** (3 * shade.share)
 
-    shapes = _shapes(settings, sample, last, OVERLAP_SHARE)
-    weights = _weights(settings, ALPHAS, say * SHADED_ODDS**shade.share)
-    efforts = USUAL if area <= FEW_PATCHES * math.prod(shapes[-1].step) else HASTY
-    if tonality.spread(PART_SIDE) > PATCHY * tonality.contrast:
+    shapes = _shapes(settings, sample, last, TUNING.overlap)
+    weights = _weights(settings, TUNING.alphas, guide_weight * SHADED_ODDS**shade.share)
+    efforts = USUAL if area <= TUNING.hasty_from * math.prod(shapes[-1].step) else HASTY
+    if tonality.spread(PART_SIDE) > TUNING.patchy * tonality.contrast:
         sides = PATCHY_SCANS if efforts is USUAL else HASTY_PATCHY_SCANS
         efforts = Efforts(*(each._replace(area=side * side) for each, side in zip(efforts, sides)))
-    return _passes(settings, shapes, weights, efforts, OUTLINE_SHARE * say, by_numbers=False)
+    return _passes(settings, shapes, weights, efforts, TUNING.outline_share * guide_weight, by_numbers=False)
 
 
 def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
     """The passes over a painted layout. Its shapes are rough, so patches can be large."""
-    shapes = _shapes(settings, sample, max(math.sqrt(area) / PAINTED_ACROSS, GRAIN_LEAST), PAINTED_OVERLAP)
-    weights = _weights(settings, PAINTED_ALPHAS, 1)
-    return _passes(settings, shapes, weights, PAINTED, BORDER_SHARE, by_numbers=True)
+    shapes = _shapes(
+        settings,
+        sample,
+        max(math.sqrt(area) / TUNING.painted_across, TUNING.least_for_grain),
+        TUNING.painted_overlap,
+    )
+    weights = _weights(settings, TUNING.painted_alphas, 1)
+    return _passes(settings, shapes, weights, PAINTED, TUNING.border_share, by_numbers=True)
 
 
 def _passes(
@@ -127,8 +126,8 @@ def _shrunk(shape: Shape, factor: float) -> Shape:
     return scaled(shape, (rows, columns))
 
 
-def _weights(settings: Settings, span: tuple[float, float], say: float) -> Sequence[float]:
-    """Early passes draw the target, and later ones mend the texture. `say` scales the target's odds."""
+def _weights(settings: Settings, span: tuple[float, float], guide_weight: float) -> Sequence[float]:
+    """Early passes draw the target, and later ones mend the texture. `guide_weight` scales the target's odds."""
     alphas = np.linspace(span[1], span[0], settings.passes)[::-1]
-    odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1) * say
+    odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1) * guide_weight
     return (odds / (1 + odds)).tolist()

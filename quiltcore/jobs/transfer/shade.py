@@ -10,6 +10,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.filters import soften
 from quiltcore.jobs.transfer.tones import Tonality, shown_pixels, tones
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.render.shade import gains_between
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
@@ -22,7 +23,6 @@ OUTLIERS = 0.02
 PLAIN = 0.1  # a target of a narrower span is not stretched further, which would draw its noise
 MOST_GAIN = 12
 # So many of each span the target.
-SHAPES_ACROSS = 27  # its shapes
 GRAINS_ACROSS = 80  # the radius within which the texture keeps its own light and dark
 HAIRS_ACROSS = 500  # the radius of the target's own grain, which would hide the sample's
 # A picture can be read once its contrast is this much, and that much of the grain's more.
@@ -50,7 +50,7 @@ class Shader:
 
     def needed(self) -> Shade:
         """What makes up the contrast that the sample's own light and dark parts cannot give."""
-        own = self._tonality.spread(self._side / SHAPES_ACROSS)
+        own = self._tonality.spread(self._side / TUNING.shapes_across)
         grain = math.sqrt(max(self._tonality.contrast**2 - own**2, 0))
         lacking = min(self._contrast, LEGIBLE + OVER_GRAIN * grain) - own
         amount = round(lacking / (self._contrast - own), 2) if lacking > 0 else 0.0

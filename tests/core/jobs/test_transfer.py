@@ -3,7 +3,7 @@ import pytest
 
 from quiltcore import transfer
 from quiltcore.filters import block_means
-from quiltcore.jobs.transfer import plan as transfer_plan
+from quiltcore.jobs.transfer.tuning import TUNING
 from tests.core.textures import bricks, clouds, disc, noise, roughness, with_alpha
 
 SAMPLE = clouds(radius=4)
@@ -41,7 +41,7 @@ def test_small_patches_draw_thin_lines_and_leave_the_rest_in_large_pieces(monkey
     ring = disc((300, 300), 84) & ~disc((300, 300), 80)
     target, sample = np.where(ring, 0.0, 1.0), clouds(radius=2)
     automatic = transfer(sample, target, seed=1)
-    monkeypatch.setattr(transfer_plan, "OUTLINE_SHARE", 0)
+    monkeypatch.setattr(TUNING, "outline_share", 0)
     given = transfer(sample, target, seed=1)
     assert likeness(automatic.image, target) > likeness(given.image, target) + 0.05
     assert automatic.seams[ring].mean() > 1.3 * automatic.seams[disc((300, 300), 60)].mean()
@@ -49,7 +49,7 @@ def test_small_patches_draw_thin_lines_and_leave_the_rest_in_large_pieces(monkey
 
 def test_a_plain_target_has_no_outlines_to_draw(monkeypatch):
     quilt = transfer(SAMPLE, np.full((90, 90), 0.5), seed=1)
-    monkeypatch.setattr(transfer_plan, "OUTLINE_SHARE", 0)
+    monkeypatch.setattr(TUNING, "outline_share", 0)
     given = transfer(SAMPLE, np.full((90, 90), 0.5), seed=1)
     assert quilt.stats.patches == given.stats.patches
 
@@ -123,6 +123,6 @@ def test_a_sample_with_a_light_and_a_dark_half_is_scanned_more_widely(monkeypatc
     sample = np.where(np.arange(512) < 256, 40, 200).astype(np.uint8) + noise((512, 512)) // 8
     shape = disc((200, 200), 70)
     wide = transfer(sample, shape, seed=1).image
-    monkeypatch.setattr(transfer_plan, "PATCHY", 2)
+    monkeypatch.setattr(TUNING, "patchy", 2)
     narrow = transfer(sample, shape, seed=1).image
     assert ((wide > 128) != shape).mean() < 0.8 * ((narrow > 128) != shape).mean()
