@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_pictures, check_size, has_alpha, in_common_format, size_of
+from quiltcore.arrays import (
+    Array,
+    as_mask,
+    as_pictures,
+    check_size,
+    has_alpha,
+    in_common_format,
+    is_list_of_arrays,
+    size_of,
+)
 from quiltcore.boxes import Box
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
+from quiltcore.filters import dilate
 from quiltcore.options import Corners, Pair, settings_for
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
@@ -54,10 +66,22 @@ class Stats:
         return cls(shape.patch, shape.overlap, len(errors), mean, worst, len(errors) - places, **used)
 
 
+class Editor(Protocol):
+    """What a job leaves behind, so that a part of its result can be quilted again."""
+
+    def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
+        """Redo the masked part or, without a mask, whatever shows something that is avoided."""
+
+
+def nothing_left() -> QuiltError:
+    return QuiltError("Too little is left to copy from: no patch fits. Avoid less, or redo a smaller part.")
+
+
 class Quilt:
     """What `synthesize`, `transfer`, `fill` and `make_tileable` return.
 
     `shape` is the result's (height, width). `seed` makes it again. `stats` tells how it went.
+    `avoided` has a mask, or None, for each array that `render` takes: what `avoid` has barred of it.
     """
 
     def __init__(
@@ -71,6 +95,7 @@ class Quilt:
         backdrop: int | None = None,
         shading: Array | None = None,
         keeps_outline: bool = False,
+        editor: Editor | None = None,
     ) -> None:
         """`backdrop` is the one of `arrays` that shows where no piece paints.
 
@@ -78,14 +103,17 @@ class Quilt:
         """
         self.shape, self.seed, self.stats = shape, run.seed, stats
         self._settings, self._alpha, self._workers = run.settings, run.alpha, run.workers
-        self._pieces, self._backdrop, self._shading = pieces, backdrop, shading
-        self._keeps_outline = keeps_outline
+        self.pieces, self._backdrop, self.shading = pieces, backdrop, shading
+        self._keeps_outline, self._editor, self._edits = keeps_outline, editor, 0
+        self.avoided: list[Array | None] = [None] * len(arrays)
         self._sizes = [size_of(array) for array in arrays]
         # The caller may change its arrays afterwards. Keep a copy, or render now if that is as cheap.
         if backdrop is None:
             self._arrays = [array.copy() for array in arrays]
         else:
             self.image = self.render(list(arrays), relight=True, alpha=self._alpha)
+            if backdrop:  # a masked transfer, which a touch-up renders again
+                self._arrays = [array.copy() for array in arrays]
 
     def __repr__(self) -> str:
         return f"Quilt(shape={self.shape}, seed={self.seed}, stats={self.stats})"
@@ -114,9 +142,12 @@ class Quilt:
         """`seams` within (top, left, bottom, right)."""
         wanted = part_of(self.shape, box)
         seams = np.zeros(wanted.size, bool)
-        for piece in self._pieces:
+        for piece in self.pieces:
             for band, here in piece.bands(wanted):
-                seams[band.within(wanted).slices] |= piece.seams(here)
+                part = seams[band.within(wanted).slices]
+                if piece.layer:
+                    part[piece.painted(here)] = False
+                part |= piece.seams(here)
         return seams
 
     def painted_in(self, box: Sequence[int] | None = None) -> Array:
@@ -126,11 +157,49 @@ class Quilt:
         """
         wanted = part_of(self.shape, box)
         painted = np.zeros(wanted.size, bool)
-        for piece in self._pieces:
+        for piece in self.pieces:
             for band, here in piece.bands(wanted):
                 own = piece.painted(here)
                 painted[band.within(wanted).slices] |= True if own is None else own
         return painted
+
+    def redo(self, mask: Any, seed: int | None = None) -> Quilt:
+        """A new quilt, in which what is True in `mask` is copied from elsewhere.
+
+        Pixels more than about a patch away stay as they are. In a fill, the mask may reach beyond the hole.
+        Without a `seed`, one follows from this quilt's, so that the same steps give the same result.
+        """
+        return self._requilted(self._checked_mask(mask), self.avoided, seed)
+
+    def avoid(self, mask: Any, seed: int | None = None) -> Quilt:
+        """A new quilt that shows nowhere what this one shows under `mask`. Later redos keep to that.
+
+        A fill's surroundings stay as they are, and are only not copied.
+        """
+        which, rows, columns = self.origins_under(self._checked_mask(mask))
+        masks: list[Array | None] = [None] * len(self._sizes)
+        # A resampled pixel stands for several of the photograph's.
+        warped = any(crop.warp for piece in self.pieces for crop in piece.atlas.crops)
+        reach = math.ceil(1 / self.stats.scale) * warped
+        for number in np.flatnonzero(np.bincount(which)):
+            shown = np.zeros(self._sizes[number], bool)
+            shown[rows[which == number], columns[which == number]] = True
+            masks[number] = dilate(shown, (reach, reach))
+        return self.avoid_in_sample(masks, seed)
+
+    def avoid_in_sample(self, masks: Any, seed: int | None = None) -> Quilt:
+        """As `avoid`, by a mask of the sample itself, or by a list of them such as `avoided`."""
+        masks = list(masks) if is_list_of_arrays(masks) else [masks]
+        if len(masks) > len(self._sizes) or all(mask is None for mask in masks):
+            raise QuiltError(
+                f"Give a mask, or None, for each array that is copied from ({len(self._sizes)})."
+            )
+        avoided = list(self.avoided)
+        for number, mask in enumerate(masks):
+            if mask is not None:
+                mask, earlier = _mask_of(mask, self._sizes[number], "sample"), avoided[number]
+                avoided[number] = mask.copy() if earlier is None else mask | earlier
+        return self._requilted(None, avoided, seed)
 
     def render(self, other: Any, *, box: Sequence[int] | None = None, **how: Any) -> Array:
         """The same quilt of another array of the sample's size, such as another map of a material.
@@ -169,19 +238,19 @@ class Quilt:
             relight=relight,
             as_in_job=relight and retouch and normal_map is None and self._are_own(arrays, alpha),
             level=relight and retouch,
-            shading=self._shading if relight else None,
+            shading=self.shading if relight else None,
             normal_map=normal_map,
             alpha=alpha,
             fades_with_backdrop=backdrop is not None and self._keeps_outline,
         )
-        return Renderer(self.shape, self._pieces, arrays, backdrop, finish, self._workers)
+        return Renderer(self.shape, self.pieces, arrays, backdrop, finish, self._workers)
 
     def corrected(self, other: Any, *, alpha: bool | None = None) -> Array:
         """The first sample, or another map of it, as it was quilted from: straightened and scaled.
 
         What lies beyond the photograph is zeros.
         """
-        crop = self._pieces[0].atlas.crops[0]
+        crop = self.pieces[0].atlas.crops[0]
         picture = as_pictures(other, "map")[0]
         check_size(picture, "map", self._sizes[crop.which], "picture that it stands for")
         if crop.warp is None:
@@ -189,6 +258,57 @@ class Quilt:
         result = crop.warp.apply(picture, alpha)
         result[~crop.warp.covered()] = 0
         return result
+
+    def origins_in(self, box: Box) -> Array:
+        """`which` and `source` within a box, as (3, rows, columns)."""
+        origins = np.empty((3, *box.size), np.int32)
+        if self._backdrop is not None:
+            origins[0] = self._backdrop
+            origins[1], origins[2] = np.ogrid[box.slices]
+        for piece in self.pieces:
+            for band, here in piece.bands(box):
+                painted, part = piece.painted(here), origins[(..., *band.within(box).slices)]
+                np.copyto(part, piece.located(here), where=True if painted is None else painted)
+        return origins
+
+    def origins_under(self, mask: Array) -> Array:
+        """`which` and `source` of the masked pixels, as (3, count)."""
+        box = Box.around(mask)
+        return self.origins_in(box)[:, mask[box.slices]]
+
+    def revised(
+        self,
+        pieces: Sequence[Piece],
+        editor: Editor,
+        shading: Array | None = None,
+        image: Array | None = None,
+    ) -> Quilt:
+        """For an `Editor`: a copy with another map, and that map's `image` if it is known."""
+        quilt = copy.copy(self)
+        quilt.pieces, quilt._editor, quilt.shading = pieces, editor, shading
+        for name in ("image", "seams", "_origins"):
+            vars(quilt).pop(name, None)
+        if image is not None:
+            quilt.image = image
+        return quilt
+
+    def _checked_mask(self, mask: Any) -> Array:
+        mask = _mask_of(mask, self.shape, "result")
+        if not mask.any():
+            raise QuiltError("The mask is empty. Mark a part of the result.")
+        return mask
+
+    def _requilted(self, mask: Array | None, avoided: list[Array | None], seed: int | None) -> Quilt:
+        if self._editor is None:
+            raise QuiltError(
+                "This quilt cannot be touched up. Make it again, with a sample mask or a new seed."
+            )
+        quilt = copy.copy(self)
+        quilt.avoided, quilt._edits = avoided, self._edits + 1
+        if (seed := settings_for("synthesize", {"seed": seed}).seed) is None:
+            seed = int(np.random.SeedSequence([self.seed, quilt._edits]).generate_state(1)[0])
+        with Run(replace(self._settings, seed=seed, method="cut"), alpha=self._alpha) as run:
+            return self._editor.requilt(quilt, run, mask)
 
     def _are_own(self, arrays: Sequence[Array], alpha: bool | None) -> bool:
         if self._backdrop is not None or has_alpha(arrays[0], alpha) != has_alpha(arrays[0], self._alpha):
@@ -211,14 +331,8 @@ class Quilt:
 
     @cached_property
     def _origins(self) -> Array:
-        origins = np.empty((3, *self.shape), np.int32)
-        if self._backdrop is not None:
-            origins[0] = self._backdrop
-            origins[1], origins[2] = np.indices(self.shape, sparse=True)
-        for piece in self._pieces:
-            for band, here in piece.bands(Box.of(self.shape)):
-                painted = piece.painted(here)
-                found = piece.atlas.locate(piece.canvas.source[here.slices].clip(0))
-                for layer, values in zip(origins, found):
-                    np.copyto(layer[band.slices], values, where=True if painted is None else painted)
-        return origins
+        return self.origins_in(Box.of(self.shape))
+
+
+def _mask_of(value: Any, size: Pair, name: str) -> Array:
+    return as_mask(value, "mask", np.broadcast_to(False, size), name)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.options import Pair
+from quiltcore.render.revision import Revision
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.light import Evening
 
@@ -27,6 +29,20 @@ class Piece:
     evenings: Sequence[Evening | None]  # likewise
     levelled: bool = False
     corrected: Sequence[Array | None] = ()  # the job's own crops, where it warped or evened them
+    layer: int = 0  # above 0, its atlas is cut from what the layers under it have painted
+    origins: Array | None = None  # of such a piece's canvas, as `located` gives them
+    revisions: Sequence[Revision] = ()  # of the canvas, the oldest first
+    # The levelling of the job's own pictures, as far as it has been solved. A touch-up only adds to it.
+    solved: dict[int, Any] = field(default_factory=dict)
+
+    def revised(self, canvas: Canvas, revision: Revision) -> Piece:
+        return replace(self, canvas=canvas, revisions=[*self.revisions, revision], solved=dict(self.solved))
+
+    def located(self, box: Box) -> Array:
+        """The array, the row and the column that a box on the canvas copies, as (3, rows, columns)."""
+        if self.origins is not None:
+            return self.origins[(..., *box.slices)]
+        return np.array(self.atlas.locate(self.canvas.source[box.slices].clip(0)), np.int32)
 
     def bands(self, wanted: Box) -> Iterator[tuple[Box, Box]]:
         """What it covers of a box in the result, a few rows at a time: there, and on the canvas."""

@@ -54,6 +54,9 @@ class Renderer:
         finish: Finish,
         workers: int,
     ) -> None:
+        if under := [piece for piece in pieces if piece.layer < pieces[-1].layer]:
+            backdrop = Renderer(size, under, arrays, backdrop, finish, workers)()
+            pieces, arrays = pieces[len(under) :], [backdrop, *arrays[1:]]
         self._size, self._backdrop, self._finish, self._workers = size, backdrop, finish, workers
         self._format = arrays[0]
         self._painters = [_Painter(piece, arrays, finish) for piece in pieces]
@@ -93,9 +96,10 @@ class _Painter:
             turn_normals(stacked, piece.atlas, finish.normal_map)
         self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
         self._white = 1.0 if finish.shading is None else white_of(crops, finish.alpha)
-        self._levelling = (
-            Levelling(piece, self._pixels, finish.alpha) if finish.level and piece.levelled else None
-        )
+        self._levelling = None
+        if finish.level and piece.levelled:
+            solved = piece.solved if finish.as_in_job else {}
+            self._levelling = Levelling(piece, self._pixels, finish.alpha, solved)
 
     def _crop(self, number: int, arrays: Sequence[Array]) -> Array:
         piece, finish, crop = self.piece, self._finish, self.piece.atlas.crops[number]

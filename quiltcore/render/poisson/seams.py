@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,31 +15,76 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson.hole import HoleCorrection
 from quiltcore.render.poisson.membrane import Membrane, Pulls
-from quiltcore.render.poisson.steps import Tones
+from quiltcore.render.poisson.steps import Steps, Tones
+from quiltcore.render.revision import FADE_CELLS, Revision
 
 LARGEST_STEP = 0.2  # more is an edge that meets the seam wrongly, and a plain membrane would smear it
 
 
 class Levelling:
-    def __init__(self, piece: Piece, pixels: Array, alpha: bool | None) -> None:
-        """`pixels` are the atlas's, as (indices, channels)."""
-        self._box, canvas = _painted_part(piece.canvas)
-        tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
-        self._pedestal, self._alpha = tones.pedestal, alpha
-        self._correction = _correction(canvas, tones)
+    def __init__(self, piece: Piece, pixels: Array, alpha: bool | None, solved: dict[int, Any]) -> None:
+        """`pixels` are the atlas's, as (indices, channels).
+
+        `solved` keeps what is found for these pixels: under 0 for the first map, and then for each revision.
+        """
+        states = dict(zip(range(len(piece.revisions), len(solved) - 1, -1), _maps_of(piece)))
+        if 0 in states:
+            box, canvas = _painted_part(states[0])
+            tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
+            solved[0] = box, tones.pedestal, _correction(canvas, tones)
+        self._box, self._pedestal, self._correction = solved[0]
+
+        def steps_of(canvas: Canvas) -> Steps:
+            tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
+            tones.pedestal = self._pedestal
+            return tones.steps()
+
+        for number, revision in enumerate(piece.revisions, 1):
+            if number in states:
+                solved[number] = _amendment(revision, steps_of(revision.before), steps_of(states[number]))
+        self._amendments = [(each, solved[number]) for number, each in enumerate(piece.revisions, 1)]
+        self._alpha = alpha
 
     def apply(self, image: Array, box: Box) -> None:
         """Correct the pixels of a box on the canvas, in place."""
         if (part := box & self._box).empty:
             return
-        top, left, bottom, right = part.within(self._box)
-        gains = np.exp(self._correction.rows(top, bottom)[..., left:right])
+        field = _within(self._correction, part.within(self._box))
+        for revision, amendment in self._amendments:
+            if not (near := part & revision.box).empty:
+                change = _within(amendment, near.within(revision.box))
+                field[(..., *near.within(part).slices)] += revision.fade(near) * change
+        gains = np.exp(field)
         channels = np.moveaxis(colours(image[part.within(box).slices], self._alpha), -1, 0)
         with np.errstate(over="ignore", invalid="ignore"):
             for channel, gain in zip(channels, gains):
                 values = channel.astype(working_dtype(image))
                 values += (values + self._pedestal) * (gain - 1)
                 channel[...] = to_dtype(values, image.dtype)
+
+
+def _within(field: Membrane | HoleCorrection, box: Box) -> Array:
+    return field.rows(box.top, box.bottom)[..., box.left : box.right]
+
+
+def _maps_of(piece: Piece) -> Iterator[Canvas]:
+    """Back in time: what each revision left in its box, and then the whole first map."""
+    source = piece.canvas.source.copy() if piece.revisions else piece.canvas.source
+    for revision in reversed(piece.revisions):
+        yield replace(revision.before, source=source[revision.box.slices].copy())
+        source[revision.box.slices] = revision.before.source
+    yield replace(piece.canvas, source=source)
+
+
+def _amendment(revision: Revision, before: Steps, after: Steps) -> Membrane:
+    """Levelling is linear, so this is that of the new seams, less that of the old."""
+    sides = np.concatenate([before.sides, after.sides], -1)
+    pulls = Pulls.apart(sides, np.concatenate([-_bounded(before), _bounded(after)], -1))
+    return Membrane(revision.before.size, revision.before.wraps, pulls, FADE_CELLS * revision.cell)
+
+
+def _bounded(steps: Steps) -> Array:
+    return steps.mismatch * (LARGEST_STEP / np.maximum(np.abs(steps.mismatch).max(0), LARGEST_STEP))
 
 
 def _painted_part(canvas: Canvas) -> tuple[Box, Canvas]:
@@ -56,7 +103,6 @@ def _correction(canvas: Canvas, tones: Tones) -> Membrane | HoleCorrection:
         seams, rim = seams.at(~before & ~after), seams.at(before != after)
         if rim.sides.size:
             return HoleCorrection(tones, canvas.fixed, seams, rim)
-    bounded = seams.mismatch * (LARGEST_STEP / np.maximum(np.abs(seams.mismatch).max(0), LARGEST_STEP))
-    pulls = Pulls.apart(seams.sides, bounded)
+    pulls = Pulls.apart(seams.sides, _bounded(seams))
     # With no rim to hold it, a correction would drift. So it fades within about half a patch.
     return Membrane(canvas.size, canvas.wraps, pulls, 2 * math.prod(canvas.size) / (len(pulls.rows) + 1))

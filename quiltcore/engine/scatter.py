@@ -1,0 +1,36 @@
+"""Lay out patches over openings that lie anywhere in a finished canvas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.engine.canvas import OPEN, Canvas
+from quiltcore.engine.layout import Layout, inward
+from quiltcore.shape import Shape
+
+
+def over_openings(
+    canvas: Canvas, openings: Sequence[tuple[Box, Array]], shape: Shape, rng: np.random.Generator
+) -> Layout:
+    """Each opening, a box and a mask within it, gets a grid of its own. So one patch covers a small one."""
+    margins = [(side, side) for side in shape.patch]
+    places = []
+    for box, mask in openings:
+        alone = Canvas(np.where(np.pad(mask, margins), OPEN, 0))
+        places += [wave + box[:2] - shape.patch for wave in inward(alone, shape, rng).waves]
+    return Layout(shape, _in_waves(np.concatenate(places), shape, canvas))
+
+
+def _in_waves(places: Array, shape: Shape, canvas: Canvas) -> list[Array]:
+    """Each patch is laid just after the last of the earlier ones that it overlaps."""
+    numbers = np.zeros(len(places), int)
+    for count, place in enumerate(places):
+        gaps = np.abs(places[:count] - place)
+        around = gaps % canvas.size
+        gaps = np.where(canvas.wraps, np.minimum(around, canvas.size - around), gaps)
+        numbers[count] = 1 + numbers[:count][(gaps < shape.patch).all(1)].max(initial=-1)
+    return [places[numbers == number] for number in range(numbers.max() + 1)]

@@ -1,0 +1,98 @@
+"""Touch up a fill by a further one, on the result so far. Only the leading map is matched."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from quiltcore.arrays import Array, size_of
+from quiltcore.boxes import Box
+from quiltcore.engine.run import Run
+from quiltcore.errors import QuiltError
+from quiltcore.jobs.common import sample_masks
+from quiltcore.quilt import Quilt, nothing_left
+from quiltcore.render.piece import Piece
+
+REMEMBERED = 4  # redos, whose discarded pixels are not copied again
+MOST_SHUNNED = 0.25  # of an array. More would leave only scraps of it
+
+
+@dataclass(frozen=True)
+class Refiller:
+    """What a fill leaves to its `Quilt`."""
+
+    fill: Callable[..., Quilt]  # with all its arguments but the pictures, their masks and the seed
+    samples: Sequence[Array]
+    allowed: Sequence[Array | None]  # for each sample, or else for the image
+    discarded: Sequence[Array] = ()  # the origins that each of the last redos showed before
+
+    @classmethod
+    def of(cls, fill: Callable[..., Quilt], arrays: Sequence[Array], sample_mask: Any) -> Refiller:
+        """With copies, since the caller may change its arrays. They are the image, and then any samples."""
+        allowed = sample_masks(sample_mask, arrays[1:] or arrays)
+        return cls(fill, *deepcopy((arrays[1:], allowed)))
+
+    def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
+        discarded = self.discarded
+        if mask is None:
+            mask = _showing(quilt, quilt.avoided)
+            if not mask.any():
+                return quilt
+        else:
+            discarded = [*discarded, quilt.origins_under(mask)][-REMEMBERED:]
+        allowed = [self._allowed(quilt, number, discarded) for number in range(len(self.allowed))]
+        try:
+            further = self.fill(
+                quilt.image, mask, sample=list(self.samples) or None, sample_mask=allowed, seed=run.seed
+            )
+        except QuiltError as error:
+            raise nothing_left() from error
+        layer = quilt.pieces[-1].layer + 1
+        pieces = [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in further.pieces]
+        return quilt.revised(
+            [*quilt.pieces, *pieces], replace(self, discarded=discarded), image=further.image
+        )
+
+    def _allowed(self, quilt: Quilt, number: int, discarded: Sequence[Array]) -> Array:
+        which, given = number + bool(self.samples), self.allowed[number]
+        size = size_of(self.samples[number]) if self.samples else quilt.shape
+        allowed = np.ones(size, bool) if given is None else given.copy()
+        if (avoided := quilt.avoided[which]) is not None:
+            allowed &= ~avoided
+        room = MOST_SHUNNED * np.count_nonzero(allowed)
+        for arrays, rows, columns in reversed(discarded):
+            room -= np.count_nonzero(here := arrays == which)
+            if room > 0:
+                allowed[rows[here], columns[here]] = False
+        return allowed
+
+
+def _showing(quilt: Quilt, masks: Sequence[Array | None]) -> Array:
+    """The filled pixels that show what is masked in the job's arrays."""
+    showing = np.zeros(quilt.shape, bool)
+    for piece in quilt.pieces:
+        for band, here in piece.bands(Box.of(quilt.shape)):
+            arrays, rows, columns = piece.located(here)
+            found = np.zeros(band.size, bool)
+            for which, mask in enumerate(masks):
+                if mask is not None:
+                    found |= (arrays == which) & mask.take(rows * mask.shape[1] + columns, mode="clip")
+            painted = piece.painted(here)
+            np.copyto(showing[band.slices], found, where=True if painted is None else painted)
+    return showing
+
+
+def _traced(piece: Piece, earlier: Quilt) -> Array:
+    """The piece's origins. It may have copied pixels that were themselves filled in."""
+    origins = piece.located(Box.of(piece.canvas.size))
+    assert piece.canvas.fixed is not None
+    copies = (origins[0] == 0) & ~piece.canvas.fixed
+    if copies.any():
+        _, rows, columns = origins[:, copies]
+        box = Box(rows.min(), columns.min(), rows.max() + 1, columns.max() + 1)
+        origins[:, copies] = earlier.origins_in(box)[:, rows - box.top, columns - box.left]
+    return origins
