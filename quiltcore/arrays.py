@@ -81,17 +81,16 @@ def colours(array: Array, alpha: bool | None) -> Array:
     return array[..., :-1] if has_alpha(array, alpha) else with_channels(array)
 
 
-def full_scale(array: Array) -> float:
-    """The value that means white, or opaque."""
-    if array.dtype.kind in "bf":
-        return 1.0
+def full_scale(pixels: Array | np.dtype[Any]) -> int:
+    """The value that means white, or opaque: in an array, or in a file or a layer of this type."""
+    dtype = pixels if isinstance(pixels, np.dtype) else pixels.dtype
+    if dtype.kind in "bf":
+        return 1
     # Wide and signed integers often hold 8 or 16-bit values: NumPy's default integer is 64 bits wide.
-    if array.dtype.itemsize > 2 or array.dtype.kind == "i":
-        highest = int(array.max())
-        return float(
-            min(next((top for top in (255, 65535) if highest <= top), np.inf), _largest(array.dtype))
-        )
-    return float(_largest(array.dtype))
+    if not isinstance(pixels, np.dtype) and (dtype.itemsize > 2 or dtype.kind == "i"):
+        highest = int(pixels.max())
+        return min(top for top in (255, 65535, _largest(dtype)) if highest <= top)
+    return _largest(dtype)
 
 
 def opacity(array: Array) -> Array:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from quiltcore.arrays import full_scale
+
 Box = tuple[int, int, int, int]  # top, left, bottom, right
 
 
@@ -13,11 +15,6 @@ def crop(array: np.ndarray, box: Box) -> np.ndarray:
 
 def has_alpha(pixels: np.ndarray) -> bool:
     return pixels.shape[2] in (2, 4)
-
-
-def full_scale(dtype: np.dtype) -> int:
-    """The value of white, and of opaque."""
-    return 1 if dtype.kind == "f" else int(np.iinfo(dtype).max)
 
 
 def with_alpha(pixels: np.ndarray) -> np.ndarray:

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from quiltcore.arrays import to_dtype
+from quiltcore.arrays import full_scale, to_dtype
 from quiltcore.cli.console import note
 from quiltcore.cli.files.metadata import Metadata
 from quiltcore.cli.files.palettes import shared_palette
-from quiltcore.cli.files.picture import Picture, full_scale, is_opaque, split_alpha
+from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.errors import pixels
 from quiltcore.options import Pair

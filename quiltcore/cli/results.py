@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
 from quiltcore.cli.files.metadata import Metadata
-from quiltcore.cli.files.picture import Picture, full_scale, split_alpha, with_alpha
+from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
 from quiltcore.cli.request import Request

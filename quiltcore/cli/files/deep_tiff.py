@@ -9,12 +9,12 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
+from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note, note_first_frame
 from quiltcore.cli.files import metadata, unreadable
 from quiltcore.cli.files.picture import (
     Picture,
     SizeCheck,
-    full_scale,
     rescaled,
     unmultiplied,
     upright,

@@ -7,8 +7,9 @@ from functools import reduce
 
 import numpy as np
 
+from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
-from quiltcore.cli.files.picture import Picture, full_scale, is_opaque, split_alpha
+from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.errors import QuiltError
 from quiltcore.filters import box_sum, dilate
 

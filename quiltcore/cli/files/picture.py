@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from quiltcore.arrays import full_scale
 from quiltcore.cli.files.metadata import Metadata
 
 SizeCheck = Callable[[tuple[int, int]], None]
@@ -52,11 +53,6 @@ def split_alpha(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
 
 def with_alpha(colour: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
     return colour if alpha is None else np.concatenate([colour, alpha], axis=2)
-
-
-def full_scale(dtype: np.dtype) -> int:
-    """The value of white, and of opaque."""
-    return int(np.iinfo(dtype).max) if dtype.kind in "iu" else 1
 
 
 def is_opaque(pixels: np.ndarray) -> bool:

@@ -8,8 +8,9 @@ from io import BytesIO
 import numpy as np
 from PIL import Image
 
+from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
-from quiltcore.cli.files.picture import Picture, full_scale, split_alpha, unmultiplied, with_alpha
+from quiltcore.cli.files.picture import Picture, split_alpha, unmultiplied, with_alpha
 
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 
