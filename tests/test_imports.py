@@ -8,7 +8,7 @@ import pytest
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
     "quiltcore": "errors roles options keywords limits arrays boxes filters kernels shape sharing "
-    "sample search choice cut engine render quilt jobs cli __main__",
+    "sample material search choice cut engine render quilt jobs cli __main__",
     "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
 }
 

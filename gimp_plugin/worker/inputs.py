@@ -2,44 +2,60 @@
 
 A job has a `name`, the core's `options`, and the names of its arrays: `image` and its `selection`, `sample`
 with its `sample_selection` and `sample_guide`, and a fill's `area` to copy from. `maps` lists the further
-maps of a material, `titles` what the user calls each map, and `lead` is the place of the one that the user
-calls the colour map. With `alpha_is_data`, the maps are matched and shown without their alpha. A draft has
-`shrink`, which maps the arrays' keys to the step at which pixels are read.
+maps of a material, `titles` what the user calls each map, `roles` those that the user states, and `lead` is
+the place of the stated colour map. With `alpha_is_data`, alpha is matched as one more map, and is not shown.
+A draft has `shrink`, which maps the arrays' keys to the step at which pixels are read.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import as_fraction, without_alpha
+from gimp_plugin.worker.arrays import as_fraction, has_alpha, without_alpha
 from quiltcore import Memo
-from quiltcore.roles import ROLES, leading_first, roles_from_names
-from quiltcore.sample.roles import recognise, role_from_pixels
+from quiltcore.material import matched_channels, roles_of
+from quiltcore.roles import leading_first
+from quiltcore.sample.roles import role_from_pixels
 
 _ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide")
 _SETTINGS = ("options", "size")
 
 
 class Inputs:
-    """`material` holds the maps in the job's order, and `order` their places with the leading one first."""
+    """`material` holds the maps in the job's order, and `order` their places with the leading one first.
+
+    `further` is what is matched beside that one.
+    """
 
     def __init__(self, job: Header, held: Mapping[str, np.ndarray]) -> None:
         first = "image" if job["name"] in ("fill", "tileable") else "sample"
 
         def read(name: str, kind: str) -> np.ndarray:
             step = job.get("shrink", {}).get(kind, 1)
-            pixels = held[name][::step, ::step]
+            return held[name][::step, ::step]
+
+        def shown(pixels: np.ndarray, kind: str) -> np.ndarray:
             return without_alpha(pixels) if job.get("alpha_is_data") and kind in (first, "sample") else pixels
 
-        self.arrays = {kind: read(job[kind], kind) for kind in _ARRAYS if job.get(kind)}
-        self.material = [self.arrays[first], *(read(name, first) for name in job.get("maps", ()))]
-        self.roles = _roles(self.material, job.get("titles") or [""] * len(self.material))
+        maps = [read(name, first) for name in (job[first], *job.get("maps", ()))]
+        stated = job.get("roles") or [None] * len(maps)
+        self.arrays = {kind: shown(read(job[kind], kind), kind) for kind in _ARRAYS if job.get(kind)}
+        self.material = [shown(pixels, first) for pixels in maps]
+        self.roles = roles_of(self.material, job.get("titles") or [""] * len(maps), stated)
         self.order = sorted(leading_first(self.roles), key=lambda place: place != job.get("lead"))
+        # A fill's sample has no further maps to match them with.
+        has_data = bool(job.get("alpha_is_data")) and not (first == "image" and "sample" in self.arrays)
+        matched = matched_channels(
+            [[maps[place]] for place in self.order],
+            [self.roles[place] for place in self.order],
+            [has_data and has_alpha(maps[place]) for place in self.order],
+            _flips(job),
+        )
+        self.further = [pixels for (pixels,) in matched]
         self.memo = Memo()
-        self._flips = _flips(job)
 
     @staticmethod
     def key(job: Header) -> Header:
@@ -53,14 +69,6 @@ class Inputs:
     @property
     def lead(self) -> np.ndarray:
         return self.material[self.order[0]]
-
-    @property
-    def further(self) -> list[np.ndarray]:
-        """The other maps that are matched. Normals are matched unturned, so flips leave them out."""
-        normals = [place for place in self.order if ROLES[self.roles[place]].normal_map]
-        left_out = normals if self._flips else normals[1:]
-        matched = (place for place in self.order[1:] if place not in left_out and self.roles[place] != "id")
-        return [self.material[place] for place in matched]
 
     def selected(self, kind: str) -> np.ndarray | None:
         """Up to the middle of a feathered edge, even of a selection so soft that none of it is full."""
@@ -76,23 +84,3 @@ class Inputs:
 
 def _flips(job: Header) -> bool:
     return bool(job["options"].get("flips", "none") != "none")
-
-
-def _roles(pictures: Sequence[np.ndarray], titles: Sequence[str]) -> list[str]:
-    named = roles_from_names(titles)
-    if len(pictures) == 1 and not _looks_like(pictures[0], named[0]):
-        named = [None]  # "rough wood" is a photograph
-    roles = recognise(pictures, named)
-    lead = leading_first(roles)[0]
-    # Relighting a data map does harm, so of the nameless ones only the leading map is taken for colour.
-    return [
-        "data" if role == "color" and place != lead and not named[place] else role
-        for place, role in enumerate(roles)
-    ]
-
-
-def _looks_like(picture: np.ndarray, role: str | None) -> bool:
-    if role is None:
-        return True
-    look = "normal" if ROLES[role].normal_map else role if role in ("color", "packed", "id") else "data"
-    return role_from_pixels(picture) == look

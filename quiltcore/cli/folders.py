@@ -12,9 +12,10 @@ from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.outputs import same_file
 from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.read import read_picture, readable_suffixes
-from quiltcore.cli.material import Map, enlarged, is_smaller_copy, roles_of
+from quiltcore.cli.material import Map, enlarged, is_smaller_copy
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
+from quiltcore.material import roles_of
 from quiltcore.roles import ROLES, leading_first, material_in, roles_from_names
 from quiltcore.sample.roles import role_from_pixels
 
@@ -127,7 +128,8 @@ def _without_strays(
     """A picture whose name states no role is a map only if it has the others' shape, and is no preview."""
     # A preview beside a nameless colour map is the smaller of the two, or has a clear background.
     pictures = sorted(pictures, key=lambda one: (is_opaque(one.pixels), one.size), reverse=True)
-    roles = roles_of(pictures, [stated.get(one.path) for one in pictures], main_first=False)
+    arrays, names = [one.pixels for one in pictures], [one.path.name for one in pictures]
+    roles = roles_of(arrays, names, [stated.get(one.path) for one in pictures])
     ranked = [(pictures[place], roles[place]) for place in leading_first(roles)]
     lead = ranked[0][0]
 

@@ -21,11 +21,11 @@ from quiltcore.cli.material import (
     in_one_format,
     is_smaller_copy,
     plain_backdrop,
-    roles_of,
     with_alpha_settled,
 )
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
+from quiltcore.material import roles_of
 from quiltcore.options import Pair
 from quiltcore.roles import ROLES, leading_first
 from quiltcore.sample.roles import alpha_holds_data
@@ -145,7 +145,8 @@ def _read_files(request: Request, target: Picture | None) -> list[Map]:
             raise QuiltError(f"The role {SKIP} is for a file in a folder. Leave '{path}' out instead.")
         stated |= dict.fromkeys(outputs, role)
     firsts = [pictures[0] for pictures in by_output.values()]
-    roles = roles_of(firsts, [stated.get(out) for out in by_output], main_first=True)
+    arrays, names = [one.pixels for one in firsts], [one.path.name for one in firsts]
+    roles = roles_of(arrays, names, [stated.get(out) for out in by_output], main_first=True)
 
     maps = []
     for (out, pictures), role in zip(by_output.items(), roles):

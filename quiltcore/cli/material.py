@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,8 +16,8 @@ from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.errors import pixels
 from quiltcore.options import Pair
-from quiltcore.roles import ROLES, roles_from_names
-from quiltcore.sample.roles import alpha_holds_data, recognise, role_from_pixels
+from quiltcore.roles import ROLES
+from quiltcore.sample.roles import alpha_holds_data
 
 
 @dataclass(frozen=True)
@@ -50,32 +49,6 @@ class Map:
         return replace(self, pictures=layers[: len(self.pictures)], backdrop=self.backdrop and layers[-1])
 
 
-def roles_of(pictures: Sequence[Picture], stated: Sequence[str | None], *, main_first: bool) -> list[str]:
-    """A role that the user states wins over a file's name, and that over its pixels, unless they belie it.
-
-    With `main_first`, the first picture is the colour map unless something speaks against that.
-    """
-    seen = [role_from_pixels(picture.pixels) for picture in pictures]
-    known = [
-        role or (None if name and ROLES[name].normal_map and look in ("color", "data") else name)
-        for role, name, look in zip(stated, roles_from_names([one.path.name for one in pictures]), seen)
-    ]
-    if (
-        main_first
-        and not known[0]
-        and seen[0] != "normal"
-        and (seen[0] == "color" or "color" not in (*known, *seen))
-    ):
-        known[0] = "color"
-    if "color" not in known:  # then "rough-stone.jpg" is a photograph, if it looks like one
-        photographs = [place for place, look in enumerate(seen) if look == "color" and not stated[place]]
-        if photographs:
-            known[min(photographs, key=lambda place: bool(known[place]))] = "color"
-    # A further colourful map may be anything, and must not be relit on a guess.
-    known = [role or ("data" if look == "color" else None) for role, look in zip(known, seen)]
-    return recognise([picture.pixels for picture in pictures], known)
-
-
 def with_alpha_settled(picture: Picture, alpha: str, role: str = "color") -> Picture:
     """`alpha` is the option's value. Under "auto", only what is plainly data is taken for it."""
     if picture.pixels.shape[2] % 2 or is_opaque(picture.pixels):
@@ -105,29 +78,6 @@ def in_one_format(source: Map) -> Map:
     return source.with_layers(
         [replace(layer, palette=palette, indices=own) for layer, own in zip(layers, indices)]
     )
-
-
-def matched_planes(maps: Sequence[Map], flips: bool) -> list[list[np.ndarray]]:
-    """What is matched beside the leading map. Each channel costs time and memory, so none is said twice."""
-    lead, *others = maps
-    first_normals = next((one for one in maps if ROLES[one.role].normal_map), None)
-    has_unpacked = any(one.role == "roughness" for one in maps)
-    planes = []
-    for one in others:
-        if ROLES[one.role].normal_map:
-            # Blue follows from the others. Under flips, the vectors would be matched unturned.
-            count = 2 if one is first_normals and not flips else 0
-        elif one.role == "id" or (one.role == "packed" and has_unpacked):
-            count = 0
-        else:
-            count = 1 if any(role_from_pixels(each.pixels) == "data" for each in one.pictures) else 3
-        if count:
-            planes.append([picture.pixels[..., :count] for picture in one.pictures])
-    for one in (lead, *others):
-        if all(picture.alpha_is_data for picture in one.pictures):
-            planes.append([picture.pixels[..., -1] for picture in one.pictures])
-    # A map of one value, as metalness often is, would only take its share from the others.
-    return [each for each in planes if any((plane != plane[0, 0]).any() for plane in each)]
 
 
 def is_smaller_copy(size: Pair, full: Pair) -> bool:

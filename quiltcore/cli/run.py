@@ -10,10 +10,10 @@ from quiltcore.cli.console import progress_bar
 from quiltcore.cli.files.formats import check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
 from quiltcore.cli.inputs import Inputs, load
-from quiltcore.cli.material import matched_planes
 from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import rendering, results, shown
+from quiltcore.material import matched_channels
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
@@ -48,12 +48,13 @@ def _options(request: Request, inputs: Inputs) -> dict[str, Any]:
         options["weights"] = weights[:-1]
     if inputs.sample_guides:
         options["sample_guide"] = _one_or_list([guide.pixels for guide in inputs.sample_guides])
-    flips = options["flips"] not in (None, "none")
-    return {
-        **options,
-        "sample_mask": _one_or_list(inputs.sample_masks),
-        "maps": matched_planes(inputs.maps, flips),
-    }
+    options["maps"] = matched_channels(
+        [[picture.pixels for picture in one.pictures] for one in inputs.maps],
+        [one.role for one in inputs.maps],
+        [all(picture.alpha_is_data for picture in one.pictures) for one in inputs.maps],
+        flips=options["flips"] not in (None, "none"),
+    )
+    return options | {"sample_mask": _one_or_list(inputs.sample_masks)}
 
 
 def _quilt(job: str, inputs: Inputs, options: dict[str, Any]) -> Quilt:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,22 +12,6 @@ SURVEY_PIXELS = 1 << 16
 GRAY = 0.02  # the channels of a gray JPEG differ by less
 MOST_IDS = 64
 CLEAR_CORRELATION = 0.15  # the slopes of real normal maps correlate by 0.3 and more
-
-
-def recognise(pictures: Sequence[Array], named: Sequence[str | None]) -> list[str]:
-    """The role of each map of a material, given those that `roles_from_names` found or the user chose."""
-    roles = [role or role_from_pixels(picture) for picture, role in zip(pictures, named)]
-    # Gray concrete and flat pixel art are colour maps too, where the material has no other.
-    doubtful = [
-        place for kind in ("id", "packed", "data") for place, role in enumerate(roles)
-        if role == kind and not named[place]
-    ]  # fmt: skip
-    if "color" not in roles and doubtful:
-        roles[doubtful[0]] = "color"
-    return [
-        normal_convention(picture) or role if role == "normal" else role
-        for picture, role in zip(pictures, roles)
-    ]
 
 
 def role_from_pixels(picture: Array) -> str:

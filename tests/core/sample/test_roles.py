@@ -2,13 +2,18 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from quiltcore.material import roles_of
 from quiltcore.roles import roles_from_names
-from quiltcore.sample.roles import alpha_holds_data, recognise, role_from_pixels
+from quiltcore.sample.roles import alpha_holds_data, role_from_pixels
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
 
 HEIGHTS = relief()
 COLOUR = colour_of(HEIGHTS)
 DISC = np.hypot(*(np.indices((64, 64)) - 32)) / 32
+
+
+def recognise(pictures, stated):
+    return roles_of(pictures, [""] * len(pictures), stated)
 
 
 @pytest.mark.parametrize("convention", ["opengl", "directx"])

@@ -35,7 +35,7 @@ def results(image):
 def test_maps_are_matched_together_with_colour_leading_in_any_order(names, order):
     image, layers = open_material(dict(list(zip(names, (photo(), normals())))[::order]))
     quilt("synthesize", image, layers)
-    expected = quiltcore.synthesize(photo(), (160, 192), maps=[normals()], seed=7)
+    expected = quiltcore.synthesize(photo(), (160, 192), maps=[normals()[..., :2]], seed=7)
     assert_same(results(image)[names[0]], expected.image)
     assert_same(results(image)[names[1]], expected.render(normals()))
 
@@ -97,14 +97,15 @@ def test_an_alpha_that_holds_data_hides_no_colour_and_is_cut_alike(job, data):
     alpha = np.maximum(photo("gravel")[..., 0], 128) - 128 if data == "heights" else 0
     packed = with_alpha(photo(), alpha)
     image, layer = open_array(packed)
+    how = {"maps": [alpha] if data == "heights" else [], "seed": 7}
     if job == "fill":
         scene.select(image, 30, 25, 30, 28)
         assert "Set output" in scene.refusal(job, image, layer, alpha_is_data=True)
-        expected = quiltcore.fill(photo(), pixels(image.get_selection())[..., 0] > 0, seed=7)
+        expected = quiltcore.fill(photo(), pixels(image.get_selection())[..., 0] > 0, **how)
     elif job == "tileable":
-        expected = quiltcore.make_tileable(photo(), seed=7)
+        expected = quiltcore.make_tileable(photo(), **how)
     else:
-        expected = quiltcore.synthesize(photo(), (160, 192), seed=7)
+        expected = quiltcore.synthesize(photo(), (160, 192), **how)
     found = quilt(job, image, layer, alpha_is_data=True, output="selected" if job == "fill" else "layer")
     assert_same(pixels(found), packed[expected.source])
 
