@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from quiltcore.arrays import Array, size_of
 from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.options import Pair
+from quiltcore.options import Corners, Pair
 from quiltcore.sample import lattice, slant
 from quiltcore.sample.bend import find_bend
 from quiltcore.sample.lattice import NO_LATTICE, Lattice, Lines
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
+from quiltcore.sample.rectangle import rectangle_at
 from quiltcore.sample.warp import Warp
 
 Tilt = tuple[float, float, float]  # down, across and turn, in degrees
@@ -26,29 +28,36 @@ NEARLY_LEVEL = (0.5, 10)
 NEARLY_SQUARE = 10  # degrees. What is left of a right angle then comes of the lens, which is only assumed
 STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003
 LEAST_CROP = 0.5
+HANDLES = 0.8  # of the photograph's sides, within which the corners of a guess lie
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """How a photograph of `size` is to be seen. `skew` takes the view's (down, across) to the surface's."""
+    """How a photograph of `size` is to be seen.
+
+    `homography` takes the view's (down, across, 1) to the photograph's, from its middle, times a distance.
+    """
 
     size: Pair
     tilt: Tilt
-    skew: Array
+    homography: Array
     lattice: Lattice = NO_LATTICE  # in the view
     rigid: bool = False  # whether it must keep its pixels, as pixel art must
     bend: Array | None = None  # as in `Warp`
+    given_corners: Corners = ()
 
     @classmethod
     def plain(cls, size: Pair) -> View:
-        return cls(size, (0.0, 0.0, 0.0), np.eye(2))
+        return cls(size, (0.0, 0.0, 0.0), np.eye(3))
 
     @classmethod
     def of(
-        cls, picture: Array, visible: Array, alpha: bool | None, straighten: str | tuple[float, ...]
+        cls, picture: Array, visible: Array, alpha: bool | None, straighten: str | tuple[Any, ...]
     ) -> View:
-        """By the option `straighten`: "auto", or two or three angles."""
+        """By the option `straighten`: "auto", two or three angles, or four corners."""
         plain, overview = cls.plain(size_of(picture)), Overview.of(picture, visible, alpha, slant.FINE_SIDE)
+        if not isinstance(straighten, str) and len(straighten) == 4:
+            return plain._squared(straighten)._with_lattice(overview)._unbent(overview)
         if not isinstance(straighten, str):
             return plain._tilted(overview, *straighten[:2])._levelled(*straighten[2:])._unbent(overview)
         if has_few_colours(picture, visible, alpha) or min(overview.weights.shape) < slant.SMALLEST:
@@ -62,16 +71,25 @@ class View:
         return view._levelled()._unbent(overview)
 
     @property
+    def corners(self) -> Corners:
+        """Four corners in the photograph, for which `straighten` gives about this view."""
+        if self.given_corners:
+            return self.given_corners
+        half = np.divide(self.size, 2)
+        rectangle = HANDLES * half * [(-1, -1), (-1, 1), (1, 1), (1, -1)]
+        while True:
+            places, distances = np.hsplit(rectangle @ self.homography[:, :2].T + self.homography[:, 2], [2])
+            if (np.abs(places) <= HANDLES * half * distances).all() and distances.max() < 0.99 * FURTHEST:
+                return tuple((row, column) for row, column in (places / distances + half).tolist())
+            rectangle *= 0.95
+
+    @property
     def warp(self) -> Warp | None:
         """None if the view is the photograph itself."""
-        if not any(self.tilt) and np.array_equal(self.skew, np.eye(2)):
+        if np.allclose(self.homography[:, :2], np.eye(3, 2), atol=1e-9):
             return None
-        (height, width), lens = self.size, max(self.size)
-        slopes = np.tan(np.radians(self.tilt[:2]))
-        # The middle of the photograph keeps its area.
-        axes = slant.plane_axes(slopes) @ self.skew * math.sqrt(math.hypot(*slopes, 1)) / lens
-        camera = np.array([[lens, 0, height / 2], [0, lens, width / 2], [0, 0, 1]])
-        matrix = camera @ np.column_stack([axes, [0, 0, 1]])
+        height, width = self.size
+        matrix = np.array([[1, 0, height / 2], [0, 1, width / 2], [0, 0, 1]]) @ self.homography
         rows, columns = np.meshgrid(np.linspace(0, height, 65), np.linspace(0, width, 65))
         seen = np.linalg.solve(matrix, np.stack([rows.ravel(), columns.ravel(), np.ones(rows.size)]))
         seen = seen[:, seen[2] > 1 / FURTHEST]
@@ -106,15 +124,34 @@ class View:
         )
 
     def _tilted(self, overview: Overview, down: float, across: float) -> View:
-        view = replace(self, tilt=(down + 0.0, across + 0.0, 0.0))
-        return replace(view, lattice=Lattice.of(view._small(overview)))
+        slopes = np.tan(np.radians([down, across]))
+        # The middle of the photograph keeps its area.
+        axes = slant.plane_axes(slopes) * math.sqrt(math.hypot(*slopes, 1)) / [[1], [1], [max(self.size)]]
+        homography = np.column_stack([axes, [0, 0, 1]])
+        return View(self.size, (down + 0.0, across + 0.0, 0.0), homography)._with_lattice(overview)
+
+    def _squared(self, corners: Corners) -> View:
+        """The view in which these corners are an upright rectangle."""
+        points = np.subtract(corners, np.divide(self.size, 2))
+        plane, lens = rectangle_at(points, max(self.size))
+        horizon = np.linalg.inv(plane)[2]
+        # The photograph's middle keeps its area, unless it is sky or the rectangle would be out of sight.
+        furthest = (points @ horizon[:2] + horizon[2]).min()
+        plane = plane * np.clip(horizon[2], furthest, 0.99 * FURTHEST * furthest)
+        plane[:, :2] /= math.sqrt(np.linalg.det(plane))
+        turn = math.atan2(plane[1, 0] - plane[0, 1], plane[0, 0] + plane[1, 1])
+        tilt = np.degrees([*np.arctan2(lens * horizon[:2], abs(horizon[2])), turn]).round(1) + 0.0
+        return View(self.size, tuple(tilt.tolist()), plane, given_corners=corners)
+
+    def _with_lattice(self, overview: Overview) -> View:
+        return replace(self, lattice=Lattice.of(self._small(overview)))
 
     def _unbent(self, overview: Overview) -> View:
         """With its rows made straight. A photograph that needs no tilt or turn keeps its pixels instead."""
         if not (warp := self.warp) or (bend := find_bend(self._small(overview), warp, self.lattice)) is None:
             return self
-        view = replace(self, bend=bend)
-        return replace(view, lattice=Lattice.of(view._small(overview)) or self.lattice)
+        view = replace(self, bend=bend)._with_lattice(overview)
+        return replace(view, lattice=view.lattice or self.lattice)
 
     def _small(self, overview: Overview) -> Overview:
         """The view of the photograph's `overview`."""
@@ -153,7 +190,8 @@ class View:
         return view._skewed(shear)
 
     def _skewed(self, skew: Array) -> View:
-        return replace(self, skew=self.skew @ skew, lattice=self.lattice.seen_through(skew))
+        homography = np.column_stack([self.homography[:, :2] @ skew, self.homography[:, 2]])
+        return replace(self, homography=homography, lattice=self.lattice.seen_through(skew))
 
 
 def lattice_as_shot(picture: Array, visible: Array, alpha: bool | None) -> Lattice:

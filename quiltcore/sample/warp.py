@@ -144,6 +144,12 @@ class Warp:
         list(each(resample, self._strips()))
         return result.reshape(self.size + picture.shape[2:])
 
+    def _transposed(self) -> Warp:
+        """The same picture, from an original whose rows and columns are swapped."""
+        terms = [BEND_POWERS.index(powers[::-1]) for powers in BEND_POWERS]
+        bend = None if self.bend is None else self.bend[::-1, terms]
+        return replace(self, matrix=self.matrix[[1, 0, 2]], original=self.original[::-1], bend=bend)
+
     def _strips(self) -> list[Box]:
         height, width = self.size
         step = max(8, STRIP_PIXELS // max(height, self.original[0]))
@@ -155,7 +161,11 @@ class Warp:
         Each new column is a line in the original. It is read along the rows that it crosses, then resampled
         along itself.
         """
-        (height, width), count = self.original, values.shape[1]
+        count = values.shape[1]
+        strides = self.original[1] * count, count
+        if math.radians(60) < abs(self.turn) < math.radians(120):  # the lines would cross hardly any rows
+            self, strides = self._transposed(), strides[::-1]
+        height, width = self.original
         rows, columns = (each.astype(np.float32) for each in np.ogrid[strip.slices])
         inverse = np.linalg.inv(self.matrix)
 
@@ -179,7 +189,7 @@ class Warp:
 
         flat = values.ravel()
         lines = [flat[channel:] for channel in range(count)]
-        read = _resampled(lines, old_rows * (width * count), count, across, step_across, width, kernel, dtype)
+        read = _resampled(lines, old_rows * strides[0], strides[1], across, step_across, width, kernel, dtype)
         starts, lines = np.arange(strip.size[1]), [plane.ravel() for plane in read]
         return _resampled(lines, starts, strip.size[1], down - first, step_down, len(old_rows), kernel, dtype)
 

@@ -98,7 +98,9 @@ def synthesize(
         else:
             layout = recipe.layout(canvas, shape, spec)
             laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
-        stats = Stats.of(shape, [laid], tilt=views[0].tilt, scale=float(settings.scale))
+        stats = Stats.of(
+            shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale)
+        )
         return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats)
 
 

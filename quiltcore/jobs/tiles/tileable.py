@@ -95,7 +95,7 @@ def make_tileable(
         if ill_lit.any():
             canvas.fixed &= ~dilate(ill_lit, shape.overlap, settings.wraps)
         laid = _requilt(run, prepared, canvas, (top, left), shape)
-        stats = Stats.of(shape, [laid], tilt=view.tilt, scale=float(settings.scale))
+        stats = Stats.of(shape, [laid], tilt=view.tilt, corners=view.corners, scale=float(settings.scale))
         return Quilt(run, size, [image], [piece_of(prepared, Canvas(canvas.source, canvas.wraps))], stats)
 
 
