@@ -2,7 +2,7 @@
 
 1. Choose a patch that covers a small opening whole, with a ring around it to cut in.
 2. Lay such patches over each opening, from its rim inward.
-3. Mend the worst of the new seams with smaller ones.
+3. Amend the levelling and the shade, near the change only.
 """
 
 from __future__ import annotations

@@ -17,7 +17,6 @@ from quiltcore.jobs.common import sample_masks
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
 
-REMEMBERED = 4  # redos, whose discarded pixels are not copied again
 MOST_SHUNNED = 0.25  # of an array. More would leave only scraps of it
 
 
@@ -28,7 +27,6 @@ class Refiller:
     fill: Callable[..., Quilt]  # with all its arguments but the pictures, their masks and the seed
     samples: Sequence[Array]
     allowed: Sequence[Array | None]  # for each sample, or else for the image
-    discarded: Sequence[Array] = ()  # the origins that each of the last redos showed before
 
     @classmethod
     def of(cls, fill: Callable[..., Quilt], arrays: Sequence[Array], sample_mask: Any) -> Refiller:
@@ -37,13 +35,10 @@ class Refiller:
         return cls(fill, *deepcopy((arrays[1:], allowed)))
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
-        discarded = self.discarded
-        if mask is None:
-            mask = _showing(quilt, quilt.avoided)
-            if not mask.any():
-                return quilt
-        else:
-            discarded = [*discarded, quilt.origins_under(mask)][-REMEMBERED:]
+        # Only what is discarded now is shunned. A rail may have one good source, which the next try needs.
+        discarded = None if mask is None else quilt.origins_under(mask)
+        if mask is None and not (mask := _showing(quilt, quilt.avoided)).any():
+            return quilt
         allowed = [self._allowed(quilt, number, discarded) for number in range(len(self.allowed))]
         try:
             further = self.fill(
@@ -53,21 +48,18 @@ class Refiller:
             raise nothing_left() from error
         layer = quilt.pieces[-1].layer + 1
         pieces = [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in further.pieces]
-        return quilt.revised(
-            [*quilt.pieces, *pieces], replace(self, discarded=discarded), image=further.image
-        )
+        return quilt.revised([*quilt.pieces, *pieces], self, image=further.image)
 
-    def _allowed(self, quilt: Quilt, number: int, discarded: Sequence[Array]) -> Array:
+    def _allowed(self, quilt: Quilt, number: int, discarded: Array | None) -> Array:
         which, given = number + bool(self.samples), self.allowed[number]
         size = size_of(self.samples[number]) if self.samples else quilt.shape
         allowed = np.ones(size, bool) if given is None else given.copy()
         if (avoided := quilt.avoided[which]) is not None:
             allowed &= ~avoided
-        room = MOST_SHUNNED * np.count_nonzero(allowed)
-        for arrays, rows, columns in reversed(discarded):
-            room -= np.count_nonzero(here := arrays == which)
-            if room > 0:
-                allowed[rows[here], columns[here]] = False
+        if discarded is not None:
+            _, rows, columns = discarded[:, discarded[0] == which]
+            if len(rows) < MOST_SHUNNED * np.count_nonzero(allowed):
+                allowed[rows, columns] = False
         return allowed
 
 
