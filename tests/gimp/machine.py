@@ -21,7 +21,7 @@ PACKAGES = (
 )
 PYTHON = "/usr/bin/python3"
 SYSTEM_PATH = "/usr/bin:/bin"
-TEST_PACKAGES = Path(sysconfig.get_path("purelib"))
+TEST_PACKAGES = Path(sysconfig.get_path("purelib")).resolve()  # a link would dangle in the root
 
 # The mounts are made in a namespace of their own, so that none outlives the command.
 ENTER_ROOT = """

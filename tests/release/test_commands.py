@@ -1,7 +1,9 @@
+import io
 import json
 import os
 import re
 import sys
+from pathlib import PurePosixPath
 
 import pytest
 
@@ -10,8 +12,8 @@ from gimp_plugin.link import launch
 from installer import payload
 from installer.places import Machine
 from quiltcore import cli
-from quiltcore.options import JOBS
-from tests.release.offered import RELEASED
+from quiltcore.cli.files import ledger
+from tests.release.offered import JOBS, RELEASES, each_release
 
 
 def flags_in_help(main, words, capsys):
@@ -20,13 +22,32 @@ def flags_in_help(main, words, capsys):
     return set(re.findall(r"(?:^  |, )(--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
 
 
+@each_release
 @pytest.mark.parametrize("job", JOBS)
-def test_each_command_keeps_its_flags(job, capsys):
-    assert set(RELEASED["flags"][job]) <= flags_in_help(cli.main, [job], capsys)
+def test_each_command_keeps_its_flags(release, job, capsys):
+    assert set(release["flags"][job]) <= flags_in_help(cli.main, [job], capsys)
 
 
-def test_the_installer_keeps_its_flags(capsys):
-    assert set(RELEASED["installer flags"]) <= flags_in_help(installer.main.main, [], capsys)
+@each_release
+def test_the_installer_keeps_its_flags(release, capsys):
+    assert set(release["installer flags"]) <= flags_in_help(installer.main.main, [], capsys)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the ledger was recorded with a POSIX path")
+def test_the_ledger_still_knows_what_the_release_wrote(tmp_path, monkeypatch):
+    stored = RELEASES["b4dcb75"]["ledger"]
+    name, content = stored["of"]
+
+    class Written(PurePosixPath):
+        """The ledger goes by the whole path, where a test may not write."""
+
+        def open(self, _mode):
+            return io.BytesIO(content.encode())
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    (tmp_path / stored["file"]).parent.mkdir()
+    (tmp_path / stored["file"]).write_text(stored["text"])
+    assert ledger.is_ours(Written(name)) and not ledger.is_ours(Written(f"{name}.png"))
 
 
 def test_the_record_of_the_worker_is_still_read(tmp_path):
@@ -35,12 +56,13 @@ def test_the_record_of_the_worker_is_still_read(tmp_path):
     assert launch.read_record(tmp_path) == launch.Interpreter("/a b/python3", ("/numpy é",))
 
 
-def test_installing_over_the_release_keeps_its_python_and_leaves_no_stale_module(tmp_path):
+@each_release
+def test_installing_over_the_release_keeps_its_python_and_leaves_no_stale_module(release, tmp_path):
     plugin, python = tmp_path / ".config/GIMP/3.0/plug-ins/quilting", os.path.abspath(sys.executable)
-    for name in [*RELEASED["installed files"], "quiltcore/engine/__pycache__/scene.cpython-311.pyc"]:
+    for name in [*release["installed files"], "quiltcore/engine/__pycache__/scene.cpython-311.pyc"]:
         (plugin / name).parent.mkdir(parents=True, exist_ok=True)
         (plugin / name).write_text("raise SystemExit('stale')")
-    (plugin / "files.txt").write_text("\n".join(RELEASED["installed files"]) + "\n")
+    (plugin / "files.txt").write_text("\n".join(release["installed files"]) + "\n")
     (plugin / "worker.json").write_text(json.dumps({"format": 1, "python": python, "path": []}))
 
     assert installer.main.main([], Machine("linux", tmp_path, {"PATH": ""})) == 0
