@@ -131,7 +131,7 @@ class Controls:
             numbers["shade"].show(outcome["shade"])
         if draft:  # its sizes are not the result's
             return
-        self._tile_is_resized = plan.job == "tileable" and tuple(outcome["box"][2:]) != plan.frame.shape
+        self._tile_is_resized = plan.traits.repeats and tuple(outcome["box"][2:]) != plan.frame.shape
         self._tell_of_size(plan)
         if "scale" in numbers:
             numbers["scale"].show(outcome["scale"])

@@ -11,6 +11,7 @@ from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.dialog.previewer import Preview
 from gimp_plugin.dialog.view import View
 from gimp_plugin.i18n import _
+from quiltcore.traits import TRAITS
 
 PREVIEW_SIZE = (600, 480)  # with the buttons and a title bar, this fits a screen 768 px high
 _COPIES = {"both": (2, 2), "horizontal": (2, 1), "vertical": (1, 2)}
@@ -57,7 +58,7 @@ class Pane:
             self._area = self._add_view_switch("area", _("Copy ar_ea"), _("Tint what may be copied from."))
         tooltip = _("Lay copies side by side, to check how the tile joins.")
         self._repeat = self._add_view_switch("repeat", _("Repeat _2 x 2"), tooltip)
-        self._repeat.set_no_show_all(job in ("transfer", "fill"))
+        self._repeat.set_no_show_all(TRAITS[job].in_place)
 
         self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
         for row in (Gtk.Frame(child=self._stack), status, self._switches):
@@ -142,7 +143,7 @@ class Pane:
         repeats = self._view.repeat and len(sizes) == 1
         copies = _COPIES.get(self._tile, (1, 1)) if repeats else (1, 1)
         self._canvas.show(original or self._result, copies, self._replaced if self._view.outline else None)
-        if original and self._job in ("synthesize", "tileable"):
+        if original and not TRAITS[self._job].in_place:
             text = _("The sample, as it is quilted from: {width} x {height} px")
             self._status.set_text(text.format(width=original.width, height=original.height))
         else:

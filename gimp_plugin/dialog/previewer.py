@@ -19,10 +19,7 @@ from gimp_plugin.link.runner import Runner
 from quiltcore.errors import QuiltError
 
 _LARGEST_PICTURE = 72_000_000  # beyond 8K, a copy for the screen costs more memory than it is worth
-# Larger results take too long to follow the controls, and get a draft first. Transfer lays each pixel several
-# times. A synthesis needs none: its first rows are a sample of the rest.
-_LIVE_AREA = {"synthesize": _LARGEST_PICTURE, "transfer": 1_100_000, "fill": 2_400_000, "tileable": 4_400_000}
-_DRAFT_AREA = {"synthesize": 600_000, "transfer": 275_000, "fill": 600_000, "tileable": 1_100_000}
+_DRAFT_SHARE = 4  # of a quick job's pixels, a draft has one in so many
 _PATIENCE = 0.5  # seconds, after which a job shows sketches of its progress
 
 
@@ -110,10 +107,14 @@ class Previewer:
         showable = plan.frame.area <= _LARGEST_PICTURE
         try:
             draft = None
-            if plan.frame.area > _LIVE_AREA[plan.job] and not (showable and self._runner.has_finished(job)):
+            # A texture that grows needs no draft: its first rows are a sample of the rest.
+            slow = plan.frame.area > plan.traits.quick_pixels and not plan.traits.grows
+            if not showable or (slow and not self._runner.has_finished(job)):
                 # Shrinking can spoil a job, as by losing a thin selection. The real one has the last word.
                 with contextlib.suppress(QuiltError):
-                    draft = self._show(wish, plan.draft(_DRAFT_AREA[plan.job]), final=not showable)
+                    draft = self._show(
+                        wish, plan.draft(plan.traits.quick_pixels // _DRAFT_SHARE), final=not showable
+                    )
             if showable or not draft:
                 self._show(wish, job, final=True, over=draft)
         except CancelledError:

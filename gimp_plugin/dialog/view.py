@@ -12,6 +12,8 @@ from pathlib import Path
 
 from gi.repository import Gimp
 
+from quiltcore.traits import TRAITS
+
 _FORMAT = 1
 
 
@@ -29,7 +31,7 @@ class View:
     @classmethod
     def load(cls, job: str) -> View:
         """Whatever is missing or damaged in the file has its default."""
-        view = cls(repeat=job == "tileable")
+        view = cls(repeat=TRAITS[job].repeats)
         try:
             stored = json.loads(_path(job).read_text(encoding="utf-8"))
         except (OSError, ValueError):

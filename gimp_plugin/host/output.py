@@ -43,7 +43,7 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
         if plan.job == "transfer":  # of a material's maps, only the colour shows the picture
             layers.insert(0, layers.pop(outcome["lead"]))
         canvas = sources.canvas_of(image)
-        outgrows = plan.job == "synthesize" or (plan.job == "tileable" and rect != plan.frame)
+        outgrows = plan.traits.grows or not (plan.traits.in_place or rect == plan.frame)
         with _one_undo_step(image):
             if outgrows and (grown := canvas.around(rect)) != canvas:
                 image.resize(grown.x + grown.width, grown.y + grown.height, 0, 0)

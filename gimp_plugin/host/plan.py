@@ -13,6 +13,7 @@ from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
 from quiltcore.roles import ROLES
+from quiltcore.traits import TRAITS, Traits
 
 _SMALLEST_DRAFT_SAMPLE = 96  # pixels a side; less no longer looks like the texture
 _RENDERING_OPTIONS = ("blend", "smooth")  # a change of these needs no new quilt
@@ -54,6 +55,15 @@ class Plan(Layout):
     seams_layer: bool = False
 
     @property
+    def traits(self) -> Traits:
+        return TRAITS[self.job]
+
+    @property
+    def photo(self) -> Rect:
+        """The part of the image that the result is compared with, and that corners are counted from."""
+        return self.frame if self.traits.in_place else self.sample.rect
+
+    @property
     def sample(self) -> Raster:
         """What patches are copied from."""
         return self.inputs.get("sample") or self.inputs["image"]
@@ -78,7 +88,7 @@ class Plan(Layout):
     def draft(self, area: int) -> Header:
         """A quicker likeness of the job, with a result of about `area` pixels."""
         job = self.request()
-        if self.job == "synthesize":
+        if self.traits.grows:
             share = math.sqrt(area / self.frame.area)
             return job | {"size": [math.ceil(side * share) for side in self.frame.shape]}
         step = sample_step = math.ceil(math.sqrt(self.frame.area / area))

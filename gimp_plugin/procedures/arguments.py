@@ -5,12 +5,13 @@ Users' presets store these names, and Script-Fu passes them by position: never r
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gi.repository import Gimp, GLib, GObject
 
 from gimp_plugin.i18n import _
+from quiltcore.errors import QuiltError
 from quiltcore.options import OPTIONS, Option, options_for
 
 Values = dict[str, Any]
@@ -20,19 +21,26 @@ READWRITE = GObject.ParamFlags.READWRITE
 RETOUCHING = ("blend", "smooth", "even-light", "shade")
 ANGLES = {"tilt-down": _("Tilt down"), "tilt-across": _("Tilt across"), "turn": _("Turn")}
 BY_HAND = "angles"  # the choice of `straighten` that uses `ANGLES`
+BY_CORNERS = "corners"  # the one that uses the argument of that name
 
 
 def argument_name(option_name: str) -> str:
     return option_name.replace("_", "-")
 
 
-def add_options(procedure: Gimp.Procedure, job: str, early: bool) -> None:
-    """The `early` options come before GIMP's own arguments for seams and normals, and the others after."""
-    names = list(OPTIONS)
-    first = set(names[: names.index("workers") + 1]) - ({"tile"} if job == "fill" else set())
+def add_options(procedure: Gimp.Procedure, job: str, release: int) -> None:
+    """Declare the options that came with one release. They follow all arguments of the one before."""
     for name, option in options_for(job).items():
-        if (name in first) == early:
+        if _release_of(name, job) == release:
             _add_option(procedure, argument_name(name), option, job)
+
+
+def add_corners(procedure: Gimp.Procedure) -> None:
+    blurb = _(
+        "Eight numbers: x and y in the image of each corner of a rectangle on the surface, clockwise from "
+        "its top left. Used when straighten is corners."
+    )
+    procedure.add_string_argument("corners", _("Corners"), blurb, "", READWRITE)
 
 
 def add_choice(
@@ -76,12 +84,38 @@ def core_options(job: str, values: Values) -> dict[str, Any]:
             value = [values[f"{name}-height"] or value, value]
         elif option.kind == "tilt" and value == BY_HAND:
             value = [values[angle] for angle in ANGLES]
+        elif option.kind == "tilt" and value == BY_CORNERS:
+            value = corners_in(values["corners"])
         elif option.kind == "scale":
             value = value or "auto"
         elif name == "shade" and values["light"] == "auto":
             value = value or None
         options[option_name] = value
     return options
+
+
+def corners_in(text: str) -> list[tuple[float, float]]:
+    """The `corners` argument as four of (row, column)."""
+    try:
+        numbers = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        numbers = []
+    if len(numbers) != 8:
+        problem = _('The corners cannot be "{value}". Give eight numbers: x and y of each corner.')
+        raise QuiltError(problem.format(value=text))
+    return list(zip(numbers[1::2], numbers[::2]))
+
+
+def corners_as_text(corners: Iterable[tuple[float, float]]) -> str:
+    return " ".join(f"{column:.1f},{row:.1f}" for row, column in corners)
+
+
+def _release_of(name: str, job: str) -> int:
+    """Which release, counted from 0, brought an option to a job."""
+    if job == "fill" and name in ("tile", "straighten"):
+        return 1 if name == "tile" else 2
+    names = list(OPTIONS)
+    return sum(names.index(name) > names.index(last) for last in ("workers", "scale"))
 
 
 def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) -> None:
@@ -92,7 +126,8 @@ def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) 
         blurb, lowest = (f"{blurb} {_('0 is automatic.')}", 0) if choices else (blurb, option.low)
         procedure.add_double_argument(name, label, blurb, lowest, option.high, default, READWRITE)
     elif option.kind == "tilt":
-        add_choice(procedure, name, label, blurb, choices | {BY_HAND: _("By hand")}, default)
+        by_hand = {BY_HAND: _("By angles"), BY_CORNERS: _("By four corners")}
+        add_choice(procedure, name, label, blurb, choices | by_hand, default)
         blurb = _("In degrees. Used when straighten is angles.")
         for angle, text in ANGLES.items():
             procedure.add_double_argument(angle, text, blurb, option.low, option.high, 0, READWRITE)

@@ -17,8 +17,10 @@ from gimp_plugin.procedures import arguments, memory, roles
 from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
 from quiltcore import limits
 from quiltcore.errors import QuiltError, pixels
+from quiltcore.options import options_for
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
+_PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners")
 
 
 class Procedure(ABC):
@@ -48,7 +50,10 @@ class Procedure(ABC):
         """Declare the procedure's own arguments that come before the core's options."""
 
     def add_last_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
-        """Declare the procedure's own arguments that come after all others."""
+        """Declare the procedure's own arguments that the second release added."""
+
+    def add_newest_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
+        """Declare the procedure's own arguments that came later still."""
 
     def earlier_sources(self, call: Call) -> list[Gimp.Drawable]:
         """What a second run goes back to, if the selected layers are the first one's result."""
@@ -61,10 +66,10 @@ class Procedure(ABC):
     def forget_image(self, config: Gimp.ProcedureConfig) -> None:
         """Drop those of the last values that were chosen for their image alone."""
         defaults = config.get_procedure().create_config()
-        for name in filter(config.find_property, ("roles", "normal-layer", "alpha-is-data", *self.per_image)):
+        for name in filter(config.find_property, (*_PER_IMAGE, *self.per_image)):
             config.set_property(name, defaults.get_property(name))
-        if config.find_property("straighten") and config.get_property("straighten") == arguments.BY_HAND:
-            config.set_property("straighten", "auto")
+        if config.find_property("straighten") and config.get_property("straighten") not in ("none", "auto"):
+            config.set_property("straighten", self.dialog_defaults.get("straighten", "none"))
 
     def prepare_repeat(self, config: Gimp.ProcedureConfig) -> None:  # noqa: B027
         """Adjust the last values for Filters > Repeat."""
@@ -78,18 +83,22 @@ class Procedure(ABC):
         procedure.add_layer_return_value("layer", _("Layer"), _("The new layer."), True, READWRITE)
         if self.has_outputs:
             _add_output(procedure)
-        arguments.add_options(procedure, self.job, early=True)
+        arguments.add_options(procedure, self.job, release=0)
         blurb = _("Also add a layer that draws the lines where patches meet.")
         procedure.add_boolean_argument(
             "seams-layer", _("Add a layer with the seams"), blurb, False, READWRITE
         )
         if self.takes_materials:
             roles.add_normal_map(procedure)
-        arguments.add_options(procedure, self.job, early=False)
+        arguments.add_options(procedure, self.job, release=1)
         roles.add_roles(procedure)
         blurb = _("Alpha is no transparency, but one more map, such as a height. Colour counts everywhere.")
         procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
         self.add_last_arguments(procedure)
+        self.add_newest_arguments(procedure)
+        if "straighten" in options_for(self.job):
+            arguments.add_corners(procedure)
+        arguments.add_options(procedure, self.job, release=2)
         memory.add_arguments(procedure)
 
     def plan(self, call: Call, values: Values) -> Plan:
@@ -110,6 +119,9 @@ class Procedure(ABC):
             alpha_is_data=values["alpha-is-data"],
             seams_layer=values["seams-layer"] and output != "selected",
         )
+        if values.get("straighten") == arguments.BY_CORNERS:
+            x, y = plan.photo[:2]
+            options["straighten"] = [(row - y, column - x) for row, column in options["straighten"]]
         limits.check_result_size(frame.shape)
         limits.check_sample_pixels(plan.sample.rect.area)
         limits.check_memory(sum(frame.area * each.rasters[0].format.pixel_bytes for each in plan.maps))

@@ -11,6 +11,7 @@ import numpy as np
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, crop, for_screen, laid_over, with_alpha
 from gimp_plugin.worker.result import Draw, Result
+from quiltcore.traits import TRAITS
 
 SEAM_COLOR = (255, 0, 255, 255)
 _AREA_TINT, _AREA_SHARE = (0, 220, 120), 0.25
@@ -47,7 +48,7 @@ def sketch_of(job: Header, sketch: Sketch, backdrop: np.ndarray | None) -> tuple
     step = math.ceil(max(job["size"]) / _SKETCH_SIDE)
     (top, left, bottom, right), pixels, painted = sketch(step)
     # A tile's size is known only to the core.
-    size = (bottom, right) if job["name"] == "tileable" else tuple(job["size"])
+    size = tuple(job["size"]) if TRAITS[job["name"]].in_place else (bottom, right)
     screen = np.zeros((*(math.ceil(side / step) for side in size), 4), np.uint8)
     if backdrop is not None:
         _paste(screen, backdrop[::step, ::step], job["offset"], step, None)
