@@ -127,7 +127,7 @@ def _shrunk(shape: Shape, factor: float) -> Shape:
 
 
 def _weights(settings: Settings, span: tuple[float, float], guide_weight: float) -> Sequence[float]:
-    """Early passes draw the target, and later ones mend the texture. `guide_weight` scales the target's odds."""
+    """Early passes draw the target, and later ones mend the texture. `guide_weight` scales the odds."""
     alphas = np.linspace(span[1], span[0], settings.passes)[::-1]
     odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1) * guide_weight
     return (odds / (1 + odds)).tolist()
