@@ -18,6 +18,7 @@ from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
+from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
@@ -101,7 +102,8 @@ def synthesize(
         stats = Stats.of(
             shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale)
         )
-        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats)
+        editor = Requilter(prepared, shape, recipe.spec)
+        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats, editor=editor)
 
 
 def _lay_in_miniature(run: Run, recipe: Recipe, miniature: Miniature, canvas: Canvas, shape: Shape) -> Laid:

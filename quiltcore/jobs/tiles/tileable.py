@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -24,11 +25,13 @@ from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
+from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.keywords import TileableOptions, listing_options
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
+from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels, whole_source
@@ -96,7 +99,16 @@ def make_tileable(
             canvas.fixed &= ~dilate(ill_lit, shape.overlap, settings.wraps)
         laid = _requilt(run, prepared, canvas, (top, left), shape)
         stats = Stats.of(shape, [laid], tilt=view.tilt, corners=view.corners, scale=float(settings.scale))
-        return Quilt(run, size, [image], [piece_of(prepared, Canvas(canvas.source, canvas.wraps))], stats)
+        piece = piece_of(prepared, Canvas(canvas.source, canvas.wraps))
+        editor = Requilter(prepared, shape, partial(_spec, source.lattice))
+        return Quilt(run, size, [image], [piece], stats, editor=editor)
+
+
+def _spec(lattice: Lattice, shape: Shape) -> MatchSpec:
+    rules = list(RULES)
+    if lattice := lattice.coarser_than(min(shape.overlap)):
+        rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
+    return MatchSpec(EFFORT, rules, mending_rounds=MEND_ROUNDS)
 
 
 def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -> Laid:
@@ -110,10 +122,8 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
 
-    rules = list(RULES)
-    if lattice := lattice.seen_through(np.eye(2) * miniature.factor).coarser_than(min(shape.overlap)):
-        rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
-    spec = MatchSpec(EFFORT, rules, home=miniature.home_in(sample.atlas), mending_rounds=MEND_ROUNDS)
+    spec = _spec(lattice.seen_through(np.eye(2) * miniature.factor), shape)
+    spec = replace(spec, home=miniature.home_in(sample.atlas))
     laid = lay_inward(run, sample, small, shape, menders, spec)
     miniature.enlarge(small, sample.atlas, canvas, run.rng)
     return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
