@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,10 +32,11 @@ from quiltcore.jobs.common import (
     with_maps,
 )
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
+from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
-from quiltcore.jobs.transfer.passes import Subject, draw
+from quiltcore.jobs.transfer.passes import Subject, draw, match_spec
 from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer.scale import fitting_scale
 from quiltcore.jobs.transfer.shade import Shade, Shader
@@ -111,12 +113,14 @@ def transfer(
             passes = plan(settings, prepared, region.size, tonality, shade)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
-        canvas, laid = draw(run, Subject(prepared, offered, wanted, region), box[:2], passes)
+        subject, last = Subject(prepared, offered, wanted, region), passes[settings.passes - 1]
+        canvas, laid = draw(run, subject, box[:2], passes)
 
-        shading = None
+        shading = gains = None
         if shader and shade.amount:
+            gains = partial(shader.gains, prepared, amount=shade.amount)
             shading = np.ones(size_of(target), np.float32)
-            shading[box.slices] = shader.gains(prepared, canvas.source, shade.amount)
+            shading[box.slices] = gains(canvas.source)
         return Quilt(
             run,
             size_of(target),
@@ -126,6 +130,7 @@ def transfer(
             backdrop=len(samples) if in_part else None,
             shading=shading,
             keeps_outline=not paintings,
+            editor=Requilter(prepared, last.shape, partial(match_spec, subject, last), gains),
         )
 
 

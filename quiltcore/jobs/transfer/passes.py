@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -80,16 +81,18 @@ def draw(run: Run, full: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple
     return canvas, laid
 
 
+def match_spec(subject: Subject, each: Pass, shape: Shape) -> MatchSpec:
+    """What a pass asks of patches of this shape."""
+    if each.by_numbers:
+        planes, rules = Group(subject.offered), GENTLE_RULES
+    else:
+        planes, rules = crediting_detail(subject.offered, subject.sample.usable, shape.patch), RULES
+    return MatchSpec(each.effort, rules, Guide(planes, subject.wanted, share=each.weight))
+
+
 def _lay(run: Run, level: Subject, canvas: Canvas, each: Pass, draft: Array | None, depth: int) -> Laid:
-    shape, rules = scaled(each.shape, _at(each, depth)), GENTLE_RULES if each.by_numbers else RULES
-    planes = (
-        Group(level.offered)
-        if each.by_numbers
-        else crediting_detail(level.offered, level.sample.usable, shape.patch)
-    )
-    spec = MatchSpec(
-        each.effort, rules, Guide(planes, level.wanted, share=each.weight), draft, watched=not depth
-    )
+    shape = scaled(each.shape, _at(each, depth))
+    spec = replace(match_spec(level, each, shape), draft=draft, watched=not depth)
     layout = (interleaved if each.is_draft or each.share < 1 else rows_in_order)(canvas, shape)
     return Quilter(run, level.sample, canvas, shape, spec).lay(layout)
 
