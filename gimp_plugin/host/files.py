@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from gi.repository import Gimp, Gio
 
@@ -19,6 +20,11 @@ from quiltcore.errors import QuiltError
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # in a file's name, on some system
 # Alpha may hold data, so the colours under it matter.
 _MAP_SETTINGS = {"save-transparent": True, "save-transparent-pixels": True, "include-thumbnail": False}
+
+
+class MapFile(NamedTuple):
+    source: Source
+    data: Format | None  # the format whose values are to be written as they are; None for colours
 
 
 def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
@@ -41,17 +47,17 @@ def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
     raise QuiltError(text.format(path=path, reason=reason))
 
 
-def save_maps(maps: Sequence[Source], model: Gimp.Image, folder: Path, ending: str) -> list[Path]:
+def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: str) -> list[Path]:
     """Write each map to a file of its name. If a name is taken, all get the same number, and stay a set."""
     stems: list[str] = []
-    for source in maps:
+    for source, _data in maps:
         stem = _UNSAFE.sub("_", source.name).strip(" .")[:120] or "map"
         stems.append(next(each for each in _numbered(stem) if each.lower() not in map(str.lower, stems)))
     sets = ([folder / f"{stem}.{ending}" for stem in each] for each in zip(*map(_numbered, stems)))
     paths = next(each for each in sets if not any(map(os.path.lexists, each)))
-    for done, (source, path) in enumerate(zip(maps, paths)):
+    for done, (each, path) in enumerate(zip(maps, paths)):
         Gimp.progress_update(done / len(paths))
-        if not _save(source, model, path):
+        if not _save(*each, model, path):
             reason = Gimp.get_pdb().get_last_error()
             for written in paths[: done + 1]:
                 written.unlink(missing_ok=True)
@@ -60,15 +66,24 @@ def save_maps(maps: Sequence[Source], model: Gimp.Image, folder: Path, ending: s
     return paths
 
 
-def _save(source: Source, model: Gimp.Image, path: Path) -> bool:
-    rect = source.bounds.within(source.bounds)
-    with sources.scratch(pixels.new_image_like(model, rect.width, rect.height)) as image:
+def _save(source: Source, data: Format | None, model: Gimp.Image, path: Path) -> bool:
+    rect, is_linear = source.bounds.within(source.bounds), path.suffix == ".exr"
+    if data and data.indexed:
+        data = Format.srgb(3 + source.has_alpha) if is_linear else None
+    if data:  # in the kind of image that the exporter has no reason to convert
+        fresh = pixels.new_image_for(data, model, rect, is_linear)
+    else:
+        fresh = pixels.new_image_like(model, rect.width, rect.height)
+    with sources.scratch(fresh) as image:
         layer = pixels.new_layer(image, source.name, rect, source.has_alpha)
-        Raster(source, source.bounds, Format.of(layer)).write_to(layer.get_buffer(), rect)
+        stored = Format.of(layer)
+        pixels.write_bands(
+            layer.get_buffer(), rect, stored, Raster(source, source.bounds, data or stored).read()
+        )
         image.insert_layer(layer, None, 0)
-        # Without their profile, GIMP would convert other values to sRGB.
+        # Without their profile, GIMP would convert other colours to sRGB.
         is_srgb = image.get_effective_color_profile().is_equal(Gimp.ColorProfile.new_rgb_srgb())
-        return _export(image, path, _MAP_SETTINGS | {"include-color-profile": not is_srgb})
+        return _export(image, path, _MAP_SETTINGS | {"include-color-profile": not (data or is_srgb)})
 
 
 def _export(image: Gimp.Image, path: Path, settings: Mapping[str, object]) -> bool:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+import struct
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +13,13 @@ from gi.repository import Babl, Gegl, Gimp
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.link.protocol import bands
 
-_DTYPES = {
-    "u8": "uint8",
-    "u16": "uint16",
-    "u32": "uint32",
-    "half": "float16",
-    "float": "float32",
-    "double": "float64",
+_TYPES = {  # Babl's name, then NumPy's, and that of `struct`
+    "u8": ("uint8", "B"),
+    "u16": ("uint16", "H"),
+    "u32": ("uint32", "I"),
+    "half": ("float16", "e"),
+    "float": ("float32", "f"),
+    "double": ("float64", "d"),
 }
 _PERCEPTUAL_MODELS = {1: "Y'", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
 # The ' and ~ curves are the same in sRGB. Any other space would follow the type in the name.
@@ -49,8 +50,9 @@ class Format:
             probe.delete()
 
     @classmethod
-    def srgb(cls, channels: int, type_name: str = "u8") -> Format:
-        return cls(f"{_PERCEPTUAL_MODELS[channels]} {type_name}")
+    def srgb(cls, channels: int, type_name: str = "u8", linear: bool = False) -> Format:
+        model = _PERCEPTUAL_MODELS[channels]
+        return cls(" ".join([model.replace("'", "") if linear else model, type_name]))
 
     @property
     def channels(self) -> int:
@@ -61,12 +63,20 @@ class Format:
         return int(Babl.format_get_bytes_per_pixel(self._babl))
 
     @property
+    def type_name(self) -> str:
+        return "u8" if self.indexed else str(Babl.get_name(Babl.format_get_type(self._babl, 0)))
+
+    @property
     def dtype(self) -> str:
-        return _DTYPES[self._type_name]
+        return _TYPES[self.type_name][0]
 
     @property
     def indexed(self) -> bool:
         return bool(Babl.format_is_palette(self._babl))
+
+    @property
+    def linear(self) -> bool:
+        return self.name.split()[0] in ("Y", "YA", "RGB", "RGBA")
 
     @property
     def seen(self) -> Format:
@@ -76,13 +86,17 @@ class Format:
         # Floats keep highlights above white, and colours outside sRGB, apart.
         return self if _PERCEPTUAL_SRGB.fullmatch(self.name) else Format.srgb(self.channels, "float")
 
+    def fractions(self, data: bytes) -> list[list[float]]:
+        """The channels of each pixel, with white at 1."""
+        code = _TYPES[self.type_name][1]
+        white = 256 ** struct.calcsize(code) - 1 if code.isupper() else 1
+        return [
+            [value / white for value in pixel] for pixel in struct.iter_unpack(code * self.channels, data)
+        ]
+
     @property
     def _babl(self) -> Any:
         return Babl.format(self.name)
-
-    @property
-    def _type_name(self) -> str:
-        return "u8" if self.indexed else str(Babl.get_name(Babl.format_get_type(self._babl, 0)))
 
 
 def new_layer(image: Gimp.Image, name: str, rect: Rect, alpha: bool) -> Gimp.Layer:
@@ -102,6 +116,15 @@ def new_image_like(model: Gimp.Image, width: int, height: int) -> Gimp.Image:
         image.set_color_profile(profile)
     if model.get_base_type() == Gimp.ImageBaseType.INDEXED:
         image.set_palette(model.get_palette())
+    return image
+
+
+def new_image_for(given: Format, model: Gimp.Image, rect: Rect, linear: bool) -> Gimp.Image:
+    """An empty image without a profile, whose layers have the channels and the type of `given`."""
+    base = Gimp.ImageBaseType.RGB if given.channels > 2 else Gimp.ImageBaseType.GRAY
+    precision = getattr(Gimp.Precision, f"{given.type_name.upper()}_{'LINEAR' if linear else 'NON_LINEAR'}")
+    image = Gimp.Image.new_with_precision(rect.width, rect.height, base, precision)
+    image.set_resolution(*model.get_resolution()[1:])
     return image
 
 
@@ -135,6 +158,16 @@ def new_buffer(rect: Rect, given: Format) -> Gegl.Buffer:
 
 def write(buffer: Gegl.Buffer, rect: Rect, given: Format, data: bytes) -> None:
     buffer.set(Gegl.Rectangle.new(*rect), given.name, data)
+
+
+def write_bands(buffer: Gegl.Buffer, rect: Rect, given: Format, parts: Iterable[bytes]) -> None:
+    """Fill part of a buffer from the top down."""
+    top = rect.y
+    for band in parts:
+        rows = len(band) // given.pixel_bytes // rect.width
+        write(buffer, rect._replace(y=top, height=rows), given, band)
+        top += rows
+    buffer.flush()
 
 
 def convert(data: bytes, width: int, given: Format, wanted: Format) -> bytes:

@@ -11,14 +11,17 @@ from gi.repository import Gimp
 
 from gimp_plugin.host import composite, lineage, sources
 from gimp_plugin.host.call import Call
-from gimp_plugin.host.files import save_maps
+from gimp_plugin.host.files import MapFile, save_maps
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.naming import without_seed
+from gimp_plugin.host.pixels import Format
 from gimp_plugin.host.sources import Source
+from gimp_plugin.host.values import Survey, as_opened
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
+from quiltcore.roles import ROLES, roles_from_names
 
 NAME = "plug-in-export-quilt-maps"
 _FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}
@@ -50,7 +53,9 @@ class Export:
             text = _("The folder {path} cannot be made ({reason}). Choose another.")
             raise QuiltError(text.format(path=path, reason=error.strerror)) from error
         ending = _ending_for(call.image.get_precision()) if values["format"] == "auto" else values["format"]
-        maps = [replace(_look(call, each), name=file_stem(each)) for each in maps_of(call)]
+        layers = maps_of(call)
+        named = roles_from_names([file_stem(each) for each in layers])
+        maps = [_map_file(call, each, role, len(layers) > 1, ending) for each, role in zip(layers, named)]
         Gimp.progress_init(self.title)
         try:
             return list(map(str, save_maps(maps, call.image, Path(path), ending)))
@@ -69,15 +74,33 @@ def maps_of(call: Call) -> list[Gimp.Drawable]:
 
 
 def file_stem(layer: Gimp.Drawable) -> str:
+    return _FILE_ENDING.sub("", _first_name(layer))
+
+
+def _first_name(layer: Gimp.Drawable) -> str:
     """The name of what the map was first made from, since engines tell a map's role from its name's end."""
     while (origin := lineage.origin_of(layer)) and origin.job != "transfer" and origin.source:
         layer = origin.source
-    return _FILE_ENDING.sub("", without_seed(layer.get_name()))
+    return without_seed(layer.get_name())
+
+
+def _map_file(call: Call, layer: Gimp.Drawable, named: str | None, in_a_set: bool, ending: str) -> MapFile:
+    """Tell data from colour by a map's name and pixels. Alone, "rough wood" is a photo unless it is gray."""
+    source = replace(_look(call, layer), name=file_stem(layer))
+    if named in ("color", "emission"):
+        return MapFile(source, None)
+    own = Format.of_layers_in(call.image, source.has_alpha)
+    survey = Survey(source.open_buffer(), source.bounds.width, source.bounds.height, own)
+    if named:
+        is_data = in_a_set or survey.is_gray or named in ("packed", "id") or ROLES[named].normal_map
+    else:  # a gray photo keeps its profile where the format has room for one
+        is_data = survey.is_gray and (in_a_set or ending in ("tga", "exr"))
+    return MapFile(source, survey.normals or (as_opened(_first_name(layer), own) if is_data else None))
 
 
 def _ending_for(precision: Gimp.Precision) -> str:
     if precision in (Gimp.Precision.HALF_LINEAR, Gimp.Precision.FLOAT_LINEAR):
-        return "exr"  # in a TIFF, GIMP would give the values a curve
+        return "exr"  # in a TIFF, GIMP would give the colours a curve
     return "png" if precision < Gimp.Precision.U32_LINEAR else "tif"
 
 

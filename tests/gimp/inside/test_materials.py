@@ -129,15 +129,17 @@ def load(path):
         ("FLOAT_LINEAR", "exr"),
     ],
 )
-def test_one_map_of_a_result_exports_them_all_exactly_and_replaces_no_file(precision, ending):
+def test_one_map_of_a_result_exports_them_all_and_replaces_no_file(precision, ending):
     image, layers = open_material({"a_diff.jpg": photo(), "../a_nor_gl.jpg": normals()}, precision=precision)
     lead = quilt("synthesize", image, layers)
     with tempfile.TemporaryDirectory() as parent:
         folder = Path(parent, "new é")
         names = [f"_a_nor_gl.{ending}", f"a_diff.{ending}"]
         assert export(image, lead, folder) == names
-        for name, layer in zip(names, image.get_layers()[0].get_children()):
-            assert_same(pixels(load(folder / name)), pixels(layer))
+        turned, colour = image.get_layers()[0].get_children()
+        assert_same(pixels(load(folder / names[1])), pixels(colour))
+        vectors = pixels(load(folder / names[0])).astype(float)  # as they were before GIMP made them linear
+        assert abs(vectors / vectors.max() - pixels(turned, "R'G'B' float")).max() < 0.002
         (folder / names[0]).unlink()
         (folder / names[1]).write_text("mine")
         assert export(image, lead, folder) == [f"_a_nor_gl 2.{ending}", f"a_diff 2.{ending}", names[1]]
