@@ -14,7 +14,7 @@ from quiltcore.errors import QuiltError
 from quiltcore.filters import halve
 from quiltcore.limits import check_memory
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.atlas import TURNS, Atlas, Crop
+from quiltcore.sample.atlas import TURNS, Atlas, Crop, Turn
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import Evening
 from quiltcore.sample.lighting import evened
@@ -64,9 +64,14 @@ class Sample:
 
 
 def prepare(
-    sources: Sequence[Source], settings: Settings, alpha: bool | None, margin: Pair = (0, 0)
+    sources: Sequence[Source],
+    settings: Settings,
+    alpha: bool | None,
+    margin: Pair = (0, 0),
+    flips: Sequence[Turn] | None = None,
 ) -> Sample:
-    turns = [TURNS[settings.flips if source.usable.any() else "none"] for source in sources]
+    """`flips` take the place of the option's."""
+    turns = [(flips or TURNS[settings.flips]) if each.usable.any() else TURNS["none"] for each in sources]
     atlas = Atlas.of([source.crop for source in sources], turns, margin)
     area = atlas.size[0] * atlas.width
     check_memory(area * WORKING_BYTES * (with_channels(sources[0].picture).shape[2] + 1))
