@@ -1,4 +1,4 @@
-"""Fill one hole: plan it, quilt it in miniature, and enlarge the map."""
+"""Inpaint one hole: plan it, quilt it in miniature, and enlarge the map."""
 
 from __future__ import annotations
 
@@ -24,9 +24,10 @@ from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.jitter import CostJitter
 from quiltcore.jobs.fill.mask import Hole
-from quiltcore.jobs.fill.plan import need_for_plan, plan_hole
+from quiltcore.jobs.fill.plan import is_scene, plan_hole
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map
+from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.limits import fill_reach
 from quiltcore.options import Pair
@@ -37,15 +38,7 @@ from quiltcore.sample.source import Source
 from quiltcore.search.effort import THOROUGH, Effort
 from quiltcore.shape import Shape
 
-PATCH_SHARE = 1 / 3  # of the hole's thickness
-SMALLEST_PATCH = 20
-OVERLAP_SHARE = 0.4
-MINIATURE_PATCH = 14  # about the side of a patch in a miniature
-MINIATURE_AREA, TINIEST_PATCH = 2500, 10
-LONGEST_SPAN, LONGEST_IN_SCENE = 5, 2.5  # times the thickness
 WORTH_WIDENING = 1.25  # times the area
-PLANNED = 14  # a thinner hole needs no plan: every patch sees both of its sides
-MARGIN_SHARE = 0.75  # of the thickness: how much of the picture around the hole is on the canvas
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
 # Patches that follow a plan need less search than those that have only seams to go by.
 WITH_PLAN = MatchSpec(
@@ -54,7 +47,6 @@ WITH_PLAN = MatchSpec(
     hard_border=True,
 )
 WITHOUT_PLAN = MatchSpec(THOROUGH, RULES, hard_border=True)
-SIZES_TO_RECUT = (1.1, 0.45)  # of the patches that a planned hole is cut anew with, as `SIZES` are
 
 
 class _Stage(NamedTuple):
@@ -84,8 +76,8 @@ class HoleFiller:
         sources = [self._around, *scene.samples]
         if settings.method == "pixel":
             check_duration(self.area, sources, settings)
-        preferred_patch = np.full(2, max(PATCH_SHARE * self._thickness, SMALLEST_PATCH))
-        shape = choose_shape(settings, sources, preferred_patch, OVERLAP_SHARE, reach=0.5)
+        preferred_patch = np.full(2, max(TUNING.patch * self._thickness, TUNING.smallest_patch))
+        shape = choose_shape(settings, sources, preferred_patch, TUNING.overlap, reach=0.5)
         self.shape = within_tile(shape, scene.box.size, self._wraps)
 
     def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
@@ -97,11 +89,14 @@ class HoleFiller:
             laid = grow(run, stage.sample, stage.canvas, self.shape.patch)
         else:
             small = self._shrunk(stage)
-            planned = small.thickness >= PLANNED and run.settings.method != "random"
-            trust = need_for_plan(small.sample, small.canvas, small.thickness) if planned else 0
-            if trust and not self._scene.samples and (wider := self._wider_surroundings()):
+            planned = (
+                small.thickness >= TUNING.thinnest_planned
+                and run.settings.method != "random"
+                and is_scene(small.sample, small.canvas, small.thickness)
+            )
+            if planned and not self._scene.samples and (wider := self._wider_surroundings()):
                 small = self._shrunk(stage := self._stage(wider, "far"))
-            laid = self._quilt(stage, small, trust, share_of_job)
+            laid = self._quilt(stage, small, planned, share_of_job)
         return piece_of(stage.sample, stage.canvas, stage.box), laid
 
     def _wider_surroundings(self) -> Source | None:
@@ -116,7 +111,7 @@ class HoleFiller:
         scene, settings = self._scene, self._scene.run.settings
         least = 3 * max(settings.patch or settings.overlap or (0, 0))
         # However long a wire is, what suits it lies close by.
-        span = round((LONGEST_IN_SCENE if in_scene else LONGEST_SPAN) * self._thickness)
+        span = round(TUNING.span * self._thickness / (2 if in_scene else 1))
         height, width = (min(side, span) for side in self._hole.box.size)
         reach = max(scene.reach or fill_reach(height, width, in_scene), least)
         while True:
@@ -139,7 +134,7 @@ class HoleFiller:
 
     def _stage(self, around: Source, name: str) -> _Stage:
         sample = self._scene.prepared([around], (self._hole.box, name))
-        box = self._grown(max(*self.shape.patch, int(MARGIN_SHARE * self._thickness))) & around.crop.box
+        box = self._grown(max(*self.shape.patch, int(TUNING.margin * self._thickness))) & around.crop.box
         seen = box.within(around.crop.box)
         source = sample.atlas.indices(box.size, seen.top, seen.left)
         source[~around.visible[seen.slices]] = VOID
@@ -147,42 +142,43 @@ class HoleFiller:
         return _Stage(sample, Canvas(source, self._wraps, source != OPEN, box[:2]), box, seen[:2])
 
     def _shrunk(self, stage: _Stage) -> _SmallStage:
-        wanted = min(*self.shape.patch, PATCH_SHARE * self._thickness) / MINIATURE_PATCH + 0.5
+        wanted = min(*self.shape.patch, TUNING.patch * self._thickness) / TUNING.miniature_patch + 0.5
         # A long hole has so many patches that they had better be smaller still.
         wanted = max(
-            wanted, min(math.sqrt(self.area / MINIATURE_AREA), min(self.shape.patch) / TINIEST_PATCH)
+            wanted,
+            min(math.sqrt(self.area / TUNING.miniature_area), min(self.shape.patch) / TUNING.tiniest_patch),
         )
         miniature = miniature_for(self._scene.run, stage.sample, stage.home, self.shape, wanted)
-        sample = miniature.sample(mending_margin(self._menders(miniature, (*SIZES, *SIZES_TO_RECUT))))
+        sample = miniature.sample(mending_margin(self._menders(miniature, (*SIZES, *TUNING.mender_sizes))))
         canvas = miniature.canvas(stage.canvas, sample.atlas)
         return _SmallStage(miniature, sample, canvas, self._thickness / miniature.factor)
 
-    def _quilt(self, stage: _Stage, small: _SmallStage, trust: float, share_of_job: float) -> Laid:
+    def _quilt(self, stage: _Stage, small: _SmallStage, planned: bool, share_of_job: float) -> Laid:
         run, (miniature, sample, canvas, thickness) = self._scene.run, small
         shape = shrunk_shape(self.shape, miniature.factor)
         home = None if self._scene.samples else miniature.home_in(sample.atlas)
         jitter = CostJitter(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
         spec = replace(
-            WITH_PLAN if trust else WITHOUT_PLAN,
+            WITH_PLAN if planned else WITHOUT_PLAN,
             home=home,
             match_factors=[jitter.of_matches],
             seam_factor=jitter.of_pixels,
         )
-        if trust:
+        if planned:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
-            plan = plan_hole(run, sample, canvas, origins, thickness, trust)
+            plan = plan_hole(run, sample, canvas, origins, thickness)
             spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, jitter.of_matches])
-            shapes = self._menders(miniature, SIZES_TO_RECUT)
+            shapes = self._menders(miniature, TUNING.mender_sizes)
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
-        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, trust)
+        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, float(planned))
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:
         """A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried."""
-        width = min(max(self._thickness, SMALLEST_PATCH), 3 * max(self.shape.patch)) / miniature.factor
+        width = min(max(self._thickness, TUNING.smallest_patch), 3 * max(self.shape.patch)) / miniature.factor
         laps = [side // miniature.factor for side, wraps in zip(self._scene.box.size, self._wraps) if wraps]
         return mending_shapes(self._scene.run.settings, miniature.source, width, sizes, laps)
 

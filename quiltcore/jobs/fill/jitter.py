@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.options import Pair
 
-SPREAD = 1.5  # times the tolerance
 CELL_SHARE = 0.5  # of a patch: shifts that are nearer than this bring much the same pixels
 
 
@@ -18,7 +18,7 @@ class CostJitter:
         cell = [max(1, int(CELL_SHARE * side)) for side in patch]
         rows, columns = (np.arange(side) // length for side, length in zip(atlas, cell))
         draws = rng.random((rows[-1] + 1, columns[-1] + 1), np.float32)
-        self._factors = (1 + np.float32(SPREAD * tolerance) * draws)[np.ix_(rows, columns)]
+        self._factors = (1 + np.float32(TUNING.jitter * tolerance) * draws)[np.ix_(rows, columns)]
         self._width = atlas[1]
 
     def of_matches(self, places: Array, rows: Array, columns: Array, _patch: Pair) -> Array:

@@ -1,4 +1,4 @@
-"""Fill holes, and extend edges. The canvas starts with pixels that must stay."""
+"""Fill holes, and extend edges: exemplar-based inpainting, on a canvas whose other pixels must stay."""
 
 from __future__ import annotations
 

@@ -10,7 +10,6 @@ from quiltcore.arrays import Array
 from quiltcore.filters import block_means, weighted_block_means
 from quiltcore.options import Pair
 
-RARITY = -1  # the plane that tells how rare a colour is
 SIDEWAYS = 3  # a tone spreads this much more readily across than down
 
 
@@ -56,12 +55,12 @@ def continued(planes: Array, before: Pair, after: Pair) -> Array:
     return np.pad(planes, [*[(0, 0)] * (planes.ndim - 2), *zip(before, after)], "edge")
 
 
-def spread_inward(values: Array, known: Array) -> Array:
-    """Fill in what is not `known`, smoothly."""
+def diffuse_inward(values: Array, known: Array) -> Array:
+    """Inpaint what is not `known` by diffusion, coarse to fine."""
     if known.all() or not known.any():
         return values
     coarse, shares = weighted_block_means(values, known, (2, 2))
-    guess = spread_inward(coarse, shares > 0).repeat(2, -1).repeat(2, -2)
+    guess = diffuse_inward(coarse, shares > 0).repeat(2, -1).repeat(2, -2)
     values = np.where(known, values, guess[:, : known.shape[0], : known.shape[1]])
     for _ in range(6):
         down, across = np.diff(values, axis=1), SIDEWAYS * np.diff(values, axis=2)

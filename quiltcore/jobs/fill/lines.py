@@ -1,7 +1,8 @@
 """Carry straight lines and edges through a hole: a horizon, a rail, a step.
 
 Windows see only a part of a wide hole at a time, and would let a thin line end in it. So each edge that
-meets the hole is followed to the far side, and drawn in if it comes out there looking the same.
+meets the hole is followed to the far side, and drawn in if it comes out there looking the same. This is
+structure propagation (Sun et al. 2005), for straight lines, which need no user to draw them.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import box_sum, dilate, pad
+from quiltcore.jobs.fill.tuning import TUNING
 
 # Lengths are in cells.
 MOST_EDGES = 120
@@ -21,12 +23,6 @@ ALONG = 1.5 * np.arange(10, dtype=np.float32)  # where a line is compared, on ea
 ACROSS = np.arange(-3, 4, dtype=np.float32)
 BESIDE = np.array([-9.0, 9.0])  # where an edge is over, and a slope of light is not
 FIRST_STEP, LONGEST = 4, 256
-CLEAR = 1.2  # a line varies this many times as much across as along
-ENOUGH = 0.3  # of what is compared: where the mask hides more, a line is worth less
-ONE_ENDED = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
-PROVEN = 0.5  # of such a line's way through the hole: how far back it must run, if there is room
-ASLANT = 0.3  # such a line is taken as level or plumb, unless it is then only this share as clear
-FORGIVEN = 0.75  # of the difference in tone between a line's ends, or along one that leaves
 STEEPNESS = 2  # times a line's sine: how much a slope of light counts against it
 RUN_ON = 40  # past its far end, where the mask may hide a line again
 NOISE = 1e-4
@@ -67,7 +63,7 @@ def carried_lines(tones: Array, known: Array, hole: Array, judged: int | None = 
     `tones` has planes first. Lines are looked for in the first `judged` of them, and drawn in all.
     """
     starts, angles = _edges_at_rim(tones[:judged], known, hole)
-    for turns, least in ((TURNS, CLEAR / 2), (FINE_TURNS, CLEAR)):
+    for turns, least in ((TURNS, TUNING.line_clarity / 2), (FINE_TURNS, TUNING.line_clarity)):
         rays = _Rays.through(hole, starts, angles[:, None] + turns)
         best, clarity = _best_turns(rays, _compare_ends(tones[:judged], known, rays))
         clear = clarity > least
@@ -81,7 +77,7 @@ def carried_lines(tones: Array, known: Array, hole: Array, judged: int | None = 
 def _best_turns(rays: _Rays, ends: _Ends) -> tuple[Array, Array]:
     """Each edge's turn, and its clarity. One end tells a direction poorly, and a horizon would go astray."""
     drift = np.abs(rays.headings).min(0) * rays.lengths * ends.leaves
-    best = (ends.clarity * (ASLANT + (1 - ASLANT) / (1 + np.square(drift)))).argmax(1)
+    best = (ends.clarity * (TUNING.aslant + (1 - TUNING.aslant) / (1 + np.square(drift)))).argmax(1)
     return best, ends.clarity[np.arange(len(best)), best]
 
 
@@ -119,14 +115,14 @@ def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
     if leaves.any():
         # With nothing to bear it out on the far side, a line must have come a long way to go a long way.
         room = _crossings(rays.starts, -rays.headings, known) - FIRST_STEP
-        back *= np.maximum(leaves * np.minimum(PROVEN * rays.lengths, room) / ALONG[-1], 1)
+        back *= np.maximum(leaves * np.minimum(TUNING.run_back * rays.lengths, room) / ALONG[-1], 1)
     along = np.stack([-back, rays.lengths - 1 + outward])
     values, seen = _between(tones, known, rays.points(along, ACROSS))  # (planes, end, along, across, ...)
     counts = seen.sum(1, np.float32)
     profiles = (values * seen).sum(2) / np.maximum(counts, 1)
     misses = (values - profiles[:, :, None]) * seen
     light = np.square(misses.sum(3)).sum(0) / np.maximum(seen.sum(2), 1)
-    wavering = np.square(misses).sum((0, 1, 2, 3)) - FORGIVEN * leaves * light.sum((0, 1))
+    wavering = np.square(misses).sum((0, 1, 2, 3)) - TUNING.forgiven * leaves * light.sum((0, 1))
     wavering /= np.maximum((counts - 1).clip(0).sum((0, 1)), 1)
     profiles = np.where(counts > 0, profiles, profiles[:, ::-1])
     near, far = profiles.swapaxes(0, 1)
@@ -141,14 +137,16 @@ def _compare_ends(tones: Array, known: Array, rays: _Rays) -> _Ends:
 
     contrast, doubt = (
         variance((near + far) / 2, 1),
-        wavering + 2 * variance((far - near) / 2, FORGIVEN) + NOISE,
+        wavering + 2 * variance((far - near) / 2, TUNING.forgiven) + NOISE,
     )
     if leaves.any():
         # Scenes lie in layers, so a slope of light goes on sideways. It tells of no line that is steep.
         beside = _between(tones, known, rays.points(-back, BESIDE))
         doubt += leaves * STEEPNESS * np.abs(rays.headings[0]) * _shading(near, *beside)
     support = support.mean(0)
-    worth = np.where(leaves, ONE_ENDED * (support > 0.8), np.minimum(support / ENOUGH, 1) ** 2)
+    worth = np.where(
+        leaves, TUNING.one_ended * (support > 0.8), np.minimum(support / TUNING.line_support, 1) ** 2
+    )
     return _Ends(profiles, counts.any(0), contrast, worth * contrast / doubt, leaves)
 
 

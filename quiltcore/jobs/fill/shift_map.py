@@ -1,4 +1,4 @@
-"""Cut a planned hole anew, among the patches that it has and many more.
+"""Shift-map inpainting: cut a planned hole anew, among the patches that it has and many more.
 
 A patch is known by its shift: what leads from a pixel's place, as an index, to the pixel that it copies. Each
 part of the hole takes the shift that suits the plan and leaves the faintest seams (Pritch et al. 2009). So a
@@ -24,8 +24,10 @@ from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.filters import block_sums, pad
-from quiltcore.jobs.fill.distance import HolePlan, distance_penalty
+from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
+from quiltcore.jobs.fill.plan import HolePlan
+from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
@@ -33,13 +35,8 @@ from quiltcore.shape import Shape
 SPACING, LEAST_SPACING = 0.5, 12  # of a patch and in pixels, between the places that are searched for
 SECTION = 3  # times the thickness. A long hole is cut a section at a time, so that its time follows its area
 SHORTEST_SECTION = 128
-BLOCKS = 24  # across the hole. The pixels of a block take one shift
+MOST_USES = 4  # of a pixel, that raise its cost
 # Costs are distances between features. A seam pays on both of its sides.
-RIM = 3  # what one pays at the rim, which no later cut can move
-DEPARTURE = 24  # what leaving the plan costs against seams, in a hole that is 1 px thick
-STRAY_EDGE = 0.7  # an edge that the plan lacks pays this much again, since it may be of an object
-DISTANCE = 0.1  # what a patch pays for coming from afar, even if it suits the plan
-WEAR, MOST_USES = 0.2, 4  # each other copy of a pixel raises both of those
 FAINTEST = 0.01  # no seam is free
 UNSEEN = 1.0  # where a patch does not go on in the sample
 BARRED = 1e3
@@ -59,7 +56,7 @@ def optimize_shift_map(
     assert canvas.fixed is not None
     hole, thickness = ~canvas.fixed, plan.thickness
     cutter = _Cutter(sample, canvas, home, plan, run.settings.variety)
-    block = max(2, round(thickness / BLOCKS))
+    block = max(2, round(thickness / TUNING.blocks))
 
     def sections(staggered: bool) -> Iterator[Box]:
         divided = _divided(Box.around(hole), max(SECTION * thickness, SHORTEST_SECTION), staggered)
@@ -115,7 +112,7 @@ class _Cutter:
     """
 
     def __init__(self, sample: Sample, canvas: Canvas, home: Pair, plan: HolePlan, variety: float) -> None:
-        self._wear = np.float32(WEAR * variety)
+        self._wear = np.float32(TUNING.wear * variety)
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
         self._home = int(np.dot(home, self._as_index))
         assert canvas.fixed is not None
@@ -140,7 +137,7 @@ class _Cutter:
         costs *= 1 + self._wear * self._other_uses(indices, laid[speakers])
         costs += np.float32(BARRED) * ~self._usable.take(indices, mode="clip")
         inner, outer, shown = self._rim(section, free, points)
-        np.add.at(costs, blocks[inner], RIM * self._differences(outer[:, None] + shifts, shown))
+        np.add.at(costs, blocks[inner], TUNING.rim_cost * self._differences(outer[:, None] + shifts, shown))
         prices = block * self._differences(indices, laid[speakers])
         chosen = places + shifts[cheapest_labels(areas > 0, costs, prices)[blocks]]
         source[free] = np.where(self._usable.take(chosen, mode="clip"), chosen, laid)
@@ -178,11 +175,11 @@ class _Cutter:
         plan, (rows, columns) = self._plan, points.T
         origins = plan.origins.reshape(2, -1).take(indices, 1, mode="clip")
         shifts = origins - points.T[..., None].astype(np.float32)
-        far = distance_penalty(shifts, plan.thickness, plan.layering[rows, columns, None])
+        far = distance_penalty(shifts, plan.thickness)
         excess = _excess(self._tones, indices, plan.features[:, rows, columns].T)
-        errors = np.sqrt(_squared_lengths(excess) * far) + STRAY_EDGE * excess[..., -1].clip(0)
-        weights = np.float32(DEPARTURE / plan.thickness) * plan.weights[rows, columns, None]
-        return weights * (errors + np.float32(DISTANCE) * far)
+        errors = np.sqrt(_squared_lengths(excess) * far) + TUNING.stray_edge_cost * excess[..., -1].clip(0)
+        weights = np.float32(TUNING.departure_cost / plan.thickness) * plan.weights[rows, columns, None]
+        return weights * (errors + np.float32(TUNING.distance_cost) * far)
 
 
 def _by_pixel(planes: Array) -> Array:

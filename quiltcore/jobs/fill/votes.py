@@ -1,7 +1,8 @@
 """Guess what a hole hides, from other places in the sample that have the same surroundings.
 
-Windows twice as wide as the hole are matched on its rim, and the best matches vote on each cell. One that
-sees both sides at once finds the next window of a facade, where small ones would find only more wall.
+Windows twice as wide as the hole are matched on its rim, and the best matches vote on each cell (Wexler
+et al. 2007). One that sees both sides at once finds the next window of a facade, where small ones would find
+only more wall.
 """
 
 from __future__ import annotations
@@ -16,32 +17,22 @@ from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.filters import dilate, median, pad
 from quiltcore.jobs.fill.distance import distance_penalty
-from quiltcore.jobs.fill.levels import RARITY, PlanLevel, continued, spread_inward
+from quiltcore.jobs.fill.levels import PlanLevel, continued, diffuse_inward
+from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.search.effort import Effort
 from quiltcore.search.search import Group, Matches, Search, Term
 
-# Lengths are shares of the hole's thickness.
-SPACING = 0.35  # between windows
-BAND = 0.2  # this much further from the hole, a cell counts about a third
-FOCUS = 0.5  # so does a cell this far from the window's middle
-DEEP = (0.1, 0.4)  # over these depths in the hole, rare colours cease to be believed
-RARE_ENOUGH = 0.25
 SMOOTH_GUESS = 0.004  # the weight of a cell of the hole: it tells only where a window sees no rim
 # In variances of a window's rim: the cost of a match that lacks all of that rim, or all that it votes on.
 UNSEEN, UNUSABLE = 0.5, 2
-REMOTENESS = 0.25  # a power: a facade's next window lies further off than a good patch does
-KEENNESS = 6  # a power: how fast a match loses its say as it falls behind the window's best
-PERFECT = 0.02  # in variances of the rim: a closer match has no more say
-REPEAT = (0.25, 0.4)  # the same: a closer match is surely a repeat, and a further one is none
 COST_FLOOR = 1e-4
-OUTLIER = 2.5  # times the usual miss at the rim
 STRAYS = 0.02  # of the rim: what the mask merely grazes
 EFFORT = Effort(variance=1, area=160 * 160, cells=300, shortlist=16, finalists=16, contenders=8)
 
 
 def guess_hole(run: Run, level: PlanLevel, wraps: tuple[bool, bool], thickness: float) -> Array:
     """The features of every cell of the canvas, the hole's among them."""
-    guess = spread_inward(level.around, level.known > 0.3)
+    guess = diffuse_inward(level.around, level.known > 0.3)
     if level.opened.any() and (level.usable > 0.8).any():
         guess = _Voting(level, guess, wraps, thickness / level.cell).outcome(run)
         guess = guess.clip(*_range_at_rim(level)[..., None, None])
@@ -58,17 +49,20 @@ class _Voting:
         self._hole, self._known = level.opened > 0, level.known > 0.6
         self._guess = np.where(self._known, level.around, guess)
         self._grid = Canvas(np.arange(self._hole.size, dtype=np.int32).reshape(self._hole.shape), wraps)
-        nearness = np.exp(_distances(self._hole, int(thickness), wraps) / -(BAND * thickness))
+        nearness = np.exp(_distances(self._hole, int(thickness), wraps) / -(TUNING.vote_band * thickness))
         self._weights = np.where(self._known, nearness, np.float32(SMOOTH_GUESS) * self._hole)
 
-        self._spacing, self._radius = max(4, round(SPACING * thickness)), 2 * max(3, round(thickness / 2))
+        self._spacing, self._radius = (
+            max(4, round(TUNING.vote_spacing * thickness)),
+            2 * max(3, round(thickness / 2)),
+        )
         self._window = (2 * self._radius, 2 * self._radius)
         offsets = np.indices(self._window, np.float32) - self._radius
-        self._focus = (1 + np.square(offsets / (FOCUS * thickness)).sum(0)) ** -1.5
+        self._focus = (1 + np.square(offsets / (TUNING.vote_focus * thickness)).sum(0)) ** -1.5
         self._tent = (1 - np.abs(offsets) / (1.5 * self._spacing)).clip(0).prod(0)  # where a window votes
 
         rim = (self._radius, self._radius)
-        self._tones = continued(spread_inward(level.tones, level.seen > 0), rim, rim)
+        self._tones = continued(diffuse_inward(level.tones, level.seen > 0), rim, rim)
         self._usable = pad(level.usable > 0.8, rim, rim)
         unseen = np.float32(UNSEEN) * ~pad(level.seen > 0.6, rim, rim)
         unusable = np.float32(UNUSABLE) * ~self._usable
@@ -79,28 +73,24 @@ class _Voting:
     def outcome(self, run: Run) -> Array:
         middles = middles_of(self._hole, self._spacing)
         batches = batches_of(len(middles), self._tent.size + self._search.work // 2)
-        total, misfits, *sums = np.sum(run.map(self._votes, [(middles[part],) for part in batches]), 0)
+        total, *sums = np.sum(run.map(self._votes, [(middles[part],) for part in batches]), 0)
         votes = np.where(total > 0, sums / (total + 1e-12), self._guess).astype(np.float32)
         rim = self._known & dilate(self._hole, (2, 2), self._grid.wraps) & (total > 0)
-        return self._without_objects(self._levelled(votes, rim), misfits / (total + 1e-12))
+        return self._levelled(votes, rim)
 
     def _votes(self, middles: Array, rng: np.random.Generator) -> Array:
-        """What these windows cast on each cell: their say, its sum of misfits, and of each plane."""
+        """What these windows cast on each cell: their weight, and its product with each plane."""
         matches, variances = self._matches(middles, rng)
-        best, misfits = matches.costs[:, :1], matches.costs / variances
-        says = (best / matches.costs) ** KEENNESS / (misfits[:, :1] + PERFECT)
+        best = matches.costs[:, :1]
+        weights = (best / matches.costs) ** TUNING.vote_exponent / (best / variances + TUNING.perfect_match)
         rows, columns = np.nonzero(self._tent)
         cells = self._grid.read(middles - self._radius, self._window)[:, rows, columns]
         indices = (
             (matches.rows[..., None] + rows) * self._usable.shape[1] + matches.columns[..., None] + columns
         )
-        says = says[..., None] * self._usable.take(indices, mode="clip")
-        says *= (self._tent[rows, columns] * (cells >= 0))[:, None]
-        votes = (
-            says,
-            says * misfits[..., None],
-            *(says * plane.take(indices, mode="clip") for plane in self._tones),
-        )
+        weights = weights[..., None] * self._usable.take(indices, mode="clip")
+        weights *= (self._tent[rows, columns] * (cells >= 0))[:, None]
+        votes = (weights, *(weights * plane.take(indices, mode="clip") for plane in self._tones))
         sums = [np.bincount(cells.clip(0).ravel(), each.sum(1).ravel(), self._hole.size) for each in votes]
         return np.reshape(sums, (-1, *self._hole.shape))
 
@@ -119,9 +109,8 @@ class _Voting:
         def score(found: Matches, slack: int = 0) -> Array:
             cells = np.ravel_multi_index(found[:2], origins.shape[1:], "clip")
             shifts = origins.reshape(2, -1)[:, cells] - middles.T[..., None]
-            return (found.costs.clip(0) + COST_FLOOR) * distance_penalty(
-                shifts, self._thickness
-            ) ** REMOTENESS
+            penalty = distance_penalty(shifts, self._thickness) ** TUNING.vote_distance
+            return (found.costs.clip(0) + COST_FLOOR) * penalty
 
         near = None if np.isnan(origins[0, 0, 0]) else middles - origins[:, 0, 0].astype(int)
         found = self._search.find([Term(values, weights), *charges], rng, None, score, near)
@@ -134,15 +123,8 @@ class _Voting:
             return votes
         misses = (self._level.around - votes) * rim
         sizes = np.sqrt(np.square(misses).sum(0))
-        misses /= np.maximum(sizes / (OUTLIER * median(sizes[rim]) + 1e-6), 1)
-        return votes + spread_inward(misses, rim)
-
-    def _without_objects(self, votes: Array, misfits: Array) -> Array:
-        """Deep in the hole, a rare thing merely came along with a match, unless that is a true repeat."""
-        depths = _distances(self._known, int(DEEP[1] * self._thickness) + 1, self._grid.wraps)
-        rare = (dilate(votes[RARITY].clip(0), (2, 2)) / RARE_ENOUGH).clip(0, 1)
-        doubt = rare * np.interp(depths / self._thickness, DEEP, (0, 1)) * np.interp(misfits, REPEAT, (0, 1))
-        return votes + doubt.astype(np.float32) * (self._guess - votes)
+        misses /= np.maximum(sizes / (TUNING.outlier * median(sizes[rim]) + 1e-6), 1)
+        return votes + diffuse_inward(misses, rim)
 
 
 def _as_shares(weights: Array) -> Array:
