@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
 from quiltcore.jobs.fill.hole import HoleFiller
+from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.specks import SpeckFiller, gather_specks
 from quiltcore.keywords import FillOptions, listing_options
@@ -70,4 +72,6 @@ def fill(
         area = sum(each.area for each in fillers)
         pieces, laid = zip(*(each.fill(each.area / area) for each in fillers))
         stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
-        return Quilt(run, size_of(image), arrays, pieces, stats, backdrop=0)
+        again = partial(fill, reach=reach, alpha=alpha, **options)
+        editor = Refiller.of(again, arrays, sample_mask)
+        return Quilt(run, size_of(image), arrays, pieces, stats, backdrop=0, editor=editor)
