@@ -15,11 +15,11 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.choice.tried import Tried
 from quiltcore.engine.canvas import OPEN, Canvas
+from quiltcore.engine.holes import Hole, holes_in
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
-from quiltcore.jobs.fill.mask import Hole, holes_in
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Settings
 from quiltcore.quilt import Quilt, nothing_left

@@ -16,6 +16,7 @@ from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
+from quiltcore.engine.holes import Hole
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
@@ -23,7 +24,6 @@ from quiltcore.engine.quilter import Laid
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.jitter import CostJitter
-from quiltcore.jobs.fill.mask import Hole
 from quiltcore.jobs.fill.plan import is_scene, plan_hole
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map

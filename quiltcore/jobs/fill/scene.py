@@ -10,9 +10,9 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
+from quiltcore.engine.holes import CELL, Hole, holes_in
 from quiltcore.engine.run import Run
 from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_maps
-from quiltcore.jobs.fill.mask import CELL, Hole, holes_in
 from quiltcore.limits import check_sample_pixels
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.light import Evening

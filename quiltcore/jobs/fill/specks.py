@@ -10,11 +10,11 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
+from quiltcore.engine.holes import Hole
 from quiltcore.engine.layout import Layout
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.fill.mask import Hole
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.render.piece import Piece

@@ -1,6 +1,6 @@
 import numpy as np
 
-from quiltcore.jobs.fill.mask import holes_in
+from quiltcore.engine.holes import holes_in
 from tests.core.textures import disc
 
 NO_WRAP = (False, False)
