@@ -1,4 +1,4 @@
-"""Level a fill into its rim.
+"""Level a fill into its rim, by Poisson blending (Pérez et al. 2003).
 
 The correction may change quickly at the picture's edges, where that does not show, and stays smooth between
 them (Farbman et al. 2008). So a hedge's error does not tint the sand below it.
@@ -16,10 +16,10 @@ from quiltcore.render.poisson.network import Links
 from quiltcore.render.poisson.rim import Rim
 from quiltcore.render.poisson.steps import Steps, Tones
 
-# A link between two pixels of one tone has a stiffness of 1.
-RIM_SPRING = 4
-SLACKEST = 1e-3
-SHARP = 0.16  # a link across this change of tone has a sixteenth of the stiffness
+# A link between two pixels of one tone has a weight of 1.
+RIM_WEIGHT = 4
+LEAST_WEIGHT = 1e-3
+SHARP = 0.16  # a link across this change of tone has a sixteenth of the weight
 SHARP_AT_SEAM = 0.3  # the same at a seam, where a lesser change is a step to level, and no edge
 STARK = 0.8  # the same however thin the thing is, or the sky between twigs would be levelled to white
 GROUND = 3  # the radius of the ground on each side of a link, in cells
@@ -38,13 +38,13 @@ class HoleCorrection:
         self._rim = Rim(tones, fixed, at_rim)
         self._free = Membrane(size, wraps, Pulls.apart(*seams))
         centres = self._free.centres
-        anchors, light, springs = _anchors(self._rim, fixed, wraps)
+        anchors, light, data_weights = _anchors(self._rim, fixed, wraps)
         on_anchors, before, after, on_centres = self._free.at(anchors, *seams.sides, centres)
 
-        self._held = Membrane(size, wraps, Pulls.toward(anchors, light - on_anchors, springs))
+        self._held = Membrane(size, wraps, Pulls.toward(anchors, light - on_anchors, data_weights))
         links = _links(tones, ~fixed[tuple(centres)], centres, on_centres)
         _ask_to_rise(links, seams._replace(mismatch=seams.mismatch - (after - before)), size)
-        self._held.settle(links)
+        self._held.solve_with(links)
 
     def rows(self, first: int, stop: int) -> Array:
         """As (colours, rows, columns)."""
@@ -55,21 +55,21 @@ class HoleCorrection:
 
 
 def _anchors(rim: Rim, fixed: Array, wraps: tuple[bool, bool]) -> tuple[Array, Array, Array]:
-    """The pixels that hold the correction, the value that each asks for, and its spring.
+    """The pixels that hold the correction, the value that each asks for, and its weight.
 
     Where a hole is open to the picture's border, the steps of a ramp that is copied over and over would
     add up without end. So the border is held too, at what the rim alone would give it.
     """
-    springs, border = RIM_SPRING * rim.credit, np.zeros(fixed.shape, bool)
+    data_weights, border = RIM_WEIGHT * rim.robust_weights, np.zeros(fixed.shape, bool)
     border[[0, -1]] = not wraps[0]
     border[:, [0, -1]] |= not wraps[1]
     pixels = np.array(np.nonzero(border & ~fixed))
     if not (count := pixels.shape[1]):
-        return rim.pixels, rim.light, springs
-    [light] = Membrane(fixed.shape, wraps, Pulls.toward(rim.pixels, rim.light, springs)).at(pixels)
+        return rim.pixels, rim.light, data_weights
+    [light] = Membrane(fixed.shape, wraps, Pulls.toward(rim.pixels, rim.light, data_weights)).at(pixels)
     depth = np.count_nonzero(~fixed) / count
-    springs = np.append(springs, np.full(count, 1 / (BORDER_GIVE * depth)))
-    return np.hstack([rim.pixels, pixels]), np.hstack([rim.light, light]), springs
+    data_weights = np.append(data_weights, np.full(count, 1 / (BORDER_GIVE * depth)))
+    return np.hstack([rim.pixels, pixels]), np.hstack([rim.light, light]), data_weights
 
 
 def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> Links:
@@ -80,18 +80,18 @@ def _links(tones: Tones, painted: Array, centres: Array, correction: Array) -> L
     known = tones.known(source.ravel()).reshape(source.shape)
     shown, grounds = painted & known, blur(values, GROUND, known, 1)
     shifts = source - centres[0] * tones.piece.atlas.width - centres[1]
-    stiffness, rises = [], []
+    weights, rises = [], []
     for axis, wraps in zip((-2, -1), canvas.wraps):
         in_patch = np.roll(shifts, -1, axis) == shifts
         changes = _changes(values, axis, 0)
         # Slack at every leaf, the correction would wash the contrast out of foliage.
         lasting = np.minimum(changes, LASTING * _changes(grounds, axis, GROUND))
         edges = np.maximum(lasting / np.where(in_patch, SHARP, SHARP_AT_SEAM), changes / STARK)
-        links = np.maximum((shown & np.roll(shown, -1, axis)) / (1 + np.square(edges)) ** 4, SLACKEST)
+        links = np.maximum((shown & np.roll(shown, -1, axis)) / (1 + np.square(edges)) ** 4, LEAST_WEIGHT)
         links.swapaxes(0, axis)[-1] *= wraps
-        stiffness.append(links)
+        weights.append(links)
         rises.append((correction - np.roll(correction, -1, axis)) * in_patch)
-    return Links(np.array(stiffness), np.array(rises))
+    return Links(np.array(weights), np.array(rises))
 
 
 def _changes(tones: Array, axis: int, reach: int) -> Array:
@@ -101,7 +101,7 @@ def _changes(tones: Array, axis: int, reach: int) -> Array:
 
 def _ask_to_rise(links: Links, steps: Steps, size: Pair) -> None:
     """Give each link its share of the steps that lie between its two cells."""
-    counts = links.stiffness.shape[1:]
+    counts = links.smoothness_weights.shape[1:]
     before, after = steps.sides * np.array(counts)[:, None] // np.array(size)[:, None]
     for axis, rises in enumerate(links.rises):
         apart, share = before[axis] != after[axis], counts[1 - axis] / size[1 - axis]

@@ -14,7 +14,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.options import Pair
-from quiltcore.render.poisson.network import Links, settled
+from quiltcore.render.poisson.network import Links, solve_weighted_poisson
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one
@@ -31,11 +31,11 @@ class Pulls(NamedTuple):
     rows: Array
     columns: Array
     forces: Array  # (planes, pulls)
-    springs: Array  # each draws the field toward 0; with a force, toward force / spring
+    data_weights: Array  # each draws the field toward 0; with a force, toward force / weight
 
     @classmethod
-    def toward(cls, pixels: Array, values: Array, springs: Array) -> Pulls:
-        return cls(pixels[0], pixels[1], values * springs, springs)
+    def toward(cls, pixels: Array, values: Array, data_weights: Array) -> Pulls:
+        return cls(pixels[0], pixels[1], values * data_weights, data_weights)
 
     @classmethod
     def apart(cls, sides: Array, rises: Array) -> Pulls:
@@ -49,7 +49,7 @@ class Membrane:
         """A pull fades over about `reach` pixels."""
         order = np.argsort(pulls.rows, kind="stable")
         self._pulls = Pulls(*(part[..., order] for part in pulls))
-        self._wraps, self._fading, self._has_springs = wraps, reach**-2, bool(pulls.springs.any())
+        self._wraps, self._fading, self._has_data = wraps, reach**-2, bool(pulls.data_weights.any())
         self._sizes = [size]
         while max(self._sizes[-1]) > 1:
             rows, columns = self._sizes[-1]
@@ -63,8 +63,10 @@ class Membrane:
             self._pulls if math.isinf(self._merged_level) else self._merged_on(int(self._merged_level))
         )
         self._kept_level, self._kept = len(self._sizes) - 1, np.zeros((len(pulls.forces), 1, 1), np.float32)
-        if self._has_springs:
-            self._kept[:, 0, 0] = pulls.forces.sum(1) / (pulls.springs.sum() + self._fading * math.prod(size))
+        if self._has_data:
+            self._kept[:, 0, 0] = pulls.forces.sum(1) / (
+                pulls.data_weights.sum() + self._fading * math.prod(size)
+            )
         while self._kept_level and math.prod(self._sizes[self._kept_level - 1]) <= KEPT_CELLS:
             finer = self._kept_level - 1
             self._kept, self._kept_level = self.rows(0, self._sizes[finer][0], finer), finer
@@ -76,11 +78,13 @@ class Membrane:
         middles = ((2 * np.arange(count) + 1) * side // (2 * count) for count, side in sides)
         return np.array(np.meshgrid(*middles, indexing="ij"))
 
-    def settle(self, links: Links) -> None:
+    def solve_with(self, links: Links) -> None:
         """Join the kept cells by these links, in place of ones that are all alike."""
-        _, _, forces, springs = self._merged_on(self._kept_level)
+        _, _, forces, data_weights = self._merged_on(self._kept_level)
         shape = self._kept.shape
-        self._kept = settled(self._kept, links, forces.reshape(shape), springs.reshape(shape[1:]))
+        self._kept = solve_weighted_poisson(
+            self._kept, links, forces.reshape(shape), data_weights.reshape(shape[1:])
+        )
 
     def rows(self, first: int, stop: int, level: int = 0) -> Array:
         """The field, as (planes, rows, columns)."""
@@ -93,7 +97,7 @@ class Membrane:
         rows, columns = np.arange(first - sweeps, stop + sweeps), np.arange(-sweeps, width + sweeps)
         columns = _folded(columns, width, self._wraps[1])
         field = self._enlarged(level, rows, columns)
-        forces, springs = self._gathered(level, rows, columns)
+        forces, data_weights = self._gathered(level, rows, columns)
         fading = self._fading * math.prod(self._sizes[0]) / (height * width)
         for sweep in range(1, sweeps + 1):
             inertia, inner = INERTIAS[sweep % 2], (..., slice(sweep, -sweep), slice(sweep, -sweep))
@@ -101,7 +105,7 @@ class Membrane:
             for part in (field[:, 1:-1, :-2], field[:, 1:-1, 2:], field[:, :-2, 1:-1], field[:, 2:, 1:-1]):
                 total += part
             total += forces[inner]
-            total /= (springs[inner] if self._has_springs else 0) + np.float32(4 + inertia + fading)
+            total /= (data_weights[inner] if self._has_data else 0) + np.float32(4 + inertia + fading)
             field = total
         return field
 
@@ -118,17 +122,17 @@ class Membrane:
     def _merged_on(self, level: int) -> Pulls:
         size, full = self._sizes[level], self._sizes[0]
         found = self._gathered(level, np.arange(-1, size[0] + 1), np.arange(size[1]))
-        forces, springs = (
+        forces, data_weights = (
             np.broadcast_to(each, (*each.shape[:-2], size[0] + 2, size[1])).copy() for each in found
         )
-        for each in () if self._wraps[0] else (forces, springs):
+        for each in () if self._wraps[0] else (forces, data_weights):
             each[..., 1, :] += each[..., 0, :]  # what falls beyond an edge belongs to the row within
             each[..., -2, :] += each[..., -1, :]
         rows, columns = (
             (cells.ravel() + 0.5) * side / count - 0.5
             for cells, side, count in zip(np.indices(size), full, size)
         )
-        return Pulls(rows, columns, forces[:, 1:-1].reshape(len(forces), -1), springs[1:-1].ravel())
+        return Pulls(rows, columns, forces[:, 1:-1].reshape(len(forces), -1), data_weights[1:-1].ravel())
 
     def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
         (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
@@ -143,7 +147,7 @@ class Membrane:
         return field
 
     def _gathered(self, level: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The forces and the springs on these cells. Sharing each among four keeps two near ones apart."""
+        """The forces and the data_weights on these cells. Sharing each among four keeps two near ones apart."""
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
         pulls, cell = self._merged if level > self._merged_level else self._pulls, full_height / height
         low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
@@ -153,8 +157,8 @@ class Membrane:
         ]
         if sum(map(len, spans)) > GATHERED_PULLS and len(rows) > FEWEST_ROWS:
             upper, lower = (self._gathered(level, half, columns) for half in np.array_split(rows, 2))
-            springs = np.concatenate([upper[1], lower[1]]) if self._has_springs else upper[1]
-            return np.concatenate([upper[0], lower[0]], 1), springs
+            data_weights = np.concatenate([upper[1], lower[1]]) if self._has_data else upper[1]
+            return np.concatenate([upper[0], lower[0]], 1), data_weights
         chosen = np.concatenate(spans)
         unwrapped = pulls.rows[chosen] + np.repeat(laps, [len(span) for span in spans]) * full_height
         above, down = _between(unwrapped, 1 / cell)
@@ -170,8 +174,8 @@ class Membrane:
             sums = np.bincount(cells, (values[chosen] * shares).ravel(), (len(rows) + 2) * width)
             return sums.astype(np.float32).reshape(-1, width)[1:-1].take(columns, 1)
 
-        springs = summed(pulls.springs) if self._has_springs else np.zeros((), np.float32)
-        return np.stack([summed(plane) for plane in pulls.forces]), springs
+        data_weights = summed(pulls.data_weights) if self._has_data else np.zeros((), np.float32)
+        return np.stack([summed(plane) for plane in pulls.forces]), data_weights
 
 
 def _between(cells: Array, scale: float) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""A field on a grid whose links differ in stiffness, solved by conjugate gradients.
+"""The weighted, screened Poisson equation (Bhat et al. 2008), solved by conjugate gradients.
 
 One multigrid cycle prepares each iteration (Tatebe 1993). A coarser grid joins its cells in squares of four.
 """
@@ -18,34 +18,35 @@ DAMPING = 0.8  # of a sweep. At 1, a chequered error would stay
 class Links(NamedTuple):
     """From each cell to the next down, and to the next across. The last cells are linked to the first."""
 
-    stiffness: Array  # (2, rows, columns)
+    smoothness_weights: Array  # (2, rows, columns)
     rises: Array  # what each link asks the field to rise by, (2, planes, rows, columns)
 
 
-def settled(guess: Array, links: Links, forces: Array, springs: Array) -> Array:
+def solve_weighted_poisson(guess: Array, links: Links, forces: Array, data_weights: Array) -> Array:
     """The field, as (planes, rows, columns), that best obeys the links and what pulls on each cell."""
-    for axis, stiffness, rises in zip((1, 2), *links):
-        tension = stiffness * rises
+    for axis, weights, rises in zip((1, 2), *links):
+        tension = weights * rises
         forces = forces + np.roll(tension, 1, axis) - tension
-    grid, field = _Grid(links.stiffness[0], links.stiffness[1], springs), guess.copy()
-    missing = forces - grid.resistance(field)
+    down, across = links.smoothness_weights
+    grid, field = _Grid(down, across, data_weights), guess.copy()
+    residual = forces - grid.product(field)
     direction, before = np.zeros_like(field), np.ones((), np.float32)
     for _ in range(ITERATIONS):
-        rough = grid.roughly(missing)
-        now = _dot(missing, rough)
+        preconditioned = grid.v_cycle(residual)
+        now = _dot(residual, preconditioned)
         direction *= now / before
-        direction += rough
-        resistance = grid.resistance(direction)
-        length = now / _dot(direction, resistance)
+        direction += preconditioned
+        product = grid.product(direction)
+        length = now / _dot(direction, product)
         field += length * direction
-        missing -= length * resistance
+        residual -= length * product
         before = now
     return field
 
 
 class _Grid:
-    def __init__(self, down: Array, across: Array, springs: Array) -> None:
-        height, width = springs.shape
+    def __init__(self, down: Array, across: Array, data_weights: Array) -> None:
+        height, width = data_weights.shape
         inner = across * (np.arange(width) < width - 1)
         # In the flattened grid, each kind of link joins two long runs. One from a cell to itself is void.
         kinds = (
@@ -55,34 +56,34 @@ class _Grid:
             (np.s_[width - 1 :: width], np.s_[::width], across[:, -1] * (width > 1)),
         )
         self._links = [kind for kind in kinds if kind[2].any()]
-        self._own = springs.copy()
-        for before, after, stiffness in self._links:
-            self._own.ravel()[before] += stiffness
-            self._own.ravel()[after] += stiffness
-        self._give = DAMPING / np.maximum(self._own, 1e-9)
+        self._diagonal = data_weights.copy()
+        for before, after, weights in self._links:
+            self._diagonal.ravel()[before] += weights
+            self._diagonal.ravel()[after] += weights
+        self._relaxation = DAMPING / np.maximum(self._diagonal, 1e-9)
         self._coarser = None
-        if springs.size > 1:
+        if data_weights.size > 1:
             # Links that run side by side add up, and are twice as long.
-            leaving = [np.minimum(np.arange(1, side + 1, 2), side - 1) for side in springs.shape]
+            leaving = [np.minimum(np.arange(1, side + 1, 2), side - 1) for side in data_weights.shape]
             down, across = _paired(down[leaving[0]], -1) / 2, _paired(across[:, leaving[1]], -2) / 2
-            self._coarser = _Grid(down, across, _paired(_paired(springs, -2), -1))
+            self._coarser = _Grid(down, across, _paired(_paired(data_weights, -2), -1))
 
-    def resistance(self, field: Array) -> Array:
-        """The forces that hold the grid in this shape."""
+    def product(self, field: Array) -> Array:
+        """Of the system's matrix and a field: the forces that hold the grid in this shape."""
         values = field.reshape(len(field), -1)
-        forces = values * self._own.ravel()
-        for before, after, stiffness in self._links:
-            forces[:, before] -= stiffness * values[:, after]
-            forces[:, after] -= stiffness * values[:, before]
+        forces = values * self._diagonal.ravel()
+        for before, after, weights in self._links:
+            forces[:, before] -= weights * values[:, after]
+            forces[:, after] -= weights * values[:, before]
         return forces.reshape(field.shape)
 
-    def roughly(self, forces: Array) -> Array:
+    def v_cycle(self, forces: Array) -> Array:
         """About the shape that these forces give."""
-        field = forces * self._give
+        field = forces * self._relaxation
         if self._coarser:
-            broad = self._coarser.roughly(_paired(_paired(forces - self.resistance(field), -2), -1))
+            broad = self._coarser.v_cycle(_paired(_paired(forces - self.product(field), -2), -1))
             field += broad.repeat(2, 2).repeat(2, 1)[:, : field.shape[1], : field.shape[2]]
-            field += (forces - self.resistance(field)) * self._give
+            field += (forces - self.product(field)) * self._relaxation
         return field
 
 
@@ -95,5 +96,5 @@ def _paired(values: Array, axis: int) -> Array:
 
 
 def _dot(first: Array, second: Array) -> Array:
-    """For each plane. Kept above 0, so that a field that is already settled stays as it is."""
+    """For each plane. Kept above 0, so that a field that is already solved stays as it is."""
     return np.maximum(np.einsum("phw,phw->p", first, second), np.float32(1e-20))[:, None, None]

@@ -25,7 +25,7 @@ FEATHER = 5  # pixels
 
 
 class Rim:
-    """The painted `pixels` along it, the broad correction of `light` that each asks for, and its `credit`."""
+    """The painted `pixels` along it, the broad correction of `light` that each asks for, and its weight."""
 
     def __init__(self, tones: Tones, fixed: Array, steps: Steps) -> None:
         # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
@@ -41,7 +41,7 @@ class Rim:
         # The fill has slivers too. A pole that it stands along the rim would get a halo.
         wanted += _slivers(_lines(tones, outside, self.pixels, depths[:THIN]), -wanted, NO_THIN_FEATHER)
         self.light = wanted - _slivers(past_fringe, wanted, NO_LIGHT)
-        self.credit = _credit(self.light)
+        self.robust_weights = _robust_weights(self.light)
         self._up_close = wanted - _slivers(past_fringe, wanted, NO_FEATHER)
         self._up_close -= _slivers(past_fringe[..., :THIN], self._up_close, NO_THIN_FEATHER)
 
@@ -102,7 +102,7 @@ def _slivers(lines: Array, wanted: Array, clarity: Pair) -> Array:
     return ridges * shares * np.interp(np.abs(ridges).max(0) / grain, clarity, (0, 1))
 
 
-def _credit(wanted: Array) -> Array:
+def _robust_weights(wanted: Array) -> Array:
     """How far each step at a rim is one of light. One unlike the rest is an object that the mask clips."""
     oddness = np.abs(wanted - median(wanted)[:, None]).max(0)
     return np.exp(-np.square(oddness / max(ODD_STEP, ODD_SPREAD * median(oddness))))

@@ -7,7 +7,7 @@ from quiltcore.engine.canvas import Canvas
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson import membrane
 from quiltcore.render.poisson.membrane import Membrane, Pulls
-from quiltcore.render.poisson.network import Links, settled
+from quiltcore.render.poisson.network import Links, solve_weighted_poisson
 from quiltcore.render.poisson.seams import Levelling
 from quiltcore.sample.atlas import Atlas, Crop, Turn
 from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
@@ -225,9 +225,9 @@ def test_the_network_is_close_to_the_exact_solution(size):
     springs, targets = 1.0 * (cells % 50 == 0), rng.normal(size=size)
     each = np.eye(cells.size)
     equations = [each[np.roll(cells, -1, axis).ravel()] - each for axis in (0, 1)] + [each]
-    weights = np.sqrt(np.append(links.stiffness, springs))
+    weights = np.sqrt(np.append(links.smoothness_weights, springs))
     exact = np.linalg.lstsq(
         np.vstack(equations) * weights[:, None], np.append(links.rises, targets) * weights, rcond=None
     )[0]
-    found = settled(np.zeros((1, *size)), links, (springs * targets)[None], springs)
+    found = solve_weighted_poisson(np.zeros((1, *size)), links, (springs * targets)[None], springs)
     np.testing.assert_allclose(found.ravel(), exact, atol=0.01)
