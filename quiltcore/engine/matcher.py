@@ -52,6 +52,8 @@ class MatchSpec:
     seam_factor: SeamFactor | None = None  # for mending
     hard_border: bool = False  # whether open pixels touch fixed ones, with no overlap between
     home: Pair | None = None  # where the canvas's corner lies in the atlas, to search nearby
+    # Takes places and the patch. Each searches the pages first that it ranks lowest, (count, pages).
+    page_ranks: Callable[[Array, Pair], Array] | None = None
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
     tries_all: bool = False  # whether every contender is tried out, so that the best are wanted, not a draw
     mending_rounds: int = 8  # for each size of patch
@@ -117,7 +119,9 @@ class Matcher:
                 return score(found, slack) * jitter
 
             near = None if self._spec.home is None else overlaps.places + self._spec.home
-            matches = self._search.find(terms, rng, self._parts(overlaps), judge, near)
+            ranks = self._spec.page_ranks
+            first = ranks(overlaps.places, self._shape.patch) if ranks else None
+            matches = self._search.find(terms, rng, self._parts(overlaps), judge, near, first)
         scored = matches._replace(costs=score(matches))
         if self._spec.tries_all:
             possible = np.maximum(np.isfinite(scored.costs).sum(1, keepdims=True), 1)

@@ -45,6 +45,7 @@ class Scan:
         ]
         tiles = [tile for tile in tiles if valid[tile.slices].any()]
         self._corners = np.array([tile[:2] for tile in tiles])
+        self._sheets = np.searchsorted([box.top for box in sheets], self._corners[:, 0], "right") - 1
         tiling = Tiling(patch, (rows, columns), (1, 1))
         tile_area = math.prod(tiling.transform)
         self._scanned = len(tiles) if area is None else min(len(tiles), max(2, area // tile_area))
@@ -72,10 +73,10 @@ class Scan:
         )
 
     def __call__(
-        self, templates: Array, rng: np.random.Generator, near: Array | None
+        self, templates: Array, rng: np.random.Generator, near: Array | None, ranks: Array | None = None
     ) -> tuple[Array, Array, Array]:
         """The row, the column and the correlation of each cell's best position, as (count, cells)."""
-        tiles, group = self._choose_tiles(len(templates), rng, near), self._group
+        tiles, group = self._choose_tiles(len(templates), rng, near, ranks), self._group
         found = [
             self._cell_winners(
                 templates[first : first + group], None if tiles is None else tiles[first : first + group]
@@ -96,11 +97,15 @@ class Scan:
             costs.reshape(count, -1),
         )
 
-    def _choose_tiles(self, count: int, rng: np.random.Generator, near: Array | None) -> Array | None:
+    def _choose_tiles(
+        self, count: int, rng: np.random.Generator, near: Array | None, ranks: Array | None
+    ) -> Array | None:
         """Which tiles each patch scans, or None for all of them."""
         if self._scanned == len(self._corners):
             return None
         order = rng.random((count, len(self._corners)))
+        if ranks is not None:
+            order += ranks[:, self._sheets]
         if near is not None:
             # Half of the tiles are the nearest. The rest stay random, which gives flipped pages a chance.
             nearest = lowest(np.square(self._middles - near[:, None]).sum(-1), (self._scanned + 1) // 2)

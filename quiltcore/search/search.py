@@ -107,18 +107,19 @@ class Search:
         parts: tuple[Box, ...] | None = None,
         judge: Callable[[Matches, int], Array] | None = None,
         near: Array | None = None,
+        ranks: Array | None = None,
     ) -> Matches:
         """Good matches for each template, with their costs at full size.
 
         Weights are zero outside `parts`. `judge` scores matches, for choosing which to refine,
         and is told how far they may still move. Where the sample is too large to scan whole, `near` is the
-        (row, column) to scan around.
+        (row, column) to scan around, and the sheets of the lowest `ranks`, (count, sheets), are scanned first.
         """
         templates, constant = _templates(terms)
         pyramid, depth = [templates], len(self._levels)
         for _ in range(depth):
             pyramid.append(halve(pyramid[-1]))
-        rows, columns, sums = self._scan(pyramid[-1], rng, None if near is None else near >> depth)
+        rows, columns, sums = self._scan(pyramid[-1], rng, None if near is None else near >> depth, ranks)
         if self._effort and depth:
             each = np.arange(len(sums))[:, None]
 
