@@ -197,9 +197,8 @@ def _one_each(paths: Sequence[Path], kind: str, samples: list[Picture], request:
 def _read_mask(request: Request, image: Picture) -> np.ndarray | None:
     if request.mask:
         picture = _read_overlay(request.mask, "mask", image, request)
-        return marked_pixels(
-            picture, image, invert=request.invert_mask, usual_share=_USUAL_SHARES[request.job]
-        )
+        share, is_hole = _USUAL_SHARES[request.job], request.job == "fill"
+        return marked_pixels(picture, image, invert=request.invert_mask, usual_share=share, is_hole=is_hole)
     if request.job != "fill":
         return None
     if request.extend:

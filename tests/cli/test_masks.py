@@ -97,8 +97,19 @@ def test_paint_on_any_plain_ground(inside, outside, capsys):
 )
 def test_the_photo_with_paint_on_it(mask, capsys):
     store("mask.png", mask)
-    marked, told = read("mask.png", capsys)
+    marked, told = read("mask.png", capsys, is_hole=True)
     assert np.array_equal(marked, disc()) and "the picture itself" in told
+
+
+def test_only_a_fill_takes_what_was_erased_for_its_mask(succeed):
+    store("photo.png", PHOTO)
+    store("sample.png", noise())
+    store("mask.png", np.dstack([PHOTO, painted(0, 255)]))
+    succeed("transfer sample.png photo.png drawn.png --mask mask.png")
+    succeed("fill photo.png mask.png filled.png")
+    drawn, filled = ((load(name).pixels != PHOTO).any(2) for name in ("drawn.png", "filled.png"))
+    assert not drawn[disc()].any() and drawn[~disc()].mean() > 0.9
+    assert filled.any() and not filled[~disc()].any()
 
 
 def test_red_paint_on_a_gray_photo(capsys):

@@ -21,10 +21,18 @@ _ROUNDING, _JPEG_NOISE, _PAINT = 0.012, 0.1, 0.2  # differences in a channel, wh
 
 
 def marked_pixels(
-    mask: Picture, photo: Picture | None = None, *, invert: bool = False, usual_share: float = 1
+    mask: Picture,
+    photo: Picture | None = None,
+    *,
+    invert: bool = False,
+    usual_share: float = 1,
+    is_hole: bool = False,
 ) -> np.ndarray:
-    """True where a mask for `photo` is light, or painted. Marking more than `usual_share` gets a note."""
-    marked = _paint_on(photo, mask, may_be_erased=usual_share < 1) if photo else None
+    """True where a mask for `photo` is light, or painted. Marking more than `usual_share` gets a note.
+
+    Only if it `is_hole` does a copy of the photo mark what was erased from it, and not what is left.
+    """
+    marked = _paint_on(photo, mask, may_be_erased=is_hole) if photo else None
     if marked is not None:
         note(f"The mask '{mask.path}' is the picture itself, so what was changed on it is marked.")
     else:
