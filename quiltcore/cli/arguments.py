@@ -40,7 +40,9 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str]) -> Request:
     job = _main_parser().parse_args(argv[:1] or ["--help"]).job
     parser = _job_parser(job)
-    given = vars(parser.parse_intermixed_args(_with_signed_tilt(_spell_out_tile(argv[1:]))))
+    end = argv.index("--") if "--" in argv else len(argv)  # which argparse misses among mixed arguments
+    given = vars(parser.parse_intermixed_args(_with_signed_tilt(_spell_out_tile(argv[1:end]))))
+    given["files"] += map(Path, argv[end + 1 :])
     options = {name: given.pop(name) for name in options_for(job)}
     settings_for(job, options)
     if given["normal_convention"] and not given["normal_maps"]:
@@ -207,7 +209,7 @@ def _add_option(group: Any, name: str, option: Option, job: str) -> None:
         "choice": (str, f"{{{choices}}}"),
         "pair": (_pair, "N|WxH"),
         "weights": (_word_or_numbers, f"{{{choices}}}|R,G,B"),
-        "tilt": (_word_or_numbers, f"{{{choices}}}|DOWN,ACROSS[,TURN]"),
+        "tilt": (_tilt, f"{{{choices}}}|DOWN,ACROSS[,TURN]|X1,Y1,...,X4,Y4"),
         "scale": (_number, "|".join([*option.choices_for(job), "FACTOR"])),
     }
     reader, metavar = readers[option.kind]
@@ -272,3 +274,9 @@ def _border(text: str) -> int:
 
 def _word_or_numbers(text: str) -> str | tuple[int | float | str, ...]:
     return text if text.isalpha() else tuple(_number(part) for part in text.split(","))
+
+
+def _tilt(text: str) -> Any:
+    """Eight numbers are four corners, with x before y. The core takes (row, column)."""
+    parts = _word_or_numbers(text)
+    return tuple(zip(parts[1::2], parts[::2])) if isinstance(parts, tuple) and len(parts) == 8 else parts

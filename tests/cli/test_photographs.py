@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import quiltcore
+from quiltcore.cli.arguments import parse
 from tests.cli.pictures import colours, load, noise, store
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
 from tests.core.textures import clouds, photographed, vignetted
@@ -60,6 +61,17 @@ def test_the_command_gives_what_python_gives_and_tells_the_amounts(succeed, line
     assert size == f"{quilt.shape[1]}x{quilt.shape[0]}, seed 7"
     amounts = [float(part) for name in ("tilt", "scale", "shade") for part in told[name].split(",")]
     assert amounts == pytest.approx([*quilt.stats.tilt, quilt.stats.scale, quilt.stats.shade], abs=0.01)
+
+
+@pytest.mark.parametrize("job", ["synthesize", "fill", "tileable"])
+def test_corners_are_given_with_x_before_y(job):
+    options = parse([job, "a.png", "out.png", "--straighten", "-2,1,90,5.5,80,60,4,70"]).options
+    assert options["straighten"] == ((1, -2), (5.5, 90), (60, 80), (70, 4))
+
+
+def test_flow_and_strip_are_flags():
+    assert parse(["transfer", "a", "b", "c", "--flow", "outlines"]).options["flow"] == "outlines"
+    assert parse(["tileable", "a", "b", "--strip", "vertical"]).options["strip"] == "vertical"
 
 
 def test_a_tile_of_another_size_has_it_in_every_file(succeed):
