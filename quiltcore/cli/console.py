@@ -7,14 +7,28 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+from typing import TextIO
 
 _BAR_WIDTH = 30
 
 
+def write(stream: TextIO, text: str) -> None:
+    """A broken pipe or a full disk ends the talk, but not the work."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        with open(os.devnull, "w") as sink:  # or Python fails on what is left, as it exits
+            os.dup2(sink.fileno(), stream.fileno())
+
+
+def printable(text: str) -> str:
+    """One line, whatever control characters a file's name or a library's message holds."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def say(text: str) -> None:
-    """Print one line, whatever control characters a file's name or a library's message holds."""
-    line = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-    print(f"quiltcore: {line}", file=sys.stderr)
+    write(sys.stderr, f"quiltcore: {printable(text)}\n")
 
 
 def note(text: str) -> None:
@@ -55,10 +69,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
         line = f"{label} [{'#' * int(fraction * _BAR_WIDTH):.<{_BAR_WIDTH}}] {fraction:4.0%}"
         if line != shown:
             shown = line
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+            write(sys.stderr, f"\r{line}")
 
     try:
         draw(0)
         yield draw
     finally:
-        print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
+        write(sys.stderr, f"\r{' ' * len(shown)}\r")

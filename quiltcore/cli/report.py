@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING
 
-from quiltcore.cli.console import note, say
+from quiltcore.cli.console import note, say, write
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import rendering, shown
@@ -43,18 +43,20 @@ def note_roles(request: Request, inputs: Inputs) -> None:
 
 
 def print_result(quilt: Quilt, with_stats: bool) -> None:
-    print(f"{quilt.shape[1]}x{quilt.shape[0]}, seed {quilt.seed}")
-    if with_stats:
-        stats = quilt.stats
-        print(f"patch        {stats.patch[1]}x{stats.patch[0]}")
-        print(f"overlap      {stats.overlap[1]}x{stats.overlap[0]}")
-        print(f"patches      {stats.patches}")
-        print(f"mean error   {stats.mean_error:.4g}")
-        print(f"worst error  {stats.worst_error:.4g}")
-        print(f"repeats      {stats.repeats}")
-        print(f"tilt         {','.join(f'{round(angle, 2) + 0:g}' for angle in stats.tilt)}")
-        print(f"scale        {stats.scale:.4g}")
-        print(f"shade        {stats.shade:.2g}")
+    stats = quilt.stats
+    details = {
+        "patch": f"{stats.patch[1]}x{stats.patch[0]}",
+        "overlap": f"{stats.overlap[1]}x{stats.overlap[0]}",
+        "patches": stats.patches,
+        "mean error": f"{stats.mean_error:.4g}",
+        "worst error": f"{stats.worst_error:.4g}",
+        "repeats": stats.repeats,
+        "tilt": ",".join(f"{round(angle, 2) + 0:g}" for angle in stats.tilt),
+        "scale": f"{stats.scale:.4g}",
+        "shade": f"{stats.shade:.2g}",
+    }
+    lines = [f"{name:13}{value}\n" for name, value in details.items() if with_stats]
+    write(sys.stdout, "".join([f"{quilt.shape[1]}x{quilt.shape[0]}, seed {quilt.seed}\n", *lines]))
 
 
 def hint(request: Request, inputs: Inputs) -> None:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import quiltcore
 from quiltcore import limits
 from quiltcore.cli.console import progress_bar
-from quiltcore.cli.files.formats import check_fits
+from quiltcore.cli.files.formats import FORMATS, check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
+from quiltcore.cli.files.read import read_picture
 from quiltcore.cli.inputs import Inputs, load
 from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 
 
 def run(request: Request) -> None:
+    if not request.takes_folders and not any(request.out.suffix.lower() in each.suffixes for each in FORMATS):
+        # Then a folder was meant, and the fault is more likely the input's, such as an archive or a typo.
+        read_picture(request.sources[0], limits.check_result_size)
     check_outputs(request.output_paths(), request.input_paths())
     inputs = load(request)
     limits.check_result_size(inputs.size)

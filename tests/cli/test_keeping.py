@@ -68,12 +68,11 @@ def test_no_copy_of_an_empty_file_or_under_overwrite(succeed):
     assert load("c.png").size == (80, 96) and not list(Path().glob("*.bak"))
 
 
-def test_without_a_ledger_the_work_is_done_and_nothing_is_lost(succeed, monkeypatch):
+def test_without_a_cache_its_own_outputs_are_still_known(succeed, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", "a.png")
-    succeed("synthesize a.png out.png")
-    first = Path("out.png").read_bytes()
-    succeed("synthesize a.png out.png")
-    assert Path("out.png.bak").read_bytes() == first
+    for seed in range(3):
+        succeed(f"synthesize a.png c.png --seed {seed}")
+    assert [path.name for path in Path().glob("*.bak")] == ["c.png.bak"]
 
 
 def test_the_ledger_forgets_the_oldest(monkeypatch):

@@ -78,6 +78,8 @@ def no_work(monkeypatch):
         ("transfer a.png b.png old.png --sample-guide small.png", "guide 'small.png' is 9 x 8 px"),
         ("transfer a.png b.png old.png --sample-guide a.png --sample-guide b.png", "for each sample"),
         ("synthesize a.png old.png --straighten -80,0", "from -75 to 75"),
+        ("fill a.png b.png old.png --straighten 0,0,9,9,9,0,0,9", "crossed"),
+        ("tileable a.png old.png --straighten 0,0,9,0,9,9", "four corners"),
         ("fill a.png small.png old.png", "'small.png' is 9 x 8 px"),
         ("fill a.png black.png old.png", "marks nothing"),
         ("fill a.png old.png", "nothing to fill"),
@@ -120,14 +122,6 @@ def test_a_missing_codec_is_named(refuse, monkeypatch):
 def test_running_out_of_memory(refuse, monkeypatch):
     monkeypatch.setattr(quiltcore, "synthesize", lambda *arguments, **options: np.empty(2**60, np.uint8))
     assert "out of memory" in refuse("synthesize a.png old.png")
-
-
-@pytest.fixture
-def in_the_foreground():
-    """A shell has its background jobs ignore Ctrl+C, and the tests may be such a job."""
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, earlier)
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])

@@ -18,20 +18,23 @@ _LINE_BYTES = 33
 
 def is_ours(path: Path) -> bool:
     """Whether the command wrote this very content under this name."""
-    try:
-        return _fingerprint(path) in _ledger().read_bytes().split()
-    except (OSError, RuntimeError):  # the second is Python's word for a user without a home
-        return False
+    for locate in (_in_cache, _beside):
+        with suppress(OSError, RuntimeError):  # the second is Python's word for a user without a home
+            if locate(path).read_bytes().count(_fingerprint(path)):
+                return True
+    return False
 
 
 def remember(path: Path) -> None:
-    with suppress(OSError, RuntimeError):
-        ledger = _ledger()
-        ledger.parent.mkdir(parents=True, exist_ok=True)
-        with ledger.open("ab") as stream:  # appended in one piece, since commands may run side by side
-            stream.write(_fingerprint(path) + b"\n")
-        if ledger.stat().st_size > 2 * _MOST_REMEMBERED * _LINE_BYTES:
-            ledger.write_bytes(ledger.read_bytes()[-_MOST_REMEMBERED * _LINE_BYTES :])
+    for locate in (_in_cache, _beside):
+        with suppress(OSError, RuntimeError):
+            ledger = locate(path)
+            ledger.parent.mkdir(parents=True, exist_ok=True)
+            with ledger.open("ab") as stream:  # appended in one piece, since commands may run side by side
+                stream.write(_fingerprint(path) + b"\n")
+            if ledger.stat().st_size > 2 * _MOST_REMEMBERED * _LINE_BYTES:
+                ledger.write_bytes(ledger.read_bytes()[-_MOST_REMEMBERED * _LINE_BYTES :])
+            return
 
 
 def _fingerprint(path: Path) -> bytes:
@@ -42,7 +45,12 @@ def _fingerprint(path: Path) -> bytes:
     return digest.hexdigest()[: _LINE_BYTES - 1].encode()
 
 
-def _ledger() -> Path:
+def _in_cache(_path: Path) -> Path:
     named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     caches = named or Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
     return Path(caches, "quiltcore", _NAME)
+
+
+def _beside(path: Path) -> Path:
+    """For where the cache cannot be written, as in many containers."""
+    return path.with_name(f".quiltcore-{_NAME}")

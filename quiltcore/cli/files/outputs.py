@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -17,26 +17,41 @@ from quiltcore.cli.files import ledger
 from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.files.write import write_picture
+from quiltcore.cli.process import uninterrupted
 from quiltcore.errors import QuiltError
 
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
-    for index, path in enumerate(outputs):
+    named: set[Hashable] = set()
+    for path in outputs:
         try:
             _check_writable(path)
         except OSError as error:
             raise _cannot_write(path, error) from error
-        if any(same_file(path, other) for other in inputs):
-            raise QuiltError(f"The output '{path}' is also an input, and would be lost. Use another name.")
-        if any(same_file(path, other) for other in outputs[:index]):
+        if identity(path) in named:
             raise QuiltError(f"The output '{path}' is named twice. Give each result a name of its own.")
+        named.add(identity(path))
+    check_spared(inputs, outputs)
+
+
+def check_spared(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    taken = set(map(identity, inputs))
+    for path in outputs:
+        if identity(path) in taken:
+            raise QuiltError(f"The output '{path}' is also an input, and would be lost. Use another name.")
+
+
+def identity(path: Path) -> Hashable:
+    """Equal for all the names of one file."""
+    with suppress(OSError):  # it may not exist yet
+        facts = path.stat()
+        if facts.st_ino:  # some network drives number no file
+            return facts.st_dev, facts.st_ino
+    return os.path.normcase(_real(path))
 
 
 def same_file(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:  # one of them does not exist yet
-        return os.path.normcase(_real(first)) == os.path.normcase(_real(second))
+    return identity(first) == identity(second)
 
 
 @contextmanager
@@ -59,7 +74,7 @@ def output_folder(folder: Path | None) -> Iterator[None]:
 
 
 def save_all(pictures: Iterable[Picture], *, overwrite: bool = False) -> None:
-    """Write each picture beside its path, then move them all into place."""
+    """Write each picture beside its path, then move all into place, or none."""
     drafts: dict[Path, Path] = {}
     path = Path()
     try:
@@ -72,11 +87,9 @@ def save_all(pictures: Iterable[Picture], *, overwrite: bool = False) -> None:
                 os.fsync(stream.fileno())  # a full disk may not show before this
             if path.exists():
                 drafts[path].chmod(stat.S_IMODE(path.stat().st_mode))
-        for path, draft in drafts.items():
-            if not overwrite:
-                _keep_if_foreign(path)
-            draft.replace(_real(path))
-            ledger.remember(_real(path))
+        foreign = {path for path in drafts if not overwrite and _is_foreign(path)}
+        with uninterrupted():
+            _put_in_place(drafts, foreign)
     except OSError as error:
         raise _cannot_write(path, error) from error
     finally:
@@ -84,19 +97,44 @@ def save_all(pictures: Iterable[Picture], *, overwrite: bool = False) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _keep_if_foreign(path: Path) -> None:
+def _put_in_place(drafts: dict[Path, Path], foreign: Collection[Path]) -> None:
+    """Each old file is set aside, so that all can come back if one move fails."""
+    aside: dict[Path, Path] = {}
+    last = next(reversed(drafts))
+    with ExitStack() as undo:
+        for path, draft in drafts.items():
+            real = _real(path)
+            try:
+                if not real.exists():
+                    undo.callback(real.unlink, missing_ok=True)
+                elif path in foreign or path != last:  # so a lone result's name is never missing
+                    aside[path] = real.rename(_backup_of(real) if path in foreign else _draft_of(path))
+                    undo.callback(aside[path].replace, real)
+                draft.replace(real)
+            except OSError as error:
+                raise _cannot_write(path, error) from error
+        undo.pop_all()
+    for path in drafts:
+        ledger.remember(_real(path))
+        if path in foreign and path in aside:
+            name = aside[path] if path.is_symlink() else aside[path].name
+            note(
+                f"'{path}' was not written by quiltcore, so it is kept as '{name}'. "
+                "To replace it without a copy, add --overwrite."
+            )
+        elif path in aside:
+            aside[path].unlink()
+
+
+def _is_foreign(path: Path) -> bool:
     real = _real(path)
-    if not real.exists() or not real.stat().st_size or ledger.is_ours(real):
-        return
-    # Not an image's ending, or the next `*.png` would take it in.
+    return real.exists() and real.stat().st_size > 0 and not ledger.is_ours(real)
+
+
+def _backup_of(real: Path) -> Path:
+    """Not an image's ending, or the next `*.png` would take it in."""
     names = (f"{real.name}{f'.{number}' * (number > 1)}.bak" for number in count(1))
-    kept = next(real.with_name(name) for name in names if not os.path.lexists(real.with_name(name)))
-    real.rename(kept)
-    name = kept if path.is_symlink() else kept.name
-    note(
-        f"'{path}' was not written by quiltcore, so it is kept as '{name}'. "
-        "To replace it without a copy, add --overwrite."
-    )
+    return next(real.with_name(name) for name in names if not os.path.lexists(real.with_name(name)))
 
 
 def _draft_of(path: Path) -> Path:
