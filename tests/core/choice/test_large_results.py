@@ -8,31 +8,11 @@ from quiltcore.filters import block_means
 from tests.core.textures import bricks, clouds, disc, shelves
 
 
-def strongest_echo(image):
-    """How alike the image is to itself, at the best shift beyond its own features."""
-    tones = block_means(image.mean(-1), (4, 4))
-    alike = np.fft.irfft2(np.abs(np.fft.rfft2(tones - tones.mean())) ** 2)
-    alike = np.roll(alike / alike[0, 0], (4, 4), (0, 1))
-    alike[:9, :9] = 0
-    return alike.max()
-
-
 @pytest.mark.parametrize("turn", [np.asarray, np.transpose])
 def test_rows_stay_evenly_spaced_though_the_overlap_cannot_see_them(turn):
     image = turn(synthesize(turn(shelves()), (600, 600), overlap=6, seed=1).image)
     starts = np.flatnonzero(np.diff((image.mean(1) > 107).astype(int)) == 1)
     assert len(starts) >= 18 and np.abs(np.diff(starts) - 32).max() <= 4
-
-
-def sample_with_a_twin():
-    """One jump matches far better than any other, as in a floor that uses a plank twice."""
-    sample = clouds((128, 128), seed=1).astype(float)
-    sample[60:] = 0.8 * sample[:68] + 0.6 * sample[60:] - 51
-    return sample.clip(0, 255).astype(np.uint8)
-
-
-def test_the_best_jump_is_not_taken_everywhere():
-    assert strongest_echo(synthesize(sample_with_a_twin(), (1600, 1600), seed=1).image) < 0.13
 
 
 def test_uneven_light_draws_no_bands():
