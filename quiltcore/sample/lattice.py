@@ -14,7 +14,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import median, quick_length
-from quiltcore.sample.directions import CROSSING, crossing_pair, directions, summed_along
+from quiltcore.sample.directions import CROSSING, crossing_pair, directions, projections
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.zigzag import zigzag_wave
 
@@ -180,7 +180,7 @@ class Lines:
 
 def _family(pattern: Array, weights: Array, normal: Array) -> Lattice:
     """The waves of the rows that follow each other along `normal`, in cells."""
-    sums, counts = summed_along(normal, pattern, weights)
+    sums, counts = projections(normal, pattern, weights)
     means = sums / np.maximum(counts, 1e-6)
     seen = np.convolve(counts > counts.max() / 4, np.ones(3), "same") == 3  # a slope needs both neighbours
     families = [NO_LATTICE]
@@ -218,6 +218,8 @@ def _bond(pattern: Array, weights: Array, first: Array, second: Array) -> Lattic
     shares = 2 * np.square(np.abs(sums)) / (weights.sum() * np.square(pattern).sum())
     chance = median(shares[:, 1:, 1:].reshape(len(waves), -1))
     kept = shares[:, 0, 0] > np.maximum(BEYOND_CHANCE * chance, FAINTEST / 2)
+    # In a small picture, a strong wave leaks into those beside it.
+    kept &= shares[:, 0, 0] >= shares[:, [0, 2, 3]][..., [0, 2, 3]].max((1, 2)) / 3
     return _of_tone(waves[kept], shares[kept, 0, 0], np.ones(np.count_nonzero(kept), int))
 
 
