@@ -41,10 +41,10 @@ class InStep(Rule):
         usable = block_means(sample.usable, cell) == 1
         tones = block_means(sample.features[:2], cell) * usable
         down, across = (np.maximum(shape.patch, LEAST_REPEATS * lattice.cell) // (2 * side)).astype(int)
-        # Perspective and age bend rows, so the phase strays from that of evenly spaced ones.
+        # Perspective and age bend rows, so the phase local from that of evenly spaced ones.
         # Tones tell nothing of a zigzag's.
-        strays = [_strays(tones, usable, turn * side, (down, across)) for turn in self._turns]
-        self._strays = CoarseMap(np.stack(strays) * ~lattice.zigzags[:, None, None], cell, shape.patch)
+        local = [_local_phases(tones, usable, turn * side, (down, across)) for turn in self._turns]
+        self._local_phases = CoarseMap(np.stack(local) * ~lattice.zigzags[:, None, None], cell, shape.patch)
 
     def among(self, neighbours: Neighbours) -> Pricing:
         """The price is 0 in step with the neighbours. It fades if they disagree."""
@@ -83,10 +83,10 @@ class InStep(Rule):
     def _phases(self, positions: Array) -> Array:
         """From (2, count, candidates) to (waves, count, candidates)."""
         down, across = self._turns.T[..., None, None]
-        return down * positions[0] + across * positions[1] + self._strays.at(positions)
+        return down * positions[0] + across * positions[1] + self._local_phases.at(positions)
 
 
-def _strays(tones: Array, usable: Array, turn: Array, radius: Pair) -> Array:
+def _local_phases(tones: Array, usable: Array, turn: Array, radius: Pair) -> Array:
     """The phase of a wave around each cell, less that of a regular one."""
     rows, columns = (np.arange(length, dtype=np.float32) + 0.5 for length in usable.shape)
     along = np.add.outer(rows * turn[0], columns * turn[1])

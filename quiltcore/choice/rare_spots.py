@@ -13,7 +13,7 @@ from quiltcore.sample.overview import Overview
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
 
-NOTICED = 6  # cells of full oddness
+NOTICED = 6  # cells of full saliency
 GAIN = 1.2
 
 
@@ -23,7 +23,7 @@ class RareSpots(Rule):
         overview = Overview.of(np.moveaxis(sample.features[:3], 0, -1), sample.usable, False, side)
         # What lies in the overlap shows about half of the time.
         rows, columns = (np.add(shape.patch, shape.step) // (4 * overview.cell)).tolist()
-        held = box_sum(spots.oddness(overview), (rows, columns)).clip(0)
+        held = box_sum(spots.saliency(overview), (rows, columns)).clip(0)
         costs = variety * gain * GAIN * np.log1p(held / NOTICED)
         self._costs = CoarseMap(costs, (overview.cell, overview.cell), shape.patch)
 

@@ -44,14 +44,15 @@ def find_bend(seen: Overview, warp: Warp, lattice: Lattice) -> Array | None:
         cosines, sines = np.cos(phases), np.sin(phases)
         even, odd = (2 * (each * values).mean(1, keepdims=True) for each in (cosines, sines))
         fits.append(np.square([even, odd]).sum())
-        misses = values - (even * cosines + odd * sines).sum(0)
+        residuals = values - (even * cosines + odd * sines).sum(0)
         slopes = np.einsum("wa,wp->ap", turns, odd * cosines - even * sines)
-        effects = -np.einsum("cap,ap->cp", moves, slopes)
-        curvature = np.einsum("cp,dp->cd", effects, effects)
+        jacobian = -np.einsum("cap,ap->cp", moves, slopes)
+        hessian = np.einsum("cp,dp->cd", jacobian, jacobian)
         # The noisier the picture, the more it takes to believe in a bend.
-        spring = misses.var() / (LIKELY * max(warp.original)) ** 2 + 1e-12
+        prior_weight = residuals.var() / (LIKELY * max(warp.original)) ** 2 + 1e-12
         bend += np.linalg.solve(
-            curvature + spring * np.eye(len(bend)), np.einsum("cp,p->c", effects, misses) - spring * bend
+            hessian + prior_weight * np.eye(len(bend)),
+            np.einsum("cp,p->c", jacobian, residuals) - prior_weight * bend,
         )
     largest = np.abs(np.einsum("c,cap->ap", bend, moves)).max() / max(warp.original)
     return bend.reshape(2, -1) if fits[-1] > CLEAR_GAIN * fits[0] and largest < LARGEST else None

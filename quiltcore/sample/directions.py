@@ -15,7 +15,8 @@ CROSSING = 0.5  # the sine between two directions that span the plane
 def directions(pattern: Array) -> tuple[Array, Array]:
     """Those along which a sum keeps the most, and how many times the usual that is.
 
-    Each sum's spectrum is a slice of the picture's.
+    The sums are the Radon transform, and by the Fourier slice theorem each one's spectrum is a line in the
+    picture's.
     """
     size = quick_length(round(1.5 * max(pattern.shape)))
     spectrum = np.fft.rfft2(pattern.astype(np.float32), (size, size), norm="ortho")
@@ -46,7 +47,7 @@ def crossing_pair(normals: Array) -> Array:
     return np.stack([normals[0], crossing[0]]) if len(crossing) else crossing
 
 
-def summed_along(normal: Array, *planes: Array) -> list[Array]:
+def projections(normal: Array, *planes: Array) -> list[Array]:
     """Each plane's sums along the lines that follow each other in this direction, one cell apart."""
     places = np.add.outer(*(np.arange(side) * part for side, part in zip(planes[0].shape, normal))).ravel()
     places -= places.min()

@@ -1,4 +1,4 @@
-"""Find a picture's slow changes of light, and take them out or put them back."""
+"""Find a picture's slow changes of light, and take them out or put them back: a flat-field correction."""
 
 from __future__ import annotations
 

@@ -52,7 +52,7 @@ class Regularity:
         self._band = (frequencies * np.exp(-np.square(frequencies / 0.25))).astype(np.float32)
 
     def __call__(self, slopes: Array) -> float:
-        # Moving each pixel to its place, rather than resampling, blurs none and gives each the same say.
+        # Moving each pixel to its place, rather than resampling, blurs none and gives each the same weight.
         (down, across), axes = self._rays, plane_axes(slopes).tolist()
         nearness = 1 + float(slopes[0]) * down + float(slopes[1]) * across
         values, nearness = self._values * (nearness > 1 / FURTHEST), nearness.clip(1 / FURTHEST)
@@ -72,8 +72,10 @@ def find_slopes(coarse: Overview, fine: Overview) -> Array:
     steps = COARSE_STEP * np.arange(-round(STEEPEST / COARSE_STEP), round(STEEPEST / COARSE_STEP) + 1)
     grid = [np.array(slopes) for slopes in product(steps, steps) if math.hypot(*slopes) <= STEEPEST]
     starts = [flat, *sorted(grid, key=roughly, reverse=True)[:RIVALS]]
-    slopes = max((_climb(closely, start, COARSE_STEP / 2, COARSE_STEP / 2) for start in starts), key=closely)
-    slopes = _climb(closely, slopes, COARSE_STEP / 4, FINEST_STEP)
+    slopes = max(
+        (_compass_search(closely, start, COARSE_STEP / 2, COARSE_STEP / 2) for start in starts), key=closely
+    )
+    slopes = _compass_search(closely, slopes, COARSE_STEP / 4, FINEST_STEP)
     # A climb that runs into the limit has found no peak: it only squeezes some streak in the picture.
     is_peak = SLIGHTEST < math.hypot(*slopes) < STEEPEST - COARSE_STEP
     return slopes if is_peak and closely(slopes) > CLEAR_GAIN * closely(flat) else flat
@@ -81,11 +83,11 @@ def find_slopes(coarse: Overview, fine: Overview) -> Array:
 
 def slight_slopes(overview: Overview) -> Array:
     """The best slopes that a climb from none finds, if they are slight. Else zeros."""
-    slopes = _climb(Regularity(overview), np.zeros(2), COARSE_STEP / 2, COARSE_STEP / 8)
+    slopes = _compass_search(Regularity(overview), np.zeros(2), COARSE_STEP / 2, COARSE_STEP / 8)
     return slopes * (math.hypot(*slopes) < SLIGHT)
 
 
-def _climb(score: Regularity, slopes: Array, step: float, finest: float) -> Array:
+def _compass_search(score: Regularity, slopes: Array, step: float, finest: float) -> Array:
     best = score(slopes)
     while step >= finest:
         trials = slopes + step * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])

@@ -1,4 +1,7 @@
-"""Find what stands out in a sample: the one odd stone or stain by which the eye counts its repeats."""
+"""Find what stands out in a sample: the one odd stone or stain by which the eye counts its repeats.
+
+Saliency is the distance of a blurred colour from its surround, as in Achanta et al. (2009).
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,10 @@ from quiltcore.sample.overview import Overview
 
 SIDE = 64  # cells
 RADII = (1, 2)  # of small and of large spots
-ODD = (2.7, 4.2)  # standard deviations: from which a spot is noticed, and at which it cannot be missed
+SALIENT = (2.7, 4.2)  # standard deviations: from which a spot is noticed, and at which it cannot be missed
 
 
-def oddness(overview: Overview) -> Array:
+def saliency(overview: Overview) -> Array:
     """For each cell, from 0 to 1."""
     seen = overview.weights > 0.5
     found = np.zeros(seen.shape, np.float32)
@@ -23,12 +26,12 @@ def oddness(overview: Overview) -> Array:
         return found
     around = blur(overview.planes, math.isqrt(seen.size) // 5, seen)
     for radius in RADII:
-        found = np.maximum(found, _deviations(blur(overview.planes, radius, seen) - around, seen))
-    return np.interp(found, ODD, (0, 1)).astype(np.float32) * seen
+        found = np.maximum(found, _mahalanobis(blur(overview.planes, radius, seen) - around, seen))
+    return np.interp(found, SALIENT, (0, 1)).astype(np.float32) * seen
 
 
-def _deviations(planes: Array, seen: Array) -> Array:
-    """Mahalanobis distances: a hue that is nowhere else stands out more than an equal step of brightness."""
+def _mahalanobis(planes: Array, seen: Array) -> Array:
+    """A hue that is nowhere else stands out more than an equal step of brightness."""
     values = planes[:, seen].astype(np.float64)
     spread = np.einsum("ap,bp->ab", values, values) / values.shape[1]
     # What is far fainter than the texture itself is not seen, however rare.

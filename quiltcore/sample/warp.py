@@ -20,7 +20,7 @@ WIDEST = 128
 BEND_POWERS = [(i, j) for i in range(4) for j in range(4 - i)]  # a cubic, as a lens's distortion is
 
 _DISTANCES = np.arange(RADIUS * TABLE_STEPS + 1) / TABLE_STEPS
-_CUBIC = np.where(  # Keys' kernel
+_CUBIC = np.where(  # cubic convolution (Keys 1981)
     _DISTANCES < 1, np.polyval([1.5, -2.5, 0, 1], _DISTANCES), np.polyval([-0.5, 2.5, -4, 2], _DISTANCES)
 ).astype(np.float32)
 
@@ -119,7 +119,7 @@ class Warp:
         channels = with_channels(picture)
         result = np.empty((*self.size, channels.shape[2]), picture.dtype)
         values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
-        # The colour hidden under transparency has no say.
+        # The colour hidden under transparency does not count.
         fades = has_alpha(picture, alpha) and bool(picture[..., -1].min() < full_scale(picture))
         if fades:
             cover = opacity(picture).reshape(-1, 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import median
-from quiltcore.sample.directions import summed_along
+from quiltcore.sample.directions import projections
 
 DECIDED = 0.3  # how far one direction must outweigh the other in a band, from 0 to 1
 MANY_TURNS, UNMISTAKABLE = 5, 0.55  # a few bands may be chance, and must be clearer
@@ -27,7 +27,7 @@ def zigzag_wave(pattern: Array, weights: Array, first: Array, second: Array) -> 
     # The bands lie halfway between the two directions.
     for normal in (first + second, first - second):
         normal = normal / np.hypot(*normal)
-        leanings, totals, counts = summed_along(normal, leaning, total, weights)
+        leanings, totals, counts = projections(normal, leaning, total, weights)
         if width := _band_width((leanings / (totals + 1e-12))[counts > counts.max() / 4]):
             return normal / (2 * width)
     return None

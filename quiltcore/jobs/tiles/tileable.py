@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.rule import RuleMaker
-from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
@@ -42,13 +41,22 @@ from quiltcore.shape import Shape
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-PATCH_SHARE = 0.35
-LARGEST_PATCH = 768
-OVERLAP_SHARE = 0.3
-MEND_SIZES, MEND_ROUNDS = (1.3, 0.8, 0.4), 6
-MINIATURE_PATCH, MINIATURE_REPEAT = 64, 6  # the least that either may measure in a miniature
-EFFORT = Effort(variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6)
-RULES: tuple[RuleMaker, ...] = (partial(Wear, gain=0.5, gentle=True),)
+
+class Tuning(NamedTuple):
+    patch: float = 0.35  # of the tile, and so the band's width. Wider hides the joint, and keeps less
+    largest_patch: int = 768  # px
+    overlap: float = 0.3  # of the patch. Wider leaves the cuts more room, and a narrower gap
+    mend_sizes: tuple[float, ...] = (1.3, 0.6)  # of the patch: those that are tried over the worst seams
+    mend_rounds: int = 6  # for each size. More leave fainter seams, and take longer
+    # The least that a patch and a pattern's repeat measure in the miniature. More is finer, and slower.
+    miniature_patch: int = 64
+    miniature_repeat: int = 6
+    effort: Effort = Effort(
+        variance=0.998, area=192 * 192, cells=400, shortlist=24, finalists=8, contenders=6
+    )
+
+
+TUNING = Tuning()
 
 
 @listing_options("tileable")
@@ -84,8 +92,8 @@ def make_tileable(
         )
         sources, size = [source], tile.size
         check_shape(settings, sources)
-        preferred_patch = np.minimum(np.multiply(size, PATCH_SHARE), LARGEST_PATCH)
-        shape = choose_shape(settings, sources, preferred_patch, OVERLAP_SHARE)
+        preferred_patch = np.minimum(np.multiply(size, TUNING.patch), TUNING.largest_patch)
+        shape = choose_shape(settings, sources, preferred_patch, TUNING.overlap)
         shape = within_tile(shape, size, settings.wraps)
 
         run.begin(0)
@@ -105,20 +113,22 @@ def make_tileable(
 
 
 def _spec(lattice: Lattice, shape: Shape) -> MatchSpec:
-    rules = list(RULES)
+    rules: list[RuleMaker] = []
     if lattice := lattice.coarser_than(min(shape.overlap)):
         rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
-    return MatchSpec(EFFORT, rules, mending_rounds=MEND_ROUNDS)
+    return MatchSpec(TUNING.effort, rules, mending_rounds=TUNING.mend_rounds)
 
 
 def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -> Laid:
     """Close the canvas's gaps in miniature, and enlarge the map."""
     lattice = full.sources[0].lattice
-    wanted = min(min(shape.patch) / MINIATURE_PATCH, (lattice.repeat or math.inf) / MINIATURE_REPEAT)
+    wanted = min(
+        min(shape.patch) / TUNING.miniature_patch, (lattice.repeat or math.inf) / TUNING.miniature_repeat
+    )
     miniature = miniature_for(run, full, home, shape, wanted)
     shape = shrunk_shape(shape, miniature.factor)
     laps = [side // miniature.factor for side in compress(canvas.size, canvas.wraps)]
-    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), MEND_SIZES, laps)
+    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), TUNING.mend_sizes, laps)
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
 
