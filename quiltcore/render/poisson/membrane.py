@@ -147,7 +147,7 @@ class Membrane:
         return field
 
     def _gathered(self, level: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The forces and the data_weights on these cells. Sharing each among four keeps two near ones apart."""
+        """The forces and data weights on these cells. Sharing each among four keeps two near ones apart."""
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
         pulls, cell = self._merged if level > self._merged_level else self._pulls, full_height / height
         low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
