@@ -8,6 +8,8 @@ from quiltcore.arrays import Array
 from quiltcore.roles import ROLES, roles_from_names
 from quiltcore.sample.roles import normal_convention, role_from_pixels
 
+_MOST_MATCHED = 8  # the cost grows with the square of the channels, while each one's say shrinks
+
 
 def roles_of(
     pictures: Sequence[Array], names: Sequence[str], stated: Sequence[str | None], main_first: bool = False
@@ -18,8 +20,8 @@ def roles_of(
     """
     looks = [role_from_pixels(picture) for picture in pictures]
     known = [
-        role or (None if name and _belies(look, name, alone=len(pictures) == 1) else name)
-        for role, name, look in zip(stated, roles_from_names(names), looks)
+        role or (None if name and _belies(picture, look, name, alone=len(pictures) == 1) else name)
+        for picture, look, name, role in zip(pictures, looks, roles_from_names(names), stated)
     ]
     may_lead = looks[0] == "color" or (looks[0] != "normal" and "color" not in (*known, *looks))
     if main_first and may_lead and not known[0]:
@@ -62,12 +64,16 @@ def matched_channels(
         [each[..., -1:] for each in pictures] for pictures, is_data in zip(maps, alpha_is_data) if is_data
     ]
     # A map of one value, as metalness often is, would only take its share from the others.
-    return [pictures for pictures in matched if any((each != each[0, 0]).any() for each in pictures)]
+    return [pictures for pictures in matched if any((each != each[0, 0]).any() for each in pictures)][
+        :_MOST_MATCHED
+    ]
 
 
-def _belies(look: str, named: str, alone: bool) -> bool:
+def _belies(picture: Array, look: str, named: str, alone: bool) -> bool:
     """Whether a picture that looks so cannot be what its name says."""
     if ROLES[named].normal_map:
         return look in ("color", "data")
+    if look == "normal":  # lavender paint, or packed channels, have no slopes of one surface
+        return named not in ("color", "packed") or normal_convention(picture) is not None
     # Alone, "metal tile" is more likely a picture of one than a gray map.
     return alone and look != (named if named in ("color", "packed", "id") else "data")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 
@@ -42,7 +43,10 @@ ROLES = {
         "Normal, DirectX", "normaldx normaldirectx nordx nrmdx directx", "dx", normal_map="directx"
     ),
     "normal": Role(
-        "Normal, taken as OpenGL", "normal normals nor nrm norm nml normalmap", "n nm", normal_map="opengl"
+        "Normal, taken as OpenGL",
+        "normal normals nor nrm norm nml normalmap normalbump",
+        "n nm",
+        normal_map="opengl",
     ),
     "occlusion": Role("Ambient occlusion", "ao ambientocclusion occlusion occ cavity", "o"),
     "packed": Role(
@@ -53,20 +57,28 @@ ROLES = {
     ),
     "roughness": Role("Roughness", "roughness rough rgh", "r"),
     "gloss": Role("Gloss", "gloss glossiness smoothness", "g"),
-    "specular": Role("Specular", "specular spec specularcolor specularlevel reflection refl", "s"),
+    "specular": Role("Specular", "specular spec specularlevel reflection refl", "s"),
     "metallic": Role("Metallic", "metallic metalness metal", "m"),
-    "emission": Role("Emission", "emission emissive emit emissivecolor emissioncolor glow", "e"),
+    "emission": Role("Emission", "emission emissive emit glow", "e"),
     "opacity": Role("Opacity", "opacity alpha transparency mask opacitymask"),
     "id": Role("ID", "id matid materialid colorid colourid idmask", retouch=False),
     "data": Role(
         "Other data",
-        "curvature thickness translucency translucent transmission subsurface subsurfacecolor sss scattering "
-        "anisotropy sheen fuzz worldspacenormal worldspacenormals objectspacenormal",
+        "curvature thickness translucency translucent transmission subsurface sss scatter scattering "
+        "anisotropy sheen fuzz coat clearcoat worldspacenormal worldspacenormals objectspacenormal",
     ),
 }
 _BY_WORD = {word: name for name, role in ROLES.items() for word in role.words.split()}
+# The colour of a highlight, a glow or a coat is no second base colour.
+_BY_WORD |= {
+    word + colour: name
+    for name in ("specular", "emission", "data")
+    for word in ROLES[name].words.split()
+    for colour in ("color", "colour")
+}
 _BY_ENDING = {word: name for name, role in ROLES.items() for word in role.endings.split()}
 _LONGEST_PHRASE = 3
+_WORKFLOWS = ("metalness", "specular")  # Poliigon ends the name of every map in one
 # A file's ending, a resolution, and what GIMP adds to the name of a second layer.
 _NOISE = re.compile(r"\.(?i:png|jpe?g|tiff?|tga|exr|hdr|webp|bmp|dds|psd|gif)\b|\d+[kK](?![a-z])|\bcopy\b")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
@@ -78,9 +90,14 @@ def roles_from_names(names: Sequence[str]) -> list[str | None]:
     "normal" stands for a normal map whose name leaves its convention open.
     """
     worded = [[word.lower() for word in _WORD.findall(_NOISE.sub(" ", name))] for name in names]
+    distinct = set(map(tuple, worded))
+    for workflow in _WORKFLOWS:
+        if sum(words[-1:] == (workflow,) for words in distinct) > max(len(distinct) / 2, 1):
+            worded = [words[:-1] if words[-1:] == [workflow] else words for words in worded]
+    lengths = _material_lengths(set(map(tuple, worded)))
     # An underscore tells "T_Brick_D" from "Layer D".
     return [
-        _role_in(_after_material(words, worded), bool(re.search("[_-]", name)))
+        _role_in(words[lengths.get(tuple(words[:1]), 0) :], bool(re.search("[_-]", name)))
         for name, words in zip(names, worded)
     ]
 
@@ -98,13 +115,15 @@ def leading_first(roles: Sequence[str]) -> list[int]:
     return sorted(range(len(roles)), key=lambda place: list(ROLES).index(roles[place]))
 
 
-def _after_material(words: list[str], worded: Sequence[list[str]]) -> list[str]:
-    """What the names start with is the material: "rough_wood" and "Metal032" state no role."""
-    distinct = set(map(tuple, worded))
-    kin = [other for other in distinct if list(other[:1]) == words[:1]]
+def _material_lengths(distinct: set[tuple[str, ...]]) -> dict[tuple[str, ...], int]:
+    """By the names' first word, how many are the material's: "rough_wood" and "Metal032" state no role."""
+    families = {first: list(kin) for first, kin in groupby(sorted(distinct), lambda words: words[:1])}
     # Among strays, two names that start alike may as well be "Roughness" and "Roughness detail".
-    is_family = len(kin) > 2 or len(kin) == len(distinct) > 1
-    return words[_shared_start(kin) :] if is_family else words
+    return {
+        first: _shared_start(kin)
+        for first, kin in families.items()
+        if len(kin) > 2 or len(kin) == len(distinct) > 1
+    }
 
 
 def _shared_start(worded: Sequence[Sequence[str]]) -> int:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from quiltcore.material import roles_of
+from quiltcore.material import matched_channels, roles_of
 from quiltcore.roles import roles_from_names
 from quiltcore.sample.roles import alpha_holds_data, role_from_pixels
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
@@ -78,6 +78,11 @@ def test_any_array_gets_a_role(shape, dtype):
 )
 def test_alpha_that_plainly_holds_data(colour, alpha, is_data):
     assert alpha_holds_data(np.dstack([colour, as_bytes(alpha * 1.0)])) == is_data
+
+
+def test_however_many_maps_there_are_few_are_matched():
+    maps = [[COLOUR], *([as_bytes(HEIGHTS)] for _ in range(30))]
+    assert len(matched_channels(maps, ["color", *["data"] * 30], [False] * 31, flips=False)) == 8
 
 
 def test_real_materials_without_their_names(public_images):
