@@ -23,10 +23,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         write(sys.stdout, "")  # the help, if nobody reads it
 
 
-def _carry_out(argv: Sequence[str] | None) -> None:
+def _carry_out(argv: Sequence[str] | None) -> int:
     request = parse(sys.argv[1:] if argv is None else argv)
     if argv is None:
         process.load_quickly()
-    from quiltcore.cli.run import run  # only now, so that help and typos need not wait for NumPy
+    # Only now, so that help and typos need not wait for NumPy.
+    if request.each:
+        from quiltcore.cli.batch import run_each
+
+        return run_each(request)
+    from quiltcore.cli.run import run
 
     run(request)
+    return 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ from typing import Any, NoReturn
 from quiltcore import __version__
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
-from quiltcore.options import JOBS, OPTIONS, Option, Pair, options_for, settings_for
+from quiltcore.options import OPTIONS, Option, Pair, options_for, settings_for
 from quiltcore.roles import ROLES
+from quiltcore.traits import TRAITS
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,21 @@ def parse(argv: Sequence[str]) -> Request:
     if given["normal_convention"] and not given["normal_maps"]:
         parser.error("the option --normal-convention needs --normal-map, to say which file is one")
 
-    files, command = given.pop("files"), _COMMANDS[job]
-    if not command.fewest_files <= len(files) <= (command.most_files or len(files)):
+    files, command, each = given.pop("files"), _COMMANDS[job], given.pop("each")
+    has_too_many = len(files) > (command.most_files or len(files)) and not each
+    if len(files) < command.fewest_files or has_too_many:
         named = ", ".join(f"'{path}'" for path in files) or "none"
-        parser.error(f"the command {job} takes the files {command.files}, but got {named}")
+        way_out = ". For several pictures, add --each" * has_too_many
+        parser.error(f"the command {job} takes the files {command.files}, but got {named}{way_out}")
     *inputs, out = files
-    if job == "synthesize":
-        given["samples"] = inputs
+    if each:
+        if given["also"] or given["seams"]:
+            parser.error("the options --also and --seams name one file, so they cannot go with --each")
+        given |= _batch(job, inputs, given)
     elif job == "transfer":
         *given["samples"], given["image"] = inputs
+    elif TRAITS[job].source == "sample":
+        given["samples"] = inputs
     else:
         given["image"], given["mask"] = inputs[0], inputs[1] if len(inputs) > 1 else None
     given["also"] = [tuple(pair) for pair in given["also"]]
@@ -69,6 +77,17 @@ def parse(argv: Sequence[str]) -> Request:
     return request
 
 
+def _batch(job: str, inputs: list[Path], given: dict[str, Any]) -> dict[str, Any]:
+    """Part the inputs that take turns from those that all jobs share."""
+    if job == "transfer":
+        if len(inputs) == 2 and os.path.isdir(inputs[0]) and not os.path.isdir(inputs[1]):
+            return {"each": inputs[:1], "each_is_sample": True, "image": inputs[1]}
+        return {"each": inputs[1:], "samples": inputs[:1]}
+    if job == "fill" and len(inputs) > 1 and (os.path.isdir(inputs[0]) or not given["extend"]):
+        return {"each": inputs[:-1], "mask": inputs[-1]}
+    return {"each": inputs, "each_is_sample": TRAITS[job].source == "sample"}
+
+
 def _role(parser: _Parser, text: str) -> str:
     role = text.lower().replace("colour", "color")
     if role not in (*ROLES, SKIP):
@@ -77,17 +96,18 @@ def _role(parser: _Parser, text: str) -> str:
 
 
 def _main_parser() -> _Parser:
-    commands = "\n".join(f"  {job:<12}{_COMMANDS[job].summary}" for job in JOBS)
+    commands = "\n".join(f"  {job:<12}{command.summary}" for job, command in _COMMANDS.items())
     parser = _Parser(
         prog="quiltcore",
         usage="quiltcore COMMAND FILE... [options]",
         description=f"Image quilting.\n\ncommands:\n{commands}",
         epilog="example:\n  quiltcore synthesize bricks.png wall.png --size 2048x1024 --tile\n\n"
         "A folder in place of a sample or an image is a material, whose maps are quilted together.\n"
+        "With --each, every picture in it is a job of its own.\n"
         "For a command's options: quiltcore COMMAND --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("job", choices=JOBS, metavar="COMMAND", help="one of the commands above")
+    parser.add_argument("job", choices=_COMMANDS, metavar="COMMAND", help="one of the commands above")
     parser.add_argument("--version", action="version", version=f"quiltcore {__version__}")
     return parser
 
@@ -146,6 +166,11 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
 
 
 def _add_file_flags(group: Any, job: str) -> None:
+    group.add_argument(
+        "--each",
+        action="store_true",
+        help="Work on every input, or on all in a folder, by itself. OUT is a folder, and gets their names.",
+    )
     group.add_argument(
         "--alpha",
         choices=("auto", "transparency", "data"),

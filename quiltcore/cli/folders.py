@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from quiltcore.cli.console import note, say
 from quiltcore.cli.files.formats import check_installed
-from quiltcore.cli.files.outputs import same_file
+from quiltcore.cli.files.outputs import identity, same_file
 from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.read import read_picture, readable_suffixes
 from quiltcore.cli.material import Map, enlarged, is_smaller_copy
@@ -17,11 +20,12 @@ from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.material import roles_of
 from quiltcore.roles import ROLES, leading_first, material_in, roles_from_names
-from quiltcore.sample.roles import role_from_pixels
+from quiltcore.sample.roles import role_from_pixels, show_one_surface
 
 Material = list[tuple[Picture, str]]  # each map with its role, the leading one first
 _PREVIEW = re.compile(r"(preview|thumb(nail)?|sphere|cube|flat|render|screenshot)[\W_\d]*$", re.IGNORECASE)
 _MOST_NAMES_IN_A_NOTE = 8
+_MOST_NAMELESS_MAPS = 12
 
 
 def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
@@ -29,12 +33,14 @@ def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
     _check_folders(request)
     first, *others = (_material(request, *source) for source in zip(request.sources, checks))
     maps: list[Map] = []
+    counts: Counter[str] = Counter()
     for picture, role in first:
-        earlier = sum(one.role == role for one in maps)
-        partners = [[one for one, its_role in other if its_role == role][earlier:] for other in others]
+        partners = [[one for one, its_role in other if its_role == role][counts[role] :] for other in others]
         if all(partners):
-            out = _output(request.out, picture.path, [one.out for one in maps])
-            maps.append(Map(out, [picture, *(found[0] for found in partners)], role))
+            counts[role] += 1
+            maps.append(
+                Map(output_for(picture.path, request.out), [picture, *(found[0] for found in partners)], role)
+            )
         else:
             note(f"'{picture.path}' is skipped, since not every folder has such a map ({ROLES[role].label}).")
     if not maps:
@@ -70,11 +76,16 @@ def _check_folders(request: Request) -> None:
     if request.also:
         raise QuiltError(f"--also cannot add to the folder '{folder}'. Put the map into that folder.")
     for given, _ in request.stated_roles():
-        if not any(names_file(given, path) for source in request.sources for path in _listing(source)):
+        if not any(names_file(given, path) for source in request.sources for path in listing_of(source)):
             raise QuiltError(f"'{given}' is given a role, but is not in '{folder}'. Name a file in it.")
 
 
-def _listing(folder: Path) -> list[Path]:
+def is_picture(path: Path) -> bool:
+    """By its name. A hidden file is none, such as the "._a.jpg" that a Mac leaves."""
+    return path.suffix.lower() in readable_suffixes() and not path.name.startswith(".") and not path.is_dir()
+
+
+def listing_of(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir())
     except OSError as error:
@@ -84,33 +95,41 @@ def _listing(folder: Path) -> list[Path]:
 
 
 def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
-    listing = _listing(folder)
+    taken = set(map(identity, [*request.input_paths(), request.out]))
+    listing = [path for path in listing_of(folder) if identity(path) not in taken]
     stated = {
         path: role for given, role in request.stated_roles() for path in listing if names_file(given, path)
     }
-    suffixes, taken = readable_suffixes(), [*request.input_paths(), *request.output_paths(), request.out]
-    listing = [path for path in listing if not any(same_file(path, other) for other in taken)]
 
     def may_be_a_map(path: Path) -> bool:
-        is_picture = path.suffix.lower() in suffixes and path.is_file()
-        return is_picture and not path.name.startswith(".") and not _PREVIEW.search(path.stem)
+        return stated[path] != SKIP if path in stated else is_picture(path) and not _PREVIEW.search(path.stem)
 
-    paths = [path for path in listing if (stated[path] != SKIP if path in stated else may_be_a_map(path))]
+    paths = list(filter(may_be_a_map, listing))
     named = dict(zip(paths, roles_from_names([path.name for path in paths]))) | stated
-    _check_one_material(folder, [path for path in paths if named[path] == "color" and path not in stated])
+    _check_names(folder, {path: named[path] for path in paths if path not in stated})
     pictures = []
     for path in paths:
         try:
-            pictures.append(read_picture(path, check))
+            picture = read_picture(path, check)
         except QuiltError:
             if named[path] or len(paths) == 1:  # a material that lacks a map is no result
                 raise
+        else:
+            if named[path] or not _is_earlier_seams(picture, request):
+                pictures.append(picture)
     if not pictures:
-        raise QuiltError(f"The folder '{folder}' holds no maps. Name the folder that the image files are in.")
+        raise QuiltError(
+            f"The folder '{folder}' holds no maps. Name the folder that the image files are in, "
+            "or for a folder of materials, add --each."
+        )
 
-    material = _without_strays(pictures, named, stated)
+    material = _without_strays(folder, pictures, named, stated)
     kept = {picture.path for picture, _ in material}
-    _note_skipped(folder, [path for path in listing if path not in kept and path not in stated])
+    kept |= {*stated, *request.output_paths()}
+    if skipped := [path for path in listing if path not in kept]:
+        note(
+            f"Skipped in '{folder}', as no maps of the material: {some_names(skipped)}. --role takes one in."
+        )
     size = max(picture.size for picture, _ in material)
     for picture, _ in material:
         if not is_smaller_copy(picture.size, size):
@@ -123,7 +142,7 @@ def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
 
 
 def _without_strays(
-    pictures: list[Picture], named: dict[Path, str | None], stated: dict[Path, str]
+    folder: Path, pictures: list[Picture], named: dict[Path, str | None], stated: dict[Path, str]
 ) -> Material:
     """A picture whose name states no role is a map only if it has the others' shape, and is no preview."""
     # A preview beside a nameless colour map is the smaller of the two, or has a clear background.
@@ -132,6 +151,7 @@ def _without_strays(
     roles = roles_of(arrays, names, [stated.get(one.path) for one in pictures])
     ranked = [(pictures[place], roles[place]) for place in leading_first(roles)]
     lead = ranked[0][0]
+    _check_pixels(folder, [picture for picture, _ in ranked], named, stated)
 
     def is_map(picture: Picture) -> bool:
         if picture is lead or named[picture.path]:
@@ -144,34 +164,67 @@ def _without_strays(
     return [(picture, role) for picture, role in ranked if is_map(picture)]
 
 
-def _check_one_material(folder: Path, colour_maps: list[Path]) -> None:
-    by_material = {material_in(path.name): path for path in colour_maps}
+def _is_earlier_seams(picture: Picture, request: Request) -> bool:
+    if not (request.seams and same_file(picture.path, request.seams) and picture.pixels.dtype == np.uint8):
+        return False
+    return bool(np.minimum(picture.pixels, ~picture.pixels).max() < 64)  # black and white, if as a JPEG
+
+
+def _check_names(folder: Path, named: dict[Path, str | None]) -> None:
+    """Before any is read, since a folder of photos may not fit in memory."""
+    by_material = {material_in(path.name): path for path, role in named.items() if role == "color"}
     if len(by_material) > 1:
         first, second, *_ = by_material.values()
         raise QuiltError(
             f"The folder '{folder}' holds several materials, such as '{first.name}' and '{second.name}'. "
-            "Give each a folder of its own."
+            "Give each a folder of its own. If they are single pictures, add --each."
+        )
+    nameless = [path for path, role in named.items() if not role]
+    if len(nameless) > _MOST_NAMELESS_MAPS and not by_material:
+        raise _no_material(folder, nameless)
+
+
+def _check_pixels(
+    folder: Path, pictures: list[Picture], named: dict[Path, str | None], stated: dict[Path, str]
+) -> None:
+    """Refuse a folder in which few of the further pictures are plainly maps. A download has previews too."""
+    lead, *others = pictures
+    has_colour = role_from_pixels(lead.pixels) == "color"
+
+    def is_plainly_a_map(picture: Picture) -> bool:
+        look, name = role_from_pixels(picture.pixels), named[picture.path]
+        if picture.path in stated or look == "normal" or (name and look != "color"):
+            return True
+        if look == "color":
+            return bool(name and named[lead.path] == "color")
+        fits = picture.size == lead.size
+        return named[lead.path] == "color" or (
+            has_colour and fits and show_one_surface(lead.pixels, picture.pixels)
         )
 
-
-def _note_skipped(folder: Path, paths: list[Path]) -> None:
-    if paths:
-        names = [f"'{path.name}'" for path in paths[:_MOST_NAMES_IN_A_NOTE]]
-        more = f" and {len(paths) - len(names)} more" * (len(paths) > len(names))
-        note(
-            f"Skipped in '{folder}', as no maps of the material: {', '.join(names)}{more}. "
-            "--role takes one in."
-        )
+    doubtful = [picture.path for picture in others if not is_plainly_a_map(picture)]
+    if len(doubtful) > 2 * (len(others) - len(doubtful)) + (named[lead.path] == "color"):
+        raise _no_material(folder, [lead.path, *doubtful])
 
 
-def _output(folder: Path, source: Path, taken: list[Path]) -> Path:
-    """The source's name, unless its format cannot be written."""
+def _no_material(folder: Path, paths: list[Path]) -> QuiltError:
+    return QuiltError(
+        f"The folder '{folder}' holds separate pictures, not the maps of one material: {some_names(paths)}. "
+        "To work on each by itself, add --each. If they are maps, say of what kind with --role."
+    )
+
+
+def some_names(paths: Sequence[Path]) -> str:
+    names = [f"'{path.name}'" for path in paths[:_MOST_NAMES_IN_A_NOTE]]
+    return ", ".join(names) + f" and {len(paths) - len(names)} more" * (len(paths) > len(names))
+
+
+def output_for(source: Path, folder: Path) -> Path:
+    """Under the source's name, unless its format cannot be written."""
     out = folder / source.name
     try:
         check_installed(out)
     except QuiltError:
-        out = out.with_suffix(".tif")
-        if out in taken or source.with_suffix(".tif").exists():
-            out = folder / f"{source.name}.tif"
+        out = folder / f"{source.name if source.with_suffix('.tif').exists() else source.stem}.tif"
         note(f"The format of '{source}' cannot be written, so its result is '{out.name}'.")
     return out

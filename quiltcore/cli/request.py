@@ -37,6 +37,8 @@ class Request:
     overwrite: bool = False
     seams: Path | None = None
     stats: bool = False
+    each: list[Path] = field(default_factory=list)  # with --each, the inputs that take turns as its subject
+    each_is_sample: bool = False
 
     @property
     def sources(self) -> list[Path]:

@@ -75,6 +75,17 @@ def alpha_holds_data(picture: Array) -> bool:
     return bool(detail.any() and (not hidden.any() or detail[hidden].mean() > 0.25 * detail.mean()))
 
 
+def show_one_surface(first: Array, second: Array) -> bool:
+    """Whether two pictures of one size change in the same places, as a material's maps do."""
+    changes = []
+    for picture in (first, second):
+        tones = _tones(_spread_over(picture)).mean(2)
+        height, width = (length // 2 for length in tones.shape)
+        blocks = tones[: 2 * height, : 2 * width].reshape(height, 2, width, 2).sum((1, 3))  # less noisy
+        changes.append(np.append(np.diff(blocks, axis=0), np.diff(blocks, axis=1)))
+    return abs(_correlation(*changes)) > max(CLEAR_CORRELATION, 6 / math.sqrt(changes[0].size + 1))
+
+
 def _holds_normals(picture: Array, tones: Array) -> bool:
     """Unit vectors that point out of the surface on the whole."""
     vectors = tones.reshape(-1, 3) if tones.min() < -0.1 else 2 * tones.reshape(-1, 3) - 1

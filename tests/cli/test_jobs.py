@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 import quiltcore
-from quiltcore.cli.arguments import parse
-from quiltcore.options import JOBS, options_for
+from quiltcore.cli.arguments import _COMMANDS, parse
+from quiltcore.options import options_for
 from tests.cli.pictures import colours, load, noise, srgb_profile, store, swapped_profile
 
 HOLE = np.zeros((40, 48), bool)
@@ -65,7 +65,7 @@ def test_the_command_gives_what_python_gives(succeed, line, call):
     assert np.array_equal(result(), call().image)
 
 
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize("job", _COMMANDS)
 def test_every_option_has_a_flag_with_help(job, capsys):
     with pytest.raises(SystemExit, match="0"):
         parse([job, "--help"])

@@ -157,6 +157,34 @@ def test_flips_turn_a_normal_map_that_nobody_named(succeed, normals, convention)
     assert np.array_equal(load("out.png").pixels, quilt.render(normals, normal_map=convention))
 
 
+@pytest.mark.parametrize("name", ["BumpMap", "NRM_METALNESS", "Detail_Mask", "Color2"])
+def test_plain_normals_win_over_their_name(succeed, name):
+    os.rename("in/Metal01_1K_NormalDX.tga", f"in/Metal01_1K_{name}.tga")
+    assert "Normal, DirectX" in succeed("synthesize in out --flips all").err
+    turned, opengl = (load(f"out/Metal01_1K_{each}").pixels for each in (f"{name}.tga", "NormalGL.png"))
+    assert np.abs(opengl.astype(int) - (turned ^ np.uint8([0, 255, 0]))).max() <= 1
+
+
+def test_lavender_paint_is_still_colour(succeed):
+    store("a_color.png", np.uint8([120, 120, 240]) + noise() % 16)
+    assert succeed("synthesize a_color.png out.png --flips all").err == ""
+
+
+@pytest.mark.parametrize("name", ["Metal01_1K_Color.png", "nameless.png"])
+def test_the_seams_replace_no_map(command, name):
+    store("in/nameless.png", as_bytes(HEIGHTS))
+    before = Path("in", name).read_bytes()
+    outcome = command(f"tileable in out --seams in/{name} --overwrite")
+    assert outcome.status == 2 and "also an input" in outcome.err and Path("in", name).read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["seams.png", "lines.jpg"])
+def test_the_seams_of_an_earlier_run_are_no_map(succeed, name):
+    for _ in range(2):
+        assert "note" not in succeed(f"synthesize in out --seams in/{name}").err
+    assert sorted(os.listdir("out")) == sorted(MAPS)
+
+
 def test_a_normal_map_that_hides_its_convention_is_questioned(succeed):
     store("a_normal.png", normals_of(np.tile(HEIGHTS[0], (40, 1)), "opengl"))
     assert "--role FILE directx" in succeed("synthesize a_normal.png out.png --flips all").err

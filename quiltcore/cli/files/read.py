@@ -6,6 +6,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -40,12 +41,12 @@ def read_picture(path: Path, check_size: SizeCheck) -> Picture:
         raise unreadable.explained(path, head, error, unidentified=unidentified) from error
 
 
+@cache
 def readable_suffixes() -> set[str]:
+    """With those that need an extra, since the error for such a file names it."""
     known = Image.registered_extensions()
-    return {suffix for suffix, name in known.items() if name in Image.OPEN and name not in UNSAFE} | {
-        ".exr",
-        ".hdr",
-    }
+    own = {suffix for suffix, name in known.items() if name in Image.OPEN and name not in UNSAFE}
+    return own | {".exr", ".hdr", ".heic", ".heif", ".hif"}
 
 
 def _head(path: Path) -> bytes:
