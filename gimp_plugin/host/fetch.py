@@ -70,16 +70,16 @@ class Fetcher:
         if rasters[0].seen != rasters[0] and self._changes_as_seen(index, how):
             rasters = tuple(raster.seen for raster in rasters)
             colors = 3 if rasters[0].format.channels > 2 else 1
-            sent_as = Format.srgb(colors + alpha, "float")
+            sent_as = Format.srgb(colors + alpha, "float", rasters[0].format.linear)
         self._runner.send(rasters)
         return {"do": "render", "sources": [raster.key for raster in rasters], **how}, sent_as
 
     def _changes_as_seen(self, index: int, how: Header) -> bool:
-        """Light is measured in perceptual values. So are a normal map's vectors, if GIMP made it linear."""
+        """Light is measured in perceptual values. Normals turn in the values that they were made with."""
         options = self._plan.options
         turns = options["flips"] != "none" or any(self._outcome["tilt"]) or self._outcome["scale"] != 1
         if how["normal_map"] and turns:
-            return bool(self._runner.ask({"do": "holds_normals", "index": index})["answer"])
+            return self._plan.maps[index].rasters[0].normals is not None
         return bool(how["relight"])
 
     def _receive(self, request: Header, buffer: Gegl.Buffer, given: Format) -> None:

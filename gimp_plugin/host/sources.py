@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 
 from gi.repository import Gegl, Gimp
 
 from gimp_plugin.host import pixels
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.values import Survey
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import bands
 from quiltcore.errors import QuiltError
@@ -49,7 +51,13 @@ class Raster:
     @property
     def seen(self) -> Raster:
         """The same pixels as the eye sees them, which is what patches are matched by."""
-        return Raster(self.source, self.rect, self.format.seen, self.format if self.format.indexed else None)
+        seen = self.normals or self.format.seen
+        return Raster(self.source, self.rect, seen, self.format if self.format.indexed else None)
+
+    @property
+    def normals(self) -> Format | None:
+        """The format in which the source is a normal map, if there is one."""
+        return _normals(self.source, self.format)
 
     def read(self) -> Iterator[bytes]:
         buffer = self.source.open_buffer()
@@ -61,12 +69,12 @@ class Raster:
             yield pixels.convert(band, self.rect.width, self.palette, self.format) if self.palette else band
 
     def write_to(self, buffer: Gegl.Buffer, rect: Rect) -> None:
-        top = rect.y
-        for band in self.read():
-            rows = len(band) // self.format.pixel_bytes // rect.width
-            pixels.write(buffer, rect._replace(y=top, height=rows), self.format, band)
-            top += rows
-        buffer.flush()
+        pixels.write_bands(buffer, rect, self.format, self.read())
+
+
+@cache
+def _normals(source: Source, own: Format) -> Format | None:
+    return Survey(source.open_buffer(), source.bounds.width, source.bounds.height, own).normals
 
 
 def from_drawable(drawable: Gimp.Drawable) -> Source:
