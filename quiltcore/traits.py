@@ -23,4 +23,5 @@ TRAITS = {
     "transfer": Traits("transfer", "sample", 1_100_000, in_place=True),
     "fill": Traits("fill", "image", 2_400_000, in_place=True),
     "tileable": Traits("make_tileable", "image", 4_400_000, repeats=True),
+    "tileset": Traits("make_tile_set", "sample", 1_100_000, grows=True, repeats=True),
 }
