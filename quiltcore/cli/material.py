@@ -129,4 +129,6 @@ def plain_backdrop(source: Map, size: Pair) -> Picture:
     if split_alpha(model.pixels)[1] is not None and not model.alpha_is_data:
         value[-1] = full_scale(value.dtype)
     plain = np.broadcast_to(value, (*size, len(value)))
-    return replace(model, pixels=plain, indices=None, palette=None, inks=None, metadata=Metadata())
+    return replace(
+        model, pixels=plain, indices=None, palette=None, inks=None, metadata=Metadata(), attachments=()
+    )

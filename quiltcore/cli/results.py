@@ -12,7 +12,7 @@ from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
-from quiltcore.cli.files.metadata import Metadata
+from quiltcore.cli.files.metadata import Metadata, reframed
 from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
@@ -29,14 +29,13 @@ def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]
     dpi = inputs.target.dpi if inputs.target else _scaled(inputs.maps[0].model.dpi, quilt.stats.scale)
     for source in inputs.maps:
         how, model = rendering(request, source), source.model
-        is_retouch = (source.backdrop if inputs.target else request.image) and not request.no_metadata
         result = replace(
             model,
             path=source.out,
             pixels=_pixels(quilt, inputs, source, how),
             dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
             inks=_inks(quilt, source, how),
-            metadata=model.metadata if is_retouch else Metadata(),
+            metadata=_metadata(request, source, quilt),
         )
         yield result if model.palette is None else _on_its_palette(result, quilt, source)
     if request.seams:
@@ -61,6 +60,19 @@ def rendering(request: Request, source: Map) -> dict[str, Any]:
 def shown(pictures: Sequence[Picture]) -> list[np.ndarray]:
     """The pixels, without any alpha that holds data."""
     return [one.pixels[..., :-1] if one.alpha_is_data else one.pixels for one in pictures]
+
+
+def _metadata(request: Request, source: Map, quilt: Quilt) -> Metadata:
+    """Only a retouched photo keeps it."""
+    model = source.model
+    if not (source.backdrop if request.job == "transfer" else request.image):
+        return Metadata()
+    if model.attachments:
+        note(f"'{source.out}' is written without its source's {' and '.join(model.attachments)}.")
+    if request.no_metadata:
+        return Metadata()
+    is_reframed = request.extend or quilt.shape != model.size
+    return reframed(model.metadata, source.out) if is_reframed else model.metadata
 
 
 def _pixels(quilt: Quilt, inputs: Inputs, source: Map, how: dict[str, Any]) -> np.ndarray:

@@ -22,6 +22,7 @@ EXACT = [
     *(("pnm", dtype, channels) for dtype in ("uint8", "uint16") for channels in (1, 3)),
     *((suffix, "uint8", channels) for suffix in ("webp", "tga") for channels in (3, 4)),
     *((suffix, "uint8", channels) for suffix in ("dds", "jp2") for channels in (1, 3, 4)),
+    ("dds", "uint8", 2),
     ("bmp", "uint8", 3),
 ]
 

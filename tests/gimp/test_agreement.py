@@ -1,4 +1,4 @@
-"""For one seed, GIMP and the command line make the same material from the same files."""
+"""For one seed, GIMP and the command line make the same material, and GIMP opens the command's files."""
 
 import os
 
@@ -31,6 +31,13 @@ def quilt_as_layers(job, folder, flips):
     return {name: pixels[..., :3].tolist() for name, pixels in maps.items()}
 
 
+def opened(path):
+    image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(path))
+    pixels = scene.pixels(image.get_layers()[0]).tolist()
+    image.delete()
+    return pixels
+
+
 @pytest.mark.parametrize(
     ("job", "flips"), [("synthesize", "none"), ("synthesize", "all"), ("tileable", "none")]
 )
@@ -48,3 +55,12 @@ def test_every_map_is_the_same(gimp, tmp_path, monkeypatch, job, flips):
     in_gimp = gimp.call(quilt_as_layers, job, str(folder), flips)
     for name in MAPS:
         assert np.array_equal(in_gimp[name], Image.open(out / name).convert("RGB")), name
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_gimp_opens_a_dds_of_the_command(gimp, tmp_path, monkeypatch, channels):
+    from tests.cli.pictures import noise, store
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    pixels = store(tmp_path / "a.dds", noise(channels))
+    assert np.array_equal(gimp.call(opened, str(tmp_path / "a.dds")), pixels)

@@ -18,6 +18,10 @@ from quiltcore.cli.files.picture import Picture, SizeCheck
 
 _KEYWORDS = {"owner": "Copyright", "comments": COMMENT, "capDate": TAKEN}
 _LAYOUT_ATTRIBUTES = ("name", "view", "type")
+_TYPED_ATTRIBUTES = (
+    "channels chromaticities chunkCount compression dataWindow displayWindow lineOrder pixelAspectRatio "
+    "screenWindowCenter screenWindowWidth tiles version"
+)
 _CHANNELS = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 _RADIANCE_SIZE = re.compile(rb"\n\n([-+])([XY]) (\d+) ([-+])[XY] (\d+)\n")
 _LONGEST_RADIANCE_HEADER = 1 << 16
@@ -64,6 +68,8 @@ def encoded_exr(picture: Picture) -> bytes:
     import OpenEXR
 
     attributes = {keyword: name for name, keyword in _KEYWORDS.items()}
+    # A text may not take the name of what describes the pixels.
+    attributes |= {name: f"text {name}" for name in ("", *_LAYOUT_ATTRIBUTES, *_TYPED_ATTRIBUTES.split())}
     header: dict[str, Any] = {
         attributes.get(keyword, keyword): text for keyword, text in plain_texts(picture.metadata).items()
     }

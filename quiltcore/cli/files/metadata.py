@@ -118,6 +118,13 @@ def for_result(metadata: Metadata, path: Path) -> Metadata:
     return replace(metadata, xmp=packet or b"")
 
 
+def reframed(metadata: Metadata, path: Path) -> Metadata:
+    """For a result of another size, in which nothing lies where the old tags say."""
+    if xmp.PANORAMA.encode() in metadata.xmp:
+        note(f"'{path}' is not tagged as a panorama, since its source's tags state another size.")
+    return replace(metadata, xmp=xmp.cleaned(metadata.xmp, reframed=True) or metadata.xmp)
+
+
 def plain_texts(metadata: Metadata) -> dict[str, str]:
     """The texts, and the credits and date from wherever they are stated."""
     datasets, camera = dict(iptc.datasets(metadata.iptc)), metadata.tags.get(exif.EXIF_TAGS)

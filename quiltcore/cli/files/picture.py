@@ -32,6 +32,7 @@ class Picture:
     indices: np.ndarray | None = None
     palette: np.ndarray | None = None
     metadata: Metadata = field(default_factory=Metadata)
+    attachments: tuple[str, ...] = ()  # what a phone has stored beside the pixels, and no result gets
     # EXR and HDR hold linear light, and EXR's colours are multiplied by their alpha.
     linear: bool = False
     premultiplied: bool = False

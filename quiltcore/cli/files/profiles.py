@@ -11,6 +11,7 @@ from PIL import Image
 from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files.picture import Picture, split_alpha, unmultiplied, with_alpha
+from quiltcore.cli.files.spaces import stated_space
 
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 
@@ -35,6 +36,8 @@ def in_space_of(lead: Picture, picture: Picture) -> Picture:
     if picture.holds_data:
         return picture
     picture = with_premultiplied(with_linear(picture, lead.linear), lead.premultiplied)
+    if stated_space(picture) != stated_space(lead) and picture.profile == lead.profile:
+        note(f"'{picture.path}' has another colour space than '{lead.path}'. Its values are used as is.")
     colour, alpha = split_alpha(picture.pixels)
     source, wanted = fitting(picture.profile, colour.shape[2]), fitting(lead.profile, 3)
     if picture.profile == lead.profile or source == wanted:
@@ -58,6 +61,8 @@ def with_linear(picture: Picture, linear: bool) -> Picture:
     if picture.linear == linear or picture.holds_data or picture.pixels.shape[2] < 3 or is_float_tiff:
         return picture
     pixels = as_float(with_premultiplied(picture, False).pixels).astype(np.float32)
+    if linear and states_linear_light(picture):
+        return replace(picture, pixels=pixels, linear=True, indices=None)
     for row in split_alpha(pixels)[0]:
         light = row.clip(0)
         if linear:
@@ -65,6 +70,14 @@ def with_linear(picture: Picture, linear: bool) -> Picture:
         else:
             row[...] = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
     return replace(picture, pixels=pixels, linear=linear, premultiplied=False, indices=None)
+
+
+def states_linear_light(picture: Picture) -> bool:
+    """Linear middle gray is 188 in sRGB."""
+    if not (profile := fitting(picture.profile, 3)):
+        return stated_space(picture)[1] == "linear"
+    shown = _converted(Image.new("RGB", (1, 1), (128, 128, 128)), profile, None)
+    return shown is not None and abs(int(np.asarray(shown)[0, 0, 1]) - 188) < 3
 
 
 def with_premultiplied(picture: Picture, premultiplied: bool) -> Picture:

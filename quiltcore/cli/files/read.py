@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,7 +16,7 @@ import numpy as np
 from PIL import Image, ImageFile, UnidentifiedImageError
 
 from quiltcore.cli.console import note, note_first_frame, without_native_messages
-from quiltcore.cli.files import metadata, palettes, profiles, unreadable
+from quiltcore.cli.files import metadata, palettes, profiles, spaces, unreadable
 from quiltcore.cli.files.picture import Picture, SizeCheck, rescaled, upright, upright_dpi
 from quiltcore.errors import QuiltError
 
@@ -22,6 +24,12 @@ _COMMON = ("JPEG", "PNG", "GIF", "BMP", "PPM")  # Pillow knows these without loa
 # EPS starts Ghostscript, IPTC opens whatever it wraps, and WMF is drawn by Windows. The rest are stubs.
 UNSAFE = ("EPS", "IPTC", "WMF", "BUFR", "GRIB", "HDF5", "MPEG")
 _NO_ANIMATIONS = ("MPO", "PSD")  # their further frames are a camera's preview, and layers
+_FROM_PHONES = ("JPEG", "MPO", "HEIF", "AVIF")
+_ATTACHMENTS = {  # by the words that announce them
+    "HDR gain map": (rb"hdr-gain-map/", rb"aux:hdrgainmap", rb"iso:ts:21496", rb"\0\0tmap"),
+    "film": (rb"MotionPhoto(\W+1|_Data)", rb"MicroVideo\W+1"),
+    "depth map": (rb"photos/(dd/)?1.0/depthmap/",),
+}
 _BAND_PIXELS = 1 << 18
 
 for _library in ("PIL", "imagecodecs", "tifffile"):  # a damaged file gets one line, ours
@@ -75,6 +83,10 @@ def _read(path: Path, head: bytes, check_size: SizeCheck) -> Picture:
         return (hdr.read_radiance if head.startswith(b"#") else hdr.read_exr)(path, check_size)
     if unreadable.starts(head, unreadable.CANON_RAW):
         raise unreadable.foreign(path, unreadable.RAW)
+    if unreadable.starts(head, unreadable.HEIC) and find_spec("pillow_heif"):
+        import pillow_heif
+
+        pillow_heif.register_heif_opener()
     if not unreadable.starts(head, unreadable.TIFF):
         return _read_with_pillow(path, head, check_size)
     from quiltcore.cli.files import deep_tiff
@@ -114,7 +126,9 @@ def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture
     # From a stream, since Pillow's memory-mapped path scrambles uncompressed TIFFs that are turned.
     with path.open("rb") as stream, _opened(stream) as image:
         check_size((image.height, image.width))
-        colour_chunks: tuple[metadata.Chunk, ...] = ()
+        content = path.read_bytes() if image.format in _FROM_PHONES else b""
+        is_by_code = image.format in ("HEIF", "AVIF") and not image.info.get("icc_profile")
+        colour_chunks = spaces.code_points(content) if is_by_code else ()
         if image.format == "PNG":
             from quiltcore.cli.files import deep_png
 
@@ -129,7 +143,10 @@ def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture
             with without_native_messages():
                 image.load()
             palette, pixels = palettes.palette_of(image, head), _gray_or_rgb(image)
-            if pixels.dtype == np.uint8 and (bits := _stated_bits(image.format, head)) > 8:
+            if (
+                pixels.dtype == np.uint8
+                and (bits := image.info.get("bit_depth") or _stated_bits(image.format, head)) > 8
+            ):
                 note(f"'{path}' is read with 8 of its {bits} bits a channel. Export it as TIFF to keep them.")
         orientation = None if image.format == "TIFF" else facts.orientation  # loading a TIFF turns it
         profile = image.info.get("icc_profile")
@@ -147,10 +164,17 @@ def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture
             indices=None if palette is None else upright(np.asarray(image), orientation),
             palette=palette,
             metadata=facts,
+            attachments=_attachments(content),
         )
         if image.format not in _NO_ANIMATIONS and getattr(image, "is_animated", False):
             note_first_frame(path)
         return picture
+
+
+def _attachments(content: bytes) -> tuple[str, ...]:
+    return tuple(
+        name for name, signs in _ATTACHMENTS.items() if any(re.search(sign, content) for sign in signs)
+    )
 
 
 def _dpi(image: Image.Image) -> tuple[float, float] | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
+from importlib.util import find_spec
 from pathlib import Path
 
 from quiltcore.errors import QuiltError
@@ -13,6 +14,7 @@ TIFF = rb"II[*+]\0|MM\0[*+]"
 EXR = rb"v/1\x01"
 HDR = rb"#\?(RADIANCE|RGBE)"
 CANON_RAW = rb"II\*\0\x10\0\0\0CR\x02"  # also a TIFF, whose first page is only a preview
+HEIC = rb".{4}ftyp(hei[cxms]|hev[cx]|m[is]f1)"
 _EXPORT = "Export it as PNG or TIFF."
 RAW = "a camera's raw file"
 _RAW_SUFFIXES = (".nef", ".nrw", ".arw", ".sr2", ".pef", ".srw", ".dng", ".3fr", ".iiq")
@@ -20,7 +22,7 @@ _RAW_SUFFIXES = (".nef", ".nrw", ".arw", ".sr2", ".pef", ".srw", ".dng", ".3fr",
 _FOREIGN = {
     rb".{4}ftypcrx |FUJIFILMCCD|IIR[OS]|IIU\0": RAW,
     rb".{4}ftypavi[fs]": "an AVIF picture of a kind that this Pillow lacks",
-    rb".{4}ftyp(hei[cxms]|hev[cx]|m[is]f1)": "a HEIC picture",
+    HEIC: "a HEIC picture that is incomplete, or of a rare kind",
     rb".{4}(ftyp|moov)|\x1aE\xdf\xa3|RIFF.{4}AVI ": "a video",
     rb"\xff\x0a|\0\0\0\x0cJXL ": "a JPEG XL picture",
     rb"II\xbc": "a JPEG XR picture",
@@ -86,6 +88,11 @@ def explained(path: Path, head: bytes, error: Exception, *, unidentified: bool) 
     is_lacking = isinstance(error, NotImplementedError) or _LACKING.search(str(error))
     if name == "TIFF" and path.suffix.lower() in _RAW_SUFFIXES:
         return foreign(path, RAW)
+    if starts(head, HEIC) and not find_spec("pillow_heif"):
+        return QuiltError(
+            f"The file '{path}' is a HEIC picture, which needs the extra quiltcore[heic]. "
+            "Run: python -m pip install pillow-heif"
+        )
     if (unidentified or is_lacking) and (kind := _first(_FOREIGN, head)):
         return foreign(path, kind)
     if unidentified and (kind := _first(_NO_IMAGES, head)):

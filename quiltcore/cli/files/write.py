@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import replace
 from io import BytesIO
 from typing import Any, BinaryIO
@@ -14,6 +15,7 @@ from quiltcore.cli.console import note
 from quiltcore.cli.files import exif, metadata, palettes, profiles
 from quiltcore.cli.files.formats import PNG_COMPRESSION, Format, format_for
 from quiltcore.cli.files.picture import Picture, is_opaque, rescaled, split_alpha, with_alpha
+from quiltcore.cli.files.spaces import stated_space
 
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "PNG": {"compress_level": PNG_COMPRESSION},
@@ -23,6 +25,7 @@ _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "GIF": {"optimize": False},  # which would drop unused entries, and renumber the rest
     "AVIF": {"quality": 95, "subsampling": "4:4:4"},
 }
+_DDS_MASKS = 92  # their place in the header
 
 
 def write_picture(stream: BinaryIO, picture: Picture) -> None:
@@ -35,7 +38,7 @@ def write_picture(stream: BinaryIO, picture: Picture) -> None:
         picture = replace(picture, profile=profiles.fitting(picture.ink_profile, 4))
         stream.write(_encoded(image, picture, chosen))
     else:
-        for fit in (_fit_light, _fit_depth, _fit_palette, _fit_channels, _fit_profile):
+        for fit in (_fit_light, _fit_space, _fit_depth, _fit_palette, _fit_channels, _fit_profile):
             picture = fit(picture, chosen)
         _write_pixels(stream, picture, chosen)
     if chosen.name == "TIFF" and picture.metadata:
@@ -68,6 +71,10 @@ def _write_pixels(stream: BinaryIO, picture: Picture, chosen: Format) -> None:
         encoded = _encoded(_image(picture, chosen), picture, chosen)
         if chosen.name == "TGA" and picture.palette is not None and picture.palette[:, 3].min() < 255:
             encoded = palettes.tga_with_alpha(encoded, picture.palette)
+        elif chosen.name == "DDS" and picture.pixels.shape[2] < 3:
+            # Pillow states the wrong bits for gray and its alpha, and GIMP refuses such a file.
+            masks = struct.pack("<4I", 0xFF, 0, 0, 0xFF00 * (picture.pixels.shape[2] - 1))
+            encoded = encoded[:_DDS_MASKS] + masks + encoded[_DDS_MASKS + len(masks) :]
         elif chosen.name == "JPEG2000":
             from quiltcore.cli.files import jp2
 
@@ -91,11 +98,21 @@ def _fit_metadata(picture: Picture, chosen: Format) -> Picture:
 def _fit_light(picture: Picture, chosen: Format) -> Picture:
     """A TIFF takes values as they are, since float ones may be linear or not."""
     fitted = picture if chosen.name == "TIFF" else profiles.with_linear(picture, chosen.linear)
-    if fitted is not picture:
-        note(
-            f"The colours of '{picture.path}' are converted to {'linear light' if chosen.linear else 'sRGB'}."
-        )
+    if fitted is not picture and not (chosen.linear and profiles.states_linear_light(picture)):
+        change = "converted to linear light" if chosen.linear else "given the curve of sRGB"
+        note(f"The colours of '{picture.path}' are {change}.")
     return profiles.with_premultiplied(fitted, chosen.name == "EXR")
+
+
+def _fit_space(picture: Picture, chosen: Format) -> Picture:
+    keeper = "EXR" if picture.chromaticities else "PNG"
+    lost = [name for name in stated_space(picture) if name and not (chosen.linear and name == "linear")]
+    if lost and not (chosen.name == keeper or picture.holds_data or (picture.profile and chosen.profile)):
+        note(
+            f"'{picture.path}' cannot state its source's colour space ({', '.join(lost)}), "
+            f"so its colours will look different. {keeper} keeps it."
+        )
+    return picture
 
 
 def _fit_depth(picture: Picture, chosen: Format) -> Picture:

@@ -21,6 +21,13 @@ _ATTACHMENTS = (
     "http://ns.adobe.com/hdr-gain-map/1.0/",
     "http://ns.adobe.com/xmp/note/",
 )
+PANORAMA = "http://ns.google.com/photos/1.0/panorama/"
+# These tell where in the picture things lie: the view of a panorama, faces, other regions.
+_PLACES = (
+    PANORAMA,
+    "http://www.metadataworkinggroup.com/schemas/regions/",
+    "http://ns.microsoft.com/photo/1.2/",
+)
 _PICTURES_IN_BASE_64 = ("/9j/", "iVBORw0KGgo")
 
 
@@ -29,7 +36,7 @@ def orientation(packet: bytes) -> int | None:
     return int(found[1]) if found else None
 
 
-def cleaned(packet: bytes) -> bytes | None:
+def cleaned(packet: bytes, reframed: bool = False) -> bytes | None:
     """None if the packet is not sound XMP, so that what it holds cannot be known."""
     from xml.dom import minidom
     from xml.parsers.expat import ExpatError
@@ -38,27 +45,27 @@ def cleaned(packet: bytes) -> bytes | None:
         document = minidom.parseString(packet.strip(b"\0 \r\n\t"))
         if document.doctype:
             return None
-        _prune(document.documentElement)
+        _prune(document.documentElement, _ATTACHMENTS + _PLACES * reframed)
         return "".join(node.toxml() for node in document.childNodes).encode()
     except (ExpatError, RecursionError, LookupError, ValueError):
         return None
 
 
-def _prune(element: Any) -> None:
+def _prune(element: Any, namespaces: tuple[str, ...]) -> None:
     for attribute in list(element.attributes.values()):
-        if _is_outdated(attribute, attribute.value):
+        if _is_outdated(attribute, attribute.value, namespaces):
             element.removeAttributeNode(attribute)
     for child in list(element.childNodes):
         if child.nodeType == child.ELEMENT_NODE:
-            if _is_outdated(child, getattr(child.firstChild, "data", "")):
+            if _is_outdated(child, getattr(child.firstChild, "data", ""), namespaces):
                 element.removeChild(child)
             else:
-                _prune(child)
+                _prune(child, namespaces)
 
 
-def _is_outdated(node: Any, value: str) -> bool:
+def _is_outdated(node: Any, value: str, namespaces: tuple[str, ...]) -> bool:
     return (
-        node.namespaceURI in _ATTACHMENTS
+        node.namespaceURI in namespaces
         or node.localName in _OUTDATED.get(node.namespaceURI, ())
         or value.lstrip().startswith(_PICTURES_IN_BASE_64)
     )
