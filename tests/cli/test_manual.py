@@ -20,24 +20,27 @@ PICTURES = [
     "portrait",
     "paving/color",
     "paving/paving-02",
+    "photos/one",
 ]
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_the_manuals_example_writes_its_pictures(succeed, example):
-    Path("paving").mkdir()
+    for folder in ("paving", "photos", "masks"):
+        Path(folder).mkdir()
     for seed, name in enumerate([*(f"{name}.png" for name in PICTURES), "photo.jpg"]):
         store(name, noise(size=(96, 96), seed=seed))
     hole = np.pad(np.full((24, 24), 255, np.uint8), 36)
-    for name, pixels in {"hole": hole, "good-part": ~hole, "regions": hole, "layout": ~hole}.items():
+    masks = {"hole": hole, "masks/one": hole, "good-part": ~hole, "regions": hole, "layout": ~hole}
+    for name, pixels in masks.items():
         store(f"{name}.png", pixels)
     program, *words = shlex.split(example)
     told, request = succeed(*words).out, parse(words)
-    written = request.output_paths() or list(request.out.iterdir())
+    written = list(request.out.iterdir()) if request.out.is_dir() else request.output_paths()
     assert program == "quiltcore" and written
     for path in written:
         height, width = load(path).size
-        assert told.startswith(f"{width}x{height},") and load(path).pixels.std() > 0
+        assert re.match(rf"(.*: )?{width}x{height},", told) and load(path).pixels.std() > 0
 
 
 def test_the_manual_names_every_role():

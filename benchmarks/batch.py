@@ -1,0 +1,69 @@
+"""Time `--each` on a folder of photos against a command for each, and measure its memory.
+
+python -m benchmarks.batch [COUNT]
+"""
+
+from __future__ import annotations
+
+import resource
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.photos import TEXTURES, lamplit, photo, resized
+from benchmarks.versions import Version, run
+
+SIZE = (1200, 1600)
+FEW = 4  # photos, whose memory that of the whole folder is compared with
+
+
+def store_photos(folder: Path, count: int) -> list[Path]:
+    folder.mkdir()
+    originals = [lamplit(resized(photo(name), *SIZE)) for name in TEXTURES]
+    paths = [folder / f"{number:03}.jpg" for number in range(count)]
+    for number, path in enumerate(paths):
+        shifted = np.roll(originals[number % len(originals)], 7 * number, axis=1)
+        Image.fromarray(shifted).save(path, quality=92)
+    return paths
+
+
+def peak_megabytes() -> float:
+    """Of the largest process that has ended so far, on Linux."""
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
+
+
+def main(count: int = 50) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        Version(folder)
+        paths = store_photos(folder / "in", count)
+        hole = np.zeros(SIZE, bool)
+        hole[500:700, 700:950] = True
+        Image.fromarray(hole).save(folder / "hole.png")
+        (folder / "looped").mkdir()
+
+        def seconds(*words: object) -> float:
+            command = [sys.executable, "-m", "quiltcore", *map(str, words), "--light=auto", "--seed=1"]
+            return run(command, folder, repeats=count)[0]
+
+        print(
+            f"| {count} photos of 2 Mpx | `--each` | A shell loop | Largest process: {FEW} photos, and all |"
+        )
+        print("|---|---|---|---|")
+        for job, *mask in (("fill", "hole.png"), ("tileable",)):
+            seconds(job, *paths[:FEW], *mask, "few", "--each")
+            few = peak_megabytes()
+            each = seconds(job, "in", *mask, "out", "--each")
+            memory = f"{few:.0f} MB, {peak_megabytes():.0f} MB"
+            loop = sum(seconds(job, path, *mask, Path("looped", path.name)) for path in paths)
+            print(
+                f"| {job} | {each:.1f} s ({each / loop:.2f} of the loop) | {loop:.1f} s | {memory} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
