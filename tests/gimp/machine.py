@@ -15,9 +15,9 @@ from pathlib import Path
 
 from tools.provision import CACHE, CHECKOUT, UnavailableError, locked, require_program, run
 
-ROOT = CACHE / "gimp-root-1"  # count up when the packages change
+ROOT = CACHE / "gimp-root-2"  # count up when the packages change
 PACKAGES = (
-    "gimp,python3-gi,gir1.2-gimp-3.0,python3-numpy,fonts-dejavu-core,adwaita-icon-theme,librsvg2-common"
+    "gimp,python3-gi,gir1.2-gimp-3.0,python3-numpy,fonts-dejavu-core,adwaita-icon-theme,librsvg2-common,tiled"
 )
 PYTHON = "/usr/bin/python3"
 SYSTEM_PATH = "/usr/bin:/bin"
