@@ -5,7 +5,6 @@ python -m benchmarks.batch [COUNT]
 
 from __future__ import annotations
 
-import resource
 import sys
 import tempfile
 from pathlib import Path
@@ -18,6 +17,11 @@ from benchmarks.versions import Version, run
 
 SIZE = (1200, 1600)
 FEW = 4  # photos, whose memory that of the whole folder is compared with
+# A process's peak counts that of its parent, so a small one starts the command.
+_WITH_PEAK = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1000)"
+)
 
 
 def store_photos(folder: Path, count: int) -> list[Path]:
@@ -30,11 +34,6 @@ def store_photos(folder: Path, count: int) -> list[Path]:
     return paths
 
 
-def peak_megabytes() -> float:
-    """Of the largest process that has ended so far, on Linux."""
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
-
-
 def main(count: int = 50) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -45,20 +44,21 @@ def main(count: int = 50) -> None:
         Image.fromarray(hole).save(folder / "hole.png")
         (folder / "looped").mkdir()
 
-        def seconds(*words: object) -> float:
-            command = [sys.executable, "-m", "quiltcore", *map(str, words), "--light=auto", "--seed=1"]
-            return run(command, folder, repeats=count)[0]
+        def command(*words: object) -> list[str]:
+            return [sys.executable, "-m", "quiltcore", *map(str, words), "--light=auto", "--seed=1"]
+
+        def seconds_and_peak(*words: object) -> tuple[float, str]:
+            return run([sys.executable, "-c", _WITH_PEAK, *command(*words, "--each")], folder, repeats=count)
 
         print(
             f"| {count} photos of 2 Mpx | `--each` | A shell loop | Largest process: {FEW} photos, and all |"
         )
         print("|---|---|---|---|")
         for job, *mask in (("fill", "hole.png"), ("tileable",)):
-            seconds(job, *paths[:FEW], *mask, "few", "--each")
-            few = peak_megabytes()
-            each = seconds(job, "in", *mask, "out", "--each")
-            memory = f"{few:.0f} MB, {peak_megabytes():.0f} MB"
-            loop = sum(seconds(job, path, *mask, Path("looped", path.name)) for path in paths)
+            _, few = seconds_and_peak(job, *paths[:FEW], *mask, "few")
+            each, peak = seconds_and_peak(job, "in", *mask, "out")
+            memory = f"{int(few)} MB, {int(peak)} MB"
+            loop = sum(run(command(job, path, *mask, Path("looped", path.name)), folder)[0] for path in paths)
             print(
                 f"| {job} | {each:.1f} s ({each / loop:.2f} of the loop) | {loop:.1f} s | {memory} |",
                 flush=True,

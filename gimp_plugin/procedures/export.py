@@ -92,7 +92,7 @@ def _map_file(call: Call, layer: Gimp.Drawable, named: str | None, in_a_set: boo
     own = Format.of_layers_in(call.image, source.has_alpha)
     survey = Survey(source.open_buffer(), source.bounds.width, source.bounds.height, own)
     if named:
-        is_data = in_a_set or survey.is_gray or named in ("packed", "id") or ROLES[named].normal_map
+        is_data = in_a_set or survey.is_gray or named in ("packed", "id") or bool(ROLES[named].normal_map)
     else:  # a gray photo keeps its profile where the format has room for one
         is_data = survey.is_gray and (in_a_set or ending in ("tga", "exr"))
     return MapFile(source, survey.normals or (as_opened(_first_name(layer), own) if is_data else None))

@@ -65,7 +65,8 @@ def _subjects(batch: Request) -> list[Path]:
     """The pictures, and the folders of materials, that take turns."""
     taken = set(map(identity, [*batch.input_paths(), batch.out]))
     skips = [given for given, role in batch.roles if role == SKIP]
-    subjects, skipped = [], []
+    subjects: list[Path] = []
+    skipped: list[Path] = []
     for given in batch.each:
         # So `materials/*` keeps the maps of each together.
         if not os.path.isdir(given) or (len(batch.each) > 1 and _is_material(given)):
@@ -102,8 +103,7 @@ def _is_material(folder: Path) -> bool:
 
 
 def _request_for(batch: Request, subject: Path) -> Request:
-    place = {"samples": [subject]} if batch.each_is_sample else {"image": subject}
-    request = replace(batch, each=[], **place)  # type: ignore[arg-type]
+    request = replace(batch, samples=[subject]) if batch.each_is_sample else replace(batch, image=subject)
     name = Path(os.path.abspath(subject))  # even of ".."
     if request.takes_folders:
         out = batch.out / (name.name if os.path.isdir(subject) else name.stem)
@@ -113,7 +113,7 @@ def _request_for(batch: Request, subject: Path) -> Request:
     roles = [
         (given, role) for given, role in batch.stated_roles() if any(names_file(given, path) for path in own)
     ]
-    return replace(request, out=out, roles=roles, normal_maps=[])
+    return replace(request, out=out, roles=roles, normal_maps=[], each=[])
 
 
 def _check_apart(batch: Request, requests: dict[Path, Request]) -> None:

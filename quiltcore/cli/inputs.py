@@ -145,8 +145,8 @@ def _read_files(request: Request, target: Picture | None) -> list[Map]:
             raise QuiltError(f"The role {SKIP} is for a file in a folder. Leave '{path}' out instead.")
         stated |= dict.fromkeys(outputs, role)
     firsts = [pictures[0] for pictures in by_output.values()]
-    arrays, names = [one.pixels for one in firsts], [one.path.name for one in firsts]
-    roles = roles_of(arrays, names, [stated.get(out) for out in by_output], main_first=True)
+    arrays, titles = [one.pixels for one in firsts], [one.path.name for one in firsts]
+    roles = roles_of(arrays, titles, [stated.get(out) for out in by_output], main_first=True)
 
     maps = []
     for (out, pictures), role in zip(by_output.items(), roles):

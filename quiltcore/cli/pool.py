@@ -14,7 +14,7 @@ from dataclasses import replace
 from io import StringIO
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from quiltcore.cli import process
 from quiltcore.cli.console import printable
@@ -41,7 +41,8 @@ def outcomes(
     """In the order in which they finish. Closing this stops the processes, and waits for them to tidy up."""
     cores = cores or usable_cores()
     at_once = min(cores, len(requests), _MOST_AT_ONCE)
-    waiting, idle = list(reversed(requests)), []
+    waiting = list(requests)[::-1]
+    idle: list[Any] = []  # pipes, whose class depends on the system
     busy: dict[Any, Path] = {}
     workers: dict[Any, Any] = {}  # by their pipes
     try:
@@ -52,7 +53,7 @@ def outcomes(
                 request = requests[busy[pipe]]
                 with suppress(OSError):  # if it has died, reading tells so
                     pipe.send(replace(request, options=request.options | {"workers": cores // at_once}))
-            for pipe in wait(list(busy)):
+            for pipe in cast(list[Any], wait(list(busy))):
                 try:
                     outcome = pipe.recv()
                     idle.append(pipe)
