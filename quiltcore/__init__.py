@@ -8,19 +8,33 @@ from quiltcore.errors import QuiltError
 if TYPE_CHECKING:
     from quiltcore.jobs.fill.job import fill
     from quiltcore.jobs.synthesize.job import synthesize
+    from quiltcore.jobs.tiles.tile_set import TileSet, make_tile_set
     from quiltcore.jobs.tiles.tileable import make_tileable
     from quiltcore.jobs.transfer.job import transfer
     from quiltcore.quilt import Quilt, Stats
     from quiltcore.sample.memo import Memo
 
 __version__ = "0.1.0"
-__all__ = ["Memo", "Quilt", "QuiltError", "Stats", "fill", "make_tileable", "synthesize", "transfer"]
+__all__ = [
+    "Memo",
+    "Quilt",
+    "QuiltError",
+    "Stats",
+    "TileSet",
+    "fill",
+    "make_tile_set",
+    "make_tileable",
+    "synthesize",
+    "transfer",
+]
 
 # These load on first use, so that GIMP's Python, which has no NumPy, can import `quiltcore.options`.
 _HOMES = {
     "Memo": "sample.memo",
     "Quilt": "quilt",
     "Stats": "quilt",
+    "TileSet": "jobs.tiles.tile_set",
+    "make_tile_set": "jobs.tiles.tile_set",
     "fill": "jobs.fill.job",
     "make_tileable": "jobs.tiles.tileable",
     "synthesize": "jobs.synthesize.job",

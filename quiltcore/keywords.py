@@ -17,8 +17,6 @@ Size = int | Sequence[int]
 
 
 class _Shared(TypedDict, total=False):
-    patch: Size | None
-    overlap: Size | None
     variety: float | None
     flips: Literal["none", "horizontal", "vertical", "both", "all"] | None
     search: Literal["fast", "exact"] | None
@@ -26,8 +24,6 @@ class _Shared(TypedDict, total=False):
     candidates: int | None
     weights: Literal["equal", "luminance"] | Sequence[float] | None
     edges: float | None
-    blend: int | None
-    smooth: int | None
     even_light: float | None
     transparency: Literal["auto", "skip", "keep"] | None
     seed: int | None
@@ -35,7 +31,14 @@ class _Shared(TypedDict, total=False):
     light: Literal["keep", "auto"] | None
 
 
-class SynthesizeOptions(_Shared, total=False):
+class _Patched(_Shared, total=False):
+    patch: Size | None
+    overlap: Size | None
+    blend: int | None
+    smooth: int | None
+
+
+class SynthesizeOptions(_Patched, total=False):
     method: Literal["random", "overlap", "cut", "pixel"] | None
     tile: Literal["none"] | Wrapping | None
     straighten: Tilt | None
@@ -43,7 +46,7 @@ class SynthesizeOptions(_Shared, total=False):
     strip: Strip | None
 
 
-class TransferOptions(_Shared, total=False):
+class TransferOptions(_Patched, total=False):
     method: Literal["overlap", "cut"] | None
     likeness: float | None
     passes: int | None
@@ -53,18 +56,23 @@ class TransferOptions(_Shared, total=False):
     flow: Literal["none", "outlines"] | None
 
 
-class FillOptions(_Shared, total=False):
+class FillOptions(_Patched, total=False):
     method: Literal["random", "overlap", "cut", "pixel"] | None
     tile: Literal["none"] | Wrapping | None
     straighten: Tilt | None
 
 
-class TileableOptions(_Shared, total=False):
+class TileableOptions(_Patched, total=False):
     method: Literal["random", "overlap", "cut"] | None
     tile: Wrapping | None
     straighten: Tilt | None
     scale: float | None
     strip: Strip | None
+
+
+class TilesetOptions(_Shared, total=False):
+    straighten: Tilt | None
+    scale: Literal["auto"] | float | None
 
 
 def listing_options(job: str) -> Callable[[Job], Job]:

@@ -14,7 +14,8 @@ from typing import Any, Literal
 
 from quiltcore.errors import QuiltError
 
-JOBS = ("synthesize", "transfer", "fill", "tileable")
+JOBS = ("synthesize", "transfer", "fill", "tileable", "tileset")
+_PATCHED = JOBS[:4]  # the pieces of a tile set follow from its tiles
 Pair = tuple[int, int]
 Corners = tuple[tuple[float, float], ...]  # four of (row, column), clockwise from the top left
 _LEAST_TURN = 0.05  # about three degrees
@@ -69,6 +70,7 @@ class Settings:
         "mix the sample more.",
         low=1,
         high=16384,
+        jobs=_PATCHED,
     )
     overlap: Pair | None = _option(
         "pair",
@@ -76,6 +78,7 @@ class Settings:
         "Overlap",
         "How far neighbouring patches overlap, in pixels. More gives a seam more room to hide.",
         high=16384,
+        jobs=_PATCHED,
     )
     method: str = _option(
         "choice",
@@ -90,6 +93,7 @@ class Settings:
             "pixel": "Pixel by pixel",
         },
         choice_jobs={"pixel": ("synthesize", "fill"), "random": ("synthesize", "fill", "tileable")},
+        jobs=_PATCHED,
     )
     tile: str = _option(
         "choice",
@@ -201,6 +205,7 @@ class Settings:
         "Blend seams",
         "Feather each seam over this many pixels to either side. Hides steps in tone; too much blurs.",
         high=64,
+        jobs=_PATCHED,
     )
     smooth: int = _option(
         "int",
@@ -208,6 +213,7 @@ class Settings:
         "Smooth seams",
         "Run a median filter of this radius along the seams. Removes stray pixels.",
         high=8,
+        jobs=_PATCHED,
     )
     even_light: float = _option(
         "float",
@@ -254,8 +260,8 @@ class Settings:
         low=-75,
         high=75,
         choices={"none": "No", "auto": "Automatic"},
-        jobs=("synthesize", "fill", "tileable"),
-        dialog_defaults={"synthesize": "auto", "tileable": "auto"},
+        jobs=("synthesize", "fill", "tileable", "tileset"),
+        dialog_defaults={"synthesize": "auto", "tileable": "auto", "tileset": "auto"},
     )
     scale: str | float = _option(
         "scale",
@@ -265,9 +271,9 @@ class Settings:
         low=0.01,
         high=16,
         choices={"auto": "Automatic"},
-        jobs=("synthesize", "transfer", "tileable"),
-        choice_jobs={"auto": ("transfer",)},
-        dialog_defaults={"transfer": "auto"},
+        jobs=("synthesize", "transfer", "tileable", "tileset"),
+        choice_jobs={"auto": ("transfer", "tileset")},
+        dialog_defaults={"transfer": "auto", "tileset": "auto"},
     )
     flow: str = _option(
         "choice",

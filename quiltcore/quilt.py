@@ -104,7 +104,7 @@ class Quilt:
         self.shape, self.seed, self.stats = shape, run.seed, stats
         self._settings, self._alpha, self._workers = run.settings, run.alpha, run.workers
         self.pieces, self._backdrop, self.shading = pieces, backdrop, shading
-        self._keeps_outline, self._editor, self._edits = keeps_outline, editor, 0
+        self._keeps_outline, self.editor, self._edits = keeps_outline, editor, 0
         self.avoided: list[Array | None] = [None] * len(arrays)
         self._sizes = [size_of(array) for array in arrays]
         # The caller may change its arrays afterwards. Keep a copy, or render now if that is as cheap.
@@ -147,7 +147,10 @@ class Quilt:
                 part = seams[band.within(wanted).slices]
                 if piece.layer:
                     part[piece.painted(here)] = False
-                part |= piece.seams(here)
+                # Of two grounds, each has seams that the other hides.
+                part |= piece.seams(here) & (
+                    piece.painted(here) if piece.ties and len(self.pieces) > 1 else True
+                )
         return seams
 
     def painted_in(self, box: Sequence[int] | None = None) -> Array:
@@ -285,7 +288,7 @@ class Quilt:
     ) -> Quilt:
         """For an `Editor`: a copy with another map, and that map's `image` if it is known."""
         quilt = copy.copy(self)
-        quilt.pieces, quilt._editor, quilt.shading = pieces, editor, shading
+        quilt.pieces, quilt.editor, quilt.shading = pieces, editor, shading
         for name in ("image", "seams", "_origins"):
             vars(quilt).pop(name, None)
         if image is not None:
@@ -299,7 +302,7 @@ class Quilt:
         return mask
 
     def _requilted(self, mask: Array | None, avoided: list[Array | None], seed: int | None) -> Quilt:
-        if self._editor is None:
+        if self.editor is None:
             raise QuiltError(
                 "This quilt cannot be touched up. Make it again, with a sample mask or a new seed."
             )
@@ -308,7 +311,7 @@ class Quilt:
         if (seed := settings_for("synthesize", {"seed": seed}).seed) is None:
             seed = int(np.random.SeedSequence([self.seed, quilt._edits]).generate_state(1)[0])
         with Run(replace(self._settings, seed=seed, method="cut"), alpha=self._alpha) as run:
-            return self._editor.requilt(quilt, run, mask)
+            return self.editor.requilt(quilt, run, mask)
 
     def _are_own(self, arrays: Sequence[Array], alpha: bool | None) -> bool:
         if self._backdrop is not None or has_alpha(arrays[0], alpha) != has_alpha(arrays[0], self._alpha):

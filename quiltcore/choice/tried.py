@@ -2,41 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.options import Pair
 
-RADIUS = 0.4  # of the patch: a shift that is nearer than this brings back much the same
-# What was there may fit perfectly, so only a vast factor puts it last.
-PENALTY = 1e6
+# Factors on the cost, by the distance from an earlier shift, in patches. What was there may fit perfectly,
+# so only a vast one puts it last. Further off, a poor match is worse than a likeness.
+DISTANCES, FACTORS = (0.08, 0.081, 0.4), (1e6, 3, 1)
 
 
-@dataclass(frozen=True)
 class Tried:
-    """Points on a canvas, and the atlas's pixel that each has shown. Both are (count, 2)."""
+    """A `MatchFactor`. Places that lie a whole `period` apart count as one."""
 
-    points: Array
-    origins: Array
-    size: Pair  # of the canvas
+    def __init__(self, period: Pair) -> None:
+        self._period = period
+        self._points = self._origins = np.zeros((0, 2), int)
 
-    @classmethod
-    def nothing(cls, size: Pair) -> Tried:
-        return cls(np.zeros((0, 2), int), np.zeros((0, 2), int), size)
-
-    def and_also(self, points: Array, origins: Array) -> Tried:
-        return replace(
-            self, points=np.vstack([self.points, points]), origins=np.vstack([self.origins, origins])
-        )
+    def note(self, points: Array, origins: Array) -> None:
+        """Points on the canvas, and the atlas's pixel that each shows. Both are (count, 2)."""
+        self._points, self._origins = np.vstack([self._points, points]), np.vstack([self._origins, origins])
 
     def __call__(self, places: Array, rows: Array, columns: Array, patch: Pair) -> Array:
-        """The factor on the cost of atlas positions, (count, candidates)."""
         factors = np.ones(rows.shape, np.float32)
-        for place, factor, positions in zip(places, factors, np.stack([rows, columns], -1)):
-            offsets = (self.points - place) % self.size
-            again = np.unique((self.origins - offsets)[(offsets < patch).all(1)], axis=0)
-            distances = (np.abs(positions[:, None] - again) / patch).max(-1).min(1, initial=RADIUS)
-            factor *= PENALTY ** (1 - distances / RADIUS)
+        for place, factor, down, across in zip(places, factors, rows, columns):
+            offsets = (self._points - place) % self._period
+            tops, lefts = np.unique((self._origins - offsets)[(offsets < patch).all(1)], axis=0).T
+            distances = np.maximum(
+                abs(down[:, None] - tops) / patch[0], abs(across[:, None] - lefts) / patch[1]
+            )
+            factor[:] = np.interp(distances.min(1, initial=1), DISTANCES, FACTORS)
         return factors

@@ -16,12 +16,10 @@ from quiltcore.shape import Shape
 def over_openings(
     canvas: Canvas, openings: Sequence[tuple[Box, Array]], shape: Shape, rng: np.random.Generator
 ) -> Layout:
-    """Each opening, a box and a mask within it, gets a grid of its own. So one patch covers a small one."""
-    margins = [(side, side) for side in shape.patch]
+    """Each opening, a mask in a box, gets a grid of its own within that box. One patch covers a small one."""
     places = []
     for box, mask in openings:
-        alone = Canvas(np.where(np.pad(mask, margins), OPEN, 0))
-        places += [wave + box[:2] - shape.patch for wave in inward(alone, shape, rng).waves]
+        places += [wave + box[:2] for wave in inward(Canvas(np.where(mask, OPEN, 0)), shape, rng).waves]
     return Layout(shape, _in_waves(np.concatenate(places), shape, canvas))
 
 

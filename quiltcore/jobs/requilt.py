@@ -7,12 +7,15 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tried import Tried
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole, holes_in
@@ -25,7 +28,7 @@ from quiltcore.options import Settings
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.revision import Revision
 from quiltcore.sample.prepared import Sample
-from quiltcore.search.effort import THOROUGH
+from quiltcore.search.effort import CAREFUL
 from quiltcore.shape import Shape
 
 LONGEST = 2  # times an opening's thickness: a longer one takes several patches
@@ -34,6 +37,7 @@ WIDEST_RING = 0.75  # of the opening
 LARGEST_PATCH = 0.45  # of the sample. One that must fit on all sides needs many positions to choose from
 SMALLEST_PATCH = 6
 PROBES = 6  # across a patch, at which what it replaces is noted
+EFFORT = CAREFUL._replace(finalists=8, contenders=6, steered=True)
 
 
 @dataclass(frozen=True)
@@ -49,24 +53,23 @@ class Requilter:
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
         (piece,) = quilt.pieces
         ((box, _),), before = piece.parts, piece.canvas
-        avoided = self._in_atlas(quilt.avoided)
-        opened = avoided.take(before.source, mode="clip") if mask is None else mask[box.slices]
+        sample, opened = self.opening(quilt, before, None if mask is None else mask[box.slices])
         if before.fixed is not None:
             opened = opened & ~before.fixed
         if not opened.any():
             return quilt
 
-        sample = replace(self.sample, usable=self.sample.usable & ~avoided)
         openings = openings_in(opened, before.wraps)
-        shape = self._shape_for(openings, sample, run.settings, before)
-        spec, tried = self.spec(shape), self.tried or Tried.nothing(before.size)
+        shape = fitted(self.patch_for(openings), RING_SHARE, sample, run.settings)
+        shape = within_tile(shape, before.size, before.wraps)
+        tried = copy.copy(self.tried) or Tried(before.size)
         if mask is not None:
-            points = _probes(openings, max(1, min(shape.patch) // PROBES)) % before.size
-            origins = np.stack(np.divmod(before.source[tuple(points.T)], sample.atlas.width), 1)
-            tried = tried.and_also(points, origins)
+            note_shown(tried, before, openings, shape, sample)
         after = replace(before, source=np.where(opened, np.int32(OPEN), before.source))
-        spec = replace(spec, match_factors=[*spec.match_factors, tried])
-        close(run, sample, after, openings, shape, spec)
+        margin = max(shape.overlap)
+        openings = [Hole(each.box.grown(margin), np.pad(each.mask, margin)) for each in openings]
+        quilter = Quilter(run, sample, after, shape, self.spec_for(shape, tried))
+        quilter.lay(over_openings(after, openings, shape, run.rng))
         if np.array_equal(after.source, before.source):  # the sample has only the one place for it
             return quilt
 
@@ -79,46 +82,49 @@ class Requilter:
         piece = replace(piece.revised(after, revision), usable=sample.usable)
         return quilt.revised([piece], replace(self, tried=tried), shading=shading)
 
-    def _in_atlas(self, masks: Sequence[Array | None]) -> Array:
-        """Masks of the job's arrays, as one of the atlas."""
+    def opening(self, quilt: Quilt, canvas: Canvas, mask: Array | None) -> tuple[Sample, Array]:
+        """The sample less what is avoided, and what to open: the mask, or else all that shows that."""
         atlas = self.sample.atlas
-        return atlas.stack(
+        avoided = atlas.stack(
             [
                 np.zeros(crop.box.size, bool)
-                if (mask := masks[crop.which]) is None
-                else crop.cut(mask, alpha=False, exact=True)
+                if (barred := quilt.avoided[crop.which]) is None
+                else crop.cut(barred, alpha=False, exact=True)
                 for crop in atlas.crops
             ]
         )
+        opened = avoided.take(canvas.source, mode="clip") if mask is None else mask
+        return replace(self.sample, usable=self.sample.usable & ~avoided), opened
 
-    def _shape_for(
-        self, openings: Sequence[Hole], sample: Sample, settings: Settings, canvas: Canvas
-    ) -> Shape:
+    def patch_for(self, openings: Sequence[Hole]) -> Array:
         largest = max(openings, key=lambda opening: opening.area)
         middle = np.minimum(largest.box.size, LONGEST * largest.thickness((False, False)))
         ring = np.clip(self.shape.overlap, 2, max(WIDEST_RING * middle.max(), SMALLEST_PATCH))
-        return shape_within(np.minimum(middle + 2 * ring + 1, self.shape.patch), sample, settings, canvas)
+        return np.minimum(middle + 2 * ring + 1, self.shape.patch)
+
+    def spec_for(self, shape: Shape, tried: Tried, *rules: RuleMaker) -> MatchSpec:
+        spec = self.spec(shape)
+        return replace(
+            spec,
+            effort=spec.effort if spec.guide else EFFORT,
+            rules=[*spec.rules, *rules],
+            match_factors=[*spec.match_factors, tried],
+            overhang=(0, 0),
+            watched=False,
+        )
 
 
-def shape_within(wanted: Array, sample: Sample, settings: Settings, canvas: Canvas) -> Shape:
-    """The `wanted` patch, shrunk until what may still be copied gives it room."""
+def fitted(patch: Array, ring_share: float, sample: Sample, settings: Settings) -> Shape:
+    """The patch and its ring, shrunk until what may still be copied gives them room."""
     if not sample.usable.any():
         raise nothing_left()
     sides = np.min([page.box.size for page in sample.atlas.pages], 0)
-    wanted = np.minimum(wanted, np.maximum(LARGEST_PATCH * sides, 1))
+    patch = np.minimum(patch, np.maximum(LARGEST_PATCH * sides, 1))
     whole = replace(sample.sources[0], usable=sample.usable)
-    shape = choose_shape(replace(settings, patch=None, overlap=None), [whole], wanted, RING_SHARE, reach=0.5)
-    if min(shape.patch) < min(SMALLEST_PATCH, wanted.min() // 2):
+    shape = choose_shape(replace(settings, patch=None, overlap=None), [whole], patch, ring_share, reach=0.5)
+    if min(shape.patch) < min(SMALLEST_PATCH, patch.min() // 2):
         raise nothing_left()
-    return within_tile(shape, canvas.size, canvas.wraps)
-
-
-def close(
-    run: Run, sample: Sample, canvas: Canvas, openings: Sequence[Hole], shape: Shape, spec: MatchSpec
-) -> None:
-    """Paint the canvas's open pixels. Cuts run through those around them that are not fixed."""
-    spec = replace(spec, effort=THOROUGH._replace(steered=True), overhang=(0, 0), watched=False)
-    Quilter(run, sample, canvas, shape, spec).lay(over_openings(canvas, openings, shape, run.rng))
+    return shape
 
 
 def openings_in(mask: Array, wraps: tuple[bool, bool]) -> list[Hole]:
@@ -128,7 +134,10 @@ def openings_in(mask: Array, wraps: tuple[bool, bool]) -> list[Hole]:
     return [hole._replace(box=hole.box.moved(top, left)) for hole in holes]
 
 
-def _probes(openings: Sequence[Hole], spacing: int) -> Array:
-    """Some pixels of each opening, as (count, 2): a row in every so many, and as few of its pixels."""
-    found = [(np.argwhere(mask), box) for box, mask in openings]
-    return np.vstack([each[each[:, 0] % spacing == 0][::spacing] + box[:2] for each, box in found])
+def note_shown(tried: Tried, canvas: Canvas, openings: Sequence[Hole], shape: Shape, sample: Sample) -> None:
+    """Note what the canvas shows in the openings, on some of their rows, at a few pixels of each."""
+    spacing = max(1, min(shape.patch) // PROBES)
+    for box, mask in openings:
+        top, left = Box.around(mask)[:2]
+        points = np.argwhere(mask[top::spacing, left:])[::spacing] * (spacing, 1) + box.moved(top, left)[:2]
+        tried.note(points, np.stack(np.divmod(canvas.probe(points), sample.atlas.width), 1))

@@ -13,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.options import Pair
 from quiltcore.render.revision import Revision
+from quiltcore.render.ties import Ties
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.light import Evening
 
@@ -29,6 +30,7 @@ class Piece:
     evenings: Sequence[Evening | None]  # likewise
     levelled: bool = False
     corrected: Sequence[Array | None] = ()  # the job's own crops, where it warped or evened them
+    ties: Ties | None = None  # of a sheet of tiles
     layer: int = 0  # above 0, its atlas is cut from what the layers under it have painted
     origins: Array | None = None  # of such a piece's canvas, as `located` gives them
     revisions: Sequence[Revision] = ()  # of the canvas, the oldest first

@@ -113,7 +113,7 @@ class Search:
 
         Weights are zero outside `parts`. `judge` scores matches, for choosing which to refine,
         and is told how far they may still move. Where the sample is too large to scan whole, `near` is the
-        (row, column) to scan around, and the sheets of the lowest `ranks`, (count, sheets), are scanned first.
+        (row, column) to scan around, and the sheets of the lowest `ranks`, (count, sheets), come first.
         """
         templates, constant = _templates(terms)
         pyramid, depth = [templates], len(self._levels)

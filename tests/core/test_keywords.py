@@ -8,6 +8,7 @@ import pytest
 import quiltcore
 from quiltcore import keywords
 from quiltcore.options import JOBS, options_for
+from quiltcore.traits import TRAITS
 
 MISTAKES = ["pach=32", 'flips="sideways"', "likeness=0.5", 'scale="auto"', 'seed="1"']
 CALLS = [
@@ -29,7 +30,7 @@ def test_the_keywords_are_the_options_with_their_choices(job):
 
 @pytest.mark.parametrize("job", JOBS)
 def test_help_lists_the_options(job):
-    text = pydoc.render_doc(getattr(quiltcore, "make_tileable" if job == "tileable" else job))
+    text = pydoc.render_doc(getattr(quiltcore, TRAITS[job].function))
     assert all(f"{name}={option.default_for(job)!r} : " in text for name, option in options_for(job).items())
 
 

@@ -17,6 +17,7 @@ from quiltcore.render.poisson.hole import HoleCorrection
 from quiltcore.render.poisson.membrane import Membrane, Pulls
 from quiltcore.render.poisson.steps import Steps, Tones
 from quiltcore.render.revision import FADE_CELLS, Revision
+from quiltcore.render.ties import TiedField
 
 LARGEST_STEP = 0.2  # more is an edge that meets the seam wrongly, and a plain membrane would smear it
 
@@ -29,9 +30,15 @@ class Levelling:
         """
         states = dict(zip(range(len(piece.revisions), len(solved) - 1, -1), _maps_of(piece)))
         if 0 in states:
-            box, canvas = _painted_part(states[0])
+            # A ground of a terrain is levelled whole, also where the other covers it.
+            box, canvas = _painted_part(replace(states[0], fixed=None) if piece.ties else states[0])
             tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
-            solved[0] = box, tones.pedestal, _correction(canvas, tones)
+            correction = _correction(canvas, tones)
+            solved[0] = (
+                box,
+                tones.pedestal,
+                TiedField(correction.rows, piece.ties) if piece.ties else correction,
+            )
         self._box, self._pedestal, self._correction = solved[0]
 
         def steps_of(canvas: Canvas) -> Steps:
@@ -63,7 +70,7 @@ class Levelling:
                 channel[...] = to_dtype(values, image.dtype)
 
 
-def _within(field: Membrane | HoleCorrection, box: Box) -> Array:
+def _within(field: Membrane | HoleCorrection | TiedField, box: Box) -> Array:
     return field.rows(box.top, box.bottom)[..., box.left : box.right]
 
 

@@ -1,0 +1,170 @@
+"""Quilt a part of a sheet of tiles again, and keep them fitting each other.
+
+1. Requilt one corner of each colour, and copy the change to the others of that colour.
+2. Do the same for each kind of edge. The corners stay.
+3. Requilt the middles. A thin band along every edge stays.
+
+Where a copied change ends in other surroundings than it was cut for, the later steps open it again.
+A new set is one tile, repeated, with all three parts opened.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+from quiltcore.choice.rare_spots import RareSpots
+from quiltcore.choice.rule import RuleMaker
+from quiltcore.choice.tried import Tried
+from quiltcore.engine.canvas import OPEN, Canvas
+from quiltcore.engine.holes import Hole
+from quiltcore.engine.quilter import Quilter
+from quiltcore.engine.run import Run
+from quiltcore.engine.scatter import over_openings
+from quiltcore.filters import dilate
+from quiltcore.jobs.common import piece_of
+from quiltcore.jobs.requilt import RING_SHARE, Requilter, fitted, note_shown, openings_in
+from quiltcore.jobs.synthesize.tone import UsualTone
+from quiltcore.jobs.tiles.terrain import Border
+from quiltcore.options import Pair
+from quiltcore.quilt import Quilt
+from quiltcore.render.piece import Piece
+from quiltcore.render.ties import CORNER, LEVEL_EDGE, MIDDLE, UPRIGHT_EDGE, Ties
+from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
+
+WRAPS = (True, True)
+PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    band: float = 1 / 64  # of a tile, to each side of an edge, that tiles share. More only repeats more
+    breadth: float = 0.6  # of a tile: a corner's or an edge's patch, across the edge
+    ring: float = 0.18  # of a patch. Wider hides cuts better, and leaves more of each tile in common
+    largest_patch: int = 512  # px. A larger one takes long to match, and looks no better
+    shared_spots: float = 4  # the price of a striking spot on a corner or an edge, where it shows so often
+    own_spots: float = 1  # and in a middle
+    tone: float = 1  # the price of a patch that is paler or darker than the sample is as a rule
+
+
+TUNING = Tuning()
+
+
+class Sheet:
+    """One ground's map, under work."""
+
+    def __init__(self, run: Run, ground: Requilter, sample: Sample, ties: Ties, source: Array) -> None:
+        self._run, self._ground, self._sample, self._ties = run, ground, sample, ties
+        self.canvas, self._tried = Canvas(source.copy(), WRAPS), Tried(ties.tile)
+        self._band = max(1, round(TUNING.band * min(ties.tile)))
+
+    def vary(self, share_of_job: float) -> None:
+        """Make copies of one tile differ, as far as their ties allow."""
+        tile, pending = np.array(self._ties.tile), np.zeros(self.canvas.size, bool)
+        counts = {part: len(np.unique(self._ties.kinds(part))) for part in PARTS}
+        for part in PARTS:
+            self._run.begin(share_of_job / sum(counts.values()))
+            spanned = np.where(part, tile - 2 * self._band, TUNING.breadth * tile).astype(int)
+            shape = fitted(
+                spanned.clip(1, TUNING.largest_patch), TUNING.ring, self._sample, self._run.settings
+            )
+            rows, columns = (
+                abs(2 * np.arange(side) + 1 - side) < span - 2 * ring
+                for side, span, ring in zip(tile, spanned, shape.overlap)
+            )
+            self._paste(pending, part, np.outer(rows, columns), np.outer(rows, columns))
+            self._requilt(part, pending, shape, (tile - spanned) // 2)
+
+    def redo(self, opened: Array) -> None:
+        if not opened.any():
+            return
+        patch = self._ground.patch_for(openings_in(opened, WRAPS))
+        shape, pending = fitted(patch, RING_SHARE, self._sample, self._run.settings), opened.copy()
+        for part in PARTS:
+            self._requilt(part, pending, shape, np.zeros(2, int))
+
+    def _requilt(self, part: Pair, pending: Array, shape: Shape, inset: Array) -> None:
+        """Close what is `pending` of one part of the tiles. Patches keep `inset` from its window's sides."""
+        canvas, tile, kinds = self.canvas, self._ties.tile, self._ties.kinds(part).ravel()
+        places, (own, frozen) = self._ties.places(part), self._zones(part)
+        reach = Box(*inset, *(tile - inset))
+        near = dilate(own, (tile[0] // 4, tile[1] // 4)) & ~frozen
+        waiting = canvas.windows(pending, places, tile)
+        rules: list[RuleMaker] = [
+            partial(RareSpots, gain=TUNING.own_spots if part == MIDDLE else TUNING.shared_spots),
+            partial(UsualTone, gain=TUNING.tone),
+        ]
+        canvas.fixed = np.ones(canvas.size, bool)
+        quilter = Quilter(
+            self._run, self._sample, canvas, shape, self._ground.spec_for(shape, self._tried, *rules)
+        )
+        for kind in np.unique(kinds[(waiting & own).any((1, 2))]):
+            twins = np.flatnonzero(kinds == kind)
+            opened = waiting[twins].any(0) & near
+            before, first = canvas.read(places[twins], tile), places[twins[:1]]
+            openings = [Hole(reach.moved(*place), opened[reach.slices]) for place in places[twins]]
+            note_shown(self._tried, canvas, openings, shape, self._sample)
+            canvas.write(first, np.full((1, *tile), OPEN), opened[None])
+            Canvas(canvas.fixed, WRAPS).write(first, frozen[None], np.ones((1, *tile), bool))
+            quilter.lay(over_openings(canvas, openings[:1], shape, self._run.rng))
+            canvas.fixed[...] = True
+            note_shown(self._tried, canvas, openings[:1], shape, self._sample)
+
+            after = canvas.read(first, tile)[0]
+            changed = opened | (after != before[0])
+            canvas.write(
+                places[twins], np.broadcast_to(after, before.shape), np.broadcast_to(changed, before.shape)
+            )
+            uncut = dilate((before != before[0]) & ~changed, (1, 1)) & changed & ~own
+            Canvas(pending, WRAPS).write(places[twins], uncut, np.broadcast_to(changed, before.shape))
+        canvas.fixed = None
+
+    def _zones(self, part: Pair) -> tuple[Array, Array]:
+        """In a window around the part: what is its own to close, and what it must leave as it is."""
+        rows, columns = (
+            np.roll(np.minimum(np.arange(side), np.arange(side)[::-1]), 0 if between else side // 2)
+            for side, between in zip(self._ties.tile, part)
+        )
+        corner = np.outer(rows < 2 * self._band, columns < 2 * self._band)
+        level, upright = (rows < self._band)[:, None] & ~corner, (columns < self._band) & ~corner
+        shared = corner | level | upright
+        own = {CORNER: corner, LEVEL_EDGE: level, UPRIGHT_EDGE: upright, MIDDLE: ~shared}[part]
+        return own, shared & ~own & (part != CORNER)
+
+    def _paste(self, layer: Array, part: Pair, values: Array, where: Array) -> None:
+        places = self._ties.places(part)
+        shape = (len(places), *values.shape)
+        Canvas(layer, WRAPS).write(places, np.broadcast_to(values, shape), np.broadcast_to(where, shape))
+
+
+@dataclass(frozen=True)
+class SheetEditor:
+    """What a tile set leaves to its sheet. A terrain has two grounds, and a `border` between them."""
+
+    grounds: Sequence[Requilter]
+    ties: Ties
+    border: Border | None
+
+    def pieces(self, sources: Sequence[Array]) -> list[Piece]:
+        """From each ground's map."""
+        second = self.border.second_ground(sources) if self.border else None
+        hidden = [None] if second is None else [second, ~second]
+        return [
+            replace(piece_of(ground.sample, Canvas(source, WRAPS, fixed)), ties=self.ties)
+            for ground, source, fixed in zip(self.grounds, sources, hidden)
+        ]
+
+    def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
+        sources = []
+        for ground, piece in zip(self.grounds, quilt.pieces):
+            sample, opened = ground.opening(quilt, piece.canvas, mask)
+            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
+            sheet.redo(opened)
+            sources.append(sheet.canvas.source)
+        return quilt.revised(self.pieces(sources), self)

@@ -1,0 +1,223 @@
+"""Make a set of tiles that fit each other: corner tiles (Lagae and Dutré 2006), variants, or a terrain."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from quiltcore.arrays import (
+    Array,
+    as_picture,
+    as_pictures,
+    in_common_format,
+    is_list_of_arrays,
+    size_of,
+    with_channels,
+)
+from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.errors import QuiltError, pixels
+from quiltcore.jobs.common import check_result, further_maps, one_for_each, sample_masks
+from quiltcore.jobs.photographs import views_of
+from quiltcore.jobs.requilt import Requilter
+from quiltcore.jobs.synthesize.job import synthesize
+from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
+from quiltcore.jobs.tiles.terrain import Border
+from quiltcore.keywords import TilesetOptions, listing_options
+from quiltcore.options import OPTIONS, Pair, options_for, settings_for
+from quiltcore.quilt import Quilt
+from quiltcore.render.ties import Ties
+from quiltcore.sample.memo import Memo
+from quiltcore.sample.palette import has_few_colours
+from quiltcore.sample.view import View
+from quiltcore.tile_sets import SheetLayout
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+SMALLEST_SAMPLE = 0.25  # of a tile
+TILES_ACROSS = 3.5  # a sample, at its automatic scale
+SCALES = np.geomspace(1.25, 0.6, 24)  # times that, among which a pattern's whole repeats are sought
+THRIFT = 0.3  # what straying from it costs, against missing a repeat
+LEAST_VARIETY = 0.1  # with none, the rules rest that keep a pattern's courses
+
+
+@dataclass(frozen=True)
+class TileSet:
+    """What `make_tile_set` returns. After a touch-up, `dataclasses.replace` gives it the new `sheet`."""
+
+    sheet: Quilt
+    layout: SheetLayout
+
+    @property
+    def tiles(self) -> Array:
+        """All tiles, row by row of the sheet, as (count, height, width) and any channels."""
+        return self.cut(self.sheet.image)
+
+    @property
+    def corners(self) -> Array:
+        """Each tile's top left, top right, bottom left and bottom right. Tiles fit where these agree."""
+        return np.array(self.layout.corners)
+
+    def cut(self, sheet: Array) -> Array:
+        """The `tiles` of any picture of the sheet's size, such as another map."""
+        (rows, columns), (height, width), channels = self.layout.grid, self.layout.tile, sheet.shape[2:]
+        return (
+            sheet.reshape(rows, height, columns, width, *channels)
+            .swapaxes(1, 2)
+            .reshape(-1, height, width, *channels)
+        )
+
+    def choose(self, corners: Any, seed: int = 0) -> Array:
+        """The number of a tile for each cell of a map, given its corners as (rows + 1, columns + 1)."""
+        corners = np.asarray(corners)
+        cells = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, :-1], corners[1:, 1:]], -1)
+        fitting = (cells[:, :, None] == self.corners).all(-1)
+        if not fitting.any(-1).all():
+            raise QuiltError(f"No tile has these corners. Use numbers from 0 to {self.corners.max()}.")
+        return (fitting * (1 + np.random.default_rng(seed).random(fitting.shape))).argmax(-1)
+
+    def lay(self, numbers: Array, sheet: Array | None = None) -> Array:
+        """The picture of a map of tiles' numbers, out of the sheet or another picture of its size."""
+        tiles = (self.tiles if sheet is None else self.cut(sheet))[numbers].swapaxes(1, 2)
+        return tiles.reshape(len(numbers) * self.layout.tile[0], -1, *tiles.shape[4:])
+
+
+@listing_options("tileset")
+def make_tile_set(
+    sample: Any,
+    size: int | tuple[int, int],
+    variants: int | None = None,
+    terrain: Any = None,
+    *,
+    heights: Any = None,
+    sample_mask: Any = None,
+    alpha: bool | None = None,
+    progress: Progress | None = None,
+    maps: Sequence[Any] | None = None,
+    memo: Memo | None = None,
+    watch: Watch | None = None,
+    **options: Unpack[TilesetOptions],
+) -> TileSet:
+    """Make 16 tiles of `size` that fit wherever their corners agree, or so many `variants` that all fit.
+
+    With `terrain`, a picture of another ground, corner 0 is the sample and 1 that ground, and each plain
+    tile gets `variants` more. The terrain then comes after the samples in every list: in `sample_mask`,
+    in each of `maps`, in what the sheet renders, and in `heights`, the height maps that its border follows.
+    The other arguments are as in `synthesize`.
+
+    >>> sample = np.random.default_rng(0).random((96, 96))
+    >>> tile_set = make_tile_set(sample, 32, seed=1)
+    >>> tile_set.tiles.shape, tile_set.sheet.shape
+    ((16, 32, 32), (128, 128))
+    >>> tile_set.lay(tile_set.choose([[0, 1, 1], [1, 0, 0]])).shape
+    (32, 64)
+    """
+    settings = settings_for("tileset", options)
+    settings = replace(settings, variety=max(settings.variety, LEAST_VARIETY))
+    layout = SheetLayout.of(size, variants, terrain is not None)
+    samples = as_pictures(sample, "sample")
+    count = len(samples)
+    arrays = in_common_format(
+        [*samples, *([] if terrain is None else [as_picture(terrain, "terrain")])], alpha
+    )
+    check_result(layout.size, arrays[0], working_bytes=24)
+    grounds = [range(count), range(count, len(arrays))][: 1 + (terrain is not None)]
+    masks = list(sample_mask) if is_list_of_arrays(sample_mask) else [sample_mask] * (sample_mask is not None)
+    masks = sample_masks(masks + [None] * (len(arrays) - count) * (len(masks) == count) or None, arrays)
+    further = further_maps(maps, arrays)
+    heights = None if heights is None else one_for_each(heights, "height map", arrays)
+    if not isinstance(settings.scale, str):
+        for array in arrays:
+            _check_room(size_of(array), settings.scale, layout.tile)
+
+    with Run(settings, progress, alpha, memo, watch) as run:
+        corners = np.array(layout.corners).reshape(*layout.grid, 4)
+        # Each ground of a terrain is a set of variants.
+        ties = Ties(layout.tile, corners[..., 0] * (terrain is None))
+        editors, sources, stats = [], [], []
+        for own in grounds:
+            run.begin(0)
+            tile = _first_tile(run, own, arrays, masks, further, layout.tile)
+            editors.append(editor := _renumbered(tile, own.start))
+            sheet = Sheet(
+                run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, layout.grid)
+            )
+            sheet.vary(1 / len(grounds))
+            sources.append(sheet.canvas.source)
+            stats.append(tile.stats)
+        border = None
+        if terrain is not None:
+            reliefs = [heights and _in_atlas(heights, editor) for editor in editors]
+            border = Border.of([editor.sample for editor in editors], reliefs, corners, layout.tile, run.rng)
+        whole = SheetEditor(editors, ties, border)
+        return TileSet(Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole), layout)
+
+
+def _check_room(size: Pair, scale: float, tile: Pair) -> None:
+    if (scale * np.array(size) <= SMALLEST_SAMPLE * np.array(tile)).any():
+        raise QuiltError(
+            f"The sample ({pixels(size)}, at a scale of {scale:g}) is too small for tiles of {pixels(tile)}. "
+            "Use smaller tiles, a larger sample, or a larger scale."
+        )
+
+
+def _first_tile(
+    run: Run,
+    own: range,
+    arrays: Sequence[Array],
+    masks: Sequence[Array | None],
+    maps: Sequence[Sequence[Array]],
+    tile: Pair,
+) -> Quilt:
+    """One tile of a ground, whose `own` are among the arrays. It sets the courses for all."""
+    settings = replace(run.settings, seed=run.seed)
+    if own.start and not isinstance(settings.straighten, str):  # angles and corners are the sample's
+        settings = replace(settings, straighten="auto")
+    samples, masks = [arrays[number] for number in own], [masks[number] for number in own]
+    memo = run.recall(("ground", own.start), [], Memo)
+    if isinstance(settings.scale, str):
+        with Run(settings, alpha=run.alpha, memo=memo) as measuring:
+            view = views_of(measuring, samples, masks)[0]
+        is_art = has_few_colours(samples[0], np.ones(size_of(samples[0]), bool), run.alpha)
+        settings = replace(settings, scale=1.0 if is_art else _fitting_scale(view, masks[0], tile))
+        _check_room(size_of(samples[0]), float(settings.scale), tile)
+    options = {name: getattr(settings, name) for name in options_for("tileset")}
+    own_maps = [[each[number] for number in own] for each in maps]
+    return synthesize(
+        samples, tile, tile=True, sample_mask=masks, alpha=run.alpha, maps=own_maps, memo=memo, **options
+    )
+
+
+def _fitting_scale(view: View, mask: Array | None, tile: Pair) -> float:
+    """At which the photo is a few tiles across, and a tile holds whole repeats with the least stretch."""
+    area = math.prod(view.size) if mask is None else int(np.count_nonzero(mask)) or 1
+    usual = min(1.0, TILES_ACROSS * math.sqrt(math.prod(tile) / area))
+
+    def fit(factor: float) -> float:
+        shown = np.array(tile) / (usual * factor)
+        waves, lattice = view.stretched_to(tuple(shown), WRAPS).lattice.waves, view.lattice
+        closing = (lattice.weights * np.cos(2 * np.pi * waves * shown).T).sum()
+        stretch = (lattice.weights * np.hypot(*(waves - lattice.waves).T) * lattice.periods).sum()
+        return float(closing - 2 * stretch - THRIFT * abs(math.log(factor)))
+
+    return max(round(usual * max(SCALES, key=fit) if view.lattice else usual, 3), OPTIONS["scale"].low)
+
+
+def _renumbered(tile: Quilt, first: int) -> Requilter:
+    """What made a tile, with its samples counted from `first`."""
+    editor = tile.editor
+    assert isinstance(editor, Requilter)
+    atlas = editor.sample.atlas
+    crops = tuple(crop._replace(which=crop.which + first) for crop in atlas.crops)
+    return replace(editor, sample=replace(editor.sample, atlas=replace(atlas, crops=crops)))
+
+
+def _in_atlas(maps: Sequence[Array], editor: Requilter) -> Array:
+    atlas = editor.sample.atlas
+    return atlas.stack(
+        [crop.cut(with_channels(maps[crop.which])[..., 0], alpha=False) for crop in atlas.crops]
+    )

@@ -1,0 +1,157 @@
+import pickle
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from quiltcore import QuiltError, make_tile_set
+from quiltcore.filters import dilate
+from tests.core.textures import bricks, clouds, disc, noise, shelves, steps, vignetted
+
+SAMPLE = clouds((160, 160))
+GREEN = (clouds((120, 140), seed=1, radius=1) * [0, 1, 0]).astype(np.uint8)
+
+
+def field(tile_set, side=8):
+    corners = np.random.default_rng(3).integers(0, tile_set.corners.max() + 1, (side + 1, side + 1))
+    return tile_set.lay(tile_set.choose(corners))
+
+
+def sides_by_corners(tile_set, tiles):
+    """For each side of a tile, the lines of pixels along it, grouped by its two corners."""
+    sides = {(0, 1): np.s_[0], (2, 3): np.s_[-1], (0, 2): np.s_[:, 0], (1, 3): np.s_[:, -1]}
+    for (ends, line), colours in product(sides.items(), product((0, 1), repeat=2)):
+        if len(alike := tiles[(tile_set.corners[:, ends] == colours).all(1)]):
+            yield np.array([tile[line] for tile in alike], float)
+
+
+def unlikeness(tile_set, tiles):
+    """The most by which two sides differ that have the same corners."""
+    return max(np.ptp(lines, axis=0).max() for lines in sides_by_corners(tile_set, tiles))
+
+
+def assert_tiles_fit(tile_set, within=0):
+    assert unlikeness(tile_set, tile_set.tiles) <= within
+    for axis, side in enumerate(tile_set.layout.tile):
+        rises = steps(field(tile_set), axis)[:-1]
+        assert rises[side - 1 :: side].mean() < 1.3 * rises.mean()
+
+
+@pytest.mark.parametrize(("variants", "likeness"), [(None, 0.3), (8, 0.5)])
+def test_tiles_fit_differ_and_are_exact_copies(variants, likeness):
+    tile_set = make_tile_set(SAMPLE, 48, variants, seed=1)
+    assert tile_set.tiles.shape == (variants or 16, 48, 48, 3)
+    assert set(map(tuple, tile_set.corners)) == set(product(*[[0] if variants else [0, 1]] * 4))
+    np.testing.assert_array_equal(tile_set.sheet.image, SAMPLE[tile_set.sheet.source], strict=True)
+    assert_tiles_fit(tile_set)
+    laid = field(tile_set).astype(float)
+    assert np.corrcoef(laid[48:].ravel(), laid[:-48].ravel())[0, 1] < likeness
+
+
+def test_levelled_tiles_fit_and_have_one_tone():
+    tile_set = make_tile_set(vignetted(SAMPLE), (40, 56), seed=1, light="auto")
+    assert (tile_set.sheet.image != tile_set.sheet.render(vignetted(SAMPLE))).any()
+    assert_tiles_fit(tile_set, within=1)
+    assert tile_set.tiles.mean((1, 2, 3)).std() < 4
+
+
+def test_a_pattern_keeps_its_courses_across_every_joint():
+    laid = field(make_tile_set(np.tile(shelves(), (2, 2)), 64, seed=1)) > 100
+    assert (laid == (laid.mean(1) > 0.5)[:, None]).mean() > 0.995
+    assert set(np.diff(np.flatnonzero(np.diff((laid.mean(1) > 0.5).view(np.int8)) == 1))) == {32}
+
+
+def test_the_automatic_scale_fits_whole_repeats_into_a_tile():
+    sample = bricks((300, 400), course=26, length=52)
+    tile_set = make_tile_set(sample, 64, seed=1, scale="auto", straighten="auto")
+    mortar = field(tile_set).mean(1) > 120
+    assert np.ptp(np.flatnonzero(mortar[1:] & ~mortar[:-1]) - 16 * np.arange(32)) <= 1
+
+
+def test_a_striking_spot_keeps_off_the_edges():
+    spotted = SAMPLE // 2
+    spotted[disc((160, 160), 4, (70, 70)) | disc((160, 160), 4, (100, 90))] = 255, 0, 0
+    for seed in range(1, 5):
+        red = make_tile_set(spotted, 48, seed=seed).tiles[..., 0] == 255
+        assert not red[:, [0, -1]].any() and not red[:, :, [0, -1]].any()
+
+
+@pytest.mark.parametrize("terrain", [None, GREEN])
+def test_touched_up_tiles_still_fit(terrain):
+    tile_set = make_tile_set(SAMPLE, 48, terrain=terrain, seed=1)
+    sheet = tile_set.sheet
+    for centre in [(48, 48), (96, 70), (24, 24)]:  # a corner, an edge and a middle
+        stroke = disc(sheet.shape, 8, centre)
+        before, sheet = sheet, sheet.redo(stroke)
+        assert (np.array(sheet.source) != before.source).any(0)[stroke].mean() > 0.95
+    stroke = disc(sheet.shape, 6, (48, 100))
+    places = [
+        each.which * 10**6 + each.source[0] * 1000 + each.source[1] for each in (sheet, sheet.avoid(stroke))
+    ]
+    assert not np.isin(places[1], places[0][stroke]).any()
+    assert_tiles_fit(replace(tile_set, sheet=pickle.loads(pickle.dumps(sheet.avoid(stroke)))))
+
+
+def test_a_terrain_has_each_ground_at_its_corners_and_no_fade():
+    tile_set = make_tile_set(SAMPLE, 48, variants=3, terrain=GREEN, seed=1)
+    sheet, grounds = tile_set.sheet, tile_set.cut(tile_set.sheet.which)
+    assert len(grounds) == 16 + 2 * 3
+    np.testing.assert_array_equal(grounds[:, [0, 0, -1, -1], [0, -1, 0, -1]], tile_set.corners)
+    for which, array in enumerate([SAMPLE, GREEN]):
+        assert (grounds[(tile_set.corners == which).all(1)] == which).all()
+        own = sheet.which == which
+        np.testing.assert_array_equal(sheet.image[own], array[sheet.source[0][own], sheet.source[1][own]])
+    assert unlikeness(tile_set, grounds) == 0
+    [shore] = grounds[(tile_set.corners == (0, 0, 1, 1)).all(1)]
+    assert np.ptp(shore.sum(0)) > 4
+
+
+@pytest.mark.parametrize("by_height", [False, True])
+def test_a_border_goes_around_whole_stones(by_height):
+    stones = bricks((192, 192), course=16, length=16)
+    joints, lawn = stones == 220, noise((192, 192), seed=1)
+    # With a height map, the colour says nothing of the stones.
+    sample, heights = (stones, None) if not by_height else (noise((192, 192)), [~joints, lawn])
+    tile_set = make_tile_set(sample, 64, terrain=lawn, heights=heights, maps=[[stones, lawn]], seed=1)
+    paved, in_joint = (
+        tile_set.cut(each) for each in (tile_set.sheet.which == 0, tile_set.sheet.render([joints, ~joints]))
+    )
+    border = paved & dilate(~paved, (1, 1))
+    assert dilate(in_joint & paved, (2, 2))[border].mean() > 0.85  # a line at random has 0.6
+
+
+@pytest.mark.parametrize(
+    ("side", "size", "variants"), [(32, 16, None), (16, 16, 1), (48, 8, 5), (40, (17, 31), None)]
+)
+def test_small_tiles_of_pixel_art_keep_its_colours(side, size, variants):
+    art = np.uint8([10, 90, 200])[noise((side, side)) % 3]
+    tile_set = make_tile_set(art, size, variants, seed=1, light="auto", scale="auto", straighten="auto")
+    np.testing.assert_array_equal(tile_set.sheet.image, art[tile_set.sheet.source])
+    assert unlikeness(tile_set, tile_set.tiles) == 0
+
+
+def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
+    one, two = (
+        make_tile_set(SAMPLE, 32, terrain=GREEN, seed=4, workers=each, light="auto") for each in (1, 2)
+    )
+    np.testing.assert_array_equal(one.tiles, two.tiles)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"size": 1024}, "too small for tiles"),
+        ({"size": 128, "terrain": GREEN[:20]}, "too small for tiles"),
+        ({"size": 128, "scale": 0.1}, "too small for tiles"),
+        ({"size": 4}, "from 8 up"),
+        ({"size": 1.5}, "whole pixels"),
+        ({"size": 32, "variants": 0}, "from 1 to"),
+        ({"size": 32, "variants": True}, "from 1 to"),
+        ({"size": 6000}, "above the limit"),
+        ({"size": 32, "terrain": GREEN, "heights": SAMPLE}, "one array for each"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(arguments, cause):
+    with pytest.raises(QuiltError, match=cause):
+        make_tile_set(SAMPLE, progress=pytest.fail, **arguments)
