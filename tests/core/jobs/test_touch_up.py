@@ -1,0 +1,175 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import quiltcore
+from quiltcore import QuiltError
+from quiltcore.filters import dilate
+from tests.core.maps import normals_of, relief
+from tests.core.textures import bricks, clouds, disc, shelves, steps, vignetted
+
+SAMPLE = clouds((128, 128))
+HOLE = disc((128, 128), 22)
+TARGET = np.repeat([0, 255], 64).astype(np.uint8)[:, None] * np.ones(128, np.uint8)
+JOBS = {
+    "synthesize": lambda sample, **options: quiltcore.synthesize(sample, 200, patch=36, **options),
+    "transfer": lambda sample, **options: quiltcore.transfer(sample, TARGET, **options),
+    "fill": lambda sample, **options: quiltcore.fill(sample, HOLE, **options),
+    "tileable": lambda sample, **options: quiltcore.make_tileable(sample, **options),
+}
+each_job = pytest.mark.parametrize("job", JOBS)
+
+
+def made(job, sample=SAMPLE, **options):
+    quilt = JOBS[job](sample, **{"seed": 1} | options)
+    return quilt, disc(quilt.shape, 9)
+
+
+def origins(quilt):
+    return quilt.source[0] * 1000 + quilt.source[1]
+
+
+@each_job
+def test_each_redo_of_one_place_brings_something_new(job):
+    quilt, stroke = made(job)
+    seen = [origins(quilt)[stroke]]
+    for _ in range(3):
+        quilt = quilt.redo(stroke)
+        assert (origins(quilt)[stroke] != seen[-1]).all()
+        assert all((origins(quilt)[stroke] != earlier).mean() > 0.5 for earlier in seen)
+        seen.append(origins(quilt)[stroke])
+    np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source], strict=True)
+
+
+@each_job
+@pytest.mark.parametrize("options", [{}, {"light": "auto"}, {"light": "auto", "blend": 2, "flips": "all"}])
+def test_what_lies_a_patch_away_stays_bit_for_bit(job, options):
+    sample = vignetted(SAMPLE)
+    first, stroke = made(job, sample, **options)
+    before = first.image.copy()
+    second = first.redo(stroke)
+    changed = (second.image != before).any(-1)
+    assert changed[stroke].mean() > 0.9
+    assert not (changed & ~dilate(stroke, first.stats.patch)).any()
+    np.testing.assert_array_equal(first.image, before)
+    np.testing.assert_array_equal(first.render(sample, relight=True), before)
+    np.testing.assert_array_equal(second.render(sample, relight=True), second.image)
+
+
+@each_job
+def test_the_same_steps_give_the_same_result(job):
+    def touched(seed=None, workers=1):
+        quilt, stroke = made(job, workers=workers, light="auto")
+        return quilt.redo(stroke, seed).avoid(np.roll(stroke, 8, 1), seed).image
+
+    np.testing.assert_array_equal(touched(), touched(workers=2))
+    np.testing.assert_array_equal(touched(5), touched(5))
+
+
+@each_job
+@pytest.mark.parametrize("flips", ["none", "all"])
+def test_what_is_avoided_shows_nowhere_even_after_redos(job, flips):
+    quilt, stroke = made(job, flips=flips)
+    shown = origins(quilt)[stroke]
+    quilt = quilt.avoid(stroke)
+    for _ in range(3):
+        assert not np.isin(origins(quilt)[quilt.painted_in()], shown).any()
+        quilt = quilt.redo(disc(quilt.shape, 18))
+    np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source])
+
+
+@pytest.mark.parametrize("options", [{}, {"scale": 0.6}, {"scale": 1.5}, {"straighten": (20, 10, 5)}])
+def test_one_stroke_removes_every_copy_of_a_stain_and_a_new_seed_can_keep_to_that(options):
+    stained = np.where(disc((128, 128), 5)[..., None], np.uint8([255, 0, 0]), SAMPLE // 2)
+    first, second = (quiltcore.synthesize(stained, 400, seed=seed, **options) for seed in (1, 2))
+    red = first.image[..., 0] > 200
+    stroke = disc(
+        first.shape, 13 * options.get("scale", 1), tuple(np.argwhere(dilate(~red, (1, 1)) == 0)[-1])
+    )
+    assert (red & ~stroke).any() and (second.image[..., 0] > 200).any()
+    clean = first.avoid(stroke)
+    assert clean.image[..., 0].max() < 150
+    assert second.avoid_in_sample(clean.avoided).image[..., 0].max() < 150
+    assert first.avoided == [None]
+
+
+def test_a_redo_stays_on_the_lattice():
+    quilt = quiltcore.synthesize(shelves(), 256, seed=1)
+    rows = quilt.image.mean(1) > 100
+    for row in (60, 128, 200):
+        quilt = quilt.redo(disc(quilt.shape, 24, (row, row)))
+    assert ((quilt.image > 100) == rows[:, None]).mean() > 0.995
+
+
+@pytest.mark.parametrize("light", ["keep", "auto"])
+def test_a_redo_across_the_joint_wraps(light):
+    first = quiltcore.synthesize(SAMPLE, 160, tile=True, seed=1, light=light)
+    stroke = np.roll(disc(first.shape, 16), (80, 80), (0, 1))
+    second = first.redo(stroke)
+    assert (origins(second) != origins(first))[stroke].all()
+    assert not second.seams[stroke].any()  # one patch covers all four corners
+    for axis in (0, 1):
+        assert steps(second.image, axis)[-1] < 1.5 * steps(second.image, axis).mean()
+
+
+def test_a_redo_is_levelled_into_what_stays():
+    slope = np.linspace(0.46, 0.54, 128)[:, None] + np.random.default_rng(0).normal(0, 0.0005, (128, 128))
+    quilt = quiltcore.synthesize(slope, 128, seed=1, patch=40, light="auto", even_light=0.01)
+    for centre in [(64, 64), (54, 70), (30, 30)]:
+        quilt = quilt.redo(disc(quilt.shape, 12, centre))
+    levelled, copied = (abs(np.diff(each, axis=0)).max() for each in (quilt.image, quilt.render(slope)))
+    assert levelled < 0.5 * copied
+
+
+def test_a_redo_of_a_fill_may_reach_beyond_the_hole():
+    shadow = disc((128, 128), 8, (64, 92))
+    picture = np.where(shadow, 0, bricks((128, 128)))
+    first = quiltcore.fill(picture, HOLE, seed=1)
+    second = first.redo(shadow)
+    assert second.image.min() > 0
+    np.testing.assert_array_equal(second.painted_in(), HOLE | shadow)
+    np.testing.assert_array_equal(second.image, picture[second.source])
+
+
+def test_avoiding_a_fills_surroundings_leaves_them_as_they_are():
+    first, _ = made("fill")
+    above = np.indices(first.shape)[0] < 40
+    second = first.avoid(above)
+    assert (first.source[0][HOLE] < 40).any() and (second.source[0][HOLE] >= 40).all()
+    np.testing.assert_array_equal(second.image[~HOLE], SAMPLE[~HOLE])
+
+
+@each_job
+def test_normals_follow_and_turn(job):
+    heights = relief((128, 128))
+    quilt, stroke = made(job, heights, flips="all")
+    quilt = quilt.redo(stroke).redo(np.roll(stroke, 6, 0))
+    turned = quilt.render(normals_of(heights, "opengl"), normal_map="opengl").astype(int)
+    inside = stroke & ~dilate(quilt.seams, (1, 1))
+    assert np.median(abs(turned - normals_of(quilt.image, "opengl"))[inside]) <= 1
+
+
+@each_job
+def test_a_quilt_can_be_pickled_and_outlives_changes_to_its_sample(job):
+    sample = SAMPLE.copy()
+    quilt, stroke = made(job, sample, light="auto")
+    expected = quilt.redo(stroke).image
+    sample[:] = 0
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(quilt)).redo(stroke).image, expected)
+
+
+@each_job
+@pytest.mark.parametrize("step", ["redo", "avoid"])
+def test_bad_masks_and_seeds_are_refused(job, step):
+    quilt, stroke = made(job)
+    for arguments, cause in [([stroke & False], "empty"), ([stroke[1:]], "size"), ([stroke, -1], "seed")]:
+        with pytest.raises(QuiltError, match=cause):
+            getattr(quilt, step)(*arguments)
+
+
+@each_job
+def test_avoiding_everything_is_refused(job):
+    quilt, _ = made(job)
+    with pytest.raises(QuiltError, match="Too little is left"):
+        quilt.avoid_in_sample(np.ones((128, 128), bool))
