@@ -27,7 +27,9 @@ class Tried:
         factors = np.ones(rows.shape, np.float32)
         for place, factor, down, across in zip(places, factors, rows, columns):
             offsets = (self._points - place) % self._period
-            tops, lefts = np.unique((self._origins - offsets)[(offsets < patch).all(1)], axis=0).T
+            # As complex numbers, pairs are sorted many times sooner.
+            again = np.unique((self._origins - offsets)[(offsets < patch).all(1)] @ (1, 1j))
+            tops, lefts = again.real, again.imag
             distances = np.maximum(
                 abs(down[:, None] - tops) / patch[0], abs(across[:, None] - lefts) / patch[1]
             )

@@ -36,6 +36,7 @@ class Piece:
     revisions: Sequence[Revision] = ()  # of the canvas, the oldest first
     # The levelling of the job's own pictures, as far as it has been solved. A touch-up only adds to it.
     solved: dict[int, Any] = field(default_factory=dict)
+    plain: bool = False  # whether it is a mosaic of a plain ground, whose grain the levelling looks past
 
     def revised(self, canvas: Canvas, revision: Revision) -> Piece:
         return replace(self, canvas=canvas, revisions=[*self.revisions, revision], solved=dict(self.solved))
