@@ -108,6 +108,10 @@ class Lattice(NamedTuple):
         """In a picture whose (down, across) the `matrix` takes to this one's."""
         return self._replace(waves=self.waves @ matrix)
 
+    def misfit(self, tile: tuple[float, float], wraps: tuple[bool, bool]) -> float:
+        """0 if a tile holds whole repeats. Each axis on which all waves miss by half adds 2."""
+        return float((self.weights @ (1 - np.cos(2 * np.pi * self.waves * tile))) @ wraps) if self else 0
+
     def closing_step(
         self, axis: int, length: float, span: tuple[float, float], aside: float, thrift: float
     ) -> Array:
@@ -226,6 +230,8 @@ def _bond(pattern: Array, weights: Array, first: Array, second: Array) -> Lattic
 def _period(slopes: Array, seen: Array) -> float:
     """The shortest shift that leaves a profile about as like itself as any; 0 if that may be chance."""
     slopes, extent, length = slopes * seen, np.count_nonzero(seen), quick_length(2 * len(seen))
+    if not extent:
+        return 0
     lags = np.arange(int(FINE * extent / FEWEST_PERIODS)) / FINE
     values, squares, ones = np.fft.rfft([slopes, np.square(slopes), seen], length)
     products, first, second = np.fft.irfft(

@@ -11,12 +11,14 @@ import numpy as np
 
 from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, with_channels, working_dtype
 from quiltcore.boxes import Box
+from quiltcore.filters import blur
 from quiltcore.options import Pair
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
 STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
 RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
 WIDEST = 128
+PREVAILING = 0.75  # of a new pixel
 BEND_POWERS = [(i, j) for i in range(4) for j in range(4 - i)]  # a cubic, as a lens's distortion is
 
 _DISTANCES = np.arange(RADIUS * TABLE_STEPS + 1) / TABLE_STEPS
@@ -117,20 +119,17 @@ class Warp:
     def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = map) -> Array:
         """The new picture, filtered. Beyond the original, its edge goes on. `each` may be a pool's `map`."""
         channels = with_channels(picture)
+        if picture.dtype.kind == "f" and not np.isfinite(channels).all():
+            return self._around_unknowns(channels, alpha, each).reshape(self.size + picture.shape[2:])
         result = np.empty((*self.size, channels.shape[2]), picture.dtype)
         values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
         # The colour hidden under transparency does not count.
         fades = has_alpha(picture, alpha) and bool(picture[..., -1].min() < full_scale(picture))
         if fades:
             cover = opacity(picture).reshape(-1, 1)
-            values = np.hstack([np.where(cover > 0, values[:, :-1], 0) * cover, values[:, -1:], cover])
+            values = np.hstack([values[:, :-1] * cover, values[:, -1:], cover])
         # The kernel overshoots at an edge, which beside a highlight would be darker than black.
-        finite = np.isfinite(channels) if picture.dtype.kind == "f" else None
-        bounds = (
-            None
-            if finite is None
-            else (channels.min(where=finite, initial=0), channels.max(where=finite, initial=0))
-        )
+        bounds = (channels.min(initial=0), channels.max(initial=0)) if picture.dtype.kind == "f" else None
 
         def resample(strip: Box) -> None:
             planes = self._filtered(values, strip, _CUBIC, dtype)
@@ -143,6 +142,18 @@ class Warp:
 
         list(each(resample, self._strips()))
         return result.reshape(self.size + picture.shape[2:])
+
+    def _around_unknowns(self, channels: Array, alpha: bool | None, each: Callable[..., Any]) -> Array:
+        """A value that is not finite is filtered as its neighbours' mean, and stays where it prevails."""
+        finite = np.isfinite(channels)
+        known = np.where(finite, channels, 0)
+        planes, weights = (np.moveaxis(part, -1, 0) for part in (known, finite))
+        means = np.moveaxis(blur(planes, RADIUS, weights, rounds=1), 0, -1)
+        result = self.apply(np.where(finite, known, np.nan_to_num(means.astype(known.dtype))), alpha, each)
+        if has_alpha(channels, alpha):
+            finite |= channels[..., -1:] == 0
+        lost = self.apply((~finite).astype(np.float32), False, each) > PREVAILING
+        return np.where(lost, self.nearest(channels), result)
 
     def _transposed(self) -> Warp:
         """The same picture, from an original whose rows and columns are swapped."""

@@ -245,3 +245,25 @@ def test_a_changed_sample_is_corrected_afresh():
     np.testing.assert_array_equal(quilt.render(photo, relight=True), quilt.image)
     photo //= 2
     assert quilt.render(photo, relight=True).mean() == pytest.approx(quilt.image.mean() / 2, abs=1)
+
+
+@pytest.mark.parametrize("angles", [(45, 45), (-70, 10), (60, -60, 30)])
+@each_job
+def test_straightening_what_is_nearly_clear_works(job, angles):
+    columns = np.indices((109, 172))[1]
+    stripes = np.dstack([columns // 7 % 2 * 255, columns * 255 // 172]).astype(np.uint8)
+    assert job(stripes, straighten=angles, seed=1).image.any()
+
+
+@pytest.mark.parametrize("unknown", [np.nan, np.inf])
+@pytest.mark.parametrize("options", [{"straighten": (20, 0)}, {"straighten": (0, 0, 9)}, {"scale": 0.7}])
+def test_resampling_neither_spreads_nor_invents_an_unknown_value(unknown, options):
+    heights = clouds((200, 200), channels=1)[..., 0] / 255
+    clean = make_tileable(heights, seed=1, **options).corrected(heights)
+    heights[100, 100] = unknown
+    quilt = make_tileable(heights, seed=1, **options)
+    assert (~np.isfinite(quilt.image)).sum() <= 1
+    assert (np.abs(quilt.corrected(heights) - clean) < 0.05).sum() >= clean.size - 1
+    heights[80:120, 80:120] = unknown
+    lost = (~np.isfinite(quilt.corrected(heights))).sum()
+    assert lost == pytest.approx(1600 * options.get("scale", 1) ** 2, rel=0.12)
