@@ -31,8 +31,13 @@ class InStep(Rule):
         self._turns = (2 * np.pi * lattice.waves).astype(np.float32)
         self._half_rates = (np.pi / lattice.periods).astype(np.float32)[:, None, None]
         # Around a tile each wave must close, so any remainder is shared among all its seams.
-        lengths = np.maximum(tile, 1) / lattice.harmonics[:, None]
-        closed = np.where(tile, np.rint(lattice.waves * lengths) / lengths, lattice.waves)
+        closed = lattice.waves.copy()
+        for axis in np.flatnonzero(tile):
+            # Rounded one by one, the rows might close on an odd count, and their bond on an even one.
+            step = lattice.closing_step(axis, tile[axis], (0.5, 1.5), 0, thrift=1)
+            closed[:, axis] = (
+                np.rint(lattice.waves @ step / lattice.harmonics) * lattice.harmonics / tile[axis]
+            )
         self._canvas_turns, self._wraps = (2 * np.pi * closed).astype(np.float32), any(tile)
         self._origin = np.zeros(len(closed), np.complex64)
 

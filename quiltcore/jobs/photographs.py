@@ -19,7 +19,17 @@ from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.sample.view import View, lattice_as_shot
 
 # The options on which a corrected source depends, and its features too.
-CORRECTING = ("straighten", "scale", "light", "even_light", "transparency", "tile", "patch", "overlap")
+CORRECTING = (
+    "straighten",
+    "scale",
+    "light",
+    "even_light",
+    "transparency",
+    "tile",
+    "patch",
+    "overlap",
+    "strip",
+)
 MATCHING = (*CORRECTING, "flips", "weights", "edges")
 
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.filters import halve, pad, slide
+from quiltcore.jobs.strips import with_side
 from quiltcore.options import Pair, Settings
-from quiltcore.sample.source import Source, fits
+from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.shape import Shape
 
 ROOM = 0.25  # a patch needs this many positions to choose from, for each of its pixels
@@ -45,6 +47,14 @@ def choose_shape(
 
     An automatic patch can `reach` this share of each sample's usable pixels.
     """
+    if (across := across_strip(settings)) is not None:
+        thickness = sources[0].picture.shape[across]
+        lines = [replace(each, usable=_cross_sections(each.usable, across, thickness)) for each in sources]
+        preferred_patch = np.where(np.arange(2) == across, 1, preferred_patch)
+        along = choose_shape(replace(settings, strip="none"), lines, preferred_patch, overlap_share, reach)
+        # Nothing overlaps across the strip, but how coarsely the engine may work depends on both sides.
+        spare = min(along.overlap[1 - across], thickness // 4)
+        return Shape(with_side(along.patch, across, thickness), with_side(along.overlap, across, spare))
     if settings.method == "pixel":
         preferred_patch = np.array(GROWTH_WINDOW)
     patch, overlap = settings.patch, settings.overlap
@@ -78,6 +88,14 @@ def scaled(shape: Shape, patch: Pair) -> Shape:
         min(new - 1, max(round(overlap * new / old), overlap > 0)) for old, overlap, new in zip(*shape, patch)
     )
     return Shape(patch, (rows, columns))
+
+
+def _cross_sections(usable: Array, across: int, thickness: int) -> Array:
+    """Where a whole one starts that may be copied."""
+    whole = slide(usable, with_side((1, 1), across, thickness), np.logical_and)
+    if not whole.any():
+        raise QuiltError("No whole cross-section of the strip may be copied. Select or keep more of it.")
+    return whole
 
 
 def _with_room(usable: Array, patch: Pair, reach: float) -> Pair:

@@ -26,6 +26,7 @@ class Evening(NamedTuple):
 
     amount: float
     reach: float = 0.07
+    across: int | None = None  # the axis of a strip's cross-section, whose bands are no light
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,10 @@ class Light:
         sigma = max(evening.reach * math.sqrt(weights.size), 1)
 
         def cell_means(values: Array) -> Array:
-            return block_means(values, block) / np.maximum(weights, 1e-6)
+            sums, shares = block_means(values, block), weights
+            if evening.across is not None:
+                sums, shares = (each.sum(evening.across - 2, keepdims=True) for each in (sums, shares))
+            return sums / np.maximum(shares, 1e-6) + np.zeros_like(weights)
 
         def usual(cells: Array) -> Array:
             return (cells * weights).sum((-2, -1), keepdims=True) / max(weights.sum(), 1e-6)

@@ -13,7 +13,7 @@ from quiltcore.options import Settings
 from quiltcore.sample.light import Evening, Light
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
-from quiltcore.sample.source import Source, fits
+from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.sample.trend import trend
 
 SIDE, SMALLEST = 48, 8  # cells
@@ -28,11 +28,13 @@ MOST_AVOIDED = 0.35
 
 def well_lit(source: Source, settings: Settings, alpha: bool | None) -> Source:
     """The source as the options `light` and `even_light` want it. A large pattern needs its `lattice`."""
-    if settings.light != "auto":
-        return evened(source, Evening(settings.even_light), alpha) if settings.even_light else source
-    evening = Evening(settings.even_light) if settings.even_light else needed_evening(source, alpha)
+    evening = Evening(settings.even_light) if settings.even_light else None
+    if settings.light == "auto":
+        evening = evening or needed_evening(source, alpha)
     if not evening:
         return source
+    if (across := across_strip(settings)) is not None or settings.light != "auto":
+        return evened(source, evening._replace(across=across), alpha)
     light = Light.of(source.picture, source.visible, evening, alpha)
     usable = source.usable & _well_exposed(source, light, alpha)
     source = replace(source, picture=light.taken_from(source.picture, alpha), evening=evening)

@@ -33,6 +33,16 @@ class Source:
     evening: Evening | None = None  # what has been done to `picture` since it was cut
     lattice: Lattice = NO_LATTICE
 
+    def part(self, box: Box) -> Source:
+        """A box within it, before it has any maps."""
+        picture, visible, usable = (each[box.slices] for each in (self.picture, self.visible, self.usable))
+        return Source(self.crop._replace(box=box.moved(*self.crop.box[:2])), picture, visible, usable)
+
+
+def across_strip(settings: Settings) -> int | None:
+    """The axis of a strip's cross-section, or None if the sample is no strip."""
+    return {"horizontal": 0, "vertical": 1}.get(settings.strip)
+
 
 def visible_pixels(picture: Array, allowed: Array | None, transparency: str, alpha: bool | None) -> Array:
     """The allowed pixels, less those that are not numbers, and the clear ones around a cut-out."""

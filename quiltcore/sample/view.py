@@ -26,7 +26,8 @@ FURTHEST = 1.35  # times the middle's distance. What lies beyond would be stretc
 STEEP = 15  # degrees. From such an angle the camera's own level means nothing, so any rows are turned level
 NEARLY_LEVEL = (0.5, 10)
 NEARLY_SQUARE = 10  # degrees. What is left of a right angle then comes of the lens, which is only assumed
-STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003
+STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003  # that fit repeats to a tile
+ZOOMS = (1, 0.94, 1.06, 0.88, 1.13, 0.82, 1.2)
 LEAST_CROP = 0.5
 HANDLES = 0.8  # of the photograph's sides, within which the corners of a guess lie
 
@@ -102,26 +103,35 @@ class View:
         return self.warp if factor == 1 else (self.warp or Warp.resizing(self.size, self.size)).scaled(factor)
 
     def stretched_to(self, tile: tuple[float, float], wraps: tuple[bool, bool]) -> View:
-        """The view in which a `tile` holds a whole number of repeats."""
-        skew = np.eye(2)
-        for axis in np.flatnonzero(wraps).tolist() if self.lattice and not self.rigid else ():
-            step = self.lattice.closing_step(axis, tile[axis], (1 - STRETCH, 1 + STRETCH), LEAN, thrift=3)
-            if np.abs(step / tile[axis] - skew[:, axis]).max() > LEAST_STRETCH:
-                skew[:, axis] = step / tile[axis]
-        return self._skewed(skew)
+        """The view in which a `tile` holds whole repeats. A zoom does not show as a stretch does."""
+        if not self.lattice or self.rigid:
+            return self
+        trials, span = [], (1 - STRETCH / 2, 1 + STRETCH / 2)
+        for zoom in ZOOMS:
+            skew = np.eye(2)
+            for axis in np.flatnonzero(wraps).tolist():
+                step = self.lattice.closing_step(axis, tile[axis] * zoom, span, LEAN * all(wraps), 3)
+                if np.abs(step / tile[axis] - skew[:, axis]).max() > LEAST_STRETCH:
+                    skew[:, axis] = step / tile[axis]
+            if (stretch := abs(math.log(skew[0, 0] / skew[1, 1]))) <= 1.01 * STRETCH:
+                misfit = self.lattice.seen_through(skew).misfit(tile, wraps)
+                trials.append((misfit + 3 * stretch + abs(math.log(zoom)) / 2, skew))
+        return self._skewed(min(trials, key=lambda trial: trial[0])[1])
 
-    def whole_repeats(self, wraps: tuple[bool, bool]) -> Box:
-        """The largest part of the view that the photograph fills, cut down to a whole number of repeats."""
-        box = _largest_box(warp) if (warp := self.warp) else Box.of(self.size)
+    @property
+    def filled(self) -> Box:
+        """The largest part of the view that the photograph fills."""
+        return largest_box(warp) if (warp := self.warp) else Box.of(self.size)
+
+    def whole_repeats(self, wraps: tuple[bool, bool]) -> Pair:
+        """The size of that part, cut down to a whole number of repeats."""
         height, width = (
             round(self.lattice.closing_step(axis, side, (LEAST_CROP, 1), 0, thrift=1)[axis])
             if self.lattice and wraps[axis]
             else side
-            for axis, side in enumerate(box.size)
+            for axis, side in enumerate(self.filled.size)
         )
-        return Box.of((height, width)).moved(
-            box.top + (box.size[0] - height) // 2, box.left + (box.size[1] - width) // 2
-        )
+        return height, width
 
     def _tilted(self, overview: Overview, down: float, across: float) -> View:
         slopes = np.tan(np.radians([down, across]))
@@ -208,7 +218,7 @@ def lattice_as_shot(picture: Array, visible: Array, alpha: bool | None) -> Latti
     return plain._tilted(overview, *np.degrees(np.arctan(slopes))).lattice if slopes.any() else found
 
 
-def _largest_box(warp: Warp) -> Box:
+def largest_box(warp: Warp) -> Box:
     """Within what the photograph covers. Of that, each row holds one stretch."""
     rough = warp.resized((min(warp.size[0], 256), min(warp.size[1], 1024)))
     covered = rough.covered()

@@ -15,11 +15,13 @@ from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
+from quiltcore.jobs.strips import as_strips, for_strip, with_side
 from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
 from quiltcore.keywords import SynthesizeOptions, listing_options
@@ -27,7 +29,7 @@ from quiltcore.options import Pair, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
-from quiltcore.sample.source import Source
+from quiltcore.sample.source import Source, across_strip
 from quiltcore.sample.view import View
 from quiltcore.shape import Shape
 
@@ -56,6 +58,7 @@ def synthesize(
     `maps` lists further maps of the material, each as `Quilt.render` takes it, to be matched as well.
     A `memo` spares the next job on the same arrays from measuring them. `watch` is called often with a
     function that takes a step, and gives a `Sketch` of the work so far. An option of None is its default.
+    A `strip` comes out no thicker than its sample.
 
     >>> import numpy as np
     >>> sample = np.random.default_rng(0).integers(0, 256, (48, 48, 3), dtype=np.uint8)
@@ -65,45 +68,55 @@ def synthesize(
     >>> bool((quilt.image == sample[quilt.source]).all())
     True
     """
-    settings = settings_for("synthesize", options)
+    settings = for_strip(settings_for("synthesize", options))
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
-    if (result_size := as_pair(size)) is None:
-        raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
-    check_result(result_size, samples[0], working_bytes=4)
-
+    result_size = checked_size(size, samples[0])
     with Run(settings, progress, alpha, memo, watch) as run:
-        views = views_of(run, samples, sample_mask)
-        tile = result_size if any(settings.wraps) else None
-        sources = run.recall(
-            "sources", CORRECTING, lambda: _sources(run, samples, sample_mask, maps, views, tile), tile
-        )
-        check_shape(settings, sources)
-        if settings.method == "pixel":
-            check_duration(math.prod(result_size), sources, settings)
-        run.begin(1)
-        grain = run.recall("grain", CORRECTING, lambda: grain_of(sources, alpha), tile)
-        recipe = Recipe(settings, sources, grain, result_size)
-        shape = recipe.shape()
-        spec = recipe.spec(shape)
-        margin = spec.overhang
-        prepared = run.recall(
-            "prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), tile, margin
-        )
-        canvas = Canvas.blank(result_size, settings.wraps)
-        if settings.method == "pixel":
-            laid = grow(run, prepared, canvas, shape.patch)
-        elif (shrinking := recipe.shrinking(shape)) > 1:
-            laid = _lay_in_miniature(
-                run, recipe, miniature_for(run, prepared, (0, 0), shape, shrinking), canvas, shape
-            )
-        else:
-            layout = recipe.layout(canvas, shape, spec)
-            laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
-        stats = Stats.of(
-            shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale)
-        )
-        editor = Requilter(prepared, shape, recipe.spec)
-        return Quilt(run, result_size, samples, [piece_of(prepared, canvas)], stats, editor=editor)
+        return synthesized(run, samples, result_size, sample_mask, maps, views_of(run, samples, sample_mask))
+
+
+def checked_size(size: Any, like: Array) -> Pair:
+    if (pair := as_pair(size)) is None:
+        raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
+    check_result(pair, like, working_bytes=4)
+    return pair
+
+
+def synthesized(
+    run: Run, samples: Sequence[Array], size: Pair, sample_mask: Any, maps: Any, views: Sequence[View]
+) -> Quilt:
+    """`synthesize`, on arguments that are checked."""
+    settings, alpha, across = run.settings, run.alpha, across_strip(run.settings)
+    fit = size if any(settings.wraps) or across is not None else None
+    sources = run.recall(
+        "sources", CORRECTING, lambda: _sources(run, samples, sample_mask, maps, views, fit), fit
+    )
+    if across is not None:
+        size = with_side(size, across, sources[0].picture.shape[across])
+    check_shape(settings, sources)
+    if settings.method == "pixel":
+        check_duration(math.prod(size), sources, settings)
+    run.begin(1)
+    grain = run.recall("grain", CORRECTING, lambda: grain_of(sources, alpha), fit)
+    recipe = Recipe(settings, sources, grain, size)
+    shape = recipe.shape()
+    spec = recipe.spec(shape)
+    margin = spec.overhang
+    prepared = run.recall(
+        "prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), fit, margin
+    )
+    canvas = Canvas.blank(size, settings.wraps)
+    if settings.method == "pixel":
+        laid = grow(run, prepared, canvas, shape.patch)
+    elif (shrinking := recipe.shrinking(shape)) > 1:
+        miniature = miniature_for(run, prepared, (0, 0), shape, shrinking)
+        laid = _lay_in_miniature(run, recipe, miniature, canvas, shape)
+    else:
+        layout = recipe.layout(canvas, shape, spec)
+        laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
+    stats = Stats.of(shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale))
+    piece = piece_of(prepared, in_whole_cells(prepared, canvas))
+    return Quilt(run, size, samples, [piece], stats, editor=Requilter(prepared, shape, recipe.spec))
 
 
 def _lay_in_miniature(run: Run, recipe: Recipe, miniature: Miniature, canvas: Canvas, shape: Shape) -> Laid:
@@ -120,8 +133,10 @@ def _sources(
     run: Run, samples: Sequence[Array], sample_mask: Any, maps: Any, views: Sequence[View], tile: Pair | None
 ) -> list[Source]:
     scale = float(run.settings.scale)
-    if tile:
+    if tile and any(run.settings.wraps):
         views = [view.stretched_to((tile[0] / scale, tile[1] / scale), run.settings.wraps) for view in views]
     sources = sources_of(run, samples, sample_mask, warps=[view.scaled(scale) for view in views])
+    if tile and (across := across_strip(run.settings)) is not None:
+        sources = as_strips(sources, across, tile[across])
     sources = with_maps(sources, further_maps(maps, samples))
     return [corrected(run, source, view) for source, view in zip(sources, views)]

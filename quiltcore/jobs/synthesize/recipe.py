@@ -13,6 +13,7 @@ from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
+from quiltcore.choice.tone import UsualTone
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Layout, rows_in_order
@@ -21,11 +22,10 @@ from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.jobs.synthesize.continuing import FORBIDDEN, NoContinuing
 from quiltcore.jobs.synthesize.grain import Grain
-from quiltcore.jobs.synthesize.tone import UsualTone
 from quiltcore.jobs.synthesize.tuning import TUNING, Tuning
 from quiltcore.options import Pair, Settings
 from quiltcore.sample.lattice import Lattice
-from quiltcore.sample.source import Source, fits
+from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.search.effort import QUICK, SWEEPING
 from quiltcore.shape import Shape
 
@@ -44,18 +44,20 @@ class Recipe:
         side = math.sqrt(math.prod(size))
         zoom = side / math.sqrt(self._sides.prod())
         self._vastness = max(_ramp(side, tuning.vast_side), _ramp(zoom, tuning.vast_zoom))
-        self._drift = _ramp(grain.drift, tuning.drift)
+        self._is_strip = across_strip(settings) is not None
+        self._drift = 0 if self._is_strip else _ramp(grain.drift, tuning.drift)
         self._banding = self._vastness * self._drift
 
     def shape(self) -> Shape:
         patch, tuning = self._fitted(self._preferred_patch()), self._tuning
         shape = choose_shape(self._settings, self._sources, patch, tuning.overlap, tuning.reach)
-        shape = self._holding_joint(self._spanning_zigzag(shape))
+        if not self._is_strip:
+            shape = self._holding_joint(self._spanning_zigzag(shape))
         return within_tile(shape, self._size, self._settings.wraps)
 
     def shrinking(self, shape: Shape) -> int:
         """By how much to shrink a photograph that has far more pixels than matching needs."""
-        if self._settings.method != "cut" or self._settings.search == "exact":
+        if self._settings.method != "cut" or self._settings.search == "exact" or self._is_strip:
             return 1
         ample = math.sqrt(sum(source.usable.size for source in self._sources) / self._tuning.ample_pixels)
         return max(1, int(min(ample, min(shape.overlap) / self._tuning.miniature_overlap)))
@@ -68,6 +70,8 @@ class Recipe:
             return MatchSpec(QUICK, rules)
         # An overlap that holds a whole period keeps it in line, if less surely: small patches rely on that.
         small = (np.array(shape.patch) <= self._tuning.small_patch * self._sides).all()
+        # A small tile has few seams among which to share what its repeats leave over.
+        small &= not (self._lattice and any(self._settings.wraps) and not self._vastness)
         if lattice := self._lattice.coarser_than(min(shape.overlap) / (1 if small else 4)):
             tile = np.multiply(self._size, self._settings.wraps) / shrunk
             rules.append(partial(InStep, lattice=lattice.seen_through(shrunk * np.eye(2)), tile=tile))
@@ -164,7 +168,7 @@ class Recipe:
         It always holds the sample's middle, and the sample's rim only ever lands in an overlap. Letting half
         of that overlap go missing brings the rim into use, and leaves more positions to choose from.
         """
-        if self.shrinking(shape) > 1:
+        if self.shrinking(shape) > 1 or self._is_strip:
             return 0, 0
         return min(shape.overlap[0], shape.step[0]) // 2, min(shape.overlap[1], shape.step[1]) // 2
 

@@ -20,6 +20,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
+from quiltcore.choice.tone import UsualTone
 from quiltcore.choice.tried import Tried
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole
@@ -29,7 +30,6 @@ from quiltcore.engine.scatter import over_openings
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import RING_SHARE, Requilter, fitted, note_shown, openings_in
-from quiltcore.jobs.synthesize.tone import UsualTone
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.options import Pair
 from quiltcore.quilt import Quilt

@@ -14,6 +14,7 @@ import numpy as np
 from quiltcore.arrays import Array, as_picture, size_of
 from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
+from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.matcher import MatchSpec
@@ -21,20 +22,26 @@ from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
+from quiltcore.jobs.strips import for_strip, with_side
+from quiltcore.jobs.synthesize.job import checked_size, synthesized
 from quiltcore.keywords import TileableOptions, listing_options
+from quiltcore.limits import check_sample_pixels
 from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.memo import Memo
+from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample, prepare
-from quiltcore.sample.source import Source, visible_pixels, whole_source
+from quiltcore.sample.source import Source, across_strip, visible_pixels, whole_source
 from quiltcore.sample.view import View
+from quiltcore.sample.warp import Warp
 from quiltcore.search.effort import Effort
 from quiltcore.shape import Shape
 
@@ -48,6 +55,8 @@ class Tuning(NamedTuple):
     overlap: float = 0.3  # of the patch. Wider leaves the cuts more room, and a narrower gap
     mend_sizes: tuple[float, ...] = (1.3, 0.6)  # of the patch: those that are tried over the worst seams
     mend_rounds: int = 6  # for each size. More leave fainter seams, and take longer
+    spots: float = 20  # the price of showing a striking spot a second time
+    misfit: float = 0.15  # of a lattice to a given size, that one band can hide
     # The least that a patch and a pattern's repeat measure in the miniature. More is finer, and slower.
     miniature_patch: int = 64
     miniature_repeat: int = 6
@@ -62,6 +71,7 @@ TUNING = Tuning()
 @listing_options("tileable")
 def make_tileable(
     image: Any,
+    size: int | tuple[int, int] | None = None,
     *,
     sample_mask: Any = None,
     alpha: bool | None = None,
@@ -73,7 +83,8 @@ def make_tileable(
 ) -> Quilt:
     """Requilt a band along the edges of `image`, half a patch wide, so that it repeats without a joint.
 
-    With `straighten` or `scale`, the tile has another size than `image`. The other arguments
+    With `straighten` or `scale`, the tile has another size than `image`. A tile of a given `size` is cut from
+    its middle, or else grown from it: if it is too small, or its repeats do not fit. The other arguments
     are as in `synthesize`.
 
     >>> photo = np.random.default_rng(0).random((80, 80))
@@ -81,39 +92,53 @@ def make_tileable(
     >>> bool((tile[20:60, 20:60] == photo[20:60, 20:60]).all())
     True
     """
-    settings = settings_for("tileable", options)
+    settings = for_strip(settings_for("tileable", options))
     image = as_picture(image, "image")
     check_result(size_of(image), image, working_bytes=8)
+    wanted = None if size is None else checked_size(size, image)
 
     with Run(settings, progress, alpha, memo, watch) as run:
         [view] = views_of(run, [image], sample_mask)
-        source, tile, ill_lit = run.recall(
-            "source", CORRECTING, lambda: _source(run, image, sample_mask, maps, view)
+        cut = run.recall(
+            "source", CORRECTING, lambda: _cut(run, image, sample_mask, maps, view, wanted), wanted
         )
-        sources, size = [source], tile.size
-        check_shape(settings, sources)
-        preferred_patch = np.minimum(np.multiply(size, TUNING.patch), TUNING.largest_patch)
-        shape = choose_shape(settings, sources, preferred_patch, TUNING.overlap)
-        shape = within_tile(shape, size, settings.wraps)
+        if cut:
+            return _with_band(run, image, view, cut, wanted)
+        assert wanted
+        return synthesized(run, [image], wanted, sample_mask, maps, [view])
 
-        run.begin(0)
-        prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, alpha))
-        top, left = tile[:2]
-        canvas = Canvas(prepared.atlas.indices(size, top, left), settings.wraps)
-        gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
-        canvas.source[_along_joints(size, settings.wraps, gaps) | ill_lit] = OPEN
-        canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
-        if ill_lit.any():
-            canvas.fixed &= ~dilate(ill_lit, shape.overlap, settings.wraps)
-        laid = _requilt(run, prepared, canvas, (top, left), shape)
-        stats = Stats.of(shape, [laid], tilt=view.tilt, corners=view.corners, scale=float(settings.scale))
-        piece = piece_of(prepared, Canvas(canvas.source, canvas.wraps))
-        editor = Requilter(prepared, shape, partial(_spec, source.lattice))
-        return Quilt(run, size, [image], [piece], stats, editor=editor)
+
+class _Cut(NamedTuple):
+    source: Source
+    tile: Box  # within it
+    ill_lit: Array  # what of the tile is too ill lit to stay
+
+
+def _with_band(run: Run, image: Array, view: View, cut: _Cut, wanted: Pair | None) -> Quilt:
+    settings, sources, size, home = run.settings, [cut.source], cut.tile.size, cut.tile[:2]
+    check_shape(settings, sources)
+    preferred_patch = np.minimum(np.multiply(size, TUNING.patch), TUNING.largest_patch)
+    shape = within_tile(
+        choose_shape(settings, sources, preferred_patch, TUNING.overlap), size, settings.wraps
+    )
+
+    run.begin(0)
+    prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, run.alpha), wanted)
+    canvas = Canvas(prepared.atlas.indices(size, *home), settings.wraps)
+    gaps = [max(patch - 2 * overlap, min(2, patch - overlap)) for patch, overlap in zip(*shape)]
+    canvas.source[_along_joints(size, settings.wraps, gaps) | cut.ill_lit] = OPEN
+    canvas.fixed = ~_along_joints(size, settings.wraps, shape.patch)
+    if cut.ill_lit.any():
+        canvas.fixed &= ~dilate(cut.ill_lit, shape.overlap, settings.wraps)
+    laid = _requilt(run, prepared, canvas, home, shape)
+    stats = Stats.of(shape, [laid], tilt=view.tilt, corners=view.corners, scale=float(settings.scale))
+    piece = piece_of(prepared, replace(in_whole_cells(prepared, canvas), fixed=None))
+    editor = Requilter(prepared, shape, partial(_spec, cut.source.lattice))
+    return Quilt(run, size, [image], [piece], stats, editor=editor)
 
 
 def _spec(lattice: Lattice, shape: Shape) -> MatchSpec:
-    rules: list[RuleMaker] = []
+    rules: list[RuleMaker] = [partial(RareSpots, gain=TUNING.spots)]
     if lattice := lattice.coarser_than(min(shape.overlap)):
         rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
     return MatchSpec(TUNING.effort, rules, mending_rounds=TUNING.mend_rounds)
@@ -125,10 +150,13 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     wanted = min(
         min(shape.patch) / TUNING.miniature_patch, (lattice.repeat or math.inf) / TUNING.miniature_repeat
     )
-    miniature = miniature_for(run, full, home, shape, wanted)
+    # To align a miniature's patches, or to mend with square ones, would move a strip's bands.
+    is_strip = across_strip(run.settings) is not None
+    miniature = miniature_for(run, full, home, shape, 1 if is_strip else wanted)
     shape = shrunk_shape(shape, miniature.factor)
     laps = [side // miniature.factor for side in compress(canvas.size, canvas.wraps)]
-    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), TUNING.mend_sizes, laps)
+    sizes = () if is_strip else TUNING.mend_sizes
+    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), sizes, laps)
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
 
@@ -139,26 +167,55 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
 
-def _source(run: Run, image: Array, sample_mask: Any, maps: Any, view: View) -> tuple[Source, Box, Array]:
-    """All of the view, the part of it that becomes the tile, and what of that is too ill lit to stay."""
-    scale = float(run.settings.scale)
-    warp, [mask] = view.scaled(scale), sample_masks(sample_mask, [image])
-    size = warp.size if warp else size_of(image)
+def _cut(run: Run, image: Array, sample_mask: Any, maps: Any, view: View, wanted: Pair | None) -> _Cut | None:
+    """None if the photograph holds no tile of the `wanted` size."""
+    scale, wraps, across = float(run.settings.scale), run.settings.wraps, across_strip(run.settings)
+    if wanted:
+        view = view.stretched_to((wanted[0] / scale, wanted[1] / scale), wraps)
+    warp = view.scaled(scale)
+    whole = Box.of(warp.size if warp else view.size)
+    check_sample_pixels(math.prod(whole.size))
+    top, left, bottom, right = (round(side * scale) for side in view.filled)
+    filled = Box(top, left, max(bottom, top + 1), max(right, left + 1)) & whole
+    size = np.array(
+        wanted or np.rint(np.multiply(view.whole_repeats(wraps), scale)).clip(1, filled.size), int
+    )
+    if across is not None:
+        size[across] = min(size[across], filled.size[across])
+    if ((spare := filled.size - size) < 0).any():
+        return None
+
+    source = _source(run, image, sample_mask, warp)
+    side = PixelGrid.of(source.picture, source.visible).side  # pixel art is cropped by whole cells
+    if not wanted:
+        size = (filled.size - side * np.rint(spare / side).astype(int)).clip(1)
+    tile = Box.of(size.tolist()).moved(
+        *(spare // 2 // side * side * (np.arange(2) != across) + filled[:2]).tolist()
+    )
+    if across is not None:
+        band = Box.of(with_side(whole.size, across, tile.size[across])).moved(
+            *with_side((0, 0), across, tile[across])
+        )
+        source, tile = source.part(band), tile.within(band)
+    lit = corrected(run, with_maps([source], further_maps(maps, [image]))[0], view)
+    if wanted and lit.lattice.misfit(wanted, wraps) > TUNING.misfit:
+        return None
+    return _Cut(lit, tile, source.usable[tile.slices] & ~lit.usable[tile.slices])
+
+
+def _source(run: Run, image: Array, sample_mask: Any, warp: Warp | None) -> Source:
+    """All of the view. Every pixel stays in sight, since every pixel may stay in the result."""
+    [mask], size = sample_masks(sample_mask, [image]), warp.size if warp else size_of(image)
     check_result(size, image, working_bytes=8)
-    crop = Crop(0, Box.of(size), warp)
     picture = warp.apply(image, run.alpha, run.each) if warp else image
     covered = warp.covered() if warp else None
     allowed = covered if mask is None else warp.covered(mask) if warp else mask
     copied = whole_source(0, picture, allowed, run.settings, run.alpha)
     usable = np.zeros(size, bool)
     usable[copied.crop.box.slices] = copied.usable
-    # Every pixel stays in sight, since every pixel may stay in the result.
-    source = Source(crop, picture, visible_pixels(picture, covered, "keep", run.alpha), usable)
-    source = corrected(run, with_maps([source], further_maps(maps, [image]))[0], view)
-
-    top, left, bottom, right = (round(side * scale) for side in view.whole_repeats(run.settings.wraps))
-    tile = Box(top, left, max(bottom, top + 1), max(right, left + 1)) & crop.box
-    return source, tile, usable[tile.slices] & ~source.usable[tile.slices]
+    return Source(
+        Crop(0, Box.of(size), warp), picture, visible_pixels(picture, covered, "keep", run.alpha), usable
+    )
 
 
 def _along_joints(size: Pair, wraps: tuple[bool, bool], widths: Sequence[int]) -> Array:
