@@ -31,6 +31,8 @@ from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
 from quiltcore.shape import Shape
 
+LEAST_VARIETY = 0.1  # with none, the rules rest that keep a lattice and bring something new
+
 
 @dataclass(frozen=True)
 class Stats:
@@ -310,7 +312,10 @@ class Quilt:
         quilt.avoided, quilt._edits = avoided, self._edits + 1
         if (seed := settings_for("synthesize", {"seed": seed}).seed) is None:
             seed = int(np.random.SeedSequence([self.seed, quilt._edits]).generate_state(1)[0])
-        with Run(replace(self._settings, seed=seed, method="cut"), alpha=self._alpha) as run:
+        settings = replace(
+            self._settings, seed=seed, method="cut", variety=self._settings.variety or LEAST_VARIETY
+        )
+        with Run(settings, alpha=self._alpha) as run:
             return self.editor.requilt(quilt, run, mask)
 
     def _are_own(self, arrays: Sequence[Array], alpha: bool | None) -> bool:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.choice.neighbours import FAR_AWAY, Neighbours, distance_from
+from quiltcore.choice.rule import Candidates, Pricing, Rule
 from quiltcore.options import Pair
+from quiltcore.sample.prepared import Sample
+from quiltcore.shape import Shape
 
-# Factors on the cost, by the distance from an earlier shift, in patches. What was there may fit perfectly,
-# so only a vast one puts it last. Further off, a poor match is worse than a likeness.
-DISTANCES, FACTORS = (0.08, 0.081, 0.4), (1e6, 3, 1)
+# The share of the price, by the distance from an earlier shift, in patches.
+DISTANCES, SHARES = (0.08, 0.1, 0.4), (1, 0.1, 0)
 
 
-class Tried:
-    """A `MatchFactor`. Places that lie a whole `period` apart count as one."""
+class History:
+    """What a canvas has shown. Places that lie a whole `period` apart count as one."""
 
     def __init__(self, period: Pair) -> None:
         self._period = period
@@ -23,15 +26,26 @@ class Tried:
         """Points on the canvas, and the atlas's pixel that each shows. Both are (count, 2)."""
         self._points, self._origins = np.vstack([self._points, points]), np.vstack([self._origins, origins])
 
-    def __call__(self, places: Array, rows: Array, columns: Array, patch: Pair) -> Array:
-        factors = np.ones(rows.shape, np.float32)
-        for place, factor, down, across in zip(places, factors, rows, columns):
-            offsets = (self._points - place) % self._period
-            # As complex numbers, pairs are sorted many times sooner.
-            again = np.unique((self._origins - offsets)[(offsets < patch).all(1)] @ (1, 1j))
-            tops, lefts = again.real, again.imag
-            distances = np.maximum(
-                abs(down[:, None] - tops) / patch[0], abs(across[:, None] - lefts) / patch[1]
-            )
-            factor[:] = np.interp(distances.min(1, initial=1), DISTANCES, FACTORS)
-        return factors
+    def positions(self, place: Array, patch: Pair) -> Array:
+        """Those in the atlas that would bring any of it back under a patch, as (count, 2)."""
+        offsets = (self._points - place) % self._period
+        return np.unique((self._origins - offsets)[(offsets < patch).all(1)], axis=0)
+
+
+class AlreadyTried(Rule):
+    def __init__(self, sample: Sample, shape: Shape, variety: float, history: History, price: float) -> None:
+        """At a `price` of 1, a perfect match costs what an unrelated patch does."""
+        self._patch, self._history, self._price = shape.patch, history, price
+
+    def among(self, neighbours: Neighbours) -> Pricing:
+        found = [self._history.positions(place, self._patch) for place in neighbours.places]
+        earlier = np.full((len(found), max(map(len, found)), 2), FAR_AWAY, np.float32)
+        for own, positions in zip(earlier, found):
+            own[: len(positions)] = positions
+        distances = distance_from(earlier, np.array(self._patch, np.float32))
+
+        def price(candidates: Candidates) -> Array:
+            shares = np.interp(distances(candidates.positions), DISTANCES, SHARES).astype(np.float32)
+            return shares * (self._price * candidates.weight)
+
+        return price

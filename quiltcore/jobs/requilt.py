@@ -10,13 +10,14 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.choice.rule import RuleMaker
-from quiltcore.choice.tried import Tried
+from quiltcore.choice.tried import AlreadyTried, History
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole, holes_in
 from quiltcore.engine.matcher import MatchSpec
@@ -37,6 +38,7 @@ WIDEST_RING = 0.75  # of the opening
 LARGEST_PATCH = 0.45  # of the sample. One that must fit on all sides needs many positions to choose from
 SMALLEST_PATCH = 6
 PROBES = 6  # across a patch, at which what it replaces is noted
+NOVELTY = 1.5  # the price of what a place has had before
 EFFORT = CAREFUL._replace(finalists=8, contenders=6, steered=True)
 
 
@@ -48,7 +50,7 @@ class Requilter:
     shape: Shape  # the job's own. No patch is larger
     spec: Callable[[Shape], MatchSpec]  # the job's rules and guide, for patches of a shape
     shade: Callable[[Array], Array] | None = None  # the gains for a map, each of the canvas's size
-    tried: Tried | None = None
+    history: History | None = None
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
         (piece,) = quilt.pieces
@@ -62,13 +64,19 @@ class Requilter:
         openings = openings_in(opened, before.wraps)
         shape = fitted(self.patch_for(openings), RING_SHARE, sample, run.settings)
         shape = within_tile(shape, before.size, before.wraps)
-        tried = copy.copy(self.tried) or Tried(before.size)
+        history = copy.copy(self.history) or History(before.size)
         if mask is not None:
-            note_shown(tried, before, openings, shape, sample)
+            note_shown(history, before, openings, shape, sample)
         after = replace(before, source=np.where(opened, np.int32(OPEN), before.source))
         margin = max(shape.overlap)
         openings = [Hole(each.box.grown(margin), np.pad(each.mask, margin)) for each in openings]
-        quilter = Quilter(run, sample, after, shape, self.spec_for(shape, tried))
+        quilter = Quilter(
+            run,
+            sample,
+            after,
+            shape,
+            self.spec_for(shape, partial(AlreadyTried, history=history, price=NOVELTY)),
+        )
         quilter.lay(over_openings(after, openings, shape, run.rng))
         if np.array_equal(after.source, before.source):  # the sample has only the one place for it
             return quilt
@@ -80,7 +88,7 @@ class Requilter:
             gains = shading[box.slices][revision.box.slices]
             gains += revision.fade(revision.box) * (self.shade(after.source)[revision.box.slices] - gains)
         piece = replace(piece.revised(after, revision), usable=sample.usable)
-        return quilt.revised([piece], replace(self, tried=tried), shading=shading)
+        return quilt.revised([piece], replace(self, history=history), shading=shading)
 
     def opening(self, quilt: Quilt, canvas: Canvas, mask: Array | None) -> tuple[Sample, Array]:
         """The sample less what is avoided, and what to open: the mask, or else all that shows that."""
@@ -102,13 +110,12 @@ class Requilter:
         ring = np.clip(self.shape.overlap, 2, max(WIDEST_RING * middle.max(), SMALLEST_PATCH))
         return np.minimum(middle + 2 * ring + 1, self.shape.patch)
 
-    def spec_for(self, shape: Shape, tried: Tried, *rules: RuleMaker) -> MatchSpec:
+    def spec_for(self, shape: Shape, *rules: RuleMaker) -> MatchSpec:
         spec = self.spec(shape)
         return replace(
             spec,
             effort=spec.effort if spec.guide else EFFORT,
             rules=[*spec.rules, *rules],
-            match_factors=[*spec.match_factors, tried],
             overhang=(0, 0),
             watched=False,
         )
@@ -134,10 +141,12 @@ def openings_in(mask: Array, wraps: tuple[bool, bool]) -> list[Hole]:
     return [hole._replace(box=hole.box.moved(top, left)) for hole in holes]
 
 
-def note_shown(tried: Tried, canvas: Canvas, openings: Sequence[Hole], shape: Shape, sample: Sample) -> None:
+def note_shown(
+    history: History, canvas: Canvas, openings: Sequence[Hole], shape: Shape, sample: Sample
+) -> None:
     """Note what the canvas shows in the openings, on some of their rows, at a few pixels of each."""
     spacing = max(1, min(shape.patch) // PROBES)
     for box, mask in openings:
         top, left = Box.around(mask)[:2]
         points = np.argwhere(mask[top::spacing, left:])[::spacing] * (spacing, 1) + box.moved(top, left)[:2]
-        tried.note(points, np.stack(np.divmod(canvas.probe(points), sample.atlas.width), 1))
+        history.note(points, np.stack(np.divmod(canvas.probe(points), sample.atlas.width), 1))

@@ -13,6 +13,9 @@ from quiltcore.options import Pair
 
 # The parts of a tile, by whether they lie between its corners: down, and across.
 CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE = (0, 0), (0, 1), (1, 0), (1, 1)
+PROBES = 48  # along each side of a tile, at which its tone is read
+BLOTCH_WAVES = 2  # to a tile, at most
+FAINT = 0.02  # half the amplitude of such a wave, in the logarithm of the tone
 
 
 class Ties(NamedTuple):
@@ -39,21 +42,37 @@ class Ties(NamedTuple):
 class TiedField:
     """A smooth field on a sheet, bent so that corners and edges of one kind have the same values.
 
-    Each edge gets the mean of its kind, and a Coons patch carries the difference across the tile.
+    Each edge gets the mean of its kind, and a Coons patch carries the difference across the tile. The field
+    also takes out faint, broad blotches that all tiles have in common, which would show as a grid.
     """
 
-    def __init__(self, rows: Callable[[int, int], Array], ties: Ties) -> None:
-        """`rows` gives a run of the field's rows, as (planes, rows, columns)."""
+    def __init__(
+        self, rows: Callable[[int, int], Array], tones: Callable[[Array], Array], ties: Ties
+    ) -> None:
+        """`rows` gives a run of the field's rows, as (planes, rows, columns).
+
+        `tones` gives what it is added to, at some pixels, from (row or column, count) to (planes, count).
+        """
         self._rows, self._tile = rows, ties.tile
         (height, width), (down, across) = ties.tile, ties.colours.shape
-        level, upright = [], []
+        level, upright, probed = [], [], []
+        probes = [
+            np.arange(count * PROBES) * side // PROBES for count, side in zip((down, across), ties.tile)
+        ]
         for band in Box.of(ties.size).bands():
-            field = rows(band.top, band.bottom).reshape(-1, band.size[0], across, width)
+            field = rows(band.top, band.bottom)
+            within = probes[0][(probes[0] >= band.top) & (probes[0] < band.bottom)] - band.top
+            probed.append(field[:, within][..., probes[1]])
+            field = field.reshape(-1, band.size[0], across, width)
             level.append(field[:, np.isin(np.arange(band.top, band.bottom) % height, (0, height - 1))])
             upright.append(field[..., :: width - 1].copy())
         # Each tile's first and last row, and column, as (*tiles, side, planes, pixels).
         levels = np.concatenate(level, 1).reshape(-1, down, 2, across, width).transpose(1, 3, 2, 0, 4)
         uprights = np.concatenate(upright, 1).reshape(-1, down, height, across, 2).transpose(1, 3, 4, 0, 2)
+
+        shown = np.concatenate(probed, 1)
+        shown += tones(np.reshape(np.meshgrid(*probes, indexing="ij"), (2, -1))).reshape(shown.shape)
+        self._blotches = _blotches(shown.reshape(-1, down, PROBES, across, PROBES).mean((1, 3)), ties.tile)
 
         def lack(values: Array, part: Pair, onward: Pair) -> Array:
             """Of the mean of their kind, for a part that belongs to the tile that lies so far `onward`."""
@@ -77,7 +96,18 @@ class TiedField:
         left, right = (side[tiles, :, :, within, None] for side in self._uprights)
         bend = _between(top, bottom, _shares(height)[within, None, None, None])
         bend += _between(left, right, _shares(width))
+        bend -= self._blotches[:, within].swapaxes(0, 1)[:, None]
         return self._rows(first, stop) + bend.transpose(2, 0, 1, 3).reshape(bend.shape[2], stop - first, -1)
+
+
+def _blotches(tones: Array, tile: Pair) -> Array:
+    """The longest waves of a small picture that wraps, at the size of a tile. Strong ones are a pattern's."""
+    waves = np.arange(-BLOTCH_WAVES, BLOTCH_WAVES + 1)
+    spectrum = np.fft.fft2(tones, norm="forward")[:, waves][..., waves]
+    spectrum[:, BLOTCH_WAVES, BLOTCH_WAVES] = 0
+    spectrum *= np.abs(spectrum).max(0) < FAINT
+    rows, columns = (np.exp(2j * np.pi * np.outer(np.arange(side) / side, waves)) for side in tile)
+    return np.einsum("ha,pab,wb->phw", rows, spectrum, columns, optimize=True).real.astype(np.float32)
 
 
 def _between(start: Array, end: Array, shares: Array) -> Array:

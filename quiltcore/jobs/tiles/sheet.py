@@ -21,7 +21,7 @@ from quiltcore.boxes import Box
 from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tone import UsualTone
-from quiltcore.choice.tried import Tried
+from quiltcore.choice.tried import AlreadyTried, History
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Quilter
@@ -29,7 +29,7 @@ from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.requilt import RING_SHARE, Requilter, fitted, note_shown, openings_in
+from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.options import Pair
 from quiltcore.quilt import Quilt
@@ -47,7 +47,7 @@ class Tuning:
     band: float = 1 / 64  # of a tile, to each side of an edge, that tiles share. More only repeats more
     breadth: float = 0.6  # of a tile: a corner's or an edge's patch, across the edge
     ring: float = 0.18  # of a patch. Wider hides cuts better, and leaves more of each tile in common
-    largest_patch: int = 512  # px. A larger one takes long to match, and looks no better
+    novelty: float = 0.5  # the price of what another tile has in the same place. More breaks patterns
     shared_spots: float = 4  # the price of a striking spot on a corner or an edge, where it shows so often
     own_spots: float = 1  # and in a middle
     tone: float = 1  # the price of a patch that is paler or darker than the sample is as a rule
@@ -61,19 +61,19 @@ class Sheet:
 
     def __init__(self, run: Run, ground: Requilter, sample: Sample, ties: Ties, source: Array) -> None:
         self._run, self._ground, self._sample, self._ties = run, ground, sample, ties
-        self.canvas, self._tried = Canvas(source.copy(), WRAPS), Tried(ties.tile)
+        self.canvas, self._history = Canvas(source.copy(), WRAPS), History(ties.tile)
+        self._novelty = NOVELTY
         self._band = max(1, round(TUNING.band * min(ties.tile)))
 
     def vary(self, share_of_job: float) -> None:
         """Make copies of one tile differ, as far as their ties allow."""
         tile, pending = np.array(self._ties.tile), np.zeros(self.canvas.size, bool)
+        self._novelty = TUNING.novelty
         counts = {part: len(np.unique(self._ties.kinds(part))) for part in PARTS}
         for part in PARTS:
             self._run.begin(share_of_job / sum(counts.values()))
             spanned = np.where(part, tile - 2 * self._band, TUNING.breadth * tile).astype(int)
-            shape = fitted(
-                spanned.clip(1, TUNING.largest_patch), TUNING.ring, self._sample, self._run.settings
-            )
+            shape = fitted(spanned, TUNING.ring, self._sample, self._run.settings)
             rows, columns = (
                 abs(2 * np.arange(side) + 1 - side) < span - 2 * ring
                 for side, span, ring in zip(tile, spanned, shape.overlap)
@@ -98,23 +98,22 @@ class Sheet:
         waiting = canvas.windows(pending, places, tile)
         rules: list[RuleMaker] = [
             partial(RareSpots, gain=TUNING.own_spots if part == MIDDLE else TUNING.shared_spots),
+            partial(AlreadyTried, history=self._history, price=self._novelty),
             partial(UsualTone, gain=TUNING.tone),
         ]
         canvas.fixed = np.ones(canvas.size, bool)
-        quilter = Quilter(
-            self._run, self._sample, canvas, shape, self._ground.spec_for(shape, self._tried, *rules)
-        )
+        quilter = Quilter(self._run, self._sample, canvas, shape, self._ground.spec_for(shape, *rules))
         for kind in np.unique(kinds[(waiting & own).any((1, 2))]):
             twins = np.flatnonzero(kinds == kind)
             opened = waiting[twins].any(0) & near
             before, first = canvas.read(places[twins], tile), places[twins[:1]]
             openings = [Hole(reach.moved(*place), opened[reach.slices]) for place in places[twins]]
-            note_shown(self._tried, canvas, openings, shape, self._sample)
+            note_shown(self._history, canvas, openings, shape, self._sample)
             canvas.write(first, np.full((1, *tile), OPEN), opened[None])
             Canvas(canvas.fixed, WRAPS).write(first, frozen[None], np.ones((1, *tile), bool))
             quilter.lay(over_openings(canvas, openings[:1], shape, self._run.rng))
             canvas.fixed[...] = True
-            note_shown(self._tried, canvas, openings[:1], shape, self._sample)
+            note_shown(self._history, canvas, openings[:1], shape, self._sample)
 
             after = canvas.read(first, tile)[0]
             changed = opened | (after != before[0])

@@ -28,7 +28,7 @@ from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.keywords import TilesetOptions, listing_options
 from quiltcore.options import OPTIONS, Pair, options_for, settings_for
-from quiltcore.quilt import Quilt
+from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.palette import has_few_colours
@@ -40,9 +40,9 @@ if TYPE_CHECKING:
 
 SMALLEST_SAMPLE = 0.25  # of a tile
 TILES_ACROSS = 3.5  # a sample, at its automatic scale
-SCALES = np.geomspace(1.25, 0.6, 24)  # times that, among which a pattern's whole repeats are sought
+SCALES = np.geomspace(1.25, 0.45, 32)  # times that, among which a pattern's whole repeats are sought
 THRIFT = 0.3  # what straying from it costs, against missing a repeat
-LEAST_VARIETY = 0.1  # with none, the rules rest that keep a pattern's courses
+COURSES = 3  # that a tile had better hold. With fewer, its cuts have to run through stones
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def make_tile_set(
     (32, 64)
     """
     settings = settings_for("tileset", options)
-    settings = replace(settings, variety=max(settings.variety, LEAST_VARIETY))
+    settings = replace(settings, variety=settings.variety or LEAST_VARIETY)
     layout = SheetLayout.of(size, variants, terrain is not None)
     samples = as_pictures(sample, "sample")
     count = len(samples)
@@ -202,7 +202,8 @@ def _fitting_scale(view: View, mask: Array | None, tile: Pair) -> float:
         waves, lattice = view.stretched_to(tuple(shown), WRAPS).lattice.waves, view.lattice
         closing = (lattice.weights * np.cos(2 * np.pi * waves * shown).T).sum()
         stretch = (lattice.weights * np.hypot(*(waves - lattice.waves).T) * lattice.periods).sum()
-        return float(closing - 2 * stretch - THRIFT * abs(math.log(factor)))
+        too_few = max(0, COURSES - shown.min() / (lattice.repeat or 1))
+        return float(closing - 2 * stretch - too_few - THRIFT * abs(math.log(factor)))
 
     return max(round(usual * max(SCALES, key=fit) if view.lattice else usual, 3), OPTIONS["scale"].low)
 

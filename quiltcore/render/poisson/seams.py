@@ -37,7 +37,9 @@ class Levelling:
             solved[0] = (
                 box,
                 tones.pedestal,
-                TiedField(correction.rows, piece.ties) if piece.ties else correction,
+                TiedField(correction.rows, lambda at: tones.of(canvas.source[tuple(at)]), piece.ties)
+                if piece.ties
+                else correction,
             )
         self._box, self._pedestal, self._correction = solved[0]
 

@@ -56,6 +56,12 @@ def test_levelled_tiles_fit_and_have_one_tone():
     assert tile_set.tiles.mean((1, 2, 3)).std() < 4
 
 
+def test_no_broad_blotch_repeats_from_tile_to_tile():
+    plaster = (170 + clouds((200, 200), radius=12) // 8 + noise((200, 200, 3)) // 32).astype(np.uint8)
+    common = make_tile_set(plaster, 64, 8, seed=1, light="auto").tiles.mean((0, 3))
+    assert np.ptp(common.reshape(4, 16, 4, 16).mean((1, 3))) < 1.5
+
+
 def test_a_pattern_keeps_its_courses_across_every_joint():
     laid = field(make_tile_set(np.tile(shelves(), (2, 2)), 64, seed=1)) > 100
     assert (laid == (laid.mean(1) > 0.5)[:, None]).mean() > 0.995

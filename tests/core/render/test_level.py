@@ -101,7 +101,7 @@ def levelled_layers(layers, chosen):
     atlas = Atlas.of([Crop(0, Box.of(visible.shape))], [[Turn()]], (0, 0))
     piece = Piece([], Canvas(source, fixed=chosen == 0), atlas, visible, [visible], [None])
     image = picture[source]
-    Levelling(piece, picture, None).apply(image, Box.of(size))
+    Levelling(piece, picture, None, {}).apply(image, Box.of(size))
     return np.where(chosen, image[..., 0], layers[0])
 
 
