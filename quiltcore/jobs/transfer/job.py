@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -31,21 +32,22 @@ from quiltcore.jobs.common import (
     sources_of,
     with_maps,
 )
-from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected
+from quiltcore.jobs.photographs import CORRECTING, MATCHING
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
-from quiltcore.jobs.transfer.passes import Subject, draw, match_spec
+from quiltcore.jobs.transfer.passes import Subject, draw
 from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer.scale import fitting_scale
-from quiltcore.jobs.transfer.shade import Shade, Shader
+from quiltcore.jobs.transfer.shade import Shader
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.keywords import TransferOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
+from quiltcore.sample.view import lattice_as_shot
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -97,40 +99,40 @@ def transfer(
         scale = _scale(run, samples, sample_mask, area, by_numbers=bool(paintings))
         prepared = _prepared(run, samples, sample_mask, maps, scale, by_numbers=bool(paintings))
         run.begin(0)
-        shade, shader = Shade(), None
+        picture = target[box.slices]
         if paintings:
             passes = plan_by_numbers(settings, prepared, region.size)
             patch = min(passes[settings.passes - 1].shape.patch)
-            offered, wanted = painted_guides(prepared, paintings, target[box.slices], region, patch, alpha)
+            offered, wanted = painted_guides(prepared, paintings, picture, region, patch, alpha)
         else:
-            # `levelled` is automatic light, for all but pixel art.
-            if settings.shade or (prepared.levelled and options.get("shade") is None):
-                shader = Shader(
-                    _tonality(run, prepared, scale, colour=False), target[box.slices], region, alpha
-                )
-                shade = shader.given(settings.shade) if settings.shade else shader.needed()
             tonality = _tonality(run, prepared, scale, colour=settings.match == "color")
-            passes = plan(settings, prepared, region.size, tonality, shade)
+            passes = plan(settings, prepared, region.size, tonality)
             patch = min(passes[0].shape.patch)
-            offered, wanted = guides(prepared, target[box.slices], region, settings.match, patch, alpha)
-        subject, last = Subject(prepared, offered, wanted, region), passes[settings.passes - 1]
+            offered, wanted = guides(prepared, picture, region, settings.match, patch, alpha)
+        subject, last = (
+            Subject(prepared, offered, wanted, region, bool(paintings)),
+            passes[settings.passes - 1],
+        )
         canvas, laid = draw(run, subject, box[:2], passes)
 
-        shading = gains = None
-        if shader and shade.amount:
-            gains = partial(shader.gains, prepared, amount=shade.amount)
-            shading = np.ones(size_of(target), np.float32)
-            shading[box.slices] = gains(canvas.source)
+        shade, gains, shading = 0.0, None, None
+        # `levelled` is automatic light, for all but pixel art.
+        if not paintings and (settings.shade or (prepared.levelled and options.get("shade") is None)):
+            tonality = _tonality(run, prepared, scale, colour=False)
+            shader = Shader(prepared, tonality, picture, region, canvas.source, alpha)
+            if shade := settings.shade or shader.needed:
+                gains, shading = partial(shader.gains, amount=shade), np.ones(size_of(target), np.float32)
+                shading[box.slices] = gains(canvas.source)
         return Quilt(
             run,
             size_of(target),
             arrays,
             [piece_of(prepared, canvas, box)],
-            Stats.of(passes[0].shape, laid, scale=scale, shade=shade.amount),
+            Stats.of(passes[0].shape, laid, scale=scale, shade=shade),
             backdrop=len(samples) if in_part else None,
             shading=shading,
             keeps_outline=not paintings,
-            editor=Requilter(prepared, last.shape, partial(match_spec, subject, last), gains),
+            editor=Requilter(prepared, last.shape, partial(subject.spec, last), gains),
         )
 
 
@@ -153,7 +155,7 @@ def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, area: int, by_n
         sources = sources_of(run, samples, sample_mask)
         return fitting_scale(sources, area, run.settings, run.alpha, by_numbers)
 
-    return run.recall("scale", CORRECTING, measure, by_numbers, bool(run.settings.shade))
+    return run.recall("scale", CORRECTING, measure, by_numbers)
 
 
 def _prepared(
@@ -161,9 +163,12 @@ def _prepared(
 ) -> Sample:
     def measure() -> Sample:
         sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
-        # A painted photo is a scene: the slope of its sky is no fault of the light.
-        if run.settings.light == "auto" and not by_numbers:
-            sources = [corrected(run, source) for source in sources]
+        # The photo's own light stays: its lights and darks are what draws.
+        if not by_numbers:
+            sources = [
+                replace(each, lattice=lattice_as_shot(each.picture, each.usable, run.alpha))
+                for each in sources
+            ]
         return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha)
 
     prepared = run.recall("transfer's sample", MATCHING, measure, scale, by_numbers)

@@ -1,33 +1,26 @@
-"""Find a target's strongest outlines, for a transfer to draw again with small patches."""
+"""Find where a target has more detail than a patch can draw, for smaller ones (Hertzmann 1998)."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from quiltcore.arrays import Array, size_of
-from quiltcore.filters import blur, enlarge, weighted_block_means
+from quiltcore.filters import blur, enlarge, soften, weighted_block_means
 
 CELLS_PER_PATCH = 5
-FAINTEST = 0.05  # in the guide's units. Anything less is a plain background's noise
 
 
-class Outlines(NamedTuple):
-    where: Array
-    guide: Array  # the target's planes, with their local contrast raised by `stress`
-
-
-def outlines_of(wanted: Array, region: Array, patch: int, share: float, stress: float) -> Outlines:
-    """At most this `share` of the region: where the `wanted` planes change most within a `patch`."""
+def detailed_part(wanted: Array, region: Array, patch: int, least: float, share: float) -> Array:
+    """Where the `wanted` planes change by the `least` within a `patch`: at most a `share` of the region."""
     side = max(1, round(patch / CELLS_PER_PATCH))
-    cell, reach = (side, side), max(2, round(patch / side))
+    cell, radius = (side, side), max(2, round(patch / side)) // 2
     coarse, weights = weighted_block_means(wanted, region, cell)
+    detail = coarse - blur(coarse, radius, weights, rounds=1)
+    strength = blur(np.square(detail).sum(0), radius, weights, rounds=1)
+    limit = max(float(np.quantile(strength[weights > 0], 1 - share)), least**2)
+    return region & (enlarge(strength, cell, size_of(region)) > limit)
 
-    detail = coarse - blur(coarse, reach // 2, weights, rounds=1)
-    strength = blur(np.square(detail).sum(0), reach // 2, weights)
-    least = max(float(np.quantile(strength[weights > 0], 1 - share)), FAINTEST**2)
-    where = region & (enlarge(strength, cell, size_of(region)) > least)
 
-    surroundings = enlarge(blur(coarse, reach, weights), cell, size_of(region))
-    return Outlines(where, wanted + np.float32(stress) * (wanted - surroundings))
+def stressed(wanted: Array, region: Array, patch: int, stress: float) -> Array:
+    """With more contrast within a `patch`: an unsharp mask."""
+    return wanted + np.float32(stress) * (wanted - soften(wanted, patch, region))

@@ -1,34 +1,30 @@
-"""Run a transfer's passes. Each matches the one before, and a draft is made on small copies."""
+"""Run a transfer's passes. The first covers all; each later one redraws what needs its smaller patches."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.boxes import Box
+from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.guide import Guide
 from quiltcore.engine.layout import interleaved, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
-from quiltcore.engine.pyramid.enlargement import upsampled
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
-from quiltcore.filters import halve
-from quiltcore.jobs.sizing import scaled
 from quiltcore.jobs.transfer.guides import crediting_detail
-from quiltcore.jobs.transfer.outlines import outlines_of
-from quiltcore.jobs.transfer.plan import Pass
-from quiltcore.jobs.transfer.tuning import TUNING
+from quiltcore.jobs.transfer.outlines import detailed_part, stressed
+from quiltcore.jobs.transfer.plan import Pass, lattice_of
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
-from quiltcore.sample.source import fits
 from quiltcore.search.search import Group
 from quiltcore.shape import Shape
 
@@ -38,88 +34,45 @@ def _wear(sample: Sample, shape: Shape, variety: float) -> Wear:
     return Wear(sample, shape, variety, gain=1.4 * variety, limit=4)
 
 
-RULES = (NearbyRepeats, _wear)
-GENTLE_RULES = (NearbyRepeats, partial(Wear, gentle=True))
-
-
-class Subject(NamedTuple):
-    """What a pass works on, at one size."""
+@dataclass(frozen=True)
+class Subject:
+    """What the passes draw, and with what."""
 
     sample: Sample
     offered: Array  # the guide's planes for the atlas
     wanted: Array  # and for the canvas
     region: Array
+    by_numbers: bool
 
-    def halved(self) -> Subject:
-        region = halve(self.region, np.logical_and)
-        return Subject(self.sample.halved(), halve(self.offered) / 4, halve(self.wanted) / 4, region)
+    def spec(self, each: Pass, shape: Shape) -> MatchSpec:
+        """What a pass asks of patches of this shape."""
+        if self.by_numbers:
+            guide = Guide(Group(self.offered), self.wanted, share=each.weight)
+            return MatchSpec(each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide)
+        rules: list[RuleMaker] = [NearbyRepeats, _wear]
+        # A later pass has to break the rows, to draw with their joints.
+        if not each.detail and (lattice := lattice_of(self.sample).coarser_than(min(shape.overlap))):
+            rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
+        planes = crediting_detail(self.offered, self.sample.usable, shape.patch)
+        wanted = (
+            stressed(self.wanted, self.region, min(shape.patch), each.stress) if each.stress else self.wanted
+        )
+        return MatchSpec(each.effort, rules, Guide(planes, wanted, share=each.weight))
+
+    def part_for(self, each: Pass) -> Array:
+        return detailed_part(self.wanted, self.region, *each.detail) if each.detail else self.region
 
 
-def draw(run: Run, full: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
-    """The finished canvas, which lies at `corner`, and the patches of those passes that still show."""
-    levels, depths = _pyramid(full, passes if run.settings.search == "fast" else [])
-    depths += [0] * (len(passes) - len(depths))
+def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
+    """The finished canvas, which lies at `corner`, and each pass's patches."""
+    parts = [(each, part) for each in passes if (part := subject.part_for(each)).any()]
+    works = [np.count_nonzero(part) / math.prod(each.shape.step) ** 0.75 for each, part in parts]
+    canvas = Canvas(np.full(subject.region.shape, VOID, np.int32), fixed=~subject.region, corner=corner)
     laid: list[Laid] = []
-    canvas = Canvas.blank((0, 0))
-    works = [each.work / 2**depth for each, depth in zip(passes, depths)]
-    for number, (each, depth) in enumerate(zip(passes, depths)):
-        run.begin(works[number] / sum(works))
-        level, draft = levels[depth], None
-        if number:
-            before = depths[number - 1]
-            draft = _enlarged(canvas.source, levels[before], level, 1 << before - depth)
-        if each.share == 1:
-            source, laid = np.where(level.region, np.int32(OPEN), np.int32(VOID)), []
-        else:
-            patch, stress = min(each.shape.patch), 0 if each.by_numbers else TUNING.outline_stress
-            redrawn, wanted = outlines_of(level.wanted, level.region, patch, each.share, stress)
-            if not redrawn.any():
-                continue
-            source, level = np.where(redrawn, np.int32(OPEN), canvas.source), level._replace(wanted=wanted)
-        canvas = Canvas(source, fixed=~level.region, corner=corner)
-        laid.append(_lay(run, level, canvas, each, draft, depth))
+    for (each, part), work in zip(parts, works):
+        run.begin(work / sum(works))
+        spec = replace(subject.spec(each, each.shape), draft=canvas.source if laid else None)
+        canvas = replace(canvas, source=np.where(part, np.int32(OPEN), canvas.source))
+        layout = (interleaved if each.scattered else rows_in_order)(canvas, each.shape)
+        laid.append(Quilter(run, subject.sample, canvas, each.shape, spec).lay(layout))
     return canvas, laid
-
-
-def match_spec(subject: Subject, each: Pass, shape: Shape) -> MatchSpec:
-    """What a pass asks of patches of this shape."""
-    if each.by_numbers:
-        planes, rules = Group(subject.offered), GENTLE_RULES
-    else:
-        planes, rules = crediting_detail(subject.offered, subject.sample.usable, shape.patch), RULES
-    return MatchSpec(each.effort, rules, Guide(planes, subject.wanted, share=each.weight))
-
-
-def _lay(run: Run, level: Subject, canvas: Canvas, each: Pass, draft: Array | None, depth: int) -> Laid:
-    shape = scaled(each.shape, _at(each, depth))
-    spec = replace(match_spec(level, each, shape), draft=draft, watched=not depth)
-    layout = (interleaved if each.is_draft or each.share < 1 else rows_in_order)(canvas, shape)
-    return Quilter(run, level.sample, canvas, shape, spec).lay(layout)
-
-
-def _pyramid(full: Subject, passes: Sequence[Pass]) -> tuple[list[Subject], list[int]]:
-    """The levels, and the number among them of each leading pass that is not made at full size."""
-    levels, depths = [full], list[int]()
-    while True:
-        depth = len(levels)
-        shrunk = [each for each in passes if each.is_draft and min(_at(each, depth)) >= TUNING.draft_patch]
-        if not shrunk or min(levels[-1].region.shape) < 2:
-            return levels, depths
-        level = levels[-1].halved()
-        if not level.region.any() or not fits(level.sample.usable, _at(shrunk[0], depth)):
-            return levels, depths
-        levels.append(level)
-        depths[: len(shrunk)] = [depth] * len(shrunk)
-
-
-def _at(each: Pass, depth: int) -> Pair:
-    return each.shape.patch[0] >> depth, each.shape.patch[1] >> depth
-
-
-def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Array:
-    """A map of the `small` subject as one of the `large`."""
-    if factor == 1:
-        return source
-    rows, columns = np.divmod(source, small.sample.atlas.width)
-    width = large.sample.atlas.width
-    return upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))

@@ -4,114 +4,127 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, scaled
-from quiltcore.jobs.transfer.shade import Shade
+from quiltcore.jobs.transfer.shade import overlay_share
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Settings
+from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.effort import CAREFUL, Effort
 from quiltcore.shape import Shape
 
-SHADED_ACROSS = 14
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6
 FEWEST_OUTLINES = 0.015
-# Beside shade, a sample of this contrast still helps to draw. A fainter one would only be broken up.
-BOLD, SHADED_ODDS = 0.2, 0.3
+FAINTEST = 0.05  # an outline, in the guide's units. Anything less is a plain background's noise
 
 
 class Efforts(NamedTuple):
-    draft: Effort
-    last: Effort
+    areas: Effort
     outlines: Effort
 
 
 USUAL = Efforts(
-    Effort(variance=0.9, area=32 * 32, cells=30, shortlist=4, finalists=1, contenders=1),
     Effort(variance=0.9, area=96 * 96, cells=80, shortlist=8, finalists=5, contenders=5),
     Effort(variance=0.9, area=48 * 48, cells=60, shortlist=6, finalists=3, contenders=3),
 )
 HASTY = Efforts(
-    Effort(variance=0.9, area=32 * 32, cells=20, shortlist=3, finalists=1, contenders=1),
     Effort(variance=0.9, area=64 * 64, cells=60, shortlist=6, finalists=2, contenders=2),
     Effort(variance=0.9, area=40 * 40, cells=30, shortlist=4, finalists=1, contenders=1),
 )
 PART_SIDE = 64  # where such parts of the sample differ in tone, a few may lack the one that is wanted
-PATCHY_SCANS, HASTY_PATCHY_SCANS = (96, 128, 128), (64, 96, 96)  # the sides of the areas to scan instead
+PATCHY_SCAN, HASTY_PATCHY_SCAN = 128, 96  # the sides of the areas to scan then
 _BROAD = CAREFUL._replace(finalists=6, contenders=6)
 # Any part of a texture will do, but a paint may cover one spot only: all of the sample has to be scanned.
-PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (USUAL.last, _BROAD, USUAL.last)))
+PAINTED = Efforts(*(each._replace(area=640 * 640) for each in (_BROAD, USUAL.areas)))
+
+
+class Detail(NamedTuple):
+    """Where the guide changes by the `least` within a `patch`. That is at most a `share` of the target."""
+
+    patch: int
+    least: float
+    share: float = 1
 
 
 class Pass(NamedTuple):
     shape: Shape
     weight: float  # of the guide, which is 1 - alpha
     effort: Effort
-    by_numbers: bool
-    share: float = 1  # of the target that it redraws, the strongest outlines first
-    is_draft: bool = False  # only the next pass sees it
+    detail: Detail | None = None  # what it redraws. The first pass covers all
+    stress: float = 0  # by which it raises the target's local contrast
 
     @property
-    def work(self) -> float:
-        """Roughly, against another pass."""
-        # Patches spill over the outlines, to about twice their area.
-        return min(1, 2 * self.share) * math.sqrt(self.effort.contenders) / math.prod(self.shape.step) ** 0.75
+    def scattered(self) -> bool:
+        return self.detail is not None and self.detail.share < 1
 
 
-def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality, shade: Shade) -> list[Pass]:
+def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality) -> list[Pass]:
     """The passes over a target of `area` pixels."""
-    side = math.sqrt(area)
-    for_shapes = max(side / TUNING.shapes_across, TUNING.least_for_shapes)
-    for_grain = max(tonality.span, side / TUNING.grains_across, TUNING.least_for_grain)
-    # What shade draws, the patches need not, and the texture stays whole.
-    for_shade = max(side / SHADED_ACROSS, for_shapes)
-    last = min(for_shapes, for_grain) ** (1 - shade.share) * for_shade**shade.share
-    guide_weight = min(1, tonality.contrast / BOLD) ** (3 * shade.share)
-
-    shapes = _shapes(settings, sample, last, TUNING.overlap)
-    weights = _weights(settings, TUNING.alphas, guide_weight * SHADED_ODDS**shade.share)
+    for_shapes, for_grain = np.maximum(
+        math.sqrt(area) / np.array(TUNING.patches_across), TUNING.least_patches
+    )
+    last = min(for_shapes, max(for_grain, tonality.span))
+    # What an overlay draws, the patches need not, and the texture stays whole.
+    hidden = float(np.interp(tonality.contrast, TUNING.hiding, (0, 1)))
+    drawing = 1 - overlay_share(settings.shade) * (1 - hidden)
+    shapes = _shapes(settings, sample, last**drawing * for_shapes ** (1 - drawing), TUNING.overlap)
     efforts = USUAL if area <= TUNING.hasty_from * math.prod(shapes[-1].step) else HASTY
     if tonality.spread(PART_SIDE) > TUNING.patchy * tonality.contrast:
-        sides = PATCHY_SCANS if efforts is USUAL else HASTY_PATCHY_SCANS
-        efforts = Efforts(*(each._replace(area=side * side) for each, side in zip(efforts, sides)))
-    return _passes(settings, shapes, weights, efforts, TUNING.outline_share * guide_weight, by_numbers=False)
+        side = PATCHY_SCAN if efforts is USUAL else HASTY_PATCHY_SCAN
+        efforts = Efforts(*(each._replace(area=side * side) for each in efforts))
+    flat = TUNING.flat_for_rows if sample.levelled and lattice_of(sample) else TUNING.flat
+    passes = _passes(settings, shapes, TUNING.alphas, efforts, flat, drawing)
+    return passes + _outlines(
+        settings, passes[-1], efforts, TUNING.outline_share * drawing, TUNING.outline_stress
+    )
 
 
 def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
     """The passes over a painted layout. Its shapes are rough, so patches can be large."""
-    shapes = _shapes(
-        settings,
-        sample,
-        max(math.sqrt(area) / TUNING.painted_across, TUNING.least_for_grain),
-        TUNING.painted_overlap,
-    )
-    weights = _weights(settings, TUNING.painted_alphas, 1)
-    return _passes(settings, shapes, weights, PAINTED, TUNING.border_share, by_numbers=True)
+    last = max(math.sqrt(area) / TUNING.painted_across, *TUNING.least_patches)
+    shapes = _shapes(settings, sample, last, TUNING.painted_overlap)
+    passes = _passes(settings, shapes, TUNING.painted_alphas, PAINTED, TUNING.flat)
+    return passes + _outlines(settings, passes[-1], PAINTED, TUNING.border_share, 0)
+
+
+def lattice_of(sample: Sample) -> Lattice:
+    return reduce(Lattice.shared_with, (source.lattice for source in sample.sources))
 
 
 def _passes(
     settings: Settings,
     shapes: Sequence[Shape],
-    weights: Sequence[float],
+    alphas: tuple[float, float],
     efforts: Efforts,
-    share: float,
-    by_numbers: bool,
+    flat: float,
+    drawing: float = 1,
 ) -> list[Pass]:
-    """Drafts, the last whole pass, and one over a `share` of outlines."""
-    drafts = [Pass(*each, efforts.draft, by_numbers, is_draft=True) for each in zip(shapes[:-1], weights)]
-    last = Pass(shapes[-1], weights[-1], efforts.last, by_numbers)
+    """Early passes draw the target, and later ones mend the texture. `drawing` scales the target's odds."""
+    overlaps = np.linspace(alphas[1], alphas[0], len(shapes))[::-1]
+    odds = (1 - overlaps) / overlaps * 30 ** (2 * settings.likeness - 1) * max(drawing, 0.01)
+    flat *= 2 * (1 - settings.likeness) / max(drawing, 0.01)
+    details = [None, *(Detail(min(shape.patch), flat) for shape in shapes[1:])]
+    return [
+        Pass(shape, odd / (1 + odd), efforts.areas, detail)
+        for shape, odd, detail in zip(shapes, odds.tolist(), details)
+    ]
+
+
+def _outlines(settings: Settings, last: Pass, efforts: Efforts, share: float, stress: float) -> list[Pass]:
+    """One more pass, with patches small enough to draw lines, if its `share` of the target is worth it."""
     share *= 2 * settings.likeness
     if settings.method != "cut" or share < FEWEST_OUTLINES:
-        return [*drafts, last]
-    # Large patches keep the texture whole, and small ones draw lines. So each goes where it is needed.
-    outlines = last._replace(shape=_shrunk(last.shape, OUTLINE_SHRINK), effort=efforts.outlines, share=share)
-    return [*drafts, last, outlines]
+        return []
+    shape = _shrunk(last.shape, OUTLINE_SHRINK)
+    return [Pass(shape, last.weight, efforts.outlines, Detail(min(shape.patch), FAINTEST, share), stress)]
 
 
 def _shapes(settings: Settings, sample: Sample, last: float, overlap_share: float) -> list[Shape]:
@@ -124,10 +137,3 @@ def _shapes(settings: Settings, sample: Sample, last: float, overlap_share: floa
 def _shrunk(shape: Shape, factor: float) -> Shape:
     rows, columns = (max(round(side * factor), min(side, SMALLEST_PATCH)) for side in shape.patch)
     return scaled(shape, (rows, columns))
-
-
-def _weights(settings: Settings, span: tuple[float, float], guide_weight: float) -> Sequence[float]:
-    """Early passes draw the target, and later ones mend the texture. `guide_weight` scales the odds."""
-    alphas = np.linspace(span[1], span[0], settings.passes)[::-1]
-    odds = (1 - alphas) / alphas * 30 ** (2 * settings.likeness - 1) * guide_weight
-    return (odds / (1 + odds)).tolist()

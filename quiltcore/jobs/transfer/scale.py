@@ -10,13 +10,13 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.filters import halve, pad, slide
 from quiltcore.jobs.transfer.tones import unit_channels
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Settings
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
+from quiltcore.sample.view import lattice_as_shot
 
-COARSEST, FINEST = 1 / 130, 1 / 500  # the grain, as a share of the target's side
 LEAST_GRAIN = 4  # pixels
-UNSHADED = 1.5  # with no shade, the grain's own light and dark must draw, so it is this much larger
 ROOM, LEAST_BREADTH, PATCHES = 1 / 8, 64, 2  # the sample keeps: of the target's side, pixels, given patches
 MOST = 2  # any larger, and the sample is a blur
 LAYOUTS = 2  # a painted photo is at most this many times its layout's side
@@ -37,8 +37,11 @@ def fitting_scale(
         # The things in a photo are wanted at their size, unless the layout is far too small to hold them.
         lowest, highest = 0.0, LAYOUTS * side / breadth
     elif grain := max(_grain_size(source, alpha) for source in sources):
-        lowest, highest = FINEST * side / grain, max(COARSEST * side, LEAST_GRAIN) / grain
-        highest *= 1 if settings.shade or settings.light == "auto" else UNSHADED
+        fewest, most = TUNING.grains_across
+        highest = max(side / fewest, LEAST_GRAIN) / grain
+        if repeat := max(lattice_as_shot(each.picture, each.usable, alpha).repeat for each in sources):
+            highest = min(highest, side / TUNING.repeats_across / repeat)
+        lowest = min(side / most / grain, highest)
     else:
         return 1.0
     room = max(ROOM * side, LEAST_BREADTH, PATCHES * max(settings.patch or settings.overlap or [0]))

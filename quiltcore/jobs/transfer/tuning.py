@@ -7,14 +7,21 @@ from dataclasses import dataclass
 
 @dataclass
 class Tuning:
-    # The passes. A count "across" is of the target's side.
-    shapes_across: float = 27  # more makes the largest last patch smaller, and draws finer shapes
-    grains_across: float = 120  # fewer keeps a fine grain's patch larger, which is quicker
-    least_for_shapes: int = 8  # pixels. Less draws a tiny target better, in crumbs
-    least_for_grain: int = 13  # pixels. Less breaks a fine grain into noise
+    """So many of a thing "across" span the target's side. Tones run from 0 to 1."""
+
+    # The automatic scale.
+    grains_across: tuple[float, float] = (80, 500)  # at least, and at most. More draws finer, in any material
+    repeats_across: float = 7  # at least. With fewer, no patch holds enough of a pattern to show it
+
+    # The passes.
+    patches_across: tuple[float, float] = (27, 120)  # the last pass's, in a coarse grain and in a fine one
+    least_patches: tuple[int, int] = (8, 13)  # likewise, in pixels. Less breaks the grain into noise
     overlap: float = 0.25  # of the patch. More hides seams, and takes longer
-    alphas: tuple[float, float] = (0.1, 0.65)  # the overlap's weight, first and last. More keeps the texture
-    draft_patch: int = 20  # a draft is halved while its patch keeps so many pixels. Less is quicker
+    alphas: tuple[float, float] = (0.3, 0.58)  # the overlap's weight, first and last. More keeps the texture
+    flat: float = 0.008  # where the guide changes less, large patches stay. More loses soft shapes
+    flat_for_rows: float = 0.08  # the same for a regular pattern that shade can help. More keeps its rows
+    outline_share: float = 0.08  # of the target, redrawn with small patches. More is sharper, and more broken
+    outline_stress: float = 1.5  # more makes a line stand out further from the texture's own
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
     patchy: float = 0.4  # where the sample's parts differ by this share of its contrast, more are scanned
 
@@ -22,9 +29,16 @@ class Tuning:
     equalize: float = 0.4  # more matches ranks: it uses all the sample, and draws a plain ground's noise
     stretch: float = 1.2  # more asks for more contrast than the sample has, as a patch averages its extremes
     extremes: float = 0.06  # of the sample's tones, never asked for. With less, one spot repeats as a grid
-    detail_credit: float = 0.6  # with less, the blandest spots win, and a weave loses its weave
-    outline_share: float = 0.08  # of the target, redrawn with small patches. More is sharper, and more broken
-    outline_stress: float = 1.5  # more makes a line stand out further from the texture's own
+    detail_credit: float = 0.7  # with less, the blandest spots win, and a weave loses its weave
+
+    # Shade.
+    shade_across: float = 100  # its radius. With more, it evens out the stones' own light and dark
+    least_contrast: float = 0.4  # of the target's. More is bolder, and more like a blend mode
+    legible: float = 0.07  # the least contrast, however faint the target
+    over_mottle: float = 4.5  # the picture's contrast against the sample's stray tones. More is cleaner
+    lift: float = 2  # times its mean, the lightest that a material gets. More bleaches a dark one
+    overlay_from: float = 0.8  # the most that is automatic. With more shade, the patches stop drawing
+    hiding: tuple[float, float] = (0.15, 0.3)  # a grain of this contrast hides an overlay, so patches draw on
 
     # Paint by numbers.
     painted_across: float = 18  # more follows the layout closer, in smaller pieces of the photo

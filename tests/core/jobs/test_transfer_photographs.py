@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from PIL import Image, ImageOps
 
 from quiltcore import Memo, transfer
-from quiltcore.filters import block_means
-from quiltcore.jobs.transfer.tuning import TUNING
+from quiltcore.filters import block_means, blur
 from tests.core.jobs.test_transfer import TARGET, likeness
 from tests.core.textures import clouds, disc, noise, roughness, with_alpha
 
@@ -81,10 +81,11 @@ def test_shade_is_alike_in_every_format():
         assert np.abs(block_means(np.moveaxis(image - usual, -1, 0), (8, 8))).max() < 4
 
 
-def test_the_samples_own_uneven_light_does_not_draw():
-    sample = ((100 + noise((160, 160)) // 3) * np.linspace(0.6, 1.3, 160)[:, None]).astype(np.uint8)
-    kept, evened = (transfer(sample, TARGET, light=light, seed=1).source[0] for light in ("keep", "auto"))
-    assert likeness(kept) > 0.8 and abs(likeness(evened)) < 0.3
+def test_the_photos_own_light_draws_and_needs_less_shade():
+    even = 100 + noise((160, 160)) // 3
+    lit = (even * np.linspace(0.5, 1.3, 160)[:, None]).astype(np.uint8)
+    quilt, plain = (transfer(sample, TARGET, light="auto", seed=1) for sample in (lit, even))
+    assert likeness(quilt.source[0]) > 0.8 and quilt.stats.shade < 0.7 * plain.stats.shade
 
 
 @pytest.mark.parametrize(
@@ -130,12 +131,41 @@ def test_a_watcher_sees_the_result_grow_in_its_place():
     np.testing.assert_array_equal(seen[-1].pixels, quilt.image[30:130, 40:160])
 
 
-@pytest.mark.parametrize("flips", ["none", "all"])
-def test_a_draft_on_small_copies_leads_the_next_pass_as_well(monkeypatch, flips):
-    target = TARGET.repeat(3, 0).repeat(3, 1)[:415, :477]
-    options = {"patch": 81, "passes": 2, "likeness": 0, "flips": flips, "seed": 1}
-    small = transfer(COARSE[:299, :301], target, **options)
-    monkeypatch.setattr(TUNING, "draft_patch", 1000)
-    full = transfer(COARSE[:299, :301], target, **options)
-    assert likeness(small.image, target) > likeness(full.image, target) - 0.1
-    assert small.stats.mean_error < 1.2 * full.stats.mean_error
+def test_a_pattern_keeps_its_rows_where_the_picture_is_flat():
+    rows = np.indices((200, 200))[0] % 24 < 3
+    wall = np.where(rows[..., None], 30, 90 + clouds((200, 200), radius=3) // 2).astype(np.uint8)
+    quilt = transfer(wall, disc((300, 400), 70, (150, 90)), light="auto", seed=1)
+    joints = rows[quilt.source][:, 220:].mean(1)
+    assert (joints > 0.8).mean() > 0.08 and ((joints > 0.2) & (joints < 0.8)).mean() < 0.05
+
+
+def test_a_large_pattern_is_shrunk_until_it_repeats_in_the_picture():
+    stripes = 110 + 12 * (np.indices((600, 600))[0] % 150 < 60) + noise((600, 600)) // 8
+    assert transfer(stripes.astype(np.uint8), np.zeros((420, 420)), passes=1, **AUTO).stats.scale <= 0.45
+
+
+def test_full_shade_is_an_overlay_on_whole_texture():
+    drawn, overlaid = (transfer(FAINT, TARGET, shade=amount, seed=1) for amount in (0.6, 1))
+    assert likeness(drawn.render(FAINT)) > 0.5 > 0.2 > likeness(overlaid.render(FAINT))
+    assert overlaid.seams.mean() < drawn.seams.mean() / 2 and likeness(overlaid.image) > 0.98
+
+
+def test_shade_steps_at_the_cuts_and_not_at_the_targets_edges():
+    shape = disc((200, 200), 60)
+    quilt = transfer(FAINT, shape, shade=0.6, seed=1)
+    steps, cuts = np.abs(np.diff(quilt.shading)), quilt.seams[:, 1:] & quilt.seams[:, :-1]
+    edge = np.diff(shape)
+    assert steps[edge & cuts].mean() > 2 * steps[edge & ~cuts].mean()
+
+
+@pytest.mark.parametrize("name", ["asphalt", "wicker", "rubble-wall"])
+def test_the_patches_of_a_photograph_draw(public_images, name):
+    sample = np.asarray(ImageOps.contain(Image.open(public_images / f"surfaces/{name}.jpg"), (600, 600)))
+    target = np.asarray(Image.open(public_images / "targets/dog.png").convert("L"))
+    quilt = transfer(sample, target, **AUTO)
+    own, finished, wanted = (
+        blur(each, 5, np.ones(target.shape)).ravel()
+        for each in (quilt.render(sample).mean(2), quilt.image.mean(2), target)
+    )
+    assert np.corrcoef(own, wanted)[0, 1] > 0.7 and np.corrcoef(finished, wanted)[0, 1] > 0.92
+    assert finished.std() > 0.35 * wanted.std()
