@@ -20,7 +20,9 @@ def over_openings(
     places = []
     for box, mask in openings:
         places += [wave + box[:2] for wave in inward(Canvas(np.where(mask, OPEN, 0)), shape, rng).waves]
-    return Layout(shape, _in_waves(np.concatenate(places), shape, canvas))
+    # A strip's patch spans its cross-section, and so has one place across it.
+    movable = np.not_equal(shape.patch, canvas.size) | canvas.wraps
+    return Layout(shape, _in_waves(np.concatenate(places) * movable, shape, canvas))
 
 
 def _in_waves(places: Array, shape: Shape, canvas: Canvas) -> list[Array]:

@@ -24,6 +24,7 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.options import Settings
 from quiltcore.quilt import Quilt, nothing_left
@@ -70,14 +71,9 @@ class Requilter:
         after = replace(before, source=np.where(opened, np.int32(OPEN), before.source))
         margin = max(shape.overlap)
         openings = [Hole(each.box.grown(margin), np.pad(each.mask, margin)) for each in openings]
-        quilter = Quilter(
-            run,
-            sample,
-            after,
-            shape,
-            self.spec_for(shape, partial(AlreadyTried, history=history, price=NOVELTY)),
-        )
-        quilter.lay(over_openings(after, openings, shape, run.rng))
+        spec = self.spec_for(shape, partial(AlreadyTried, history=history, price=NOVELTY))
+        Quilter(run, sample, after, shape, spec).lay(over_openings(after, openings, shape, run.rng))
+        after = in_whole_cells(sample, after, before.source)
         if np.array_equal(after.source, before.source):  # the sample has only the one place for it
             return quilt
 

@@ -24,10 +24,9 @@ class Effort(NamedTuple):
         return self._replace(cells=cells, shortlist=shortlist, finalists=finalists)
 
 
-# For many small patches; for large ones with wide overlaps; for large ones whose every seam shows;
+# For many small patches; for large ones whose every seam shows;
 # and for the few that fill a hole.
 QUICK = Effort(variance=0.9, area=96 * 96, cells=80, shortlist=10, finalists=2, contenders=2)
-BRISK = Effort(variance=0.99, area=128 * 128, cells=300, shortlist=14, finalists=4, contenders=4)
 CAREFUL = Effort(variance=0.99, area=128 * 128, cells=600, shortlist=32, finalists=12, contenders=10)
 THOROUGH = Effort(variance=0.998, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
 # A vast result is seen from afar, and has many patches to pay for.

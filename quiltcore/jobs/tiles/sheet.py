@@ -10,6 +10,7 @@ A new set is one tile, repeated, with all three parts opened.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,6 +28,7 @@ from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
@@ -35,8 +37,10 @@ from quiltcore.options import Pair
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
 from quiltcore.render.ties import CORNER, LEVEL_EDGE, MIDDLE, UPRIGHT_EDGE, Ties
+from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
+from quiltcore.tile_sets import SMALLEST_TILE
 
 WRAPS = (True, True)
 PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)
@@ -56,6 +60,12 @@ class Tuning:
 TUNING = Tuning()
 
 
+def cell_of(sample: Sample, tile: Pair) -> int:
+    """The side of enlarged pixel art's cells, if a tile holds whole ones, and enough to differ in. Else 1."""
+    side = PixelGrid.of(sample.pictures[0], sample.sources[0].visible).side
+    return side if math.gcd(*tile) % side == 0 and min(tile) >= SMALLEST_TILE * side else 1
+
+
 class Sheet:
     """One ground's map, under work."""
 
@@ -63,7 +73,7 @@ class Sheet:
         self._run, self._ground, self._sample, self._ties = run, ground, sample, ties
         self.canvas, self._history = Canvas(source.copy(), WRAPS), History(ties.tile)
         self._novelty = NOVELTY
-        self._band = max(1, round(TUNING.band * min(ties.tile)))
+        self._band = max(cell_of(sample, ties.tile), round(TUNING.band * min(ties.tile)))
 
     def vary(self, share_of_job: float) -> None:
         """Make copies of one tile differ, as far as their ties allow."""
@@ -152,8 +162,15 @@ class SheetEditor:
 
     def pieces(self, sources: Sequence[Array]) -> list[Piece]:
         """From each ground's map."""
-        second = self.border.second_ground(sources) if self.border else None
-        hidden = [None] if second is None else [second, ~second]
+        cells = [cell_of(ground.sample, self.ties.tile) for ground in self.grounds]
+        sources = [
+            in_whole_cells(ground.sample, Canvas(source)).source if cell > 1 else source
+            for ground, source, cell in zip(self.grounds, sources, cells)
+        ]
+        hidden: list[Array | None] = [None]
+        if self.border:
+            second = self.border.second_ground(sources, max(cells))
+            hidden = [second, ~second]
         return [
             replace(piece_of(ground.sample, Canvas(source, WRAPS, fixed)), ties=self.ties)
             for ground, source, fixed in zip(self.grounds, sources, hidden)

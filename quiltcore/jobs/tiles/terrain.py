@@ -64,8 +64,8 @@ class Border:
         costs = (TUNING.stones_cost + TUNING.joints_cost * shares) / min(tile)
         return cls(tile, _wanted(corners, tile, rng), stony, costs, reliefs[1 - stony])
 
-    def second_ground(self, sources: Sequence[Array]) -> Array:
-        """Where it covers the first, given the map of each."""
+    def second_ground(self, sources: Sequence[Array], cell: int) -> Array:
+        """Where it covers the first, given the map of each. It splits no `cell` of pixel art."""
         second = np.empty(sources[0].shape, bool)
         (height, width), fringe = self.tile, int(TUNING.fringe * min(self.tile))
         # All tiles have the same band around them. Its first row and column stand for each edge.
@@ -85,7 +85,12 @@ class Border:
             wanted[1:-1, 1:-1] = inside[1:-1, 1:-1]
             tufts = np.tanh(self.tufts.take(sources[1 - self.stony][part])) * (0.49 if self.stony else -0.49)
             second[part] = blur(wanted, fringe, np.ones(self.tile, np.float32)) > 0.5 + tufts
-        return second
+        # Each cell goes by its pixel that is nearest to the tile's edges, where the tiles agree.
+        rows, columns = (
+            np.arange(size) // cell * cell + (cell - 1) * (np.arange(size) // cell * cell % side >= side / 2)
+            for size, side in zip(second.shape, self.tile)
+        )
+        return second[rows][:, columns]
 
 
 def _segmented(wanted: Array, costs: Array) -> Array:

@@ -40,8 +40,7 @@ if TYPE_CHECKING:
 
 SMALLEST_SAMPLE = 0.25  # of a tile
 TILES_ACROSS = 3.5  # a sample, at its automatic scale
-SCALES = np.geomspace(1.25, 0.45, 32)  # times that, among which a pattern's whole repeats are sought
-THRIFT = 0.3  # what straying from it costs, against missing a repeat
+SCALES = (1, 0.68, 0.46)  # times that, for a coarse pattern. A synthesis zooms by as much as lies between
 COURSES = 3  # that a tile had better hold. With fewer, its cuts have to run through stones
 
 
@@ -197,15 +196,12 @@ def _fitting_scale(view: View, mask: Array | None, tile: Pair) -> float:
     area = math.prod(view.size) if mask is None else int(np.count_nonzero(mask)) or 1
     usual = min(1.0, TILES_ACROSS * math.sqrt(math.prod(tile) / area))
 
-    def fit(factor: float) -> float:
-        shown = np.array(tile) / (usual * factor)
-        waves, lattice = view.stretched_to(tuple(shown), WRAPS).lattice.waves, view.lattice
-        closing = (lattice.weights * np.cos(2 * np.pi * waves * shown).T).sum()
-        stretch = (lattice.weights * np.hypot(*(waves - lattice.waves).T) * lattice.periods).sum()
-        too_few = max(0, COURSES - shown.min() / (lattice.repeat or 1))
-        return float(closing - 2 * stretch - too_few - THRIFT * abs(math.log(factor)))
+    def misfit(scale: float) -> float:
+        shown = tile[0] / scale, tile[1] / scale
+        lattice = view.stretched_to(shown, WRAPS).lattice
+        return round(lattice.misfit(shown, WRAPS) + max(0, COURSES - min(shown) / (lattice.repeat or 1)), 1)
 
-    return max(round(usual * max(SCALES, key=fit) if view.lattice else usual, 3), OPTIONS["scale"].low)
+    return min((max(round(usual * each, 3), OPTIONS["scale"].low) for each in SCALES), key=misfit)
 
 
 def _renumbered(tile: Quilt, first: int) -> Requilter:

@@ -137,6 +137,17 @@ def test_small_tiles_of_pixel_art_keep_its_colours(side, size, variants):
     assert unlikeness(tile_set, tile_set.tiles) == 0
 
 
+@pytest.mark.parametrize("with_terrain", [False, True])
+def test_enlarged_pixel_art_keeps_its_cells_whole(with_terrain):
+    sample, other = ((clouds((40, 40), seed, 1) // 64 * 64).repeat(4, 0).repeat(4, 1) for seed in (0, 1))
+    tile_set = make_tile_set(sample, 64, terrain=other + 9 if with_terrain else None, seed=1)
+    tile_set = replace(tile_set, sheet=tile_set.sheet.redo(disc(tile_set.sheet.shape, 9, (64, 90))))
+    sheet = tile_set.sheet.image
+    np.testing.assert_array_equal(sheet, sheet[::4, ::4].repeat(4, 0).repeat(4, 1))
+    assert unlikeness(tile_set, tile_set.cut(tile_set.sheet.which)) == 0
+    assert with_terrain or unlikeness(tile_set, tile_set.tiles) == 0
+
+
 def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
     one, two = (
         make_tile_set(SAMPLE, 32, terrain=GREEN, seed=4, workers=each, light="auto") for each in (1, 2)
