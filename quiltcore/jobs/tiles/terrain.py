@@ -84,7 +84,8 @@ class Border:
             inside = _segmented(wanted, self.costs.take(sources[self.stony][part]))
             wanted[1:-1, 1:-1] = inside[1:-1, 1:-1]
             tufts = np.tanh(self.tufts.take(sources[1 - self.stony][part])) * (0.49 if self.stony else -0.49)
-            second[part] = blur(wanted, fringe, np.ones(self.tile, np.float32)) > 0.5 + tufts
+            wanted[1:-1, 1:-1] = blur(wanted, fringe, np.ones(self.tile, np.float32))[1:-1, 1:-1]
+            second[part] = wanted > 0.5 + tufts
         # Each cell goes by its pixel that is nearest to the tile's edges, where the tiles agree.
         rows, columns = (
             np.arange(size) // cell * cell + (cell - 1) * (np.arange(size) // cell * cell % side >= side / 2)

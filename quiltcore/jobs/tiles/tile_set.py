@@ -199,7 +199,8 @@ def _fitting_scale(view: View, mask: Array | None, tile: Pair) -> float:
     def misfit(scale: float) -> float:
         shown = tile[0] / scale, tile[1] / scale
         lattice = view.stretched_to(shown, WRAPS).lattice
-        return round(lattice.misfit(shown, WRAPS) + max(0, COURSES - min(shown) / (lattice.repeat or 1)), 1)
+        lacking = max(0, COURSES - int(min(shown) / (lattice.repeat or 1) + 0.1))
+        return round(lattice.misfit(shown, WRAPS) + lacking / 4, 1)
 
     return min((max(round(usual * each, 3), OPTIONS["scale"].low) for each in SCALES), key=misfit)
 

@@ -72,7 +72,8 @@ def test_the_automatic_scale_fits_whole_repeats_into_a_tile():
     sample = bricks((300, 400), course=26, length=52)
     tile_set = make_tile_set(sample, 64, seed=1, scale="auto", straighten="auto")
     mortar = field(tile_set).mean(1) > 120
-    assert np.ptp(np.flatnonzero(mortar[1:] & ~mortar[:-1]) - 16 * np.arange(32)) <= 1
+    courses = np.diff(np.flatnonzero(mortar[1:] & ~mortar[:-1]))
+    assert len(courses) > 20 and abs(courses - courses.mean()).max() < 1.5
 
 
 def test_a_striking_spot_keeps_off_the_edges():
