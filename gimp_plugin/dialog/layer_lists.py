@@ -56,21 +56,22 @@ class _LayerList:
 
 
 class GuideChooser:
-    """Edits the `sample-guide` argument."""
+    """Edits an argument that is one more layer, or none."""
 
-    def __init__(self, config: Gimp.ProcedureConfig, call: Call) -> None:
+    def __init__(self, config: Gimp.ProcedureConfig, call: Call, name: str = "sample-guide") -> None:
+        self._name = name
         self._config, self._list = config, _LayerList(call, call.drawables, first=_("None"))
         self.combo = self._list.combo
         self.settle()
         self.combo.connect("changed", lambda combo: self._choose(combo.get_active_id()))
 
     def settle(self) -> None:
-        key = self._list.key_of(self._config.get_property("sample-guide")) or _NONE
+        key = self._list.key_of(self._config.get_property(self._name)) or _NONE
         self._choose(key)
         self.combo.set_active_id(key)
 
     def _choose(self, key: str) -> None:
-        _set(self._config, "sample-guide", self._list.layers.get(key))
+        _set(self._config, self._name, self._list.layers.get(key))
 
 
 class SampleChooser:
