@@ -26,7 +26,7 @@ class Transfer(Procedure):
         "Redraws the selected layer with patches of the sample. With a selection, or a layer with "
         "transparency, only that part is textured."
     )
-    front = ("sample", "sample-material", "scale", "likeness", "shade", "light", "sample-guide")
+    front = ("sample", "sample-material", "flow", "scale", "likeness", "shade", "light", "sample-guide")
     takes_materials = False
     per_image = ("sample-guide-id",)
 

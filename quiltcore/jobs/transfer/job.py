@@ -22,6 +22,7 @@ from quiltcore.arrays import (
 )
 from quiltcore.boxes import Box
 from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import (
     check_result,
@@ -35,6 +36,7 @@ from quiltcore.jobs.common import (
 from quiltcore.jobs.photographs import CORRECTING, MATCHING
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
+from quiltcore.jobs.transfer.flow import Flow, with_quarter_turns, with_turned_copies
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
 from quiltcore.jobs.transfer.passes import Subject, draw
@@ -109,11 +111,10 @@ def transfer(
             passes = plan(settings, prepared, region.size, tonality)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, picture, region, settings.match, patch, alpha)
-        subject, last = (
-            Subject(prepared, offered, wanted, region, bool(paintings)),
-            passes[settings.passes - 1],
-        )
+        flow = Flow.of(prepared, wanted, region, alpha) if settings.flow != "none" and not paintings else None
+        subject = Subject(prepared, offered, wanted, region, bool(paintings), flow)
         canvas, laid = draw(run, subject, box[:2], passes)
+        canvas = in_whole_cells(prepared, canvas)
 
         shade, gains, shading = 0.0, None, None
         # `levelled` is automatic light, for all but pixel art.
@@ -123,6 +124,7 @@ def transfer(
             if shade := settings.shade or shader.needed:
                 gains, shading = partial(shader.gains, amount=shade), np.ones(size_of(target), np.float32)
                 shading[box.slices] = gains(canvas.source)
+        last = passes[settings.passes - 1]
         return Quilt(
             run,
             size_of(target),
@@ -163,18 +165,26 @@ def _prepared(
 ) -> Sample:
     def measure() -> Sample:
         sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
-        # The photo's own light stays: its lights and darks are what draws.
-        if not by_numbers:
+        flips = None
+        if run.settings.flow != "none" and not by_numbers:
+            sources, flips = (
+                with_turned_copies(run, samples, sample_mask, sources),
+                with_quarter_turns(run.settings.flips),
+            )
+        elif not by_numbers:
             sources = [
                 replace(each, lattice=lattice_as_shot(each.picture, each.usable, run.alpha))
                 for each in sources
             ]
-        return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha)
+        # Unlike the other jobs, this keeps the photo's light: its lights and darks are what draws.
+        return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha, flips=flips)
 
-    prepared = run.recall("transfer's sample", MATCHING, measure, scale, by_numbers)
+    prepared = run.recall("transfer's sample", (*MATCHING, "flow"), measure, scale, by_numbers)
     check_shape(run.settings, prepared.sources)
     return prepared
 
 
 def _tonality(run: Run, sample: Sample, scale: float, colour: bool) -> Tonality:
-    return run.recall(("tonality", colour), MATCHING, lambda: Tonality.of(sample, run.alpha, colour), scale)
+    return run.recall(
+        ("tonality", colour), (*MATCHING, "flow"), lambda: Tonality.of(sample, run.alpha, colour), scale
+    )

@@ -20,6 +20,7 @@ from quiltcore.engine.layout import interleaved, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
+from quiltcore.jobs.transfer.flow import Flow
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
 from quiltcore.jobs.transfer.plan import Pass, lattice_of
@@ -43,6 +44,7 @@ class Subject:
     wanted: Array  # and for the canvas
     region: Array
     by_numbers: bool
+    flow: Flow | None = None
 
     def spec(self, each: Pass, shape: Shape) -> MatchSpec:
         """What a pass asks of patches of this shape."""
@@ -57,7 +59,12 @@ class Subject:
         wanted = (
             stressed(self.wanted, self.region, min(shape.patch), each.stress) if each.stress else self.wanted
         )
-        return MatchSpec(each.effort, rules, Guide(planes, wanted, share=each.weight))
+        spec = MatchSpec(each.effort, rules, Guide(planes, wanted, share=each.weight))
+        return (
+            replace(spec, match_factors=[self.flow.factors], page_ranks=self.flow.misfits)
+            if self.flow
+            else spec
+        )
 
     def part_for(self, each: Pass) -> Array:
         return detailed_part(self.wanted, self.region, *each.detail) if each.detail else self.region

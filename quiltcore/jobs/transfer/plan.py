@@ -80,7 +80,8 @@ def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality) -> l
     if tonality.spread(PART_SIDE) > TUNING.patchy * tonality.contrast:
         side = PATCHY_SCAN if efforts is USUAL else HASTY_PATCHY_SCAN
         efforts = Efforts(*(each._replace(area=side * side) for each in efforts))
-    flat = TUNING.flat_for_rows if sample.levelled and lattice_of(sample) else TUNING.flat
+    has_rows = settings.flow != "none" or lattice_of(sample)
+    flat = TUNING.flat_for_rows if sample.levelled and has_rows else TUNING.flat
     passes = _passes(settings, shapes, TUNING.alphas, efforts, flat, drawing)
     return passes + _outlines(
         settings, passes[-1], efforts, TUNING.outline_share * drawing, TUNING.outline_stress

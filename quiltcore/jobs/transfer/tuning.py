@@ -19,7 +19,7 @@ class Tuning:
     overlap: float = 0.25  # of the patch. More hides seams, and takes longer
     alphas: tuple[float, float] = (0.3, 0.58)  # the overlap's weight, first and last. More keeps the texture
     flat: float = 0.008  # where the guide changes less, large patches stay. More loses soft shapes
-    flat_for_rows: float = 0.08  # the same for a regular pattern that shade can help. More keeps its rows
+    flat_for_rows: float = 0.08  # the same for a pattern or a flow, where shade helps. More keeps its rows
     outline_share: float = 0.08  # of the target, redrawn with small patches. More is sharper, and more broken
     outline_stress: float = 1.5  # more makes a line stand out further from the texture's own
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
@@ -39,6 +39,12 @@ class Tuning:
     lift: float = 2  # times its mean, the lightest that a material gets. More bleaches a dark one
     overlay_from: float = 0.8  # the most that is automatic. With more shade, the patches stop drawing
     hiding: tuple[float, float] = (0.15, 0.3)  # a grain of this contrast hides an overlay, so patches draw on
+
+    # Flow.
+    flow_across: float = 160  # its cells. More follows finer outlines, and their noise
+    flow_contrast: float = 0.5  # with more, strong outlines outweigh faint ones further
+    flow_reach: float = 0.85  # each octave's weight against the finer. More gives broader, calmer strokes
+    flow_gain: float = 10  # with less, a patch may come from a copy that is turned less well
 
     # Paint by numbers.
     painted_across: float = 18  # more follows the layout closer, in smaller pieces of the photo
