@@ -10,10 +10,10 @@ from gi.repository import Gegl, Gimp, GLib, GObject
 from gimp_plugin.errors import CancelledError, explain
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.output import Delivery, deliver
+from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import DOMAIN, LOCALE_FOLDER, _
 from gimp_plugin.link.runner import Runner
 from gimp_plugin.procedures import PROCEDURES, arguments, export, memory
-from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
 from gimp_plugin.procedures.relevance import effective_values
 from quiltcore.errors import QuiltError
@@ -83,22 +83,22 @@ def _export(mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig) -> lis
 def _quilt(ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig) -> Delivery:
     with closing(Runner()) as runner:
         if call.scripted:
-            values = arguments.values_of(config)
+            plan = ours.plan(call, arguments.values_of(config))
         else:
-            values = _values_for_a_person(ours, mode, call, config, runner)
+            plan = _plan_for_a_person(ours, mode, call, config, runner)
         if mode != Gimp.RunMode.INTERACTIVE:
             Gimp.progress_init(ours.title)
         try:
-            delivery = deliver(ours.plan(call, values), runner, show=not call.scripted)
+            delivery = deliver(plan, runner, show=not call.scripted)
         finally:
             Gimp.progress_end()
     memory.remember(config, call.image)
     return delivery
 
 
-def _values_for_a_person(
+def _plan_for_a_person(
     ours: Procedure, mode: Gimp.RunMode, call: Call, config: Gimp.ProcedureConfig, runner: Runner
-) -> Values:
+) -> Plan:
     """What the dialog settles on, or what Repeat goes on with."""
     if meant := ours.meant_instead(call):
         call.work_on(meant)
@@ -114,4 +114,4 @@ def _values_for_a_person(
             _("The sample or its guide has been closed or deleted. Use Re-Show to choose another.")
         )
     ours.prepare_repeat(config)
-    return effective_values(call, config)
+    return ours.plan(call, effective_values(call, config))

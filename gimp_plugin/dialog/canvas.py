@@ -1,13 +1,16 @@
-"""The area that shows a picture, which the wheel zooms and a drag pans."""
+"""The area that shows a picture, which the wheel zooms and a drag pans, unless a tool takes it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
+from typing import Any
 
-from gi.repository import Gdk, GdkPixbuf, Gimp, GimpUi, Gtk
+from gi.repository import Gdk, GdkPixbuf, Gimp, GimpUi, GLib, Gtk
 
+from gimp_plugin.dialog.overlay import Lens, Overlay
 from gimp_plugin.dialog.picture import Picture, scaled_size
+from gimp_plugin.dialog.tools import Tool
 from gimp_plugin.host.geometry import Rect
 
 ZOOMS = (1 / 32, 1 / 16, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 1.5, 2, 3, 4, 6, 8)
@@ -15,6 +18,7 @@ _SURROUND = 0x303030FF
 _CHECKS = (8, 0x666666, 0x999999)  # GIMP's default look of transparency
 _OUTLINE = bytes((255, 230, 0))
 _KEY_STEP = 48
+_HOME_SHARE = 0.6  # of the view, that the part of interest may take
 _ARROWS = {Gdk.KEY_Left: (1, 0), Gdk.KEY_Right: (-1, 0), Gdk.KEY_Up: (0, 1), Gdk.KEY_Down: (0, -1)}
 _ZOOM_KEYS = {
     Gdk.KEY_plus: 1,
@@ -30,11 +34,19 @@ class Canvas:
 
     def __init__(self, zoom: float | None, on_view: Callable[[], None]) -> None:
         self.zoom, self._on_view = zoom, on_view
+        self.tool: Tool | None = None
+        self.pointer: complex | None = None  # while it is over the area
+        self.panning = False  # whatever the tool
         self._picture: Picture | None = None
+        self._tint: Picture | None = None
         self._outlined: Picture | None = None
         self._copies = (1, 1)  # across, down
         self._centre = [0.5, 0.5]  # as shares of the whole, so that it stays put from one picture to the next
-        self._pointer = (0.0, 0.0)
+        self._home: Rect | None = None
+        self._going_home = False
+        self._button = 0  # that is held
+        self._dragging: Tool | None = None
+        self._screen: GdkPixbuf.Pixbuf | None = None  # without what the tool draws
         self._scrolled = 0.0
 
         self._area = GimpUi.PreviewArea.new()
@@ -43,10 +55,13 @@ class Canvas:
         self.widget = Gtk.EventBox(child=self._area, can_focus=True)
         masks = Gdk.EventMask
         self.widget.add_events(
-            masks.BUTTON1_MOTION_MASK | masks.BUTTON_PRESS_MASK | masks.SCROLL_MASK | masks.SMOOTH_SCROLL_MASK
+            masks.POINTER_MOTION_MASK | masks.LEAVE_NOTIFY_MASK | masks.SCROLL_MASK | masks.SMOOTH_SCROLL_MASK
         )
+        self.widget.add_events(masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK)
+        self.widget.connect("button-release-event", self._on_release)
+        self.widget.connect("leave-notify-event", self._on_leave)
         self.widget.connect("button-press-event", self._on_press)
-        self.widget.connect("motion-notify-event", self._on_drag)
+        self.widget.connect("motion-notify-event", self._on_motion)
         self.widget.connect("scroll-event", self._on_wheel)
         self.widget.connect("key-press-event", self._on_key)
 
@@ -55,10 +70,22 @@ class Canvas:
         """Screen pixels for each of the picture's."""
         return max(self.zoom or 0, self._fit)
 
-    def show(self, picture: Picture | None, copies: tuple[int, int], outlined: Picture | None) -> None:
-        """`outlined` is a black and white picture, whose edges are drawn over the other."""
-        self._picture, self._copies, self._outlined = picture, copies, outlined
+    def show(
+        self, picture: Picture | None, copies: tuple[int, int], outlined: Picture | None, tint: Picture | None
+    ) -> None:
+        """`outlined` is a black and white picture, whose edges are drawn over the other, as `tint` is."""
+        self._picture, self._copies, self._outlined, self._tint = picture, copies, outlined, tint
         self._draw()
+
+    def open_on(self, part: Rect) -> None:
+        """Zoom to a part of the next picture. From then on, 100% also centres on it."""
+        self._home, self._going_home = part, True
+
+    def show_actual_size(self) -> None:
+        self.zoom_to(1)
+        if self._home:
+            self._centre_on(self._home)
+            self._draw()
 
     def zoom_to(self, zoom: float | None, point: tuple[float, float] | None = None) -> None:
         """What lies at `point` of the view, or in its middle, stays there."""
@@ -91,24 +118,64 @@ class Canvas:
         width, height = scaled_size(self._picture.width, self._picture.height, self.scale)
         return width * self._copies[0], height * self._copies[1]
 
+    @property
+    def _lens(self) -> Lens:
+        assert self._picture
+        (width, height), (across, down) = self._whole_size, self._copies
+        corner = complex(self._start(0), self._start(1))
+        return Lens(corner, height / down / self._picture.height, width / across / self._picture.width)
+
+    def _centre_on(self, part: Rect) -> None:
+        if self._picture:
+            self._centre[0] = (part.x + part.width / 2) / self._picture.width / self._copies[0]
+            self._centre[1] = (part.y + part.height / 2) / self._picture.height / self._copies[1]
+
     def _draw(self) -> None:
         view = self._view
+        if self._going_home and self._home and self._picture and view.area > 1:
+            largest = min(
+                _HOME_SHARE * min(view.width / self._home.width, view.height / self._home.height), 1
+            )
+            self.zoom = next((zoom for zoom in ZOOMS[::-1] if self._fit < zoom <= largest), None)
+            self._centre_on(self._home)
+            self._going_home = False
         screen = self._painted(self._picture, _SURROUND)
-        data, stride = screen.get_pixels(), screen.get_rowstride()
+        if self._picture and self._tint:
+            for pixels, *where in self._placements(self._tint, sharp=True):
+                pixels.composite(screen, *where, 255)
         if self._picture and self._outlined:
-            data = _with_outline(data, self._painted(self._outlined, 0xFF, sharp=True).get_pixels(), stride)
-        self._area.draw(*view, Gimp.ImageType.RGB_IMAGE, data, stride)
+            mask, stride = self._painted(self._outlined, 0xFF, sharp=True), screen.get_rowstride()
+            data = GLib.Bytes.new(_with_outline(screen.get_pixels(), mask.get_pixels(), stride))
+            screen = GdkPixbuf.Pixbuf.new_from_bytes(
+                data, GdkPixbuf.Colorspace.RGB, False, 8, *view[2:], stride
+            )
+        self._screen = screen
+        self._draw_tool()
         if window := self.widget.get_window():
-            can_pan = self.scale > self._fit
-            window.set_cursor(Gdk.Cursor.new_from_name(window.get_display(), "grab") if can_pan else None)
+            cursor = "crosshair" if self.tool else "grab" if self.scale > self._fit else "default"
+            window.set_cursor(Gdk.Cursor.new_from_name(window.get_display(), cursor))
         self._on_view()
 
+    def _draw_tool(self) -> None:
+        if not (screen := self._screen):
+            return
+        size = screen.get_width(), screen.get_height()
+        if self.tool and self._picture:
+            screen, overlay = screen.copy(), Overlay(*size)
+            self.tool.draw(overlay, self._lens, self.pointer)
+            overlay.lay_over(screen)
+        self._area.draw(0, 0, *size, Gimp.ImageType.RGB_IMAGE, screen.get_pixels(), screen.get_rowstride())
+
     def _painted(self, picture: Picture | None, surround: int, sharp: bool = False) -> GdkPixbuf.Pixbuf:
-        view, (across, down) = self._view, self._copies
-        screen = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, False, 8, view.width, view.height)
+        screen = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, False, 8, *self._view[2:])
         screen.fill(surround)
-        if not picture:
-            return screen
+        for pixels, *where in self._placements(picture, sharp) if picture else ():
+            pixels.composite_color(screen, *where, 255, 0, 0, *_CHECKS)
+        return screen
+
+    def _placements(self, picture: Picture, sharp: bool) -> Iterator[tuple[Any, ...]]:
+        """For each copy in sight, its pixels and where they go, as a pixbuf's `composite` takes that."""
+        across, down = self._copies
         width, height = self._whole_size[0] // across, self._whole_size[1] // down
         pixels = picture.best_for(width, height)
         scales = width / pixels.get_width(), height / pixels.get_height()
@@ -117,9 +184,8 @@ class Canvas:
         how = GdkPixbuf.InterpType.BILINEAR if smooth else GdkPixbuf.InterpType.NEAREST
         for column, row in product(range(across), range(down)):
             x, y = self._start(0) + column * width, self._start(1) + row * height
-            if (part := view.overlap(Rect(x, y, width, height))).area:
-                pixels.composite_color(screen, *part, x, y, *scales, how, 255, 0, 0, *_CHECKS)
-        return screen
+            if (part := self._view.overlap(Rect(x, y, width, height))).area:
+                yield pixels, *part, x, y, *scales, how
 
     def _start(self, axis: int) -> int:
         """Where the picture starts on one axis: centred if it fits, else panned no further than its edge."""
@@ -143,15 +209,36 @@ class Canvas:
             self.zoom_to(next((zoom for zoom in ZOOMS[::-1] if self._fit < zoom < self.scale), None), point)
 
     def _on_press(self, widget: Gtk.Widget, event: Gdk.EventButton) -> bool:
-        self._pointer = event.x, event.y
         widget.grab_focus()
+        if event.type == Gdk.EventType.BUTTON_PRESS and self._picture and self._button in (0, event.button):
+            self._button, self.pointer = event.button, complex(event.x, event.y)
+            tool = self.tool if event.button == Gdk.BUTTON_PRIMARY and not self.panning else None
+            self._dragging = tool if tool and tool.press(self.pointer, self._lens) else None
+            self._draw_tool()
         return True
 
-    def _on_drag(self, _widget: Gtk.Widget, event: Gdk.EventMotion) -> bool:
-        if event.state & Gdk.ModifierType.BUTTON1_MASK:
-            self._pan(event.x - self._pointer[0], event.y - self._pointer[1])
-            self._pointer = event.x, event.y
+    def _on_motion(self, _widget: Gtk.Widget, event: Gdk.EventMotion) -> bool:
+        at = complex(event.x, event.y)
+        moved, self.pointer = at - (self.pointer or at), at
+        if self._dragging:
+            self._dragging.drag(at, self._lens)
+        elif self._button or self.panning:
+            self._pan(moved.real, moved.imag)
+        if self.tool:
+            self._draw_tool()
         return True
+
+    def _on_release(self, _widget: Gtk.Widget, event: Gdk.EventButton) -> bool:
+        if event.button == self._button:
+            tool, self._dragging, self._button = self._dragging, None, 0
+            if tool:
+                tool.release()
+        return True
+
+    def _on_leave(self, _widget: Gtk.Widget, _event: Gdk.EventCrossing) -> None:
+        if not self._button:
+            self.pointer = None
+            self._draw_tool()
 
     def _on_wheel(self, _widget: Gtk.Widget, event: Gdk.EventScroll) -> bool:
         clicks = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}

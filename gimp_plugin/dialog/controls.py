@@ -8,10 +8,9 @@ from collections.abc import Callable
 
 from gi.repository import Gimp, GLib, Gtk, Pango
 
+from gimp_plugin.dialog.history import History
 from gimp_plugin.dialog.panels import MapsPanel
-from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.dialog.rows import Rows
-from gimp_plugin.dialog.seeds import Seeds
 from gimp_plugin.dialog.view import View
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
@@ -25,20 +24,14 @@ from quiltcore import limits
 from quiltcore.errors import QuiltError
 
 _ADVANCED = {
-    _("Picture"): ("read", "tile", "match", "passes", "even-light", "transparency", "alpha-is-data"),
-    _("Patches"): (
-        "patch",
-        "patch-height",
-        "overlap",
-        "overlap-height",
-        "method",
-        "variety",
-        "flips",
-        "seed",
-    ),
-    _("Seams"): ("blend", "smooth", "seams-layer"),
-    _("Matching"): ("search", "tolerance", "candidates", "weights", "edges", "workers"),
+    _("Picture"): ("tile", "strip", "match", "passes", "even-light", "transparency", "alpha-is-data"),
+    _("Patches"): ("patch", "method", "variety", "flips", "seed"),
+    _("Seams"): ("blend", "seams-layer"),
 }
+_FINE_TUNING = (
+    *("patch-height", "overlap", "overlap-height", "smooth"),
+    *("search", "tolerance", "candidates", "weights", "edges", "workers"),
+)
 _SCROLLBAR_ROOM = 4
 
 
@@ -58,12 +51,13 @@ class Controls:
             arguments.values_of(config.get_procedure().create_config()) | procedure.dialog_defaults
         )
         self._rows = Rows(config, call, procedure.job)
-        self.seeds = Seeds(config, on_change)
+        self.history = History(config, on_change)
         self.maps = MapsPanel(config, on_change)
         self._note, self._resized, self._changed = _remark(), _remark(), _remark()
-        self._tile_is_resized = False
+        self._tile_shape: tuple[int, ...] | None = None
 
         front = self._rows.grid(procedure.front)
+        self.tilt = self._rows.tilt
         groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
         self._advanced: list[str] = []
         for title, names in _ADVANCED.items():
@@ -72,6 +66,10 @@ class Controls:
             markup = f"<b>{GLib.markup_escape_text(title)}</b>"
             groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
             groups.add(self._rows.grid(own))
+        fine = self._rows.grid(_FINE_TUNING)
+        self._fold = Gtk.Expander(label=_("Fine tuning"), child=fine, margin_top=8)
+        self._fold.connect("notify::expanded", lambda *_change: on_change())
+        groups.add(self._fold)
         self._expander = Gtk.Expander(
             label=_("Ad_vanced"), use_underline=True, child=groups, expanded=view.advanced
         )
@@ -81,23 +79,24 @@ class Controls:
             on_change()
 
         self._expander.connect("notify::expanded", on_expander)
-        parts = [self._note, front, self.seeds.widget, self._resized, self.maps.widget]
+        parts = [self._note, front, self.history.widget, self._resized, self.maps.widget]
         parts += [self._expander, self._changed]
         if earlier := procedure.earlier_sources(call):
             parts.insert(0, _source_switch(call, earlier, on_change))
-        self.widget = _scrolling_column(parts, widest=(front, groups))
+        self.widget = _scrolling_column(parts, widest=(front, groups, fine))
 
     def settle(self) -> None:
         self._rows.settle()
 
     def show_values(self, values: Values, idle: set[str]) -> None:
         self._rows.grey_out(idle)
+        hidden = [] if self._expander.get_expanded() else self._advanced
         changes = [
             self._told(name, values[name])
-            for name in self._advanced
+            for name in (*hidden, *(_FINE_TUNING if hidden or not self._fold.get_expanded() else ()))
             if values[name] != self._defaults[name] and name not in idle
         ]
-        _say(self._changed, "" if self._expander.get_expanded() else ", ".join(changes))
+        _say(self._changed, ", ".join(changes))
 
     def show_plan(self, plan: Plan | None) -> None:
         """Show the automatic values that are known before any work, and fit the ranges to the sample."""
@@ -105,6 +104,8 @@ class Controls:
         if plan is None:
             return
         self._tell_of_size(plan)
+        if self.tilt:
+            self.tilt.show_plan(plan)
         numbers = self._rows.numbers
         numbers["seed"].show(plan.options["seed"])
         numbers["workers"].show(os.cpu_count())
@@ -117,35 +118,40 @@ class Controls:
             numbers["reach"].show(
                 limits.fill_reach(*(sources.selection_bounds(self._call.image) or plan.frame).shape)
             )
-        if self._rows.chain:
-            numbers["width"].show(plan.frame.width)
-            numbers["height"].show(plan.frame.height)
-            self._rows.chain.measure()
+        if plan.traits.grows or plan.details.get("sized") or not self._tile_shape:
+            self._show_size(*plan.frame.shape)
 
     def show_outcome(self, plan: Plan, outcome: Header, draft: bool) -> None:
         numbers = self._rows.numbers
         self.maps.show_outcome(plan, outcome)
-        if self._rows.tilt:
-            self._rows.tilt.show_outcome(outcome)
-        if "shade" in numbers:
-            numbers["shade"].show(outcome["shade"])
+        if self.tilt:
+            self.tilt.show_outcome(outcome)
+        for name in numbers.keys() & {"shade", "even-light"}:
+            numbers[name].show(outcome[name])
         if draft:  # its sizes are not the result's
             return
-        self._tile_is_resized = plan.traits.repeats and tuple(outcome["box"][2:]) != plan.frame.shape
+        self._tile_shape = tuple(outcome["box"][2:]) if plan.traits.repeats else None
         self._tell_of_size(plan)
+        self._show_size(*outcome["box"][2:])
         if "scale" in numbers:
             numbers["scale"].show(outcome["scale"])
         for name in ("patch", "overlap"):
             numbers[f"{name}-height"].show(outcome[name][0])
             numbers[name].show(outcome[name][1])
 
-    def show_original(self, picture: Picture) -> None:
-        if self._rows.tilt:
-            self._rows.tilt.show_sample(picture)
+    def _show_size(self, height: int, width: int) -> None:
+        if self._rows.chain:
+            self._rows.numbers["width"].show(width)
+            self._rows.numbers["height"].show(height)
+            self._rows.chain.measure()
 
     def _tell_of_size(self, plan: Plan) -> None:
-        text = _("The tile's size differs from the layer's. To export it, set Output to a new image.")
-        _say(self._resized, text if self._tile_is_resized and plan.output == "layer" else "")
+        texts = {
+            "auto": _("The tile has another size than the photo, so it opens as a new image."),
+            "layer": _("The tile's size differs from the layer's. To export it, set Output to a new image."),
+        }
+        resized = self._tile_shape not in (None, plan.photo.shape)
+        _say(self._resized, texts.get(plan.output, "") if resized else "")
 
     def _told(self, name: str, value: object) -> str:
         """A setting in a few words."""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 
 from gi.repository import Gimp, GimpUi, GObject, Gtk
 
 from gimp_plugin.i18n import _
 
 _NEXT_TO_NOTHING = 0.001  # stands for a fraction of 0, which would mean automatic
+_POWERS = 5
 _SLIDER_ENDS = {"scale": (0.05, 2)}
 
 
@@ -121,6 +122,35 @@ def slider(config: Gimp.ProcedureConfig, argument: GObject.ParamSpec, title: str
     made = GimpUi.prop_spin_scale_new(config, argument.name, *((1, 2, 0) if whole else (0.05, 0.1, 2)))
     _dress_slider(made, argument, title)
     return made
+
+
+def powers_of_two(config: Gimp.ProcedureConfig, names: Sequence[str], lowest: int) -> Gtk.Box:
+    """Buttons that each set these arguments to one size, as game engines prefer it."""
+    buttons = []
+    for size in (lowest << power for power in range(_POWERS)):
+        button = Gtk.Button(label=str(size), hexpand=True)
+        button.connect(
+            "clicked", lambda _button, size: config.set_properties(**dict.fromkeys(names, size)), size
+        )
+        buttons.append(button)
+    return button_row(buttons)
+
+
+def button_row(buttons: Iterable[Gtk.Button]) -> Gtk.Box:
+    """Low buttons that touch, and leave the keyboard's focus where it is."""
+    row = Gtk.Box()
+    row.get_style_context().add_class(Gtk.STYLE_CLASS_LINKED)
+    for button in buttons:
+        button.set_focus_on_click(False)
+        row.add(styled(button, "min-height: 0; min-width: 0; padding: 2px 8px"))
+    return row
+
+
+def styled(widget: Gtk.Widget, css: str) -> Gtk.Widget:
+    provider = Gtk.CssProvider()
+    provider.load_from_data(f"* {{{css}}}".encode())
+    widget.get_style_context().add_provider(provider, Gtk.STYLE_PROVIDER_PRIORITY_USER)
+    return widget
 
 
 def keep_wheel_for_scrolling(control: Gtk.Widget) -> None:

@@ -1,4 +1,4 @@
-"""The dialog's left side: the picture or a message, a line of status, and the preview's switches."""
+"""The dialog's left side: the tools, the picture or a message, a line of status, and the switches."""
 
 from __future__ import annotations
 
@@ -6,27 +6,31 @@ from collections.abc import Callable
 
 from gi.repository import GLib, Gtk, Pango
 
-from gimp_plugin.dialog.canvas import ZOOMS, Canvas
+from gimp_plugin.dialog.numbers import styled
+from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.picture import Picture
-from gimp_plugin.dialog.previewer import Preview
+from gimp_plugin.dialog.previewer import Originals, Preview
+from gimp_plugin.dialog.stage import ORIGINAL, SAMPLE, Editor, Stage
+from gimp_plugin.dialog.toolbar import Toolbar
 from gimp_plugin.dialog.view import View
+from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from quiltcore.traits import TRAITS
 
 PREVIEW_SIZE = (600, 480)  # with the buttons and a title bar, this fits a screen 768 px high
-_COPIES = {"both": (2, 2), "horizontal": (2, 1), "vertical": (1, 2)}
+_CAPTIONS = {ORIGINAL: _("The original"), SAMPLE: _("The sample")}
+_CORNERS_HINT = _("Drag the corners onto a rectangle. Hold O for the result.")
 
 
 class Pane:
     """It keeps `view` up to date. `on_switch` is called when that asks for another picture."""
 
-    def __init__(self, job: str, view: View, on_switch: Callable[[], None]) -> None:
+    def __init__(self, job: str, view: View, editor: Editor, on_switch: Callable[[], None]) -> None:
         self._job, self._view, self._on_switch = job, view, on_switch
-        self._tile, self._peeking, self._news = "none", False, ""
-        self._result: Picture | None = None
-        self._original: Picture | None = None
-        self._replaced: Picture | None = None
-        self._canvas = Canvas(view.zoom if view.zoom in ZOOMS else None, self._on_view)
+        self._peeking, self._news, self._refusal = False, "", ""
+        self._stage = Stage(view, editor, self._on_view)
+        self._canvas = self._stage.canvas
+        self.toolbar = Toolbar(job, view, self._on_tool, self._redraw)
         self._message = Gtk.Label(wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=52)
         self._message.set_selectable(True)  # it may hold a command to copy
         self._message.set_can_focus(False)
@@ -57,27 +61,43 @@ class Pane:
             self._add_view_switch("outline", _("Outl_ine"), _("Draw a line around what is filled."))
             self._area = self._add_view_switch("area", _("Copy ar_ea"), _("Tint what may be copied from."))
         tooltip = _("Lay copies side by side, to check how the tile joins.")
-        self._repeat = self._add_view_switch("repeat", _("Repeat _2 x 2"), tooltip)
-        self._repeat.set_no_show_all(TRAITS[job].in_place)
+        self._repeats = [
+            self._add_view_switch("repeat", _("Repeat _2 x 2"), tooltip),
+            self._add_view_switch("repeat_more", _("_3 x 3"), tooltip),
+        ]
+        for one, other in (self._repeats, self._repeats[::-1]):
+            one.set_no_show_all(TRAITS[job].in_place)
+            one.connect("toggled", lambda one, other: one.get_active() and other.set_active(False), other)
 
-        self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
-        for row in (Gtk.Frame(child=self._stack), status, self._switches):
+        self._notice = Gtk.Label(wrap=True, max_width_chars=1, valign=Gtk.Align.END, no_show_all=True)
+        picture = Gtk.Overlay(child=self._stack)
+        picture.add_overlay(styled(self._notice, "background: #702020; color: white; padding: 6px"))
+        picture.set_overlay_pass_through(self._notice, True)
+        self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=3)
+        for row in (self.toolbar.widget, Gtk.Frame(child=picture), status, self._switches):
             self.widget.add(row)
 
-    def fit_switches(self, tile: str, has_sample: bool) -> None:
-        self._repeat.set_sensitive(tile in _COPIES)
+    def follow(self, plan: Plan, corners: list[Point]) -> None:
+        """`corners` are in the image's coordinates."""
+        wraps = any(plan.wraps)
+        for switch in self._repeats:
+            switch.set_sensitive(wraps)
+            switch.set_visible(wraps or not plan.traits.in_place)
         if self._job == "fill":
-            self._repeat.set_visible(tile in _COPIES)
-            self._area.set_sensitive(not has_sample)
-        if tile != self._tile:
-            self._tile = tile
-            self._redraw()
+            self._area.set_sensitive(not plan.has_sample_apart)
+        self._stage.follow(plan, corners)
+        self._redraw()
 
     def peek(self, held: bool) -> None:
         """Show the original for as long as a key is held."""
         if held != self._peeking:
             self._peeking = held
             self._redraw()
+
+    def hold_to_pan(self, held: bool) -> bool:
+        """Whether the key counts. Away from the picture, it is the focused button's."""
+        was_held, self._canvas.panning = self._canvas.panning, held and self._canvas.pointer is not None
+        return was_held or self._canvas.panning
 
     def show_progress(self, fraction: float) -> None:
         self._progress.set_opacity(1)
@@ -89,8 +109,8 @@ class Pane:
         self.show_progress(0)
 
     def show_sketch(self, picture: Picture) -> None:
-        self._result = picture
-        self._stack.set_visible_child(self._canvas.widget)
+        self._stage.result = picture
+        self._message.set_text("")
         self._redraw()
 
     def show_preview(self, preview: Preview) -> None:
@@ -103,21 +123,29 @@ class Pane:
             top, left, bottom, right = preview.outcome["box"]
             text = _("{width} x {height} px, seed {seed}")
             self._news = text.format(width=right - left, height=bottom - top, seed=preview.outcome["seed"])
-        self._replaced = preview.replaced
+        if preview.final:
+            self._stage.brush.wet.clear()
+        self._stage.preview = preview
         self.show_sketch(preview.picture)
 
-    def show_original(self, picture: Picture) -> None:
-        self._original = picture
-        if self._peeking != self._show_original.get_active():
+    def show_originals(self, originals: Originals) -> None:
+        if originals is not self._stage.originals:
+            self._stage.originals = originals
             self._redraw()
 
     def show_problem(self, message: str) -> None:
+        """In place of the result."""
         self._message.set_text(message)
-        self._stack.set_visible_child(self._problem)
         self._news = ""
-        for label in (self._status, self._zoom):
-            label.set_text("")
         self._progress.set_opacity(0)
+        self.show_refusal("")
+
+    def show_refusal(self, message: str) -> None:
+        """Why a stroke came to nothing, over the result that stays. An empty message takes that away."""
+        self._refusal = message
+        if message or self._message.get_text():
+            self._stage.brush.wet.clear()
+        self._redraw()
 
     def _add_switch(
         self, label: str, tooltip: str, on_toggle: Callable[[], None], active: bool = False
@@ -136,26 +164,34 @@ class Pane:
         switch = self._add_switch(label, tooltip, on_toggle, getattr(self._view, name))
         return switch
 
+    def _on_tool(self, before: str) -> None:
+        """Turn to the picture that the tool works on."""
+        tool, on_original = (
+            self.toolbar.tool,
+            {"corners"} if self._stage.copies_from_result else {"corners", "erase"},
+        )
+        if tool in on_original or tool == "redo" or before == "corners":
+            self._show_original.set_active(tool in on_original)
+        self._redraw()
+
     def _redraw(self) -> None:
-        original = self._original if self._peeking != self._show_original.get_active() else None
-        # A sample of another size than the result has no joints to compare.
-        sizes = {(each.width, each.height) for each in (original, self._result) if each}
-        repeats = self._view.repeat and len(sizes) == 1
-        copies = _COPIES.get(self._tile, (1, 1)) if repeats else (1, 1)
-        self._canvas.show(original or self._result, copies, self._replaced if self._view.outline else None)
-        if original and not TRAITS[self._job].in_place:
-            text = _("The sample, as it is quilted from: {width} x {height} px")
-            self._status.set_text(text.format(width=original.width, height=original.height))
-        else:
-            self._status.set_text(_("The original") if original else self._news)
+        tool, problem = self.toolbar.tool, self._message.get_text()
+        self._stage.show(self._peeking != self._show_original.get_active(), tool)
+        caption = _CAPTIONS.get(self._stage.shown)
+        # Corners that are crossed, or too much that is avoided, must stay within reach.
+        can_mend = caption and tool in ("corners", "erase")
+        self._stack.set_visible_child(self._problem if problem and not can_mend else self._canvas.widget)
+        self._notice.set_text((problem if can_mend else "") if problem else self._refusal)
+        self._notice.set_visible(bool(self._notice.get_text()))
+        self._status.set_text(_CORNERS_HINT if caption and tool == "corners" else caption or self._news)
 
     def _on_actual_size(self) -> None:
         if self._actual_size.get_active() != (self._canvas.zoom == 1):
-            self._canvas.zoom_to(1 if self._actual_size.get_active() else None)
+            self._canvas.show_actual_size() if self._actual_size.get_active() else self._canvas.zoom_to(None)
 
     def _on_view(self) -> None:
         self._view.zoom = float(self._canvas.zoom or 0)
         self._actual_size.set_active(self._canvas.zoom == 1)
-        text = f"{self._canvas.scale:.0%}" if self._result else ""
+        text = f"{self._canvas.scale:.0%}" if self._stage.result and not self._message.get_text() else ""
         if text != self._zoom.get_text():
             GLib.idle_add(self._zoom.set_text, text)  # this may be in the middle of GTK's layout

@@ -2,68 +2,90 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Sequence
 
 from gi.repository import Gimp, GimpUi, GLib, Gtk, Pango
 
 from gimp_plugin.dialog.numbers import keep_wheel_for_scrolling
-from gimp_plugin.dialog.picture import Picture, scaled_size
+from gimp_plugin.dialog.overlay import Point
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.procedures import roles
-from gimp_plugin.procedures.arguments import ANGLES, BY_HAND
+from gimp_plugin.procedures.arguments import ANGLES, BY_CORNERS, BY_HAND, corners_as_text, corners_in
 from gimp_plugin.procedures.fill import DIRECTIONS, SAVED
+from quiltcore.errors import QuiltError
 from quiltcore.roles import ROLES
 
-_THUMBNAIL = (112, 84)
+_INSET = 0.1  # of the photo's sides, for corners that no slant suggests
 
 
 class TiltPanel:
-    """The straightened sample beside its angles. Changing an angle that was found takes over by hand."""
+    """What Automatic found, or the angles. Angles and corners by hand both start from what was found."""
 
-    def __init__(self, config: Gimp.ProcedureConfig) -> None:
-        self._config, self._showing = config, False
-        self._thumbnail = Gtk.Image(tooltip_text=_("The sample, straightened. Original shows it large."))
-        self._thumbnail.set_size_request(*_THUMBNAIL)
-        self.widget = Gtk.Grid(row_spacing=2, column_spacing=6)
-        self.widget.attach(self._thumbnail, 0, 0, 1, len(ANGLES))
-        self._sliders = {}
-        for row, (name, title) in enumerate(ANGLES.items()):
-            argument = config.find_property(name)
-            degrees = Gtk.Adjustment.new(0, argument.minimum, argument.maximum, 0.5, 5, 0)
-            slider = self._sliders[name] = GimpUi.SpinScale.new(degrees, title, 1)
-            slider.set_properties(
-                hexpand=True, tooltip_text=_("In degrees. Change it to correct it by hand.")
-            )
-            slider.connect("value-changed", self._on_slider, name)
+    def __init__(self, config: Gimp.ProcedureConfig, call: Call) -> None:
+        self._config, self._found = config, ""
+        self._photo = sources.selection_bounds(call.image) or sources.canvas_of(call.image)
+        self._guess: list[Point] = []  # counted from the photo's corner
+        self._label = Gtk.Label(xalign=1, ellipsize=Pango.EllipsizeMode.END, max_width_chars=1)
+        self._label.get_style_context().add_class(Gtk.STYLE_CLASS_DIM_LABEL)
+        self._sliders = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=2)
+        for name, title in ANGLES.items():
+            slider = GimpUi.prop_spin_scale_new(config, name, 0.5, 5, 1)
+            slider.set_label(title)
             keep_wheel_for_scrolling(slider)
-            self.widget.attach(slider, 1, row, 1, 1)
+            self._sliders.add(slider)
+        self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL)
+        self.widget.add(self._label)
+        self.widget.add(self._sliders)
+
+    @property
+    def corners(self) -> list[Point]:
+        """Where the handles are, in the image."""
+        if self._config.get_property("straighten") == BY_CORNERS:
+            with contextlib.suppress(QuiltError):
+                return corners_in(self._config.get_property("corners"))
+        (x, y, width, height), near, far = self._photo, _INSET, 1 - _INSET
+        upright = [
+            (down * height, across * width)
+            for down, across in zip((near, near, far, far), (near, far, far, near))
+        ]
+        return [(row + y, column + x) for row, column in self._guess or upright]
 
     def settle(self) -> None:
-        self.widget.set_visible(self._config.get_property("straighten") != "none")
-        self._showing = True
-        for name, slider in self._sliders.items():
-            if slider.get_value() != self._config.get_property(name):
-                slider.set_value(self._config.get_property(name))
-        self._showing = False
+        how = self._config.get_property("straighten")
+        if how == BY_CORNERS and self._config.get_property("corners") != (
+            text := corners_as_text(self.corners)
+        ):
+            self._config.set_property("corners", text)
+        self.widget.set_visible(how in ("auto", BY_HAND))
+        self._sliders.set_visible(how == BY_HAND)
+        self._label.set_visible(how == "auto")
+        self._label.set_text(self._found or _("Looking for a slant..."))
+
+    def show_plan(self, plan: Plan) -> None:
+        if plan.photo != self._photo:
+            self._photo, self._guess, self._found = plan.photo, [], ""
 
     def show_outcome(self, outcome: Header) -> None:
-        if self._config.get_property("straighten") == "auto":
-            for name, angle in zip(ANGLES, outcome["tilt"]):
-                if self._config.get_property(name) != round(angle, 1):  # as the slider shows it
-                    self._config.set_property(name, round(angle, 1))
-
-    def show_sample(self, picture: Picture) -> None:
-        scale = min(_THUMBNAIL[0] / picture.width, _THUMBNAIL[1] / picture.height)
-        self._thumbnail.set_from_pixbuf(
-            picture.best_for(*scaled_size(picture.width, picture.height, min(scale, 1)))
-        )
-
-    def _on_slider(self, slider: GimpUi.SpinScale, name: str) -> None:
-        if not self._showing:
-            self._config.set_property(name, slider.get_value())
-            self._config.set_property("straighten", BY_HAND)
+        how, (down, across, turn) = self._config.get_property("straighten"), outcome["tilt"]
+        if how != BY_CORNERS:
+            self._guess = [(row, column) for row, column in outcome["corners"]]
+        if how != "auto":
+            return
+        for name, angle in zip(ANGLES, outcome["tilt"]):
+            if self._config.get_property(name) != round(angle, 1):  # as the slider shows it
+                self._config.set_property(name, round(angle, 1))
+        text = _("No slant found. Set one with Corners.")
+        if down or across:
+            text = _("Found a slant: {down:.0f}° down, {across:.0f}° across.")
+        elif turn:
+            text = _("No slant found. Turned level by {turn:.1f}°.")
+        self._found = text.format(down=down, across=across, turn=turn)
+        self._label.set_text(self._found)
 
 
 class MapsPanel:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Sequence
 
 from gi.repository import GdkPixbuf, GLib
@@ -21,14 +23,10 @@ class Picture:
     def __init__(
         self, bands: Sequence[Message], shape: Sequence[int] | None = None, over: Picture | None = None
     ) -> None:
-        _rows, width, channels = bands[0].header["shape"]
-        height = sum(band.header["shape"][0] for band in bands)
+        self._full = _joined(bands)
+        width, height = self._full.get_width(), self._full.get_height()
         self.height: int = shape[0] if shape else height
         self.width: int = shape[1] if shape else width
-        data = GLib.Bytes.new(b"".join(band.payload for band in bands))
-        self._full = GdkPixbuf.Pixbuf.new_from_bytes(
-            data, GdkPixbuf.Colorspace.RGB, channels == 4, 8, width, height, width * channels
-        )
         if over:
             below = over._overview.scale_simple(width, height, _SMOOTH).copy()
             self._full.composite(below, 0, 0, width, height, 0, 0, 1, 1, GdkPixbuf.InterpType.NEAREST, 255)
@@ -38,6 +36,24 @@ class Picture:
         if (share := _OVERVIEW_SIDE / max(width, height)) < 1:
             self._overview = self._full.scale_simple(*scaled_size(width, height, share), _SMOOTH)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    def patched(self, bands: Sequence[Message], top: int, left: int) -> Picture:
+        """A copy with a part replaced, which is much quicker than fetching and shrinking it all."""
+        patch, new = _joined(bands), copy.copy(self)
+        new._full = new._overview = new._last = self._full.copy()
+        patch.copy_area(0, 0, patch.get_width(), patch.get_height(), new._full, left, top)
+        if self._overview is not self._full:
+            new._overview = self._overview.copy()
+            across, down = self._overview.get_width() / self.width, self._overview.get_height() / self.height
+            x, y = int(left * across), int(top * down)
+            right = min(math.ceil((left + patch.get_width()) * across), self._overview.get_width())
+            bottom = min(math.ceil((top + patch.get_height()) * down), self._overview.get_height())
+            new._full.scale(new._overview, x, y, right - x, bottom - y, 0, 0, across, down, _SMOOTH)
+        return new
+
     def best_for(self, width: int, height: int) -> GdkPixbuf.Pixbuf:
         """The pixels from which it is quickest to draw a part of the picture at this size."""
         if width >= self._overview.get_width():
@@ -45,6 +61,15 @@ class Picture:
         if (self._last.get_width(), self._last.get_height()) != (width, height):
             self._last = self._overview.scale_simple(width, height, _SMOOTH)
         return self._last
+
+
+def _joined(bands: Sequence[Message]) -> GdkPixbuf.Pixbuf:
+    _rows, width, channels = bands[0].header["shape"]
+    height = sum(band.header["shape"][0] for band in bands)
+    data = GLib.Bytes.new(b"".join(band.payload for band in bands))
+    return GdkPixbuf.Pixbuf.new_from_bytes(
+        data, GdkPixbuf.Colorspace.RGB, channels == 4, 8, width, height, width * channels
+    )
 
 
 def scaled_size(width: int, height: int, scale: float) -> tuple[int, int]:

@@ -18,7 +18,7 @@ from gimp_plugin.link.protocol import Header, Message
 from gimp_plugin.link.runner import Runner
 from quiltcore.errors import QuiltError
 
-_LARGEST_PICTURE = 72_000_000  # beyond 8K, a copy for the screen costs more memory than it is worth
+LARGEST_PICTURE = 72_000_000  # beyond 8K, a copy for the screen costs more memory than it is worth
 _DRAFT_SHARE = 4  # of a quick job's pixels, a draft has one in so many
 _PATIENCE = 0.5  # seconds, after which a job shows sketches of its progress
 
@@ -31,16 +31,13 @@ class Wish:
     area: bool = False
     outline: bool = False
 
-    def looks_like(self, other: Wish) -> bool:
-        return self._look == other._look
+    def looks_like(self, other: Wish, strokes: bool = True) -> bool:
+        return self._look(strokes) == other._look(strokes)
 
-    @property
-    def _look(self) -> tuple[object, ...]:
-        roles = [each.role for each in self.plan.maps]
+    def _look(self, strokes: bool) -> tuple[object, ...]:
         return (
-            self.plan.request(),
+            self.plan.request(strokes),
             self.plan.options,
-            roles,
             self.map_index,
             self.seams,
             self.area,
@@ -52,16 +49,23 @@ class Wish:
 class Preview:
     picture: Picture
     replaced: Picture | None  # white where the result lies, if the wish was for its outline
+    avoided: Picture | None  # a tint for what is copied from
     outcome: Header
     draft: bool
     final: bool  # no better one follows
+
+
+@dataclass(frozen=True)
+class Originals:
+    original: Picture
+    sample: Picture | None  # where that is another picture
 
 
 class Listener(Protocol):
     def on_progress(self, fraction: float) -> None: ...
     def on_sketch(self, picture: Picture) -> None: ...
     def on_preview(self, preview: Preview) -> None: ...
-    def on_original(self, picture: Picture) -> None: ...
+    def on_originals(self, originals: Originals) -> None: ...
     def on_problem(self, message: str) -> None: ...
 
 
@@ -72,7 +76,8 @@ class Previewer:
         self._runner = runner
         self._listener = listener
         self._wish: Wish | None = None
-        self._originals: dict[bool, tuple[object, Picture]] = {}  # a draft's, and the real job's
+        self._originals: dict[bool, tuple[object, Originals]] = {}  # a draft's, and the real job's
+        self._last: tuple[Wish, Preview] | None = None  # at full size
         self._changed = threading.Event()
         self._finishing = False
         self._finished = False
@@ -104,12 +109,12 @@ class Previewer:
 
     def _answer(self, wish: Wish) -> None:
         plan, job = wish.plan, wish.plan.request()
-        showable = plan.frame.area <= _LARGEST_PICTURE
+        showable = plan.frame.area <= LARGEST_PICTURE
         try:
             draft = None
             # A texture that grows needs no draft: its first rows are a sample of the rest.
             slow = plan.frame.area > plan.traits.quick_pixels and not plan.traits.grows
-            if not showable or (slow and not self._runner.has_finished(job)):
+            if not showable or (slow and not self._runner.has_quilted(job)):
                 # Shrinking can spoil a job, as by losing a thin selection. The real one has the last word.
                 with contextlib.suppress(QuiltError):
                     draft = self._show(
@@ -128,24 +133,47 @@ class Previewer:
         outcome = self._quilt(wish, job, is_draft, step, over)
         index = outcome["lead"] if wish.map_index is None else min(wish.map_index, len(plan.maps) - 1)
         request = {"do": "picture", "index": index}
-        marks = {"seams": wish.seams, "area": wish.area}
-        picture = self._fetch(wish, request | marks | plan.rendering(index, outcome), step)
-        replaced = self._fetch(wish, {"do": "replaced"}, step) if wish.outline else None
-        self._tell(wish, self._listener.on_preview, Preview(picture, replaced, outcome, is_draft, final))
+        look = request | {"seams": wish.seams, "area": wish.area} | plan.rendering(index, outcome)
+        last, changed = None, {}
+        if (
+            not is_draft
+            and outcome["partial"]
+            and self._last
+            and wish.looks_like(self._last[0], strokes=False)
+        ):
+            last = self._last[1]
+            tops, lefts, bottoms, rights = zip(outcome["box"], last.outcome["box"])
+            changed = {"box": (min(tops), min(lefts), max(bottoms), max(rights))}
+        picture = self._fetch(wish, look | changed, step, last.picture if last else None)
+        replaced = avoided = None
+        if wish.outline:
+            replaced = self._fetch(wish, {"do": "replaced"} | changed, step, last.replaced if last else None)
+        if outcome["avoids"]:
+            avoided = self._fetch(wish, {"do": "avoided"}, 1)
+        outcome = outcome | {"corners": [_times(corner, step) for corner in outcome["corners"]]}
+        preview = Preview(picture, replaced, avoided, outcome, is_draft, final)
+        self._last = None if is_draft else (wish, preview)
+        self._tell(wish, self._listener.on_preview, preview)
 
-        # Fetched ahead, so that a held key shows it at once.
-        view = step, outcome["tilt"], outcome["scale"], plan.alpha_is_data
-        key = [raster.key for raster in plan.rasters], index, view
+        # Fetched ahead, so that a held key shows them at once.
+        key = [raster.key for raster in plan.rasters], plan.photo, index, step, plan.alpha_is_data
         if is_draft not in self._originals or self._originals[is_draft][0] != key:
-            self._originals[is_draft] = key, self._fetch(wish, request | {"original": True}, step)
-        self._tell(wish, self._listener.on_original, self._originals[is_draft][1])
+            original, sample = self._fetch(wish, request | {"original": True}, step), None
+            if plan.has_sample_apart:
+                sample = self._fetch(wish, request | {"sample": True}, job.get("shrink", {}).get("sample", 1))
+            self._originals[is_draft] = key, Originals(original, sample)
+        self._tell(wish, self._listener.on_originals, self._originals[is_draft][1])
         return picture
 
     def _quilt(self, wish: Wish, job: Header, is_draft: bool, step: int, over: Picture | None) -> Header:
         def on_reply(reply: Message) -> None:
-            # A flipped switch, or OK, leaves the quilt under way as useful as it was.
+            # A flipped switch, a stroke or OK leaves the quilt under way as useful as it was.
             newest = self._wish
-            if not newest or newest.plan.request() != wish.plan.request() or (is_draft and self._finishing):
+            if (
+                not newest
+                or newest.plan.request(False) != wish.plan.request(False)
+                or (is_draft and self._finishing)
+            ):
                 self._runner.cancel()
             elif "progress" in reply.header:
                 self._tell(newest, self._listener.on_progress, reply.header["progress"])
@@ -159,7 +187,8 @@ class Previewer:
             raise CancelledError
         return outcome
 
-    def _fetch(self, wish: Wish, request: Header, step: int) -> Picture:
+    def _fetch(self, wish: Wish, request: Header, step: int, earlier: Picture | None = None) -> Picture:
+        """With an `earlier` picture, the request is for a box of that."""
         bands: list[Message] = []
 
         def on_band(band: Message) -> None:
@@ -167,7 +196,8 @@ class Previewer:
             if self._wish is not wish:
                 self._runner.cancel()
 
-        return Picture(bands, _times(self._runner.ask(request, on_band)["size"], step))
+        size = self._runner.ask(request, on_band)["size"]
+        return earlier.patched(bands, *request["box"][:2]) if earlier else Picture(bands, _times(size, step))
 
     def _tell(self, wish: Wish, listener: Callable[[Any], None], news: object) -> None:
         def if_still_wanted() -> None:

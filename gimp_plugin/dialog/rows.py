@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from gi.repository import Gimp, GimpUi, GObject, Gtk
 
 from gimp_plugin.dialog.layer_lists import GuideChooser, SampleChooser
-from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolling, slider
+from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolling, powers_of_two, slider
 from gimp_plugin.dialog.panels import AreaChooser, TiltPanel
 from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
@@ -19,13 +19,16 @@ _MNEMONICS = {
     "width": _("_Width"),
     "height": _("H_eight"),
     "likeness": _("Li_keness"),
-    "copy-from": _("Copy _from"),
+    "copy-from": _("P_art"),
+    "read": _("La_yers"),
     "straighten": _("Str_aighten"),
     "patch": _("_Patch"),
     "tile": _("_Tile"),
     "output": _("O_utput"),
     "seed": _("See_d"),
 }
+_FILL_MNEMONICS = {"sample": _("Copy _from"), "straighten": _("Straighten")}
+_PARTS_OF_COPY_FROM = ("copy-from", "reach")
 _AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off")}
 _LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
 
@@ -52,6 +55,8 @@ class Rows:
             if name == "height":
                 self.chain = Chain(self.numbers["width"], self.numbers["height"])
                 self._grid.attach(self.chain.button, _CHAIN, self._row - 2, 1, 2)
+                sizes = powers_of_two(self._config, ("width", "height"), 256)
+                self._attach("square", "", _("A square of this size, as game engines prefer it."), sizes)
         # Spare width goes to this column, so that the fields of all grids start in line.
         self._grid.attach(Gtk.Box(hexpand=True), _FIELD, 0, 1, 1)
         return self._grid
@@ -80,13 +85,15 @@ class Rows:
 
     def _add(self, argument: GObject.ParamSpec) -> None:
         config, name, kind = self._config, argument.name, argument.value_type
-        title = _MNEMONICS.get(name, argument.nick)
+        title = (_MNEMONICS | (_FILL_MNEMONICS if self._job == "fill" else {})).get(name, argument.nick)
         option = OPTIONS.get(name.replace("-", "_"))
         tooltip = _(option.help) if option else argument.blurb
-        automatic_fraction = self._job == "transfer" and name in ("scale", "shade")
+        automatic_fraction = name == "even-light" or (self._job == "transfer" and name in ("scale", "shade"))
         if kind == GObject.TYPE_BOOLEAN:
             button = GimpUi.prop_check_button_new(config, name, title)
             self._attach(name, "" if name == "sample-material" else None, tooltip, button)
+        elif name == "flow":
+            self._attach(name, None, tooltip, _check_button(config, name, title, "outlines"))
         elif automatic_fraction or (kind == GObject.TYPE_INT and not (option and option.default is not None)):
             number = self.numbers[name] = AutoNumber(config, name, title, _AUTO_LABELS.get(name, _("Auto")))
             self._auto_widths.add_widget(number.auto)
@@ -109,7 +116,7 @@ class Rows:
         else:
             self._attach(name, title, tooltip, GimpUi.prop_choice_combo_box_new(config, name))
         if name == "straighten":
-            self.tilt = TiltPanel(config)
+            self.tilt = TiltPanel(config, self._call)
             self._parts.append(self.tilt)
             self._grid.attach(self.tilt.widget, _LABEL, self._row, _COLUMNS, 1)
             self._row += 1
@@ -122,6 +129,7 @@ class Rows:
         keep_wheel_for_scrolling(control)
         if title:
             label = Gtk.Label(label=title, use_underline=True, xalign=0, mnemonic_widget=control)
+            label.set_margin_start(12 if name in _PARTS_OF_COPY_FROM else 0)
             self._label_widths.add_widget(label)
             self._grid.attach(label, _LABEL, self._row, 1, 1)
             widgets.append(label)
@@ -134,3 +142,17 @@ class Rows:
         for widget in widgets:
             widget.set_tooltip_text(tooltip)
         self._row += 1
+
+
+def _check_button(config: Gimp.ProcedureConfig, name: str, title: str, ticked: str) -> Gtk.CheckButton:
+    """For a choice between "none" and one other value."""
+    button = Gtk.CheckButton(label=title)
+    config.bind_property(
+        name,
+        button,
+        "active",
+        GObject.BindingFlags.BIDIRECTIONAL | GObject.BindingFlags.SYNC_CREATE,
+        lambda _binding, value: value == ticked,
+        lambda _binding, active: ticked if active else "none",
+    )
+    return button

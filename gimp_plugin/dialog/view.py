@@ -1,4 +1,4 @@
-"""How each job's dialog was left: its size, and the preview's switches.
+"""How each job's dialog was left: its size, the preview's switches, and the brush.
 
 This is kept apart from the arguments, which GIMP saves only on OK, and which presets replace.
 """
@@ -27,6 +27,13 @@ class View:
     seams: bool = False
     outline: bool = False
     area: bool = False
+    repeat_more: bool = False
+    brush: int = 32  # its size on the screen
+
+    @property
+    def copies(self) -> int:
+        """Of a tile, each way."""
+        return 3 if self.repeat_more else 2 if self.repeat else 1
 
     @classmethod
     def load(cls, job: str) -> View:

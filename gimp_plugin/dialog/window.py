@@ -6,17 +6,21 @@ from gi.repository import Gdk, Gimp, GimpUi, GLib, Gtk
 
 from gimp_plugin.dialog.controls import Controls
 from gimp_plugin.dialog.manual import dialog_with_help
+from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.pane import Pane
 from gimp_plugin.dialog.picture import Picture
-from gimp_plugin.dialog.previewer import Preview, Previewer, Wish
+from gimp_plugin.dialog.previewer import LARGEST_PICTURE, Originals, Preview, Previewer, Wish
 from gimp_plugin.dialog.view import View
 from gimp_plugin.errors import CancelledError
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.fetch import QUILTING_SHARE
 from gimp_plugin.host.plan import Plan
+from gimp_plugin.i18n import _
+from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.runner import Runner
+from gimp_plugin.link.touch_ups import RESULT, needs_tracing
 from gimp_plugin.procedures import arguments, memory, relevance
-from gimp_plugin.procedures.arguments import Values
+from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 
@@ -27,35 +31,40 @@ class Window:
     def __init__(
         self, procedure: Procedure, call: Call, config: Gimp.ProcedureConfig, runner: Runner
     ) -> None:
-        self._procedure, self._call, self._config = procedure, call, config
+        self._procedure, self._call, self._config, self._runner = procedure, call, config, runner
         self._refresh_due = False
         self._open = True
         self._wish: Wish | None = None
+        self._plan: Plan | None = None  # the last that could be made
+        self._in_sight: Header | None = None  # the arrangement that the preview shows at full size
         self._view = View.load(procedure.job)
         memory.start_with(config, procedure.dialog_defaults)
 
         GimpUi.init(procedure.name)
-        self._pane = Pane(procedure.job, self._view, self._refresh_soon)
+        self._pane = Pane(procedure.job, self._view, self, self._refresh_soon)
         self._controls = Controls(procedure, config, call, self._view, self._refresh_soon)
+        self._history = self._controls.history
         self._previewer = Previewer(runner, self)
         self._dialog = dialog_with_help(config, procedure.title)
-        columns = Gtk.Box(spacing=14, margin_bottom=4)
+        columns = Gtk.Box(spacing=14)
         columns.add(self._pane.widget)
         columns.add(self._controls.widget)
         self._dialog.get_content_area().pack_start(columns, True, True, 0)
         columns.show_all()
         self._restore_size()
-        self._controls.seeds.new.grab_focus()
+        self._history.new_seed.grab_focus()
 
         config.connect("notify", lambda *_change: self._refresh_soon())
+        if config.find_property("straighten"):
+            config.connect("notify::straighten", lambda *_change: self._on_straighten())
         # GIMP stays usable meanwhile: the selection may have changed, or a layer may have gone.
         self._dialog.connect("focus-in-event", lambda *_event: self._refresh_soon())
-        self._dialog.connect("focus-out-event", lambda *_event: self._pane.peek(False))
+        self._dialog.connect("focus-out-event", lambda *_event: self._let_go())
         self._dialog.connect("key-press-event", self._on_key, True)
         self._dialog.connect("key-release-event", self._on_key, False)
 
-    def run(self) -> Values:
-        """The settings of the preview that OK accepted, once the runner is free. Raises `CancelledError`."""
+    def run(self) -> Plan:
+        """The plan of the preview that OK accepted, once the runner is free. Raises `CancelledError`."""
         self._refresh()
         accepted = self._dialog.run()
         self._open = False
@@ -66,9 +75,33 @@ class Window:
             raise CancelledError
         Gimp.progress_init(self._procedure.title)
         self._call.check()
-        values = self._values()
-        self._previewer.finish(self._procedure.plan(self._call, values))
-        return values
+        plan = self._procedure.plan(self._call, self._values())
+        self._previewer.finish(self._history.touched_up(plan))
+        while self._history.untried:  # a stroke that fails must not cost the result
+            try:
+                touched_up = self._history.touched_up(plan)
+                self._runner.quilt(touched_up.rasters, touched_up.request(), lambda _progress: None)
+                break
+            except QuiltError:
+                self._history.undo()
+        return self._history.touched_up(plan)
+
+    def on_stroke(self, stroke: Header) -> None:
+        if not (plan := self._plan):
+            return
+        own_picture = plan.traits.in_place and not plan.has_sample_apart
+        if stroke["on"] == RESULT and plan.frame.area > LARGEST_PICTURE:
+            text = _("Above {count} Mpx the preview stays a draft, whose patches cannot be touched up.")
+            self._pane.show_refusal(text.format(count=LARGEST_PICTURE // 10**6))
+        elif needs_tracing(stroke) and not own_picture and self._in_sight != plan.arrangement():
+            self._pane.show_refusal(_("This is not the result yet. Wait for that, or paint on Original."))
+        else:
+            self._pane.show_refusal("")
+            self._history.add_stroke(plan, stroke)
+            self._want(self._history.touched_up(plan))
+
+    def on_corners(self, corners: list[Point]) -> None:
+        self._history.set({"corners": arguments.corners_as_text(corners), "straighten": BY_CORNERS})
 
     def on_progress(self, fraction: float) -> None:
         if self._open:
@@ -83,15 +116,27 @@ class Window:
     def on_preview(self, preview: Preview) -> None:
         self._pane.show_preview(preview)
         self._allow_ok(True)
-        if self._wish:
-            self._controls.show_outcome(self._wish.plan, preview.outcome, preview.draft)
+        if self._wish and self._open:
+            plan = self._wish.plan
+            self._in_sight = None if preview.draft else plan.arrangement()
+            if preview.final:
+                self._history.note(preview.outcome)
+            self._controls.show_outcome(plan, preview.outcome, preview.draft)
+            self._follow(plan)
 
-    def on_original(self, picture: Picture) -> None:
-        self._pane.show_original(picture)
-        self._controls.show_original(picture)
+    def on_originals(self, originals: Originals) -> None:
+        self._pane.show_originals(originals)
 
     def on_problem(self, message: str) -> None:
         self._wish = None
+        if self._history.untried:
+            self._history.undo()
+            self._pane.show_refusal(message)
+        else:
+            self._show_problem(message)
+
+    def _show_problem(self, message: str) -> None:
+        self._wish = self._in_sight = None
         self._pane.show_problem(message)
         self._allow_ok(False)
 
@@ -103,16 +148,33 @@ class Window:
                 min(self._view.width, room.width), min(self._view.height, room.height)
             )
 
+    def _on_straighten(self) -> None:
+        if self._config.get_property("straighten") == BY_CORNERS:
+            self._pane.toolbar.choose("corners")
+
     def _on_key(self, _dialog: Gtk.Dialog, event: Gdk.EventKey, pressed: bool) -> bool:
-        """No field takes letters, so a bare O is free wherever the focus is. Alt+O is OK."""
-        if Gdk.keyval_to_lower(event.keyval) != Gdk.KEY_o:
-            return False
-        bare = not event.state & (Gdk.ModifierType.MOD1_MASK | Gdk.ModifierType.CONTROL_MASK)
-        self._pane.peek(pressed and bare)
-        return bare
+        """No field takes letters, so bare ones are free wherever the focus is. Alt+O is OK."""
+        letter = chr(Gdk.keyval_to_unicode(Gdk.keyval_to_lower(event.keyval)))
+        held = event.state & Gtk.accelerator_get_default_mod_mask()
+        bare = not held & ~Gdk.ModifierType.SHIFT_MASK
+        if letter == "o":
+            self._pane.peek(pressed and bare)
+            return bare
+        if letter == " ":
+            return self._pane.hold_to_pan(pressed)
+        if letter == "z" and pressed and held == Gtk.accelerator_parse("<Primary>z")[1]:
+            self._pane.show_refusal("")
+            self._history.undo()
+            return True
+        # On many keyboards, brackets need a modifier.
+        return pressed and (bare or letter in "[]") and self._pane.toolbar.take_key(letter)
+
+    def _let_go(self) -> None:
+        self._pane.peek(False)
+        self._pane.hold_to_pan(False)
 
     def _values(self) -> Values:
-        return relevance.effective_values(self._call, self._config) | {"seed": self._controls.seeds.current}
+        return relevance.effective_values(self._call, self._config) | {"seed": self._history.seed}
 
     def _refresh_soon(self) -> None:
         if not self._refresh_due:
@@ -122,17 +184,22 @@ class Window:
     def _refresh(self) -> None:
         if not self._open:
             return
+        if self._wish and self._history.awaits_tracing(self._wish.plan):
+            # Another arrangement could no longer tell what the stroke means.
+            GLib.timeout_add(_SETTLE_MS, self._refresh)
+            return
         self._refresh_due = True  # what the controls settle on needs no second refresh
         try:
-            self._want(self._plan())
+            self._want(self._settled_plan())
         except QuiltError as error:
             self._previewer.want(None)
             self._controls.show_plan(None)
-            self.on_problem(str(error))
+            self._plan = None
+            self._show_problem(str(error))
         finally:
             self._refresh_due = False
 
-    def _plan(self) -> Plan:
+    def _settled_plan(self) -> Plan:
         """Settle the controls, and plan what they say."""
         self._call.check()
         memory.start_with(self._config, self._procedure.dialog_defaults)  # after Reset
@@ -140,12 +207,16 @@ class Window:
         chosen = arguments.values_of(self._config)
         idle = relevance.idle_arguments(self._call, chosen)
         self._controls.show_values(chosen, idle)
-        plan = self._procedure.plan(self._call, self._values())
+        self._pane.toolbar.allow_corners("straighten" not in idle)
+        self._plan = plan = self._history.touched_up(self._procedure.plan(self._call, self._values()))
         if not any(raster.source.has_alpha for raster in plan.maps[0].rasters):
             self._controls.show_values(chosen, idle | {"transparency"})
-        self._pane.fit_switches(plan.options.get("tile", "none"), "sample" in plan.inputs)
         self._controls.show_plan(plan)
+        self._follow(plan)
         return plan
+
+    def _follow(self, plan: Plan) -> None:
+        self._pane.follow(plan, self._controls.tilt.corners if self._controls.tilt else [])
 
     def _want(self, plan: Plan) -> None:
         view = self._view
@@ -153,6 +224,8 @@ class Window:
             plan, self._controls.maps.shown, view.seams, view.area, view.outline and plan.job == "fill"
         )
         if self._wish is None or not wish.looks_like(self._wish):
+            if self._wish and plan.arrangement() != self._wish.plan.arrangement():
+                self._pane.show_refusal("")
             self._wish = wish
             self._pane.show_working()
             self._previewer.want(wish)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from gi.repository import Gegl, Gimp
 
 from gimp_plugin.host import lineage, pixels
@@ -63,6 +65,17 @@ class Fetcher:
             Source("", each.title, self.rect, widest.source.has_alpha, lambda: buffer), self.rect, given
         )
 
+    def widening(self, image: Gimp.Image) -> Gimp.Channel | None:
+        """What strokes have added to a fill's selection."""
+        if not self._outcome["widened"]:
+            return None
+        channel = Gimp.Channel.new(
+            image, "", image.get_width(), image.get_height(), 0, Gegl.Color.new("black")
+        )
+        self._rows += self.rect.height
+        self._receive({"do": "widening"}, channel.get_buffer(), Format("Y u8"), self.rect[:2])
+        return channel
+
     def _request(self, index: int, alpha: bool) -> tuple[Header, Format | None]:
         """The request for a map, and the format of the answer where that is not the map's own."""
         how = self._plan.rendering(index, self._outcome)
@@ -82,10 +95,12 @@ class Fetcher:
             return self._plan.maps[index].rasters[0].normals is not None
         return bool(how["relight"])
 
-    def _receive(self, request: Header, buffer: Gegl.Buffer, given: Format) -> None:
+    def _receive(
+        self, request: Header, buffer: Gegl.Buffer, given: Format, at: Sequence[int] = (0, 0)
+    ) -> None:
         def write(band: Message) -> None:
             top, rows = band.header["top"], band.header["shape"][0]
-            pixels.write(buffer, Rect(0, top, self.rect.width, rows), given, band.payload)
+            pixels.write(buffer, Rect(at[0], at[1] + top, self.rect.width, rows), given, band.payload)
             self._rows_done += rows
             Gimp.progress_update(QUILTING_SHARE + (1 - QUILTING_SHARE) * self._rows_done / self._rows)
 

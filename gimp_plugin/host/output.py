@@ -6,7 +6,7 @@ Cancel kills the plug-in outright, so pixels are fetched first, and only then pu
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 from gi.repository import Gimp
@@ -36,14 +36,15 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
     )
     fetcher, image = Fetcher(plan, runner, outcome), plan.above.get_image()
     rect, seed = fetcher.rect, outcome["seed"]
-    if plan.output == "selected":
+    output = plan.output_for(rect.shape)
+    if output == "selected":
         return _paint_into_layers(plan, fetcher, image)
-    if plan.output == "layer":
+    if output == "layer":
         layers = fetcher.layers(image, rect)
         if plan.job == "transfer":  # of a material's maps, only the colour shows the picture
             layers.insert(0, layers.pop(outcome["lead"]))
         canvas = sources.canvas_of(image)
-        outgrows = plan.traits.grows or not (plan.traits.in_place or rect == plan.frame)
+        outgrows = plan.traits.grows or not (plan.traits.in_place or rect == plan.photo)
         with _one_undo_step(image):
             if outgrows and (grown := canvas.around(rect)) != canvas:
                 image.resize(grown.x + grown.width, grown.y + grown.height, 0, 0)
@@ -54,7 +55,7 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
     fresh = pixels.new_image_like(image, rect.width, rect.height)
     try:
         layers = fetcher.layers(fresh, rect.within(rect))
-        if plan.output == "pattern":
+        if output == "pattern":
             patterns = [save_pattern(layer, fresh) for layer in layers[: len(plan.maps)]]
             Gimp.context_set_pattern(patterns[outcome["lead"]])
             fresh.delete()
@@ -90,7 +91,8 @@ def _insert(
 
 def _paint_into_layers(plan: Plan, fetcher: Fetcher, image: Gimp.Image) -> Delivery:
     patches = [fetcher.raster(index) for index in range(len(plan.maps))]
-    with _one_undo_step(image):
+    widening = fetcher.widening(image)
+    with _one_undo_step(image), _also_selected(image, widening) if widening else nullcontext():
         for each, patch in zip(plan.maps, patches):
             _paint(each.into, patch)
     Gimp.displays_flush()
@@ -108,6 +110,21 @@ def _paint(drawable: Gimp.Drawable, patch: Raster) -> None:
     drawable.merge_shadow(True)
     drawable.free_shadow()
     drawable.update(*part)
+
+
+@contextmanager
+def _also_selected(image: Gimp.Image, more: Gimp.Channel) -> Iterator[None]:
+    layers, channels = image.get_selected_layers(), image.get_selected_channels()
+    saved = Gimp.Selection.save(image)
+    image.insert_channel(more, None, 0)
+    image.select_item(Gimp.ChannelOps.ADD, more)
+    try:
+        yield
+    finally:
+        image.select_item(Gimp.ChannelOps.REPLACE, saved)
+        for channel in (more, saved):
+            image.remove_channel(channel)
+        image.set_selected_channels(channels) if channels else image.set_selected_layers(layers)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +13,8 @@ from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
+from gimp_plugin.link.touch_ups import TouchUps
+from quiltcore.options import Settings
 from quiltcore.roles import ROLES
 from quiltcore.traits import TRAITS, Traits
 
@@ -44,6 +47,7 @@ class Layout:
     above: Gimp.Drawable  # the result goes on top of this
     details: Header = field(default_factory=dict)  # more of the job, for the worker
     note: str = ""  # what the user may not expect
+    focus: Rect | None = None  # what a preview opens on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,10 +57,18 @@ class Plan(Layout):
     output: str = "layer"
     alpha_is_data: bool = False
     seams_layer: bool = False
+    touch_ups: TouchUps = field(default_factory=TouchUps)
 
     @property
     def traits(self) -> Traits:
         return TRAITS[self.job]
+
+    @property
+    def wraps(self) -> tuple[bool, bool]:
+        """Down, and across. A strip wraps only along itself."""
+        down, across = Settings(tile=self.options.get("tile", "none")).wraps
+        strip = self.options.get("strip")
+        return down and strip != "horizontal", across and strip != "vertical"
 
     @property
     def photo(self) -> Rect:
@@ -69,11 +81,25 @@ class Plan(Layout):
         return self.inputs.get("sample") or self.inputs["image"]
 
     @property
+    def has_sample_apart(self) -> bool:
+        """Whether patches come from another picture than the `photo`."""
+        return self.traits.in_place and "sample" in self.inputs
+
+    @property
+    def places(self) -> list[Header]:
+        """What can be avoided, in the order of `Quilt.avoided`. The last is what patches are copied from."""
+        picture, sample = ("picture", self.frame), (self.sample.source.key, self.sample.rect)
+        places = [sample]
+        if self.traits.in_place and self.traits.source == "image":
+            places = [picture, sample] if self.has_sample_apart else [picture]
+        return [{"name": name, "corner": (rect.y, rect.x), "shape": rect.shape} for name, rect in places]
+
+    @property
     def rasters(self) -> list[Raster]:
         """All that the worker needs for the job."""
         return [*self.inputs.values(), *self._further]
 
-    def request(self) -> Header:
+    def request(self, strokes: bool = True) -> Header:
         """The job, as the worker takes it. Two equal requests with a seed give the same quilt."""
         options = {name: value for name, value in self.options.items() if name not in _RENDERING_OPTIONS}
         job: Header = {"name": self.job, "options": options, "size": self.frame.shape, **self.details}
@@ -82,12 +108,21 @@ class Plan(Layout):
         job["alpha_is_data"] = self.alpha_is_data
         job["maps"] = [raster.key for raster in self._further]
         job["titles"] = [each.name for each in self.maps]
+        job["roles"] = [each.role for each in self.maps]
+        job |= {"corner": (self.frame.y, self.frame.x), "places": self.places, "kept": self.touch_ups.kept}
+        job["strokes"] = self.touch_ups.strokes if strokes else ()
         job["lead"] = next((place for place, each in enumerate(self.maps) if each.role == "color"), None)
         return job | {kind: raster.key for kind, raster in self.inputs.items()}
 
+    def arrangement(self) -> Header:
+        """What decides where the patches lie, before any is touched up."""
+        job = self.request()
+        job["options"].pop("workers")
+        return {name: value for name, value in job.items() if name not in ("kept", "strokes", "lands")}
+
     def draft(self, area: int) -> Header:
         """A quicker likeness of the job, with a result of about `area` pixels."""
-        job = self.request()
+        job = self.request(strokes=False)
         if self.traits.grows:
             share = math.sqrt(area / self.frame.area)
             return job | {"size": [math.ceil(side * share) for side in self.frame.shape]}
@@ -97,6 +132,10 @@ class Plan(Layout):
         job["shrink"] = {kind: sample_step if "sample" in kind else step for kind in self.inputs}
         job["size"] = [math.ceil(side / step) for side in job["size"]]
         job["offset"] = [side // step for side in job["offset"]]
+        for place in job["places"]:
+            place["step"] = step if place["name"] == "picture" else sample_step
+        if isinstance(corners := self.options.get("straighten"), list) and len(corners) == 4:
+            job["options"]["straighten"] = [(row / step, column / step) for row, column in corners]
         if job.get("reach"):
             job["reach"] = math.ceil(job["reach"] / step)
         job["options"] |= {
@@ -105,6 +144,12 @@ class Plan(Layout):
             if self.options[name]
         }
         return job
+
+    def output_for(self, shape: Sequence[int]) -> str:
+        """A tile of another size than its photo does not belong in the photo's corner."""
+        if self.output != "auto":
+            return self.output
+        return "layer" if tuple(shape) == self.photo.shape else "image"
 
     def role(self, index: int, outcome: Header) -> str:
         return self.maps[index].role or str(outcome["roles"][index])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -111,7 +112,12 @@ def from_pattern(pattern: Gimp.Pattern) -> Source:
 
 def selection_raster(image: Gimp.Image, rect: Rect) -> Raster:
     selection = image.get_selection()
-    source = Source(f"selection {image.get_id()}", "", canvas_of(image), False, selection.get_buffer)
+    checksum = 0  # it can be edited while a dialog is open, even within the same bounds
+    for band in pixels.mask_bands(selection.get_buffer(), selection_bounds(image) or rect):
+        checksum = zlib.crc32(band, checksum)
+    source = Source(
+        f"selection {image.get_id()} {checksum}", "", canvas_of(image), False, selection.get_buffer
+    )
     return Raster(source, rect, Format.of(selection))
 
 

@@ -36,24 +36,29 @@ class Runner:
         self._worker: Worker | None = None
         self._held: set[str] = set()
         self._finished: tuple[Header, Header] | None = None  # the worker's last job, and its outcome
+        self._quilted: Header | None = None
         self._starting = threading.Lock()
         # NumPy loads there while GEGL and GTK load here.
         threading.Thread(target=self._start_early, daemon=True).start()
 
-    def has_finished(self, job: Header) -> bool:
-        return self._finished is not None and self._finished[0] == job
+    def has_quilted(self, job: Header) -> bool:
+        """Whether the worker holds the job's quilt, so that at most its strokes are left to do."""
+        return self._quilted == job | {"strokes": ()}
 
     def quilt(
         self, inputs: Collection[Sendable], job: Header, on_reply: OnReply, sketches: Header | None = None
     ) -> Header:
         """Have the worker hold the quilt for `job`, which names some of `inputs`. Returns the outcome."""
         worker = self._live_worker()
-        if self._finished is None or not self.has_finished(job):
+        if self._finished is None or self._finished[0] != job:
             self._finished = None
+            if not self.has_quilted(job):
+                self._quilted = None
             self._held &= {raster.key for raster in inputs}
             worker.ask({"do": "keep", "names": sorted(self._held)})
             self.send(inputs)
             self._finished = job, worker.ask({"do": "run", "job": job, "sketches": sketches}, on_reply)
+            self._quilted = job | {"strokes": ()}
         return self._finished[1]
 
     def send(self, rasters: Iterable[Sendable]) -> None:
@@ -77,7 +82,7 @@ class Runner:
     def _live_worker(self) -> Worker:
         with self._starting:
             if self._worker is None or not self._worker.alive:
-                self._held, self._finished = set(), None
+                self._held, self._finished, self._quilted = set(), None, None
                 self._worker = start_worker(PLUGIN_FOLDER)
             return self._worker
 

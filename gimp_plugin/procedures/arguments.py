@@ -35,6 +35,14 @@ def add_options(procedure: Gimp.Procedure, job: str, release: int) -> None:
             _add_option(procedure, argument_name(name), option, job)
 
 
+def add_size(procedure: Gimp.Procedure, automatic: str) -> None:
+    for name, label, blurb in (
+        ("width", _("Width"), _("The result's width, in pixels.")),
+        ("height", _("Height"), _("The result's height, in pixels.")),
+    ):
+        procedure.add_int_argument(name, label, f"{blurb} {automatic}", 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
+
+
 def add_corners(procedure: Gimp.Procedure) -> None:
     blurb = _(
         "Eight numbers: x and y in the image of each corner of a rectangle on the surface, clockwise from "

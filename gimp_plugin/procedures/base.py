@@ -18,6 +18,7 @@ from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
 from quiltcore import limits
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.options import options_for
+from quiltcore.traits import TRAITS
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
 _PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners")
@@ -44,7 +45,7 @@ class Procedure(ABC):
     @property
     def dialog_defaults(self) -> Values:
         """What a dialog, and its Reset, start with, where that is not the argument's default."""
-        return arguments.dialog_defaults(self.job)
+        return arguments.dialog_defaults(self.job) | ({"output": "auto"} if TRAITS[self.job].repeats else {})
 
     def add_first_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
         """Declare the procedure's own arguments that come before the core's options."""
@@ -82,7 +83,7 @@ class Procedure(ABC):
         self.add_first_arguments(procedure)
         procedure.add_layer_return_value("layer", _("Layer"), _("The new layer."), True, READWRITE)
         if self.has_outputs:
-            _add_output(procedure)
+            _add_output(procedure, TRAITS[self.job].repeats)
         arguments.add_options(procedure, self.job, release=0)
         blurb = _("Also add a layer that draws the lines where patches meet.")
         procedure.add_boolean_argument(
@@ -158,9 +159,11 @@ def _check_no_new_colors(values: Values) -> None:
             raise QuiltError(text.format(option=name, value=values[name]))
 
 
-def _add_output(procedure: Gimp.Procedure) -> None:
+def _add_output(procedure: Gimp.Procedure, for_tiles: bool) -> None:
     blurb = _("Where the result goes. A pattern becomes the active one, ready to fill with.")
     choices = {"layer": _("New layer"), "image": _("New image"), "pattern": _("Pattern")}
+    if for_tiles:
+        choices["auto"] = _("Layer, or image if resized")
     arguments.add_choice(procedure, "output", _("Output"), blurb, choices)
     blurb = _("The new pattern, when that is the output.")
     procedure.add_pattern_return_value("pattern", _("Pattern"), blurb, READWRITE)

@@ -30,8 +30,8 @@ class Fill(Procedure):
         "Replaces the selection with patches from around it, or from the sample. With no selection, fills "
         "what is transparent or beyond the layer on the canvas."
     )
-    front = ("sample", "copy-from", "reach", "light", "output")
-    per_image = ("sample-id", "pattern", "saved-selection")
+    front = ("sample", "copy-from", "reach", "read", "light", "straighten", "output")
+    per_image = ("sample-id", "pattern", "saved-selection", "output")
 
     @property
     def dialog_defaults(self) -> Values:
@@ -42,10 +42,15 @@ class Fill(Procedure):
 
     def add_last_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _(
-            "Mend the selected layer alone, or the picture as you see it, with the result on top of all."
+            "Which layers make up the picture that is mended. The result goes on top of those, so a colour "
+            "grade above them is not baked in."
         )
-        choices = {"layer": _("The selected layer"), "visible": _("All that is visible")}
-        arguments.add_choice(procedure, "read", _("Look at"), blurb, choices)
+        choices = {
+            "layer": _("Only this layer"),
+            "visible": _("All that is visible"),
+            "below": _("This layer and those below"),
+        }
+        arguments.add_choice(procedure, "read", _("Layers"), blurb, choices)
         blurb = _("Where the result goes. An empty layer above the picture can collect many fills.")
         choices = {"layer": _("New layer"), "selected": _("Into the selected layer")}
         arguments.add_choice(procedure, "output", _("Output"), blurb, choices)
@@ -53,7 +58,7 @@ class Fill(Procedure):
             "Which of the surroundings may be copied. Select > Save to Channel adds a part to this list."
         )
         choices = DIRECTIONS | {SAVED: _("A saved selection")}
-        arguments.add_choice(procedure, "copy-from", _("Copy from"), blurb, choices)
+        arguments.add_choice(procedure, "copy-from", _("Part"), blurb, choices)
         blurb = _("The name of the channel to copy from, when copy-from is saved.")
         procedure.add_string_argument("saved-selection", _("Saved selection"), blurb, "", READWRITE)
         blurb = _("How far from the selection patches may come from, in pixels. 0 is automatic.")
@@ -85,9 +90,9 @@ class Fill(Procedure):
         reading = fill_reading.choose(call, values, wanted, has_sample=donor is not None)
         frame = wanted
         if hole:
-            frame = (reading.bounds if values["tile"] != "none" else wanted.overlap(reading.bounds)).around(
-                hole
-            )
+            # Angles are those of the picture as it was shot.
+            whole = values["tile"] != "none" or values["straighten"] == arguments.BY_HAND
+            frame = (reading.bounds if whole else wanted.overlap(reading.bounds)).around(hole)
             inputs["selection"] = sources.selection_raster(call.image, frame)
         if not (part := frame.overlap(reading.bounds)).area:
             text = _('The layer "{name}" lies outside the canvas. Move it onto the canvas.')
@@ -116,7 +121,7 @@ class Fill(Procedure):
             inputs["sample"] = maps[0].rasters[1].seen
         else:
             details |= {"copy_from": values["copy-from"], "reach": values["reach"]}
-        return Layout(frame, inputs, maps, reading.above, details, reading.note)
+        return Layout(frame, inputs, maps, reading.above, details, reading.note, hole)
 
     def _reach(self, hole: Rect, values: Values) -> int:
         options = arguments.core_options(self.job, values)

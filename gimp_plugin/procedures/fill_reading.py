@@ -19,6 +19,7 @@ from gimp_plugin.procedures.arguments import Values
 from quiltcore.errors import QuiltError
 
 _RIM = 8  # pixels around the selection that tell whether a layer holds the picture there
+_GENERATED = ("GimpTextLayer", "GimpVectorLayer", "GimpLinkLayer")  # by name, as 3.0 has only the first
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def choose(call: Call, values: Values, near: Rect, has_sample: bool) -> Reading:
     """`near` is the part of the image that matters."""
     hole = sources.selection_bounds(call.image)
     one_layer = len(call.drawables) == 1 and call.lead.is_layer()
-    visible = one_layer and values["read"] == "visible" and not values["alpha-is-data"]
+    visible = one_layer and values["read"] != "layer" and not values["alpha-is-data"]
     if values["output"] == "selected":
         return _into_selected(call, hole, near, visible)
     if values["alpha-is-data"]:
@@ -63,11 +64,32 @@ def choose(call: Call, values: Values, near: Rect, has_sample: bool) -> Reading:
         visible = True
     bases = list(dict.fromkeys(map(_base_of, call.drawables)))
     if visible:
-        view = _seen(call, bases[0], _without_other_tries(call, composite.visible_layers(call.image)), near)
+        top, layers = call.image.get_layers()[0], composite.visible_layers(call.image)
+        if values["read"] == "below":
+            top, layers = _from_lead_down(call, layers)
+        view = _seen(call, bases[0], _without_other_tries(call, layers), near)
         # Over a backdrop, the picture has nothing clear to extend into, though the layer has.
         if hole or view.bounds.overlap(near) != near or view.read(near).source.has_alpha:
-            return Reading([view], call.image.get_layers()[0], "over" if hole else None)
+            return Reading([view], top, "over" if hole else None)
     return _layers_with_their_fills(call, bases, hole)
+
+
+def _from_lead_down(call: Call, visible: list[Gimp.Layer]) -> tuple[Gimp.Layer, list[Gimp.Layer]]:
+    """The selected layer or the last of the fills that lie right on it, and what shows from there down."""
+    top = call.lead
+    if not all(map(composite.is_plain, list(sources.with_parents(top))[1:2])):
+        text = _(
+            '"{name}" is in a group that is hidden or changes its look, which would change the fill too. '
+            "Select the group, or set Layers to only this layer."
+        )
+        raise QuiltError(text.format(name=top.get_name()))
+    siblings = top.get_parent().get_children() if top.get_parent() else call.image.get_layers()
+    for layer in reversed(siblings[: siblings.index(top)]):
+        if not (origin := lineage.origin_of(layer)) or origin.job not in ("fill", lineage.SEAMS):
+            break
+        top = layer
+    stack = list(sources.layers_of(call.image))
+    return top, [layer for layer in stack[stack.index(top) :] if layer in visible]
 
 
 def _as_passed(call: Call, hole: Rect | None) -> Reading:
@@ -85,7 +107,7 @@ def _layers_with_their_fills(call: Call, bases: list[Gimp.Drawable], hole: Rect 
     if lone and (base.get_opacity() < 100 or not composite.lies_normally(base)):
         text = _(
             'On a new layer, the fill would not look like "{name}", which has an opacity or a blend mode. '
-            "Look at all that is visible, or set Output to fill into the selected layer."
+            "Set Layers to all that is visible, or set Output to fill into the selected layer."
         )
         raise QuiltError(text.format(name=base.get_name()))
     below = [*bases, *(lineage.whole_result(fill) for each in bases for fill in lineage.fills_of(each))]
@@ -221,9 +243,10 @@ def _check_paintable(drawable: Gimp.Drawable, hole: Rect) -> None:
         each.get_lock_content() or (must_grow and each.get_lock_position())
         for each in sources.with_parents(drawable)
     )
-    if drawable.is_group() or drawable.is_text_layer():
+    if drawable.is_group() or drawable.__gtype__.name in _GENERATED:
         text = _(
-            '"{name}" is a group or a text, and takes no paint. Select another layer, or fill a new one.'
+            '"{name}" is a group, a text, a vector or a link, and takes no paint. Select another layer, or '
+            "fill a new one."
         )
     elif any(locks):
         text = _('"{name}" is locked. Unlock it, or set Output to a new layer.')

@@ -25,7 +25,7 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
     if values["candidates"]:
         idle.add("tolerance")
     if values.get("sample-guide"):
-        idle.update(("match", "shade"))
+        idle.update(("match", "shade", "flow"))
     if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")
     idle.update(f"{name}-height" for name in ("patch", "overlap") if not values[name])
@@ -52,7 +52,9 @@ def effective_values(call: Call, config: Gimp.ProcedureConfig) -> Values:
 def _idle_in_fill(call: Call, values: Values) -> set[str]:
     idle: set[str] = set()
     if values["sample"] or values["pattern"]:
-        idle.update(("copy-from", "reach"))
+        idle.update(("copy-from", "reach", "straighten"))
+    if values["tile"] != "none":
+        idle.add("straighten")
     if values["copy-from"] == SAVED and values["saved-selection"]:
         idle.add("reach")
     if len(call.drawables) > 1 or _takes_paint_only(call, values):

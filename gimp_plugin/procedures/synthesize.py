@@ -9,7 +9,8 @@ from gimp_plugin.host.call import Call
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.plan import Layout
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures.arguments import READWRITE, Values
+from gimp_plugin.procedures import arguments
+from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
 
 
@@ -25,14 +26,7 @@ class Synthesize(Procedure):
     has_outputs = True
 
     def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
-        automatic = _("0 fills the canvas, or doubles a sample that already does.")
-        for name, label, blurb in (
-            ("width", _("Width"), _("The result's width, in pixels.")),
-            ("height", _("Height"), _("The result's height, in pixels.")),
-        ):
-            procedure.add_int_argument(
-                name, label, f"{blurb} {automatic}", 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE
-            )
+        arguments.add_size(procedure, _("0 fills the canvas, or doubles a sample that already does."))
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part = call.selected_part()

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from gi.repository import Gimp
+
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.plan import Layout
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
 
@@ -15,12 +18,17 @@ class Tileable(Procedure):
     summary = _("Make a picture repeat without a visible joint")
     description = _(
         "Keeps the size and the middle of the layer, or of the rectangle around the selection, and "
-        "requilts a band at its edges so that opposite edges meet. Straightening and scaling change the size."
+        "requilts a band at its edges so that opposite edges meet. A size, a slant or a scale changes it."
     )
-    front = ("tile", "light", "straighten", "scale", "output")
+    front = ("width", "height", "tile", "light", "straighten", "scale", "output")
     has_outputs = True
+
+    def add_newest_arguments(self, procedure: Gimp.Procedure) -> None:
+        arguments.add_size(procedure, _("0 is the same as the other. With both at 0, the photo decides."))
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part = call.selected_part()
         maps = self.maps_of_selected(call, part, _("{name} tileable"))
-        return Layout(part, {"image": maps[0].rasters[0].seen}, maps, call.above)
+        width, height = values["width"] or values["height"], values["height"] or values["width"]
+        frame = part._replace(width=width, height=height) if width else part
+        return Layout(frame, {"image": maps[0].rasters[0].seen}, maps, call.above, {"sized": bool(width)})

@@ -8,10 +8,11 @@ A request's `do` is one of:
     keep      names                 forget every other array
     run       job, sketches         quilt, and keep the result; see `inputs`
     render    sources, ...          the result, from other arrays of the same sizes
-    holds_normals  index            whether a map looks like a normal map
     seams     color                 the result's seams, as 8-bit RGBA
-    picture   index, original, ...  what the dialog shows of a map, as 8-bit RGB or RGBA
-    replaced                        white where the result replaces the picture, as 8-bit RGB
+    widening                        255 where strokes have added to a fill's selection
+    picture   index, box, ...       what the dialog shows of a map, as 8-bit RGB or RGBA
+    replaced  box                   white where the result replaces the picture, as 8-bit RGB
+    avoided                         a tint over what is avoided in the last place, as 8-bit RGBA
     cancel                          end the requests sent before it (no reply)
 
 Replies are {"progress": fraction}, {"sketch": full size, "shape": shape} with a small picture's bytes, or

@@ -13,8 +13,10 @@ import numpy as np
 
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
+from gimp_plugin.link.touch_ups import RESULT
 from gimp_plugin.worker.arrays import as_fraction, crop, has_alpha, opacity, with_alpha
 from gimp_plugin.worker.inputs import Inputs
+from gimp_plugin.worker.marks import avoided_by, mask_of
 from gimp_plugin.worker.result import Result, Sources
 from quiltcore import QuiltError, fill
 from quiltcore.filters import dilate
@@ -32,15 +34,17 @@ def run_fill(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
 
     def arrange(maps: Sources) -> Sources:
         maps = [with_alpha(pixels) for pixels in maps] if any(map(has_alpha, maps)) else maps
-        picture = framed(maps[0])
-        # As a sample of its own, a saved selection may lie at any distance.
-        return [picture, *(maps[1:] if saved is None else [picture])]
+        return [framed(maps[0]), *maps[1:]]
 
     beyond = ~framed(np.ones((*inputs.lead.shape[:2], 1), bool))[..., 0]
     if "selection" in inputs.arrays:
         coverage = as_fraction(inputs.arrays["selection"][..., 0])
     else:
         coverage = _clear_part(framed(opacity(inputs.lead)[..., None])[..., 0], beyond, options)
+    kept, widening = job.get("kept", ()), None
+    if redos := [mark for mark in kept if mark["on"] == RESULT]:
+        widening = mask_of(redos, job["places"][0])
+        coverage[widening] = 1
     hole = beyond | (coverage > 0)
     if sample is None:
         allowed = _surroundings(job, coverage > 0) if saved is None else saved & ~hole
@@ -48,6 +52,11 @@ def run_fill(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
         options["sample_mask"] = allowed
         if job.get("reach") and saved is None:
             options["reach"] = job["reach"]
+    # Told from the start, the fill is planned without what is avoided.
+    if kept and (avoided := avoided_by(kept, job["places"])[-1]) is not None:
+        options["sample_mask"] = (
+            ~avoided if options["sample_mask"] is None else options["sample_mask"] & ~avoided
+        )
 
     picture, *donor = arrange([inputs.lead] if sample is None else [inputs.lead, sample])
     maps = [arrange([each]) for each in inputs.further]
@@ -55,6 +64,7 @@ def run_fill(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
     result = Result(
         quilt, lambda each: framed(with_alpha(each) if beyond.any() else each), coverage, arrange, sample
     )
+    result.picture, result.widens, result.widening = inputs.lead, True, widening
     if sample is None:
         result.area = lambda: ~hole if allowed is None else ~hole & allowed
     if has_alpha(picture) and job.get("lands") != "in":

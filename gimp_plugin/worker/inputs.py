@@ -5,6 +5,7 @@ with its `sample_selection` and `sample_guide`, and a fill's `area` to copy from
 maps of a material, `titles` what the user calls each map, `roles` those that the user states, and `lead` is
 the place of the stated colour map. With `alpha_is_data`, alpha is matched as one more map, and is not shown.
 A draft has `shrink`, which maps the arrays' keys to the step at which pixels are read.
+`link.touch_ups` describes a job's marks. Those on its result count from its `corner`.
 """
 
 from __future__ import annotations
@@ -18,10 +19,10 @@ from gimp_plugin.worker.arrays import as_fraction, has_alpha, without_alpha
 from quiltcore import Memo
 from quiltcore.material import matched_channels, roles_of
 from quiltcore.roles import leading_first
-from quiltcore.sample.roles import role_from_pixels
+from quiltcore.traits import TRAITS
 
 _ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide")
-_SETTINGS = ("options", "size")
+_SETTINGS = ("options", "size", "sized", "corner", "places", "kept")
 
 
 class Inputs:
@@ -31,11 +32,11 @@ class Inputs:
     """
 
     def __init__(self, job: Header, held: Mapping[str, np.ndarray]) -> None:
-        first = "image" if job["name"] in ("fill", "tileable") else "sample"
+        first = TRAITS[job["name"]].source
 
         def read(name: str, kind: str) -> np.ndarray:
             step = job.get("shrink", {}).get(kind, 1)
-            return held[name][::step, ::step]
+            return held[name] if step == 1 else held[name][::step, ::step]
 
         def shown(pixels: np.ndarray, kind: str) -> np.ndarray:
             return without_alpha(pixels) if job.get("alpha_is_data") and kind in (first, "sample") else pixels
@@ -59,11 +60,12 @@ class Inputs:
 
     @staticmethod
     def key(job: Header) -> Header:
-        """Equal for jobs that can share their inputs. A fill's mask also depends on its size and tiling."""
+        """Equal for jobs that can share their inputs. A fill's mask depends on its size, tiling and marks."""
         shared = {name: value for name, value in job.items() if name not in _SETTINGS}
         shared["flips"] = _flips(job)
         if job["name"] == "fill":
             shared["hole"] = job["size"], job["options"].get("tile"), job["options"].get("transparency")
+            shared["marks"] = job.get("kept")
         return shared
 
     @property
@@ -76,10 +78,6 @@ class Inputs:
             return None
         shares = as_fraction(self.arrays[kind][..., 0])
         return shares > shares.max() / 2
-
-    def holds_normals(self, place: int) -> bool:
-        """Whether a map, as the eye sees it, is made of unit vectors."""
-        return role_from_pixels(self.material[place]) == "normal"
 
 
 def _flips(job: Header) -> bool:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+import quiltcore
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacity
 from gimp_plugin.worker.fill import run_fill
 from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Result
-from quiltcore import QuiltError, make_tileable, synthesize, transfer
+from quiltcore import QuiltError, transfer
+from quiltcore.traits import TRAITS
 
 
 def run(job: Header, inputs: Inputs, **hooks: Any) -> Result:
@@ -23,7 +24,7 @@ def run(job: Header, inputs: Inputs, **hooks: Any) -> Result:
     if job["name"] != "fill":
         _check_visible(inputs.lead, options["sample_mask"])
         options["maps"] = inputs.further
-    return _JOBS[job["name"]](job, inputs, options)
+    return _IN_PLACE.get(job["name"], _texture)(job, inputs, options)
 
 
 def _check_visible(sample: np.ndarray, selected: np.ndarray | None) -> None:
@@ -36,14 +37,11 @@ def _check_visible(sample: np.ndarray, selected: np.ndarray | None) -> None:
         )
 
 
-def _synthesize(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
-    quilt = synthesize(inputs.lead, tuple(job["size"]), **options)
-    return Result(quilt, quilt.corrected)
-
-
-def _tileable(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
-    quilt = make_tileable(inputs.lead, **options)
-    return Result(quilt, quilt.corrected)
+def _texture(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
+    if job.get("sized", TRAITS[job["name"]].grows):
+        options["size"] = tuple(job["size"])
+    make = getattr(quiltcore, TRAITS[job["name"]].function)
+    return Result(make(inputs.lead, **options), lambda sample: sample)
 
 
 def _transfer(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
@@ -66,9 +64,4 @@ def _transfer(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
     return Result(quilt, lambda _map: image, coverage if coverage.min() < 1 else None)
 
 
-_JOBS: dict[str, Callable[[Header, Inputs, dict[str, Any]], Result]] = {
-    "synthesize": _synthesize,
-    "transfer": _transfer,
-    "fill": run_fill,
-    "tileable": _tileable,
-}
+_IN_PLACE = {"transfer": _transfer, "fill": run_fill}

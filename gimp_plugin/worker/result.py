@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, crop, faded, has_alpha, with_alpha, without_alpha
 from quiltcore import Quilt
 
@@ -23,14 +25,27 @@ class Result:
     arrange: Callable[[Sources], Sources] = list  # lays a map, and a fill's sample, out for the quilt
     sample: np.ndarray | None = None  # of a fill
     area: Callable[[], np.ndarray] | None = None  # where in its picture a fill may copy from
+    picture: np.ndarray | None = None  # the map that a fill has rendered already
+    widens: bool = False  # whether a Redo adds to the coverage
+    widening: np.ndarray | None = None  # what has been added so
+    traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`
 
-    @property
+    @cached_property
     def box(self) -> Box:
         """The part of the quilt that becomes the new layer."""
         if self.coverage is None:
             return 0, 0, self.quilt.shape[0], self.quilt.shape[1]
         rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
         return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
+
+    def widened(self, mask: np.ndarray) -> Result:
+        if not self.widens or self.coverage is None or (self.coverage[mask] == 1).all():
+            return self
+        coverage = self.coverage.copy()
+        coverage[mask] = 1
+        return replace(
+            self, coverage=coverage, widening=mask if self.widening is None else mask | self.widening
+        )
 
     def sources(self, picture: np.ndarray) -> Sources:
         return [picture] if self.sample is None else [picture, self.sample]
@@ -40,6 +55,8 @@ class Result:
         render: Draw
         if alpha_is_data and any(map(has_alpha, sources)):
             render = self._with_alpha_apart(sources, how)
+        elif self._is_rendered(sources, **how):
+            render = partial(crop, self.quilt.image)
         else:
             render = self.quilt.renderer(self.arrange(sources), **how)
         if (coverage := self.coverage) is None or not fade:
@@ -49,6 +66,13 @@ class Result:
     def seams(self, box: Box) -> np.ndarray:
         seams = self.quilt.seams_in(box)
         return seams if self.coverage is None else seams & (crop(self.coverage, box) > 0)
+
+    def _is_rendered(
+        self, sources: Sources, relight: bool = False, retouch: bool = True, **more: Any
+    ) -> bool:
+        """Whether the quilt's own image is what is asked for. Levelling every stroke again takes long."""
+        own = all(given is held for given, held in zip(sources, (self.picture, self.sample)))
+        return own and relight and retouch and not any(more.values())
 
     def _with_alpha_apart(self, sources: Sources, how: dict[str, Any]) -> Draw:
         """As a map of its own, an alpha neither weighs colours nor is relit."""

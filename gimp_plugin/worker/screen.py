@@ -11,11 +11,13 @@ import numpy as np
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, crop, for_screen, laid_over, with_alpha
 from gimp_plugin.worker.result import Draw, Result
+from quiltcore import boxes
 from quiltcore.traits import TRAITS
 
 SEAM_COLOR = (255, 0, 255, 255)
 _AREA_TINT, _AREA_SHARE = (0, 220, 120), 0.25
-_SKETCH_SIDE = 800
+_AVOIDED_TINT = (255, 40, 40, 110)
+_SKETCH_SIDE, _TINT_SIDE = 800, 1400
 
 Sketch = Callable[[int], tuple[Box, np.ndarray, np.ndarray]]
 
@@ -27,12 +29,15 @@ def preview(result: Result, picture: np.ndarray, replaces: bool, seams: bool, ar
     tinted = result.area() if area and result.area else None
 
     def draw(box: Box) -> np.ndarray:
-        pixels = for_screen(render(box))
-        if original is not None and coverage is not None:
-            below = with_alpha(for_screen(crop(original, box)))
-            if replaces:
-                below = np.where(crop(coverage, box)[..., None] == 1, np.uint8(0), below)
-            pixels = laid_over(pixels, below)
+        if original is None or coverage is None:
+            pixels = for_screen(render(box))
+        else:
+            pixels = with_alpha(for_screen(crop(original, box))).copy()
+            if not (part := boxes.Box(*box) & boxes.Box(*result.box)).empty:
+                below = pixels[part.within(boxes.Box(*box)).slices]
+                if replaces:
+                    below[crop(coverage, part) == 1] = 0
+                below[...] = laid_over(for_screen(render(part)), below)
         if tinted is not None:
             where = crop(tinted, box)
             pixels[where, :3] = pixels[where, :3] * (1 - _AREA_SHARE) + np.multiply(_AREA_TINT, _AREA_SHARE)
@@ -41,6 +46,14 @@ def preview(result: Result, picture: np.ndarray, replaces: bool, seams: bool, ar
         return pixels
 
     return draw
+
+
+def tint_of(avoided: np.ndarray | None) -> np.ndarray:
+    """A layer to lay over what is avoided. A large one is coarse, since it follows every stroke."""
+    avoided = np.zeros((1, 1), bool) if avoided is None else avoided
+    step = math.ceil(max(avoided.shape) / _TINT_SIDE)
+    ink = np.array([(*_AVOIDED_TINT[:3], 0), _AVOIDED_TINT], np.uint8)
+    return ink.take(avoided[step // 2 :: step, step // 2 :: step].view(np.uint8), axis=0)
 
 
 def sketch_of(job: Header, sketch: Sketch, backdrop: np.ndarray | None) -> tuple[Header, np.ndarray]:

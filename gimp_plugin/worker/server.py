@@ -16,7 +16,7 @@ from gimp_plugin.link.protocol import Header, Message, ProtocolError, read_messa
 from gimp_plugin.worker.session import Session
 from quiltcore import QuiltError
 
-_REQUESTS = ("allocate", "keep", "run", "render", "holds_normals", "seams", "picture", "replaced")
+_REQUESTS = ("allocate", "keep", "run", "render", "seams", "widening", "picture", "replaced", "avoided")
 
 
 class Server:

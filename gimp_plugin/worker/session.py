@@ -14,6 +14,7 @@ from gimp_plugin.worker import jobs, screen
 from gimp_plugin.worker.arrays import Box, crop, for_screen
 from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Draw, Result
+from gimp_plugin.worker.strokes import Strokes
 from quiltcore import limits
 from quiltcore.engine.run import Watch
 
@@ -32,6 +33,7 @@ class Session:
         self._filled: dict[str, int] = {}
         self._next_report = 0.0
         self._recent: list[tuple[Header, Inputs]] = []
+        self._strokes: Strokes | None = None
         self._job: Header
         self._inputs: Inputs
         self._result: Result
@@ -39,7 +41,7 @@ class Session:
     def allocate(self, name: str, shape: Sequence[int], dtype: str) -> None:
         limits.check_memory(math.prod(shape) * np.dtype(dtype).itemsize)
         if name in self._arrays:
-            self._recent = []
+            self._recent, self._strokes = [], None
         self._arrays[name] = np.empty(shape, dtype)
         self._filled[name] = 0
 
@@ -55,12 +57,15 @@ class Session:
 
     def run(self, job: Header, sketches: Header | None = None) -> Header:
         """`sketches` asks for pictures of the job once it has run `after` so many seconds; see `_watcher`."""
-        vars(self).pop("_result", None)  # a large one would double the peak of memory
-        self._job = job
-        self._inputs = inputs = self._inputs_of(job)
-        watch = self._watcher(**sketches) if sketches else None
-        self._result = result = jobs.run(job, inputs, progress=self._report, watch=watch)
-        stats = result.quilt.stats
+        self._job = {name: value for name, value in job.items() if name != "strokes"}
+        self._inputs = inputs = self._inputs_of(self._job)
+        vars(self).pop("_result", None)
+        if not self._strokes or self._strokes.job != self._job:
+            self._strokes = None  # a large result would double the peak of memory
+            watch = self._watcher(**sketches) if sketches else None
+            self._strokes = Strokes(self._job, jobs.run(job, inputs, progress=self._report, watch=watch))
+        self._result = result = self._strokes.after(job.get("strokes", []), self._check)
+        stats, evening = result.quilt.stats, result.quilt.pieces[0].evenings[0]
         return {
             "box": result.box,
             "partial": result.coverage is not None,
@@ -68,14 +73,16 @@ class Session:
             "patch": [int(side) for side in stats.patch],
             "overlap": [int(side) for side in stats.overlap],
             "tilt": [float(angle) for angle in stats.tilt],
+            "corners": [[float(row), float(column)] for row, column in stats.corners],
+            "even-light": float(evening.amount if evening else 0),
             "scale": float(stats.scale),
             "shade": float(stats.shade),
             "roles": inputs.roles,
             "lead": inputs.order[0],
+            "widened": result.widening is not None,
+            "avoids": any(mask is not None for mask in result.quilt.avoided),
+            "traced": result.traced,
         }
-
-    def holds_normals(self, index: int) -> Header:
-        return {"answer": self._inputs.holds_normals(index)}
 
     def render(self, sources: Sequence[str], **how: Any) -> None:
         maps = [self._arrays[name] for name in sources]
@@ -86,26 +93,47 @@ class Session:
         ink = np.array([(0, 0, 0, 0), color], np.uint8)
         self._stream(self._result.box, lambda box: ink[self._result.seams(box).view(np.uint8)])
 
+    def widening(self) -> None:
+        mask = self._result.widening
+        assert mask is not None
+        self._stream(self._result.box, lambda box: crop(mask, box)[..., None] * np.uint8(255))
+
     def picture(
-        self, index: int = 0, original: bool = False, seams: bool = False, area: bool = False, **how: Any
+        self,
+        index: int = 0,
+        original: bool = False,
+        sample: bool = False,
+        box: Box | None = None,
+        seams: bool = False,
+        area: bool = False,
+        **how: Any,
     ) -> Header:
+        """The result or a `box` of it, the `original` to compare it with, or the `sample` that it copies."""
         shown = self._inputs.material[index]
-        if original:
-            before = self._result.original(shown)
+        if original or sample:
+            before = self._result.sources(shown)[-1] if sample else self._result.original(shown)
             size = before.shape[:2]
             self._stream(_all_of(size), lambda box: for_screen(crop(before, box)), before.itemsize)
         else:
             draw = screen.preview(self._result, shown, self._job.get("lands") == "in", seams, area, **how)
             size = self._result.quilt.shape
-            self._stream(_all_of(size), draw, shown.itemsize)
+            self._stream(box or _all_of(size), draw, shown.itemsize)
         return {"size": size}
 
-    def replaced(self) -> Header:
+    def replaced(self, box: Box | None = None) -> Header:
         coverage, ink = self._result.coverage, np.array([(0, 0, 0), (255, 255, 255)], np.uint8)
         assert coverage is not None
-        half = coverage.max() / 2
-        self._stream(_all_of(coverage.shape), lambda box: ink[(crop(coverage, box) > half).view(np.uint8)])
+        half = crop(coverage, self._result.box).max() / 2
+        self._stream(
+            box or _all_of(coverage.shape), lambda box: ink[(crop(coverage, box) > half).view(np.uint8)]
+        )
         return {"size": coverage.shape}
+
+    def avoided(self) -> Header:
+        places = self._job["places"]
+        tint = screen.tint_of(self._result.quilt.avoided[len(places) - 1])
+        self._stream(_all_of(tint.shape), lambda box: crop(tint, box))
+        return {"size": places[-1]["shape"]}
 
     def _inputs_of(self, job: Header) -> Inputs:
         key = Inputs.key(job)

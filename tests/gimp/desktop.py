@@ -1,17 +1,22 @@
 """A GIMP with windows on a virtual screen, driven by keyboard and mouse as a person would."""
 
+import contextlib
+import json
 import os
+import re
+import signal
 import subprocess
 
 import numpy as np
 from PIL import ImageGrab
 
+from tests.gimp import stage
 from tests.gimp.harness import RunningGimp, processes_of, wait_for
 from tests.gimp.machine import require_program
 
 SCREEN = (1366, 768)
-PREVIEW = (12, 12, 600, 480)  # in a dialog
-PROGRESS = (560, 496, 50, 22)
+PREVIEW = (12, 41, 600, 480)  # in a dialog
+PROGRESS = (560, 522, 50, 22)
 SURROUND = 0x30
 
 
@@ -86,6 +91,44 @@ class Desktop:
         ]
 
 
+def kill(processes):
+    for process in processes:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(process, signal.SIGKILL)
+
+
+def last_values(desktop, job):
+    """What the last OK left, by name, as GIMP writes it."""
+    return dict(re.findall(r'^\((\S+) "?(.*?)"?\)$', _last_values(desktop, job).read_text(), re.MULTILINE))
+
+
+def leave_last_values(desktop, job, **values):
+    _last_values(desktop, job).parent.mkdir(exist_ok=True)
+    _last_values(desktop, job).write_text(
+        "".join(f"({name} {json.dumps(values[name])})\n" for name in values)
+    )
+
+
+def _last_values(desktop, job):
+    return desktop.gimp.profile.folder / f"plug-in-settings/GimpProcedureConfigRun-plug-in-quilt-{job}.last"
+
+
+def outline(desktop, image):
+    return desktop.gimp.call(stage.outline, image)
+
+
+def shown(desktop, image):
+    shape, data = desktop.gimp.call(stage.shown, image)
+    return np.frombuffer(data, np.uint8).reshape(shape)
+
+
+def new_layer(desktop, image, count):
+    """The top layer's pixels, once the image has `count` layers."""
+    wait_for(lambda: len(outline(desktop, image)[2:]) == count, "the new layer")
+    shape, data = desktop.gimp.call(stage.top_layer, image)
+    return np.frombuffer(data, np.uint8).reshape(shape)
+
+
 def is_plain(pixels):
     return (pixels == pixels[0, 0]).all()
 
@@ -113,6 +156,21 @@ class Dialog:
     def point_at(self, x, y, *actions):
         left, top, _width, _height = self.desktop.geometry(self.window)
         self.desktop.xdotool("mousemove", left + x, top + y, *actions)
+
+    def drag(self, *points, button=1):
+        """Through points of the preview. The pointer then leaves it, and takes the brush's outline along."""
+        self._in_preview(points[0], "mousedown", button)
+        for point in points[1:]:
+            self._in_preview(point, "sleep", 0.1)
+        self.desktop.xdotool("mouseup", button, "mousemove", *SCREEN)
+
+    def wheel(self, point, clicks):
+        """Zoom in at a point of the preview, or with negative `clicks`, out."""
+        self._in_preview(point, "click", "--repeat", abs(clicks), "--delay", 60, 4 if clicks > 0 else 5)
+        self.desktop.xdotool("mousemove", *SCREEN)
+
+    def _in_preview(self, point, *actions):
+        self.point_at(PREVIEW[0] + point[0], PREVIEW[1] + point[1], *actions)
 
     def shows(self, expected, what):
         wait_for(lambda: np.array_equal(self.picture(), expected) and not self.is_busy(), what)

@@ -31,8 +31,10 @@ def _whole_photo(name):
 
 
 def photo(name="ihc", height=80, width=96):
-    """The middle of one of scikit-image's public-domain photographs, as 8-bit RGB."""
+    """The middle of a public-domain photograph of scikit-image's, as 8-bit RGB. Mirrored beyond its edges."""
     whole = _whole_photo(name)
+    missing = [max(wanted - side, 0) for wanted, side in zip((height, width, 3), whole.shape)]
+    whole = np.pad(whole, [(0, each) for each in missing], "symmetric")
     top, left = (whole.shape[0] - height) // 2, (whole.shape[1] - width) // 2
     return whole[top : top + height, left : left + width].copy()
 

@@ -2,6 +2,8 @@
 
 import time
 
+import numpy as np
+
 import quiltcore
 from tests.gimp import scene
 from tests.gimp.scene import Gimp
@@ -43,10 +45,31 @@ def shown(image_id):
     return values.shape, values.tobytes()
 
 
-def select(image_id, *box):
+def select(image_id, *box, operation="REPLACE"):
     image = Gimp.Image.get_by_id(image_id)
-    image.select_rectangle(Gimp.ChannelOps.REPLACE, *box)
+    image.select_rectangle(getattr(Gimp.ChannelOps, operation), *box)
     Gimp.displays_flush()
+
+
+def selection(image_id):
+    """Its bounds, and the number of the image's channels."""
+    image = Gimp.Image.get_by_id(image_id)
+    left, top, right, bottom = Gimp.Selection.bounds(image)[2:]
+    return (left, top, right - left, bottom - top), len(image.get_channels())
+
+
+def stain(image_id, name, x, y, width, height):
+    """Tint a part of a gray layer. Its grain and its brightness stay, so that it is copied like the rest."""
+    layer = Gimp.Image.get_by_id(image_id).get_layer_by_name(name)
+    values = scene.pixels(layer, "R'G'B' u8").copy()
+    part = values[y : y + height, x : x + width]
+    part[...] = np.add(part.clip(20, 235), (12, -2, -12))
+    scene.paint(layer, values, "R'G'B' u8")
+
+
+def run_on_bottom_layer(image_id, job, **arguments):
+    image = Gimp.Image.get_by_id(image_id)
+    scene.quilt(job, image, image.get_layers()[-1], **arguments)
 
 
 def select_all_layers(image_id):

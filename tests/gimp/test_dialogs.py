@@ -1,18 +1,24 @@
 """The dialogs, driven as a person would drive them."""
 
-import contextlib
-import os
-import re
-import shutil
-import signal
-import time
-
 import numpy as np
 import pytest
 
 from tests.gimp import scene, stage
-from tests.gimp.desktop import PREVIEW, SCREEN, SURROUND, Dialog, is_plain
+from tests.gimp.desktop import (
+    PREVIEW,
+    SCREEN,
+    SURROUND,
+    Dialog,
+    is_plain,
+    kill,
+    last_values,
+    new_layer,
+    outline,
+    shown,
+)
 from tests.gimp.harness import wait_for
+
+pytestmark = pytest.mark.usefixtures("fresh_start")
 
 GRAVEL = ("gravel", "gravel", 120, 160)
 COFFEE = ("<b>a & b", "coffee", 100, 100)
@@ -21,40 +27,10 @@ FACE = ("face", "astronaut", 120, 160)
 STATUS_BAR = (400, 738, 600, 28)  # of an image window that fills the screen
 CANCEL_BUTTON = (1085, 751)
 HOLE = (50, 40, 60, 40)
-UNDER_FILLS_ADVANCED = (626, 276, 300, 24)  # in the dialog
-RESET_MENU = (700, 545, 150, 35)
-FIRST_MAP, TILT_DOWN = (636, 384), (900, 215)  # in the dialogs of Make tileable and Synthesize
-
-
-@pytest.fixture(autouse=True)
-def _fresh_start(desktop):
-    shutil.rmtree(desktop.gimp.profile.folder / "plug-in-settings", ignore_errors=True)
-    (desktop.gimp.profile.folder / "plug-in-settings").mkdir()
-    logged = desktop.gimp.log.stat().st_size
-    yield
-    kill(desktop.processes()[0])
-    desktop.wait_for_plugin_to_end()
-    # GIMP 3.0.4 can crash a moment later if a window is closed right after a filter has changed its image.
-    time.sleep(2)
-    desktop.gimp.call(stage.close_all)
-    log = desktop.gimp.log.read_bytes()[logged:].decode()
-    complaints = [line for line in log.splitlines() if "quilt" in line and "gimp_flush" not in line]
-    assert not complaints, log
-
-
-@pytest.fixture
-def shown(desktop):
-    def of(image):
-        shape, data = desktop.gimp.call(stage.shown, image)
-        return np.frombuffer(data, np.uint8).reshape(shape)
-
-    return of
-
-
-def last_values(desktop, job):
-    """What the last OK left, by name, as GIMP writes it."""
-    (path,) = desktop.gimp.profile.folder.glob(f"plug-in-settings/*-quilt-{job}.last")
-    return dict(re.findall(r'^\((\S+) "?(.*?)"?\)$', path.read_text(), re.MULTILINE))
+UNDER_FILLS_ADVANCED = (626, 348, 300, 24)  # in the dialog
+RESET_MENU = (700, 564, 150, 35)
+FIRST_MAP = (636, 404)  # in the dialog of Make tileable
+TILT_DOWN, LOWEST_CONTROL = (900, 242), (640, 428)  # in that of Synthesize
 
 
 def repeat(desktop):
@@ -62,29 +38,12 @@ def repeat(desktop):
     desktop.wait_for_plugin_to_end()
 
 
-def kill(processes):
-    for process in processes:
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(process, signal.SIGKILL)
-
-
-def outline(desktop, image):
-    return desktop.gimp.call(stage.outline, image)
-
-
-def new_layer(desktop, image, count):
-    """The top layer's pixels, once the image has `count` layers."""
-    wait_for(lambda: len(outline(desktop, image)[2:]) == count, "the new layer")
-    shape, data = desktop.gimp.call(stage.top_layer, image)
-    return np.frombuffer(data, np.uint8).reshape(shape)
-
-
 @pytest.mark.parametrize(
     ("title", "layers", "hole", "change"),
     [
         ("Synthesize texture", [GRAVEL], None, ["alt+n"]),
         ("Transfer texture", [COFFEE, FACE], None, ["alt+k", "Page_Up"]),
-        ("Fill selection", [FACE], HOLE, ["alt+f", "Down"]),
+        ("Fill selection", [FACE], HOLE, ["alt+a", "Down"]),
         ("Make tileable", [GRAVEL], None, ["alt+2", "alt+t", "Down"]),
     ],
     ids=["synthesize", "transfer", "fill", "tileable"],
@@ -100,10 +59,12 @@ def test_ok_gives_the_pixels_shown_and_one_undo_takes_them_back(desktop, title, 
         dialog.press(key)
         if key == "alt+2":  # the tile opens repeated
             first = dialog.preview(unlike=first)
-    shown = dialog.preview(unlike=first)
+    previewed = dialog.preview(unlike=first)
     assert desktop.processes() == processes
     dialog.ok()
-    scene.assert_same(new_layer(desktop, image, len(layers) + 1), shown[40:80, 50:110] if hole else shown)
+    scene.assert_same(
+        new_layer(desktop, image, len(layers) + 1), previewed[40:80, 50:110] if hole else previewed
+    )
     desktop.press(desktop.image_window, "ctrl+z")
     wait_for(lambda: outline(desktop, image) == before, "one undo to restore the image")
 
@@ -135,7 +96,7 @@ def test_a_large_result_can_be_panned(desktop):
     dialog.preview((450, 600))
     dialog.press("alt+1")
     dialog.preview((480, 600))
-    drag = ["mousemove", 20, 20, "mousedown", 1, "mousemove", 1300, 700, "mouseup", 1]
+    drag = ["mousemove", 20, 50, "mousedown", 1, "mousemove", 1300, 700, "mouseup", 1]
     wait_for(lambda: not dialog.is_busy(), "the full size")
     middle = dialog.preview()
     desktop.xdotool(*drag)
@@ -163,9 +124,9 @@ def test_a_bad_setting_or_a_killed_worker_shows_a_message_until_it_is_put_right(
     # A digit that is still on its way starts another job, and so another worker.
     wait_for(lambda: kill(desktop.processes()[1]) or dialog.shows_message(), "the message")
     dialog.enter("w", 240)
-    shown = dialog.preview((180, 240))
+    previewed = dialog.preview((180, 240))
     dialog.ok()
-    scene.assert_same(new_layer(desktop, image, 2), shown)
+    scene.assert_same(new_layer(desktop, image, 2), previewed)
 
 
 def make_slow(dialog):
@@ -216,34 +177,34 @@ def test_the_sample_survives_repeat_and_re_show_until_it_is_closed(desktop):
     assert len({scene.seed_in(name) for name in names[:4]}) > 1
 
 
-def test_select_and_repeat_goes_on_from_the_dialog_but_its_sample_stays_with_its_photo(desktop, shown):
+def test_select_and_repeat_goes_on_from_the_dialog_but_its_sample_stays_with_its_photo(desktop):
     image = desktop.gimp.call(stage.show, [COFFEE, GRAVEL], HOLE)
     dialog = Dialog(desktop, "Fill selection")
     first = dialog.preview()
-    dialog.press("alt+a", "Down")
+    dialog.press("alt+f", "Down")
     dialog.preview(unlike=first)
     dialog.ok()
-    before = shown(image)
+    before = shown(desktop, image)
     desktop.gimp.call(stage.select, image, 100, 70, 50, 40)
     repeat(desktop)
-    after, hole = shown(image), np.zeros((120, 160), bool)
+    after, hole = shown(desktop, image), np.zeros((120, 160), bool)
     hole[70:110, 100:150] = True
     scene.assert_same(after[~hole], before[~hole])
     assert np.ptp(after[hole], axis=1).mean() > 5  # the coffee's colour, on gray gravel
 
     other = desktop.gimp.call(stage.show, [GRAVEL], HOLE)
-    before = shown(other)
+    before = shown(desktop, other)
     repeat(desktop)
-    assert (shown(other) != before).any() and not np.ptp(shown(other), axis=2).any()
+    assert (shown(desktop, other) != before).any() and not np.ptp(shown(desktop, other), axis=2).any()
 
 
-def test_a_fill_can_be_judged_by_its_original_its_outline_its_area_and_the_seed_before(desktop, shown):
+def test_a_fill_can_be_judged_by_its_original_its_outline_its_area_and_the_seed_before(desktop):
     image = desktop.gimp.call(stage.show, [FACE], HOLE)
     dialog = Dialog(desktop, "Fill selection")
     first = dialog.preview()
     desktop.xdotool("windowfocus", "--sync", dialog.window, "keydown", "o")
     try:
-        dialog.shows(shown(image), "the original, while the key is held")
+        dialog.shows(shown(desktop, image), "the original, while the key is held")
     finally:
         desktop.xdotool("keyup", "o")
     dialog.shows(first, "the result again")
@@ -257,13 +218,13 @@ def test_a_fill_can_be_judged_by_its_original_its_outline_its_area_and_the_seed_
     assert (columns.min(), rows.min(), columns.max(), rows.max(), len(rows)) == (49, 39, 110, 80, 200)
     dialog.press("alt+i")
     dialog.shows(first, "no outline")
-    dialog.press("alt+f", "Down")
+    dialog.press("alt+a", "Down")
     sides = dialog.preview(unlike=first)
     dialog.press("alt+e")
     tinted = (dialog.preview(unlike=sides) != sides).any(axis=2)
     assert tinted[40:80, :50].all() and not tinted[:20].any() and not tinted[40:80, 50:110].any()
     dialog.ok()
-    scene.assert_same(shown(image), sides)
+    scene.assert_same(shown(desktop, image), sides)
 
 
 def test_the_wheel_zooms_at_the_pointer_up_to_800_percent_and_back_to_fit(desktop):
@@ -285,7 +246,7 @@ def test_the_size_and_the_view_are_remembered_and_a_hidden_change_is_told(deskto
     dialog.enter("p", 12)
     dialog.preview(unlike=first)
     dialog.press("alt+v", "alt+m")
-    wait_for(lambda: is_plain(dialog.part((626, 320, 300, 100))), "Advanced to shut")
+    wait_for(lambda: is_plain(dialog.part((626, 390, 300, 100))), "Advanced to shut")
     wait_for(lambda: not is_plain(dialog.part(UNDER_FILLS_ADVANCED)), "a line about the patch")
     desktop.xdotool("windowsize", "--sync", dialog.window, 1100, 700)
     wait_for(lambda: dialog.part((650, 100, 1, 1)).max() == SURROUND, "the preview to grow")
@@ -311,6 +272,8 @@ def test_a_dialog_and_its_reset_start_with_auto_and_an_angle_can_be_corrected(de
     image = desktop.gimp.call(stage.show, [GRAVEL])
     dialog = Dialog(desktop, "Synthesize texture")
     first = dialog.preview()
+    dialog.press("alt+a", "Down")
+    wait_for(lambda: not is_plain(dialog.part((*LOWEST_CONTROL, 60, 20))), "the angles to show")
     dialog.point_at(*TILT_DOWN, "click", 1)
     tilted = dialog.preview(unlike=first)
     dialog.ok()

@@ -60,10 +60,10 @@ def test_a_new_seed_measures_nothing_again_but_new_pixels_do(session, monkeypatc
 def test_a_job_sends_pictures_of_its_progress_only_once_it_is_slow(session, replies, name):
     session.run(job(name, seed=1), sketches={"after": 3600})
     assert not any("sketch" in header for header, _pixels in replies)
-    session.run(job(name, seed=1), sketches={"after": 3600, "first": True})
+    session.run(job(name, seed=2), sketches={"after": 3600, "first": True})
     assert [pixels for header, pixels in replies if "sketch" in header] == [PHOTO.tobytes()]
     replies.clear()
-    session.run(job(name, seed=1), sketches={"after": 0})
+    session.run(job(name, seed=3), sketches={"after": 0})
     header, pixels = next(reply for reply in replies if "sketch" in reply[0])
     sketch = np.frombuffer(pixels, np.uint8).reshape(header["shape"])
     assert sketch.shape == (120, 160, 4) and sketch[..., 3].any()

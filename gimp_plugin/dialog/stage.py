@@ -1,0 +1,108 @@
+"""Which picture the preview shows, and which tool can work on that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+from gimp_plugin.dialog.canvas import ZOOMS, Canvas
+from gimp_plugin.dialog.overlay import Point
+from gimp_plugin.dialog.picture import Picture
+from gimp_plugin.dialog.previewer import Originals, Preview
+from gimp_plugin.dialog.tools import Brush, Handles, Stroke, Tool
+from gimp_plugin.dialog.view import View
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.plan import Plan
+from gimp_plugin.link.protocol import Header
+from gimp_plugin.link.touch_ups import RESULT
+
+ORIGINAL, SAMPLE = "original", "sample"
+
+
+class Editor(Protocol):
+    """Both come in the image's coordinates. A stroke is as `link.touch_ups` describes it."""
+
+    def on_stroke(self, stroke: Header) -> None: ...
+    def on_corners(self, corners: list[Point]) -> None: ...
+
+
+class Stage:
+    """`shown` is `RESULT`, `ORIGINAL`, or the `SAMPLE` where that is another picture."""
+
+    def __init__(self, view: View, editor: Editor, on_view: Callable[[], None]) -> None:
+        self._view, self._editor = view, editor
+        self.canvas = Canvas(view.zoom if view.zoom in ZOOMS else None, on_view)
+        self.brush, self._handles = Brush(self._on_stroke), Handles(self._on_corners)
+        self.result: Picture | None = None
+        self.preview: Preview | None = None
+        self.originals: Originals | None = None
+        self.shown = RESULT
+        self._plan: Plan | None = None
+        self._focus: Rect | None = None
+        self._copies = (1, 1)  # down, across
+
+    @property
+    def copies_from_result(self) -> bool:
+        """As a fill does, from around its hole."""
+        return bool(self._plan and self._plan.traits.in_place and not self._plan.has_sample_apart)
+
+    def follow(self, plan: Plan, corners: list[Point]) -> None:
+        self._plan, photo = plan, plan.photo
+        self._handles.shape = photo.shape
+        self._handles.show([(row - photo.y, column - photo.x) for row, column in corners])
+        if plan.focus and self._focus != (focus := plan.focus.within(plan.frame)):
+            self._focus = focus
+            self.canvas.open_on(focus)
+
+    def show(self, original: bool, tool: str) -> None:
+        if not self._plan:
+            return
+        shown, picture, avoiding = RESULT, self.result, tool in ("avoid", "erase")
+        if original and self.originals:
+            shown, picture = ORIGINAL, self.originals.original
+            if avoiding and self.originals.sample:
+                shown, picture = SAMPLE, self.originals.sample
+        if shown != self.shown:
+            self.brush.abandon()
+        self.shown, self.brush.tool, self.brush.size = shown, tool, self._view.brush
+        self.canvas.tool = self._tool_named(tool, self._plan)
+
+        # A sample of another size than the result has no joints to compare.
+        like_result = picture and self.result and picture.shape == self.result.shape
+        count = self._view.copies if like_result and shown != SAMPLE and tool != "corners" else 1
+        down, across = self._plan.wraps
+        self._copies = count if down else 1, count if across else 1
+        lined_up = self._plan.traits.in_place and shown != SAMPLE
+        outlined = self.preview.replaced if self.preview and self._view.outline and lined_up else None
+        tinted = self._shows_source(self._plan) and (avoiding or shown != RESULT)
+        tint = self.preview.avoided if self.preview and tinted else None
+        self.canvas.show(picture, self._copies[::-1], outlined, tint)
+
+    def _shows_source(self, plan: Plan) -> bool:
+        return self.copies_from_result or self.shown == (SAMPLE if plan.has_sample_apart else ORIGINAL)
+
+    def _tool_named(self, tool: str, plan: Plan) -> Tool | None:
+        if tool == "corners":
+            return self._handles if self.shown == ORIGINAL else None
+        can_paint = {
+            "redo": self.shown == RESULT or plan.traits.in_place,
+            "avoid": True,
+            "erase": self._shows_source(plan),
+        }
+        return self.brush if can_paint.get(tool) else None
+
+    def _on_stroke(self, stroke: Stroke) -> None:
+        assert self._plan
+        on, (top, left) = RESULT, (self._plan.frame.y, self._plan.frame.x)
+        if stroke.tool == "erase" or (stroke.tool == "avoid" and self.shown != RESULT):
+            source = self._plan.places[-1]
+            on, (top, left) = source["name"], source["corner"]
+        points = [(round(row + top, 2), round(column + left, 2)) for row, column in stroke.points]
+        self._editor.on_stroke(
+            {"tool": stroke.tool, "on": on, "radius": stroke.radius, "points": points, "copies": self._copies}
+        )
+
+    def _on_corners(self, corners: list[Point]) -> None:
+        assert self._plan
+        photo = self._plan.photo
+        self._editor.on_corners([(row + photo.y, column + photo.x) for row, column in corners])

@@ -1,0 +1,73 @@
+"""The row of tools above the preview."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gi.repository import GimpUi, Gtk
+
+from gimp_plugin.dialog.numbers import button_row
+from gimp_plugin.dialog.view import View
+from gimp_plugin.i18n import _
+from quiltcore.options import options_for
+
+BRUSHES = ("redo", "avoid", "erase")
+_TOOLS = {  # each is chosen by its name's first letter
+    "pan": (_("Pan"), _("Drag the picture (P). With any tool, so do the middle button and a held Space.")),
+    "redo": (_("Redo"), _("Paint over a flaw to quilt it again (R). In Fill, this also adds to the hole.")),
+    "avoid": (_("Avoid"), _("Paint over what must not be copied, on the result or on Original (A).")),
+    "erase": (_("Erase"), _("Paint over what is avoided, to allow it again (E).")),
+    "corners": (_("Corners"), _("Straighten: drag four handles onto a rectangle of the surface (C).")),
+}
+_SIZES, _SIZE_STEP = (4, 300), 1.25
+
+
+class Toolbar:
+    """It keeps `tool` and the view's `brush` up to date."""
+
+    def __init__(
+        self, job: str, view: View, on_tool: Callable[[str], None], on_size: Callable[[], None]
+    ) -> None:
+        self.tool, self._view, self._on_tool, self._on_size = "pan", view, on_tool, on_size
+        self._buttons: dict[str, Gtk.RadioButton] = {}
+        for name, (label, tooltip) in _TOOLS.items():
+            if name != "corners" or "straighten" in options_for(job):
+                button = Gtk.RadioButton(label=label, tooltip_text=tooltip, draw_indicator=False)
+                button.join_group(self._buttons.get("pan"))
+                button.connect("toggled", self._on_button, name)
+                self._buttons[name] = button
+        view.brush = min(max(view.brush, _SIZES[0]), _SIZES[1])
+        self._size = GimpUi.SpinScale.new(Gtk.Adjustment.new(view.brush, *_SIZES, 1, 10, 0), _("Brush"), 0)
+        self._size.set_properties(hexpand=True, tooltip_text=_("Its size on the screen. Or press [ and ]."))
+        self._size.set_gamma(2)
+        self._size.connect("value-changed", self._on_slider)
+        self.widget = Gtk.Box(spacing=12)
+        self.widget.add(button_row(self._buttons.values()))
+        self.widget.add(self._size)
+
+    def choose(self, name: str) -> None:
+        if self._buttons[name].get_sensitive():
+            self._buttons[name].set_active(True)
+
+    def allow_corners(self, allowed: bool) -> None:
+        if button := self._buttons.get("corners"):
+            button.set_sensitive(allowed)
+            if button.get_active() and not allowed:
+                self.choose("pan")
+
+    def take_key(self, letter: str) -> bool:
+        if letter in ("[", "]"):
+            self._size.set_value(round(self._view.brush * _SIZE_STEP ** (1 if letter == "]" else -1)))
+            return True
+        if name := next((name for name in self._buttons if name[0] == letter), None):
+            self.choose(name)
+        return name is not None
+
+    def _on_button(self, button: Gtk.RadioButton, name: str) -> None:
+        if button.get_active():
+            before, self.tool = self.tool, name
+            self._on_tool(before)
+
+    def _on_slider(self, slider: GimpUi.SpinScale) -> None:
+        self._view.brush = slider.get_value_as_int()
+        self._on_size()

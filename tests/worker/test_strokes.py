@@ -1,0 +1,102 @@
+"""Strokes, from the dialog's account of them to the worker's result."""
+
+import json
+
+import numpy as np
+import pytest
+from skimage import data
+
+from gimp_plugin.link.touch_ups import RESULT, TouchUps
+from gimp_plugin.worker import marks
+from gimp_plugin.worker.session import Session
+from tests.worker.test_session import put
+
+PHOTO = np.dstack([data.gravel()[:120, :160]] * 3)
+PHOTO[50:70, 20:40, 0] = PHOTO[50:70, 20:40, 1] ^ 128
+HOLE = np.zeros((120, 160, 1), np.uint8)
+HOLE[30:90, 44:110] = 255
+CORNER = (7, 300)  # of the photo in its image
+PLACE = {"name": "photo", "corner": CORNER, "shape": (120, 160)}
+JOBS = {
+    "synthesize": {"sample": "photo", "size": (240, 320)},
+    "transfer": {"sample": "photo", "image": "photo"},
+    "fill": {"image": "photo", "selection": "hole"},
+    "tileable": {"image": "photo"},
+}
+
+
+class Dialog:
+    def __init__(self, name):
+        self.bands, self.traced, self.touch_ups = [], {}, TouchUps()
+        self.session = Session(lambda *reply: self.bands.append(reply), lambda: None)
+        put(self.session, "photo", PHOTO)
+        put(self.session, "hole", HOLE)
+        self.job = {"name": name, "size": (120, 160), "offset": (0, 0), "corner": CORNER, "places": [PLACE]}
+        self.job |= JOBS[name]
+
+    def show(self, *strokes, seed=1, **more):
+        job = self.job | {"options": {"seed": seed, "patch": 24}}
+        for each in strokes:
+            self.touch_ups = self.touch_ups.on(job, self.traced).then(each, self.traced)
+        touch_ups = self.touch_ups.on(job, self.traced)
+        job = json.loads(json.dumps(job | {"kept": touch_ups.kept, "strokes": touch_ups.strokes} | more))
+        self.traced |= json.loads(json.dumps(self.session.run(job)))["traced"]
+        self.bands.clear()
+        self.session.picture(relight=True)
+        [(header, pixels)] = self.bands
+        return np.frombuffer(pixels, np.uint8).reshape(header["shape"])[..., :3]
+
+
+def stroke(tool, *points, on=RESULT, radius=16, seed=1):
+    return {"tool": tool, "on": on, "radius": radius, "points": np.add(points, CORNER).tolist(), "seed": seed}
+
+
+def stained(picture):
+    return picture[..., 0] != picture[..., 1]
+
+
+@pytest.mark.parametrize("name", ["synthesize", "transfer", "tileable"])
+def test_what_is_avoided_on_the_result_stays_away_for_other_seeds_until_it_is_erased(name):
+    dialog = Dialog(name)
+    places = np.argwhere(stained(dialog.show()))
+    for seed in range(3):
+        if len(places):
+            places = np.argwhere(
+                stained(dialog.show(stroke("avoid", places[len(places) // 2], radius=24, seed=seed)))
+            )
+    left = stained(dialog.show(seed=2)).sum()
+    assert left < stained(Dialog(name).show(seed=2)).sum() / 4
+    erased = dialog.show(stroke("erase", (60, 80), on="photo", radius=200), seed=2)
+    np.testing.assert_array_equal(erased, Dialog(name).show(seed=2))
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_strokes_give_the_same_one_by_one_all_at_once_and_after_undoing_many(name):
+    strokes = [stroke("redo", (60, 50 + 10 * each), radius=8, seed=each) for each in range(6)]
+    dialog = Dialog(name)
+    steps = [dialog.show(each) for each in strokes]
+    assert len({each.tobytes() for each in steps}) == len(steps)
+    np.testing.assert_array_equal(Dialog(name).show(*strokes), steps[-1])
+    for count in (5, 1):
+        np.testing.assert_array_equal(dialog.show(strokes=strokes[:count]), steps[count - 1])
+
+
+def test_a_stroke_beside_the_picture_changes_nothing():
+    dialog = Dialog("fill")
+    first = dialog.show()
+    for each in (
+        stroke("redo", (-50, -50)),
+        stroke("avoid", (500, 0)),
+        stroke("avoid", (0, 900), on="photo"),
+    ):
+        np.testing.assert_array_equal(dialog.show(each), first)
+
+
+def test_marks_stay_put_when_their_place_moves_and_keep_to_their_own_source():
+    mask = np.random.default_rng(0).random((120, 160)) > 0.5
+    both = [marks.as_mark(mask, PLACE), stroke("erase", (60, 0), (60, 160), on="photo", radius=2)]
+    mask[58:62] = False
+    moved = {"name": "photo", "corner": (CORNER[0] + 10, CORNER[1] - 5), "shape": (50, 60), "step": 2}
+    own, other = marks.avoided_by(both, [moved, PLACE | {"name": "another"}])
+    np.testing.assert_array_equal(own, np.pad(mask[10:60, :55], ((0, 0), (5, 0)))[::2, ::2])
+    assert other is None
