@@ -6,7 +6,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
-from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.canvas import VOID, Canvas
 from quiltcore.filters import enlarge
 from quiltcore.sample.prepared import Sample
 
@@ -17,6 +17,18 @@ WOBBLE = 0.7  # of a cell. Seams that kept to the cells would be stairs
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
+def upsampled(origins: Array, factor: int, atlas_width: int, box: Box) -> Array:
+    """A `box` of the full map, in which each cell is copied whole from its index in `origins` on.
+
+    The last cells repeat to the edge. One with a negative origin is void.
+    """
+    (rows, down), (columns, across) = (
+        np.divmod(np.arange(part.start, part.stop, dtype=np.int32), factor) for part in box.slices
+    )
+    corners = origins.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
+    return np.where(corners < 0, np.int32(VOID), corners + (down[:, None] * atlas_width + across))
+
+
 class Enlargement:
     """A cell's shift leads from the place of any of its pixels, as an index, to the pixel that it copies."""
 
@@ -25,6 +37,8 @@ class Enlargement:
         self._sample, self._full, self._factor, self._painted = sample, full, factor, painted
         self._as_index = (sample.atlas.width, 1)
         moves = origins - np.argwhere(painted).astype(np.int32) * factor
+        self._origins = np.full(painted.shape, VOID, np.int32)
+        self._origins[painted] = origins @ self._as_index
         self._shifts = np.zeros(painted.shape, np.int32)
         self._shifts[painted] = moves @ self._as_index
         self._sideways = np.zeros(painted.shape, np.int32)
@@ -61,7 +75,7 @@ class Enlargement:
             )
             places = rows * width + columns
             # Only a cell's own shift is sure to lead to a pixel that may be copied.
-            indices = places + self._shifts.take(own)
+            indices = upsampled(self._origins, factor, width, band)[wanted[band.slices]]
             for cells in (own, beside):
                 better = places + nudged.take(cells)
                 allowed = usable.take(better, mode="clip") & (better >= 0) & (better < len(usable))

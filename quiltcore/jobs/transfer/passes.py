@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rule import RuleMaker
@@ -18,14 +18,19 @@ from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.guide import Guide
 from quiltcore.engine.layout import interleaved, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
+from quiltcore.engine.pyramid.enlargement import upsampled
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
+from quiltcore.filters import halve
+from quiltcore.jobs.sizing import scaled
 from quiltcore.jobs.transfer.flow import Flow
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
 from quiltcore.jobs.transfer.plan import Pass, lattice_of
+from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import fits
 from quiltcore.search.search import Group
 from quiltcore.shape import Shape
 
@@ -53,7 +58,9 @@ class Subject:
             return MatchSpec(each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide)
         rules: list[RuleMaker] = [NearbyRepeats, _wear]
         # A later pass has to break the rows, to draw with their joints.
-        if not each.detail and (lattice := lattice_of(self.sample).coarser_than(min(shape.overlap))):
+        if not (each.detail or each.is_draft) and (
+            lattice := lattice_of(self.sample).coarser_than(min(shape.overlap))
+        ):
             rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
         planes = crediting_detail(self.offered, self.sample.usable, shape.patch)
         wanted = (
@@ -66,20 +73,71 @@ class Subject:
             else spec
         )
 
-    def part_for(self, each: Pass) -> Array:
-        return detailed_part(self.wanted, self.region, *each.detail) if each.detail else self.region
+    def halved(self) -> Subject:
+        offered, wanted = halve(self.offered) / 4, halve(self.wanted) / 4
+        return Subject(
+            self.sample.halved(), offered, wanted, halve(self.region, np.logical_and), self.by_numbers
+        )
 
 
 def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
-    """The finished canvas, which lies at `corner`, and each pass's patches."""
-    parts = [(each, part) for each in passes if (part := subject.part_for(each)).any()]
-    works = [np.count_nonzero(part) / math.prod(each.shape.step) ** 0.75 for each, part in parts]
-    canvas = Canvas(np.full(subject.region.shape, VOID, np.int32), fixed=~subject.region, corner=corner)
-    laid: list[Laid] = []
-    for (each, part), work in zip(parts, works):
+    """The finished canvas, which lies at `corner`, and the patches of the passes that still show."""
+    parts = _parts(subject, passes)
+    works = [np.count_nonzero(part) * each.work for each, part in parts]
+    levels, laid = [subject], list[Laid]()
+    source, before = np.full(subject.region.shape, VOID, np.int32), 0
+    for number, ((each, part), work) in enumerate(zip(parts, works)):
         run.begin(work / sum(works))
-        spec = replace(subject.spec(each, each.shape), draft=canvas.source if laid else None)
-        canvas = replace(canvas, source=np.where(part, np.int32(OPEN), canvas.source))
-        layout = (interleaved if each.scattered else rows_in_order)(canvas, each.shape)
-        laid.append(Quilter(run, subject.sample, canvas, each.shape, spec).lay(layout))
+        # A flow needs the atlas's pages, which a small copy lacks.
+        shrinks = each.is_draft and not (laid or subject.flow) and run.settings.search == "fast"
+        depth = _depth(levels, each.shape.patch) if shrinks else 0
+        depth = min(depth, before) if number else depth
+        level, shape = levels[depth], scaled(each.shape, _shrunk(each.shape.patch, depth))
+        if depth < before:
+            source = _enlarged(source, levels[before], level, 1 << before - depth)
+        spec = replace(level.spec(each, shape), draft=source if number else None, watched=not depth)
+        opened = np.where(part if laid else level.region, np.int32(OPEN), source if laid else np.int32(VOID))
+        canvas = Canvas(opened, fixed=~level.region, corner=corner)
+        layout = (interleaved if each.is_draft or each.is_outlines else rows_in_order)(canvas, shape)
+        patches = Quilter(run, level.sample, canvas, shape, spec).lay(layout)
+        laid += [] if each.is_draft else [patches]
+        source, before = canvas.source, depth
     return canvas, laid
+
+
+def _parts(subject: Subject, passes: Sequence[Pass]) -> list[tuple[Pass, Array]]:
+    """Each pass with what it redraws. One that the next would all but cover becomes a draft for that."""
+    parts = [(passes[0], subject.region)]
+    for each in passes[1:]:
+        assert each.detail
+        last, covered = parts[-1]
+        part = detailed_part(subject.wanted, subject.region, *each.detail)
+        if not each.is_outlines and np.count_nonzero(part) > TUNING.draft_from * np.count_nonzero(covered):
+            parts[-1], part = (last.as_draft(), covered), part | covered
+        parts += [(each, part)] if part.any() else []
+    return parts
+
+
+def _depth(levels: list[Subject], patch: Pair) -> int:
+    """How often a draft can be halved. The `levels` grow to hold that one."""
+    depth = 0
+    while (
+        min(small := _shrunk(patch, depth + 1)) >= TUNING.draft_patch and min(levels[depth].region.shape) > 1
+    ):
+        if len(levels) == depth + 1:
+            levels.append(levels[depth].halved())
+        if not (levels[depth + 1].region.any() and fits(levels[depth + 1].sample.usable, small)):
+            break
+        depth += 1
+    return depth
+
+
+def _shrunk(patch: Pair, depth: int) -> Pair:
+    return patch[0] >> depth, patch[1] >> depth
+
+
+def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Array:
+    """A map of the `small` subject as one of the `large`."""
+    rows, columns = np.divmod(source, small.sample.atlas.width)
+    width = large.sample.atlas.width
+    return upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))

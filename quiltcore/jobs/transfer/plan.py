@@ -39,6 +39,7 @@ HASTY = Efforts(
     Effort(variance=0.9, area=64 * 64, cells=60, shortlist=6, finalists=2, contenders=2),
     Effort(variance=0.9, area=40 * 40, cells=30, shortlist=4, finalists=1, contenders=1),
 )
+DRAFT = Effort(variance=0.9, area=32 * 32, cells=30, shortlist=4, finalists=1, contenders=1)
 PART_SIDE = 64  # where such parts of the sample differ in tone, a few may lack the one that is wanted
 PATCHY_SCAN, HASTY_PATCHY_SCAN = 128, 96  # the sides of the areas to scan then
 _BROAD = CAREFUL._replace(finalists=6, contenders=6)
@@ -60,10 +61,17 @@ class Pass(NamedTuple):
     effort: Effort
     detail: Detail | None = None  # what it redraws. The first pass covers all
     stress: float = 0  # by which it raises the target's local contrast
+    is_outlines: bool = False
+    is_draft: bool = False  # only the next pass sees it
+
+    def as_draft(self) -> Pass:
+        wide = self.effort.area > USUAL.areas.area  # then the sample needs it
+        return self._replace(effort=DRAFT._replace(area=self.effort.area) if wide else DRAFT, is_draft=True)
 
     @property
-    def scattered(self) -> bool:
-        return self.detail is not None and self.detail.share < 1
+    def work(self) -> float:
+        """For each pixel. Roughly, against another pass."""
+        return math.sqrt(self.effort.contenders) / math.prod(self.shape.step) ** 0.75
 
 
 def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality) -> list[Pass]:
@@ -125,7 +133,8 @@ def _outlines(settings: Settings, last: Pass, efforts: Efforts, share: float, st
     if settings.method != "cut" or share < FEWEST_OUTLINES:
         return []
     shape = _shrunk(last.shape, OUTLINE_SHRINK)
-    return [Pass(shape, last.weight, efforts.outlines, Detail(min(shape.patch), FAINTEST, share), stress)]
+    detail = Detail(min(shape.patch), FAINTEST, share)
+    return [Pass(shape, last.weight, efforts.outlines, detail, stress, is_outlines=True)]
 
 
 def _shapes(settings: Settings, sample: Sample, last: float, overlap_share: float) -> list[Shape]:

@@ -17,11 +17,13 @@ class Tuning:
     patches_across: tuple[float, float] = (27, 120)  # the last pass's, in a coarse grain and in a fine one
     least_patches: tuple[int, int] = (8, 13)  # likewise, in pixels. Less breaks the grain into noise
     overlap: float = 0.25  # of the patch. More hides seams, and takes longer
-    alphas: tuple[float, float] = (0.3, 0.58)  # the overlap's weight, first and last. More keeps the texture
+    alphas: tuple[float, float] = (0.3, 0.62)  # the overlap's weight, first and last. More keeps the texture
     flat: float = 0.008  # where the guide changes less, large patches stay. More loses soft shapes
     flat_for_rows: float = 0.08  # the same for a pattern or a flow, where shade helps. More keeps its rows
     outline_share: float = 0.08  # of the target, redrawn with small patches. More is sharper, and more broken
     outline_stress: float = 1.5  # more makes a line stand out further from the texture's own
+    draft_from: float = 0.85  # a pass is a hasty draft if the next covers this much. Less is quicker
+    draft_patch: int = 20  # a draft is halved while its patch keeps so many pixels. Less is quicker
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
     patchy: float = 0.4  # where the sample's parts differ by this share of its contrast, more are scanned
 

@@ -6,6 +6,7 @@ from PIL import Image, ImageOps
 
 from quiltcore import Memo, transfer
 from quiltcore.filters import block_means, blur
+from quiltcore.jobs.transfer.tuning import TUNING
 from tests.core.jobs.test_transfer import TARGET, likeness
 from tests.core.textures import clouds, disc, noise, roughness, with_alpha
 
@@ -169,3 +170,14 @@ def test_the_patches_of_a_photograph_draw(public_images, name):
     )
     assert np.corrcoef(own, wanted)[0, 1] > 0.7 and np.corrcoef(finished, wanted)[0, 1] > 0.92
     assert finished.std() > 0.35 * wanted.std()
+
+
+@pytest.mark.parametrize("flips", ["none", "all"])
+def test_a_draft_on_small_copies_leads_the_next_pass_as_well(monkeypatch, flips):
+    target = TARGET.repeat(3, 0).repeat(3, 1)[:415, :477]
+    options = {"patch": 81, "passes": 2, "likeness": 0, "flips": flips, "seed": 1}
+    small = transfer(COARSE[:299, :301], target, **options)
+    monkeypatch.setattr(TUNING, "draft_patch", 1000)
+    full = transfer(COARSE[:299, :301], target, **options)
+    assert likeness(small.image, target) > likeness(full.image, target) - 0.1
+    assert small.stats.mean_error < 1.2 * full.stats.mean_error
