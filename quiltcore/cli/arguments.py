@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import os
 import re
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
 from quiltcore import __version__
+from quiltcore.cli.console import write
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
 from quiltcore.options import OPTIONS, Option, Pair, options_for, settings_for
@@ -37,6 +39,9 @@ _COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise QuiltError(f"{message[0].upper()}{message[1:].rstrip('.')}. See: {self.prog} --help")
+
+    def print_help(self, file: Any = None) -> None:
+        write(file or sys.stdout, self.format_help())
 
 
 def parse(argv: Sequence[str]) -> Request:

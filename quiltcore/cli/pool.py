@@ -14,7 +14,7 @@ from dataclasses import replace
 from io import StringIO
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from quiltcore.cli import process
 from quiltcore.cli.console import printable
@@ -51,16 +51,18 @@ def outcomes(
                 pipe = idle.pop() if idle else _start(workers)
                 busy[pipe] = waiting.pop()
                 request = requests[busy[pipe]]
-                with suppress(OSError):  # if it has died, reading tells so
+                with suppress(OSError):  # if it has died, that shows below
                     pipe.send(replace(request, options=request.options | {"workers": cores // at_once}))
-            for pipe in cast(list[Any], wait(list(busy))):
-                try:
-                    outcome = pipe.recv()
-                    idle.append(pipe)
-                except (EOFError, OSError):
-                    outcome = Outcome.of_error(
-                        "A job was killed, most likely for lack of memory. Try --workers 1."
-                    )
+            # On Windows, the pipe of a process that dies as it starts stays open.
+            ready = wait([*busy, *(workers[pipe].sentinel for pipe in busy)])
+            for pipe in [pipe for pipe in busy if pipe in ready or workers[pipe].sentinel in ready]:
+                outcome = Outcome.of_error(
+                    "A job was killed, most likely for lack of memory. Try --workers 1."
+                )
+                with suppress(EOFError, OSError):
+                    if pipe.poll():
+                        outcome = pipe.recv()
+                        idle.append(pipe)
                 yield busy.pop(pipe), outcome
     finally:
         for pipe, worker in workers.items():
