@@ -33,6 +33,14 @@ _COMMANDS = {
     "transfer": _Command("SAMPLE... TARGET OUT", 3, None, "Redraw a picture in a sample's texture."),
     "fill": _Command("IMAGE [MASK] OUT", 2, 3, "Fill a mask or what is clear, or extend the edges."),
     "tileable": _Command("IMAGE OUT", 2, 2, "Requilt a picture's edges so that it repeats."),
+    "tileset": _Command(
+        "SAMPLE... OUT", 2, None, "Make a sheet of tiles that fit each other, for Tiled too."
+    ),
+}
+_SIZES = {  # the default of --size, and its help
+    "synthesize": (None, "The result's size. Default: twice the first sample's, once scaled."),
+    "tileable": (None, "The tile's size. It is cut from the middle, or grown. Default: the picture's."),
+    "tileset": ((128, 128), "The size of one tile. Default: 128."),
 }
 
 
@@ -75,6 +83,8 @@ def parse(argv: Sequence[str]) -> Request:
     given["also"] = [tuple(pair) for pair in given["also"]]
     given["roles"] = [(Path(name), _role(parser, role)) for name, role in given["roles"]]
     request = Request(job, out, options, **given)
+    if job == "tileset":
+        request.sheet_layout()  # which checks the size and the variants
     if request.invert_mask and not request.mask:
         parser.error("the option --invert-mask needs a mask")
     if request.invert_sample_mask and not request.sample_masks:
@@ -141,13 +151,14 @@ def _job_parser(job: str) -> _Parser:
 
 
 def _add_job_flags(parser: _Parser, job: str) -> None:
-    if job == "synthesize":
-        parser.add_argument(
-            "--size",
-            type=_pair,
-            metavar="WxH",
-            help="The result's size. Default: twice the first sample's, once scaled.",
-        )
+    if job in _SIZES:
+        default, text = _SIZES[job]
+        parser.add_argument("--size", type=_pair, default=default, metavar="WxH", help=text)
+    if job == "tileset":
+        text = "Make N tiles that all fit each other. With --terrain, N more plain ones of each ground."
+        parser.add_argument("--variants", type=_number, metavar="N", help=text)
+        text = "Make the tiles between the sample and this other ground."
+        parser.add_argument("--terrain", type=Path, metavar="OTHER", help=text)
     if job == "transfer":
         parser.add_argument("--mask", type=Path, metavar="FILE", help="Texture only where this is white.")
         _add_file_list(
@@ -185,7 +196,7 @@ def _add_file_flags(group: Any, job: str) -> None:
     group.add_argument(
         "--overwrite", action="store_true", help="Keep no copy of a file that quiltcore did not write."
     )
-    if job != "synthesize":
+    if not TRAITS[job].grows:
         group.add_argument(
             "--no-metadata",
             action="store_true",

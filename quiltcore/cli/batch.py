@@ -81,7 +81,7 @@ def _subjects(batch: Request) -> list[Path]:
         note(f"Skipped, as no pictures that can be read: {some_names(skipped)}.")
     files = [path for subject in subjects for path in (subject, *_pictures_in(subject))]
     for given, _ in batch.stated_roles():
-        if not any(names_file(given, path) for path in files + batch.samples):
+        if not any(names_file(given, path) for path in files + batch.sources):
             raise QuiltError(f"'{given}' is given a role, but is not among the inputs. Name one of them.")
     subjects = [path for path in subjects if not any(names_file(given, path) for given in skips)]
     if not subjects:
@@ -119,11 +119,11 @@ def _request_for(batch: Request, subject: Path) -> Request:
 def _check_apart(batch: Request, requests: dict[Path, Request]) -> None:
     by_name: dict[str, Path] = {}
     for subject, request in requests.items():
+        out = request.out
+        out = out.with_suffix(".tsx") if batch.job == "tileset" and not request.takes_folders else out
         # Most disks of Windows and macOS take "A.png" for "a.png".
-        if (other := by_name.setdefault(request.out.name.casefold(), subject)) != subject:
-            raise QuiltError(
-                f"'{other}' and '{subject}' would both be written as '{request.out}'. Rename one."
-            )
+        if (other := by_name.setdefault(out.name.casefold(), subject)) != subject:
+            raise QuiltError(f"'{other}' and '{subject}' would both be written as '{out}'. Rename one.")
     outputs = [batch.out, *(request.out for request in requests.values())]
     check_spared([*batch.each, *batch.input_paths(), *requests], outputs)
 

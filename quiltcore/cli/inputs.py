@@ -58,6 +58,8 @@ def load(request: Request) -> Inputs:
     main = maps[0]
     image = target or (main.pictures[0] if request.image else None)
     samples = main.pictures[1:] if request.job == "fill" and request.samples else main.pictures
+    if request.terrain and len(request.sample_masks) < len(samples):
+        samples = samples[:-1]  # the terrain's mask is optional
     mask = _read_mask(request, image) if image else None
     sample_masks = [
         marked_pixels(picture, sample, invert=request.invert_sample_mask)
@@ -78,13 +80,18 @@ def load(request: Request) -> Inputs:
     maps = (
         [maps[place] for place in leading_first([one.role for one in maps])] if _may_reorder(maps) else maps
     )
-    size = image.size if image else request.size or _doubled(main.pictures[0].size, request.options["scale"])
-    inputs = Inputs(size, maps, target, mask, sample_masks, guides, keeps_target)
+    inputs = Inputs(
+        _size(request, image or main.pictures[0]), maps, target, mask, sample_masks, guides, keeps_target
+    )
     return _extended(inputs, request) if request.extend else inputs
 
 
-def _doubled(size: Pair, scale: float | None) -> Pair:
-    height, width = (2 * max(round(side * (scale or 1)), 1) for side in size)
+def _size(request: Request, first: Picture) -> Pair:
+    if request.job == "tileset":
+        return request.sheet_layout().size
+    if request.size or request.image:
+        return request.size or first.size
+    height, width = (2 * max(round(side * (request.options["scale"] or 1)), 1) for side in first.size)
     return height, width
 
 
@@ -95,7 +102,7 @@ def _may_reorder(maps: list[Map]) -> bool:
 
 def _size_checks(request: Request) -> list[SizeCheck]:
     """One for each source. The samples share a limit."""
-    counts = [0] * len(request.samples)
+    counts = [0] * (len(request.samples) + bool(request.terrain))
 
     def check_sample(place: int) -> SizeCheck:
         def check(size: Pair) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from quiltcore.options import Pair
+from quiltcore.tile_sets import SheetLayout
 
 SKIP = "skip"  # the role of a file in a folder that is no map
 
@@ -27,6 +28,8 @@ class Request:
     invert_sample_mask: bool = False
     sample_guides: list[Path] = field(default_factory=list)
     size: Pair | None = None
+    variants: int | None = None
+    terrain: Path | None = None
     extend: int = 0
     also: list[tuple[Path, Path]] = field(default_factory=list)
     roles: list[tuple[Path, str]] = field(default_factory=list)
@@ -43,7 +46,8 @@ class Request:
     @property
     def sources(self) -> list[Path]:
         """What pixels are copied from, in the order that `Quilt.render` wants."""
-        return [self.image, *self.samples] if self.image and self.job != "transfer" else self.samples
+        image = self.image if self.job != "transfer" else None
+        return [path for path in (image, *self.samples, self.terrain) if path]
 
     @property
     def takes_folders(self) -> bool:
@@ -52,6 +56,9 @@ class Request:
     @property
     def asks_for_relighting(self) -> bool:
         return bool(self.options.get("even_light") or self.options.get("shade"))
+
+    def sheet_layout(self) -> SheetLayout:
+        return SheetLayout.of(self.size, self.variants, self.terrain is not None)
 
     def stated_roles(self) -> list[tuple[Path, str]]:
         return [*((path, self.normal_convention or "normal") for path in self.normal_maps), *self.roles]
@@ -62,7 +69,7 @@ class Request:
 
     def input_paths(self) -> list[Path]:
         extras = [self.mask, *self.sample_masks, *self.sample_guides, *(path for path, _ in self.also)]
-        return [path for path in (*self.samples, self.image, *extras) if path]
+        return [path for path in (*self.samples, self.terrain, self.image, *extras) if path]
 
     def output_paths(self) -> list[Path]:
         """Those that are files. A folder's depend on what is found in its source."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from quiltcore.cli.console import note
 from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
 from quiltcore.cli.files.metadata import Metadata, reframed
+from quiltcore.cli.files.outputs import Text
 from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
     from quiltcore import Quilt
 
 
-def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]:
+def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture | Text]:
     """One at a time, so that a material's results are never all in memory."""
     # A transfer has its target's size, and so takes its resolution. A scaled sample keeps its size in print.
     dpi = inputs.target.dpi if inputs.target else _scaled(inputs.maps[0].model.dpi, quilt.stats.scale)
@@ -40,6 +43,17 @@ def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture]
         yield result if model.palette is None else _on_its_palette(result, quilt, source)
     if request.seams:
         yield Picture(request.seams, quilt.seams[..., None] * np.uint8(255), dpi=dpi, bilevel=True)
+    yield from descriptions(request, inputs)
+
+
+def descriptions(request: Request, inputs: Inputs) -> list[Text]:
+    """The results that are no pictures: a tile set's file for Tiled, beside its leading map."""
+    if request.job != "tileset":
+        return []
+    sheet = inputs.maps[0].out
+    name = Path(os.path.abspath(request.out)).name if request.takes_folders else sheet.stem
+    grounds = [path.stem for path in (request.samples[0], request.terrain)] if request.terrain else []
+    return [Text(sheet.with_suffix(".tsx"), request.sheet_layout().for_tiled(name, sheet.name, grounds))]
 
 
 def rendering(request: Request, source: Map) -> dict[str, Any]:
@@ -48,8 +62,8 @@ def rendering(request: Request, source: Map) -> dict[str, Any]:
     if request.asks_for_relighting and source.out == request.out and not how["normal_map"]:
         how["relight"] = True
     asks_for_new_colours = (
-        request.options["blend"]
-        or request.options["smooth"]
+        request.options.get("blend")
+        or request.options.get("smooth")
         or (how["relight"] and request.asks_for_relighting)
     )
     if source.has_fixed_colours and not asks_for_new_colours:

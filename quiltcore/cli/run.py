@@ -13,7 +13,7 @@ from quiltcore.cli.files.read import read_picture
 from quiltcore.cli.inputs import Inputs, load
 from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
-from quiltcore.cli.results import rendering, results, shown
+from quiltcore.cli.results import descriptions, rendering, results, shown
 from quiltcore.material import matched_channels
 
 if TYPE_CHECKING:
@@ -29,14 +29,14 @@ def run(request: Request) -> None:
     limits.check_result_size(inputs.size)
     outputs = [one.out for one in inputs.maps] + ([request.seams] if request.seams else [])
     with output_folder(request.out if request.takes_folders else None):
-        if request.takes_folders:
-            found = [layer.path for one in inputs.maps for layer in one.layers]
-            check_outputs(outputs, [*request.input_paths(), *found])
-        if request.job != "tileable" or not (request.options["scale"] or request.options["straighten"]):
+        found = [layer.path for one in inputs.maps for layer in one.layers]
+        check_outputs(outputs, [*request.input_paths(), *found], descriptions(request, inputs))
+        is_resized = request.job == "tileable" and (request.options["scale"] or request.options["straighten"])
+        if request.size or not is_resized:
             check_fits(outputs, inputs.size)
         note_roles(request, inputs)
         with progress_bar(request.job) as progress:
-            quilt = _quilt(request.job, inputs, {**_options(request, inputs), "progress": progress})
+            quilt = _quilt(request, inputs, {**_options(request, inputs), "progress": progress})
         check_fits(outputs, quilt.shape)
         save_all(results(request, inputs, quilt), overwrite=request.overwrite)
     print_result(quilt, request.stats)
@@ -61,14 +61,21 @@ def _options(request: Request, inputs: Inputs) -> dict[str, Any]:
     return options | {"sample_mask": _one_or_list(inputs.sample_masks)}
 
 
-def _quilt(job: str, inputs: Inputs, options: dict[str, Any]) -> Quilt:
+def _quilt(request: Request, inputs: Inputs, options: dict[str, Any]) -> Quilt:
     first, *others = arrays = shown(inputs.maps[0].pictures)
     if inputs.target:
         return quiltcore.transfer(arrays, *shown([inputs.target]), mask=inputs.mask, **options)
-    if job == "fill":
+    if request.job == "fill":
         return quiltcore.fill(first, inputs.mask, sample=others or None, **options)
-    if job == "tileable":
-        return quiltcore.make_tileable(first, **options)
+    if request.job == "tileable":
+        return quiltcore.make_tileable(first, request.size, **options)
+    if request.job == "tileset":
+        assert request.size
+        terrain = arrays.pop() if request.terrain else None
+        heights = next((shown(one.pictures) for one in inputs.maps if one.role == "height"), None)
+        return quiltcore.make_tile_set(
+            arrays, request.size, request.variants, terrain, heights=heights, **options
+        ).sheet
     return quiltcore.synthesize(arrays, inputs.size, **options)
 
 

@@ -15,6 +15,8 @@ EXAMPLES = "".join(BLOCKS).replace("\\\n", "").splitlines()
 PICTURES = [
     "bricks",
     "bricks-normal",
+    "grass",
+    "kerb",
     "gravel",
     "gravel-normal",
     "portrait",

@@ -11,6 +11,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from quiltcore.cli.console import note
 from quiltcore.cli.files import ledger
@@ -21,7 +22,13 @@ from quiltcore.cli.process import uninterrupted
 from quiltcore.errors import QuiltError
 
 
-def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+class Text(NamedTuple):
+    path: Path
+    content: str
+
+
+def check_outputs(pictures: Sequence[Path], inputs: Sequence[Path], texts: Sequence[Text] = ()) -> None:
+    outputs = [*pictures, *(text.path for text in texts)]
     named: set[Hashable] = set()
     for path in outputs:
         try:
@@ -31,6 +38,8 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
         if identity(path) in named:
             raise QuiltError(f"The output '{path}' is named twice. Give each result a name of its own.")
         named.add(identity(path))
+    for path in pictures:
+        check_installed(path)
     check_spared(inputs, outputs)
 
 
@@ -73,16 +82,19 @@ def output_folder(folder: Path | None) -> Iterator[None]:
             folder.rmdir()
 
 
-def save_all(pictures: Iterable[Picture], *, overwrite: bool = False) -> None:
-    """Write each picture beside its path, then move all into place, or none."""
+def save_all(results: Iterable[Picture | Text], *, overwrite: bool = False) -> None:
+    """Write each result beside its path, then move all into place, or none."""
     drafts: dict[Path, Path] = {}
     path = Path()
     try:
-        for picture in pictures:
-            path = picture.path
+        for result in results:
+            path = result.path
             drafts[path] = _draft_of(path)
             with drafts[path].open("x+b") as stream:
-                write_picture(stream, picture)
+                if isinstance(result, Text):
+                    stream.write(result.content.encode())
+                else:
+                    write_picture(stream, result)
                 stream.flush()
                 os.fsync(stream.fileno())  # a full disk may not show before this
             if path.exists():
@@ -159,7 +171,6 @@ def _check_writable(path: Path) -> None:
             raise QuiltError(f"The output '{path}' is not a file. Name one, such as '{path / 'quilt.png'}'.")
         if not os.access(real, os.W_OK):
             raise QuiltError(f"The output '{path}' is read-only. Use another name.")
-    check_installed(path)
     probe = _draft_of(path)
     probe.touch(exist_ok=False)
     probe.unlink()
