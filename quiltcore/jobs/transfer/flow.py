@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from quiltcore.arrays import Array, size_of
 from quiltcore.engine.run import Run
 from quiltcore.filters import blur, slide, weighted_block_means
 from quiltcore.jobs.common import sources_of
+from quiltcore.jobs.transfer.outlines import detailed_part
 from quiltcore.jobs.transfer.tones import tones
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.options import Pair
@@ -42,9 +43,13 @@ class _NearestWarp(Warp):
         return self.nearest(picture)
 
 
-def with_quarter_turns(flips: str) -> list[Turn]:
-    quarters = [turn._replace(mirrored=not turn.mirrored, transposed=True) for turn in TURNS[flips]]
-    return list(dict.fromkeys(TURNS[flips] + quarters))
+def with_quarter_turns(flips: str, all_around: bool) -> list[Turn]:
+    """A grain looks the same after half a turn, and a border does not."""
+    turns = TURNS[flips]
+    if all_around:
+        turns = turns + [Turn(not turn.upside_down, not turn.mirrored, turn.transposed) for turn in turns]
+    quarters = [turn._replace(mirrored=not turn.mirrored, transposed=True) for turn in turns]
+    return list(dict.fromkeys(turns + quarters))
 
 
 def with_turned_copies(
@@ -109,6 +114,29 @@ class Flow:
     def factors(self, places: Array, rows: Array, _columns: Array, patch: Pair) -> Array:
         pages = np.searchsorted(self.tops, rows, "right") - 1
         return 1 + np.take_along_axis(self.misfits(places, patch), pages, 1)
+
+
+@dataclass(frozen=True)
+class TurnedBorders:
+    """In a painting by numbers only the borders turn, where the photo has none that runs their way."""
+
+    upright: Array  # for each row of the atlas
+
+    @classmethod
+    def of(cls, sample: Sample, flips: str) -> TurnedBorders:
+        upright = np.zeros(sample.atlas.size[0], bool)
+        for page in sample.atlas.pages:
+            warp = sample.atlas.crops[page.crop].warp
+            upright[page.box.slices[0]] = page.turn in TURNS[flips] and not (warp and abs(warp.turn) > 1e-3)
+        return cls(upright)
+
+    def narrowed(self, sample: Sample, offered: Array, patch: int) -> Sample:
+        """Of the turned pages, only what lies along a border."""
+        near = detailed_part(offered, sample.usable, 2 * patch, TUNING.border_least, 1)
+        return replace(sample, usable=near | sample.usable & self.upright[:, None])
+
+    def factors(self, _places: Array, rows: Array, _columns: Array, _patch: Pair) -> Array:
+        return np.where(self.upright[rows], 1, TUNING.turned_cost)
 
 
 def _structure_tensor(planes: Array) -> Array:

@@ -36,7 +36,7 @@ from quiltcore.jobs.common import (
 from quiltcore.jobs.photographs import CORRECTING, MATCHING
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.transfer.flow import Flow, with_quarter_turns, with_turned_copies
+from quiltcore.jobs.transfer.flow import Flow, TurnedBorders, with_quarter_turns, with_turned_copies
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
 from quiltcore.jobs.transfer.passes import Subject, draw
@@ -111,7 +111,12 @@ def transfer(
             passes = plan(settings, prepared, region.size, tonality)
             patch = min(passes[0].shape.patch)
             offered, wanted = guides(prepared, picture, region, settings.match, patch, alpha)
-        flow = Flow.of(prepared, wanted, region, alpha) if settings.flow != "none" and not paintings else None
+        flow: Flow | TurnedBorders | None = None
+        if settings.flow != "none" and paintings:
+            flow = TurnedBorders.of(prepared, settings.flips)
+            prepared = flow.narrowed(prepared, offered, patch)
+        elif settings.flow != "none":
+            flow = Flow.of(prepared, wanted, region, alpha)
         subject = Subject(prepared, offered, wanted, region, bool(paintings), flow)
         canvas, laid = draw(run, subject, box[:2], passes)
         canvas = in_whole_cells(prepared, canvas)
@@ -166,10 +171,10 @@ def _prepared(
     def measure() -> Sample:
         sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
         flips = None
-        if run.settings.flow != "none" and not by_numbers:
+        if run.settings.flow != "none":
             sources, flips = (
                 with_turned_copies(run, samples, sample_mask, sources),
-                with_quarter_turns(run.settings.flips),
+                with_quarter_turns(run.settings.flips, by_numbers),
             )
         elif not by_numbers:
             sources = [

@@ -31,7 +31,9 @@ def painted_guides(
     """Planes for the atlas and for the `layout`, scaled so that unrelated pixels differ by about 1."""
     step = max(1, patch // PAINT_DETAIL)
     masks = [_thinned(source.visible, step) for source in sample.sources]
-    offered = [_paint(_thinned(s.crop.cut(g, alpha), step), alpha) for s, g in zip(sample.sources, guides)]
+    offered = [
+        _paint(_thinned(crop.cut(guides[crop.which], alpha), step), alpha) for crop in sample.atlas.crops
+    ]
     wanted, sizes = _paint(_thinned(layout, step), alpha), [size_of(each) for each in sample.pictures]
     region = _thinned(region, step)
     known = _palette(offered, masks)

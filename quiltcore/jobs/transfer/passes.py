@@ -23,7 +23,7 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.filters import halve
 from quiltcore.jobs.sizing import scaled
-from quiltcore.jobs.transfer.flow import Flow
+from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
 from quiltcore.jobs.transfer.plan import Pass, lattice_of
@@ -49,13 +49,16 @@ class Subject:
     wanted: Array  # and for the canvas
     region: Array
     by_numbers: bool
-    flow: Flow | None = None
+    flow: Flow | TurnedBorders | None = None
 
     def spec(self, each: Pass, shape: Shape) -> MatchSpec:
         """What a pass asks of patches of this shape."""
+        factors = [self.flow.factors] if self.flow else []
         if self.by_numbers:
             guide = Guide(Group(self.offered), self.wanted, share=each.weight)
-            return MatchSpec(each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide)
+            return MatchSpec(
+                each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide, match_factors=factors
+            )
         rules: list[RuleMaker] = [NearbyRepeats, _wear]
         # A later pass has to break the rows, to draw with their joints.
         if not (each.detail or each.is_draft) and (
@@ -66,12 +69,16 @@ class Subject:
         wanted = (
             stressed(self.wanted, self.region, min(shape.patch), each.stress) if each.stress else self.wanted
         )
-        spec = MatchSpec(each.effort, rules, Guide(planes, wanted, share=each.weight))
-        return (
-            replace(spec, match_factors=[self.flow.factors], page_ranks=self.flow.misfits)
-            if self.flow
-            else spec
-        )
+        ranks = self.flow.misfits if isinstance(self.flow, Flow) else None
+        guide = Guide(planes, wanted, share=each.weight)
+        return MatchSpec(each.effort, rules, guide, match_factors=factors, page_ranks=ranks)
+
+    def upright(self) -> Subject:
+        """For the passes that leave a painting's borders as the photo has them."""
+        if not isinstance(self.flow, TurnedBorders):
+            return self
+        usable = self.sample.usable & self.flow.upright[:, None]
+        return replace(self, sample=replace(self.sample, usable=usable), flow=None)
 
     def halved(self) -> Subject:
         offered, wanted = halve(self.offered) / 4, halve(self.wanted) / 4
@@ -84,18 +91,21 @@ def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tu
     """The finished canvas, which lies at `corner`, and the patches of the passes that still show."""
     parts = _parts(subject, passes)
     works = [np.count_nonzero(part) * each.work for each, part in parts]
-    levels, laid = [subject], list[Laid]()
+    levels, laid = [subject.upright()], list[Laid]()
     source, before = np.full(subject.region.shape, VOID, np.int32), 0
     for number, ((each, part), work) in enumerate(zip(parts, works)):
         run.begin(work / sum(works))
         # A flow needs the atlas's pages, which a small copy lacks.
-        shrinks = each.is_draft and not (laid or subject.flow) and run.settings.search == "fast"
+        shrinks = each.is_draft and not (laid or levels[0].flow) and run.settings.search == "fast"
         depth = _depth(levels, each.shape.patch) if shrinks else 0
         depth = min(depth, before) if number else depth
-        level, shape = levels[depth], scaled(each.shape, _shrunk(each.shape.patch, depth))
+        level = subject if each.is_outlines else levels[depth]
+        shape = scaled(each.shape, _shrunk(each.shape.patch, depth))
         if depth < before:
             source = _enlarged(source, levels[before], level, 1 << before - depth)
-        spec = replace(level.spec(each, shape), draft=source if number else None, watched=not depth)
+        # An earlier pass may have left a border out, and is no model for it.
+        drafted = number and not (each.is_outlines and subject.by_numbers)
+        spec = replace(level.spec(each, shape), draft=source if drafted else None, watched=not depth)
         opened = np.where(part if laid else level.region, np.int32(OPEN), source if laid else np.int32(VOID))
         canvas = Canvas(opened, fixed=~level.region, corner=corner)
         layout = (interleaved if each.is_draft or each.is_outlines else rows_in_order)(canvas, shape)

@@ -22,6 +22,7 @@ from quiltcore.shape import Shape
 
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6
+LEAST_BORDER_PATCH = 8  # a smaller one is scanned for at full size, over all of the photo
 FEWEST_OUTLINES = 0.015
 FAINTEST = 0.05  # an outline, in the guide's units. Anything less is a plain background's noise
 
@@ -91,9 +92,9 @@ def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality) -> l
     has_rows = settings.flow != "none" or lattice_of(sample)
     flat = TUNING.flat_for_rows if sample.levelled and has_rows else TUNING.flat
     passes = _passes(settings, shapes, TUNING.alphas, efforts, flat, drawing)
-    return passes + _outlines(
-        settings, passes[-1], efforts, TUNING.outline_share * drawing, TUNING.outline_stress
-    )
+    fine = _shrunk(shapes[-1], OUTLINE_SHRINK)
+    outline = Pass(fine, passes[-1].weight, efforts.outlines, stress=TUNING.outline_stress)
+    return passes + _outlines(settings, outline, TUNING.outline_share * drawing)
 
 
 def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]:
@@ -101,7 +102,9 @@ def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]
     last = max(math.sqrt(area) / TUNING.painted_across, *TUNING.least_patches)
     shapes = _shapes(settings, sample, last, TUNING.painted_overlap)
     passes = _passes(settings, shapes, TUNING.painted_alphas, PAINTED, TUNING.flat)
-    return passes + _outlines(settings, passes[-1], PAINTED, TUNING.border_share, 0)
+    shrink = max(TUNING.border_patches[settings.flow != "none"], LEAST_BORDER_PATCH / min(shapes[-1].patch))
+    border = Pass(_shrunk(shapes[-1], min(shrink, 1)), TUNING.border_weight, PAINTED.outlines)
+    return passes + _outlines(settings, border, TUNING.border_share)
 
 
 def lattice_of(sample: Sample) -> Lattice:
@@ -127,14 +130,12 @@ def _passes(
     ]
 
 
-def _outlines(settings: Settings, last: Pass, efforts: Efforts, share: float, stress: float) -> list[Pass]:
+def _outlines(settings: Settings, last: Pass, share: float) -> list[Pass]:
     """One more pass, with patches small enough to draw lines, if its `share` of the target is worth it."""
     share *= 2 * settings.likeness
     if settings.method != "cut" or share < FEWEST_OUTLINES:
         return []
-    shape = _shrunk(last.shape, OUTLINE_SHRINK)
-    detail = Detail(min(shape.patch), FAINTEST, share)
-    return [Pass(shape, last.weight, efforts.outlines, detail, stress, is_outlines=True)]
+    return [last._replace(detail=Detail(min(last.shape.patch), FAINTEST, share), is_outlines=True)]
 
 
 def _shapes(settings: Settings, sample: Sample, last: float, overlap_share: float) -> list[Shape]:

@@ -53,7 +53,11 @@ class Tuning:
     painted_overlap: float = 0.3  # as `overlap`
     painted_alphas: tuple[float, float] = (0.1, 0.3)  # as `alphas`
     border_share: float = 0.2  # as `outline_share`
+    border_patches: tuple[float, float] = (0.3, 0.75)  # of the last, upright and turned. More makes stairs
+    border_weight: float = 0.96  # of the guide, along borders. With less, a kerb has gaps
     border_context: float = 0.15  # of the patch. More keeps what lies near a border for borders
+    border_least: float = 0.1  # with flow, where the paints change more, the photo may be turned
+    turned_cost: float = 2  # with less, turned borders win where upright ones would do
 
 
 TUNING = Tuning()

@@ -107,3 +107,26 @@ def test_a_guide_is_scaled_with_its_photo():
 def test_a_guide_of_one_paint_gives_plain_texture():
     quilt = transfer(SAMPLE, painted(LAYOUT)[:60, :60], sample_guide=painted(0 * REGIONS), seed=1)
     assert quilt.image.std() > 0.9 * SAMPLE.std()
+
+
+DOWN, ACROSS = np.indices((220, 220)) - 109.5
+
+
+@pytest.mark.parametrize(
+    ("beyond", "flow"),
+    [
+        ((DOWN - 30 * np.sin(ACROSS / 30)) / np.hypot(1, np.cos(ACROSS / 30)), "none"),
+        (np.hypot(DOWN, ACROSS) - 70, "outlines"),
+    ],
+    ids=["a wave", "a ring, with flow"],
+)
+def test_a_straight_kerb_follows_a_curve(beyond, flow):
+    below = np.indices((120, 160))[0] - 59.5
+    sample = np.where(np.abs(below) < 4, 255, np.where(below > 0, 60, 120) + noise((120, 160)) // 8).astype(
+        np.uint8
+    )
+    quilt = transfer(
+        sample, painted(1 * (beyond > 0)), sample_guide=painted(1 * (below > 0)), flow=flow, seed=1
+    )
+    kerb = quilt.image > 200
+    assert kerb[np.abs(beyond) < 2].mean() > 0.9 and kerb[np.abs(beyond) > 6].sum() < 0.03 * kerb.sum()
