@@ -7,6 +7,8 @@ FILE holds a pickled `Call`. The quiltcore that is found first may be an earlier
 
 from __future__ import annotations
 
+import inspect
+import math
 import pickle
 import re
 import sys
@@ -15,7 +17,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import quiltcore
-from quiltcore.options import OPTIONS
+from quiltcore.options import OPTIONS, options_for
+
+JOBS = {"make_tileable": "tileable", "make_tile_set": "tileset"}  # where a function has another name
 
 
 class Call(NamedTuple):
@@ -27,13 +31,22 @@ class Call(NamedTuple):
     def with_options(self, **options: Any) -> Call:
         return self._replace(options=self.options | options)
 
+    def is_offered(self) -> bool:
+        """False in a revision that is older than the job, or one of the options."""
+        job = getattr(quiltcore, self.function, None)
+        if job is None:
+            return False
+        known = {*inspect.signature(job).parameters, *options_for(JOBS.get(self.function, self.function))}
+        return known.issuperset(self.options) or ("light" in self.options and "light" not in OPTIONS)
+
     def seconds(self) -> float:
         options = self.options
         if "light" in options and "light" not in OPTIONS:
             options = {"even_light": 1}  # the nearest that it had
         job = getattr(quiltcore, self.function)
         start = time.perf_counter()
-        _ = job(*self.arguments, **options, seed=1).image
+        result = job(*self.arguments, **options, seed=1)
+        _ = getattr(result, "sheet", result).image
         return time.perf_counter() - start
 
 
@@ -47,4 +60,4 @@ def peak_bytes() -> int:
 if __name__ == "__main__":
     with open(sys.argv[1], "rb") as file:
         call = pickle.load(file)
-    print(min(call.seconds() for _ in range(call.repeats)), peak_bytes())
+    print(min(call.seconds() for _ in range(call.repeats)) if call.is_offered() else math.nan, peak_bytes())

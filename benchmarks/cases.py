@@ -90,6 +90,10 @@ GIANTS = {
     "transfer": Job(
         "transfer, 256 px onto 576 px", lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576))
     ),
+    "flow": Job(
+        "the same, with flow",
+        lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576), flow="outlines"),
+    ),
     "large-transfer": Job(
         "transfer, 512 px onto 12 Mpx",
         lambda: call("transfer", mosaic(512, 512), photo("astronaut", 3465), repeats=1),
@@ -97,6 +101,17 @@ GIANTS = {
     "photo-tile": Job(
         "a 12 Mpx photo to a tile, with automatic light and straightening",
         lambda: call("make_tileable", snapshot(3000, 4000), light="auto", straighten="auto", repeats=1),
+    ),
+    "sized-tile": Job(
+        "the same, to a tile of 1024 px",
+        lambda: call(
+            "make_tileable", snapshot(3000, 4000), size=1024, light="auto", straighten="auto", repeats=1
+        ),
+    ),
+    "tile-set": Job("16 tiles of 256 px, from 512 px", lambda: call("make_tile_set", mosaic(512, 512), 256)),
+    "strip": Job(
+        "a strip, 1024 x 256 to 8192 px long",
+        lambda: call("synthesize", mosaic(256, 1024), (256, 8192), strip="horizontal"),
     ),
     "large-sample": Job(
         "synthesize, 24 Mpx to 8192 px", lambda: call("synthesize", mosaic(4000, 6000), 8192, repeats=1)
@@ -136,6 +151,10 @@ SCALING = {
     "sample-size": Change(
         "sixteen times the sample's pixels, with the same patch",
         lambda: (Race(256, 1024, 48, 12).call(), Race(1024, 1024, 48, 12).call()),
+    ),
+    "tiles-against-texture": Change(
+        "synthesizing 1024 px, to 16 tiles of 256 px",
+        lambda: (call("synthesize", mosaic(512, 512), 1024), call("make_tile_set", mosaic(512, 512), 256)),
     ),
     "picture-size": Change(
         "2 Mpx to 24 Mpx around a 200 px hole",

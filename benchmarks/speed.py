@@ -23,6 +23,7 @@ from quiltcore import synthesize
 from quiltcore.engine.run import usable_cores
 
 REPEATS = 3
+RELEASE = "b4dcb75"
 Row = dict[str, str]  # cells by heading
 
 
@@ -35,6 +36,8 @@ class Bench:
 
 def duration(seconds: float, ours: float = math.inf) -> str:
     """With how many times `ours` it is."""
+    if math.isnan(seconds):
+        return "not offered"
     if seconds == math.inf:
         return f"over {PATIENCE} s"
     return f"{seconds:.{2 if seconds < 10 else 1}f} s" + (
@@ -135,7 +138,9 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", choices=names, default=list(TABLES), metavar="NAME", help="tables or cases"
     )
-    parser.add_argument("--against", metavar="REVISION", help="also time this git revision")
+    parser.add_argument(
+        "--against", metavar="REVISION", default=RELEASE, help="the git revision to time too, or '' for none"
+    )
     parser.add_argument("--folder", type=Path, help="the samples on which to compare fast with exact")
     arguments = parser.parse_args()
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {usable_cores()} cores")

@@ -22,7 +22,7 @@ PATIENCE = 90  # seconds, for one run of a job
 
 
 class Cost(NamedTuple):
-    seconds: float  # infinite if it was stopped
+    seconds: float  # infinite if it was stopped, and NaN if the revision lacks the job
     peak: int = 0  # bytes
 
 
@@ -69,7 +69,7 @@ class Version:
         if seconds == math.inf:
             return Cost(seconds)
         best, peak = printed.split()
-        return Cost(float(best), int(peak))
+        return Cost(math.nan) if best == "nan" else Cost(float(best), int(peak))
 
     @cached_property
     def _automatic_light(self) -> list[str]:
