@@ -55,7 +55,7 @@ class Tuning(NamedTuple):
     overlap: float = 0.3  # of the patch. Wider leaves the cuts more room, and a narrower gap
     mend_sizes: tuple[float, ...] = (1.3, 0.6)  # of the patch: those that are tried over the worst seams
     mend_rounds: int = 6  # for each size. More leave fainter seams, and take longer
-    spots: float = 20  # the price of showing a striking spot a second time
+    spots: float = 6  # the price of showing a striking spot a second time
     misfit: float = 0.15  # of a lattice to a given size, that one band can hide
     # The least that a patch and a pattern's repeat measure in the miniature. More is finer, and slower.
     miniature_patch: int = 64
