@@ -17,7 +17,8 @@ from quiltcore.sample.bend import find_bend
 from quiltcore.sample.lattice import NO_LATTICE, Lattice, Lines
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
-from quiltcore.sample.rectangle import rectangle_at
+from quiltcore.sample.rectangle import rectangle_at, true_lengths
+from quiltcore.sample.vanishing import Edges
 from quiltcore.sample.warp import Warp
 
 Tilt = tuple[float, float, float]  # down, across and turn, in degrees
@@ -29,6 +30,7 @@ NEARLY_SQUARE = 10  # degrees. What is left of a right angle then comes of the l
 STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003  # that fit repeats to a tile
 ZOOMS = (1, 0.94, 1.06, 0.88, 1.13, 0.82, 1.2)
 LEAST_CROP = 0.5
+CLEAR_PATTERN = 0.08  # the share of the variance in a lattice that vouches for a slant
 HANDLES = 0.8  # of the photograph's sides, within which the corners of a guess lie
 
 
@@ -58,18 +60,23 @@ class View:
         """By the option `straighten`: "auto", two or three angles, or four corners."""
         plain, overview = cls.plain(size_of(picture)), Overview.of(picture, visible, alpha, slant.FINE_SIDE)
         if not isinstance(straighten, str) and len(straighten) == 4:
-            return plain._squared(straighten)._with_lattice(overview)._unbent(overview)
+            return plain._upright(straighten)._with_lattice(overview)._unbent(overview)
         if not isinstance(straighten, str):
-            return plain._tilted(overview, *straighten[:2])._levelled(*straighten[2:])._unbent(overview)
+            return plain._square_on(overview, *straighten)._unbent(overview)
         if has_few_colours(picture, visible, alpha) or min(overview.weights.shape) < slant.SMALLEST:
             return replace(plain, lattice=Lattice.of(overview), rigid=True)
         slopes = slant.find_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE), overview)
-        # Rounded as they are shown, so that typing them in gives the same view.
-        view = plain._tilted(overview, *np.degrees(np.arctan(slopes)).round(1).tolist())
-        # Some slant always suits a picture best. It is real only if a pattern comes of it.
-        if slopes.any() and not view.lattice:
-            view = plain._tilted(overview, 0, 0)
-        return view._levelled()._unbent(overview)
+        view = plain._square_on(overview, *_degrees(slopes))
+        if view.lattice.shares.sum() > CLEAR_PATTERN:
+            return view._unbent(overview)
+        # Some slant always suits a picture best. A faint lattice vouches for it only if joints are straight.
+        edges = Edges(overview)
+        if not (view.lattice and edges.form_rows(slant.plane_axes(slopes))):
+            converging = edges.slopes()
+            converging *= math.hypot(*converging) < slant.STEEPEST
+            if slopes.any() or converging.any():
+                view = plain._square_on(overview, *_degrees(converging))
+        return view._unbent(overview)
 
     @property
     def corners(self) -> Corners:
@@ -133,17 +140,30 @@ class View:
         )
         return height, width
 
-    def _tilted(self, overview: Overview, down: float, across: float) -> View:
-        slopes = np.tan(np.radians([down, across]))
+    def _tilted(self, down: float, across: float) -> View:
         # The middle of the photograph keeps its area.
+        slopes = np.tan(np.radians([down, across]))
         axes = slant.plane_axes(slopes) * math.sqrt(math.hypot(*slopes, 1)) / [[1], [1], [max(self.size)]]
-        homography = np.column_stack([axes, [0, 0, 1]])
-        return View(self.size, (down + 0.0, across + 0.0, 0.0), homography)._with_lattice(overview)
+        return View(self.size, (down + 0.0, across + 0.0, 0.0), np.column_stack([axes, [0, 0, 1]]))
 
-    def _squared(self, corners: Corners) -> View:
+    def _square_on(self, overview: Overview, down: float, across: float, turn: float | None = None) -> View:
+        """At these angles. Joints that run two ways are made to meet squarely, as no assumed lens would."""
+        view, lean = self._tilted(down, across)._with_lattice(overview), 0.0
+        if (tilt := math.hypot(down, across)) > STEEP and min(overview.weights.shape) >= slant.SMALLEST:
+            ways, share = Edges(overview).pair(slant.plane_axes(np.tan(np.radians([down, across]))))
+            # Joints that are further from square than the slant can explain are truly so.
+            if share and abs(ways.prod(1).sum()) < math.sin(math.radians(tilt)):
+                lengths = true_lengths(view.homography[:, :2] @ ways, max(self.size))
+                # Only the stretch is wanted here, and not the turn: the polar decomposition.
+                axes, stretches, rest = np.linalg.svd(ways / lengths)
+                view = view._skewed(axes * stretches @ axes.T / math.sqrt(stretches.prod()))
+                lean = math.degrees(math.atan2(*(axes @ rest)[::-1, 0]))
+        return view._levelled(turn, lean)
+
+    def _upright(self, corners: Corners) -> View:
         """The view in which these corners are an upright rectangle."""
         points = np.subtract(corners, np.divide(self.size, 2))
-        plane, lens = rectangle_at(points, max(self.size))
+        plane = rectangle_at(points, lens := max(self.size))
         horizon = np.linalg.inv(plane)[2]
         # The photograph's middle keeps its area, unless it is sky or the rectangle would be out of sight.
         furthest = (points @ horizon[:2] + horizon[2]).min()
@@ -175,12 +195,16 @@ class View:
         planes = np.moveaxis(small.apply(np.moveaxis(overview.planes, 0, -1), alpha=False), -1, 0)
         return Overview(planes, small.covered() * small.nearest(overview.weights), cell)
 
-    def _levelled(self, turn: float | None = None) -> View:
-        """Turned clockwise: by the given angle, or by that which brings the strongest rows onto an axis."""
+    def _levelled(self, turn: float | None, lean: float) -> View:
+        """Turned clockwise: by the given angle, or by that which brings the strongest rows onto an axis.
+
+        With no lattice, joints of this `lean` take their place.
+        """
         leans = np.degrees(np.arctan2(*self.lattice.waves.T[::-1]))
+        lean = leans[0] if self.lattice else lean
         # A herringbone is laid with either its bands or its planks along the walls.
         half = 22.5 if self.lattice.zigzags[:1].any() else 45
-        off_axis = round(float((leans[0] + half) % (2 * half) - half), 1) if self.lattice else 0.0
+        off_axis = round(float((lean + half) % (2 * half) - half), 1)
         if turn is None:
             steep = math.hypot(*self.tilt[:2]) > STEEP
             wanted = (any(self.tilt) or abs(off_axis) >= NEARLY_LEVEL[0]) and (
@@ -215,7 +239,12 @@ def lattice_as_shot(picture: Array, visible: Array, alpha: bool | None) -> Latti
         return found
     slopes = slant.slight_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE))
     plain = View.plain(size_of(picture))
-    return plain._tilted(overview, *np.degrees(np.arctan(slopes))).lattice if slopes.any() else found
+    return plain._tilted(*_degrees(slopes))._with_lattice(overview).lattice if slopes.any() else found
+
+
+def _degrees(slopes: Array) -> list[float]:
+    """Rounded as they are shown, so that typing them in gives the same view."""
+    return [round(math.degrees(math.atan(slope)), 1) for slope in slopes]
 
 
 def largest_box(warp: Warp) -> Box:

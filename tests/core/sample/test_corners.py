@@ -41,7 +41,9 @@ def test_the_rectangle_gets_its_true_proportions_and_is_all_in_view(pitch, turn,
     assert [*top_right, *bottom_left] == pytest.approx([top, right, bottom, left])
     assert (right - left) / (bottom - top) == pytest.approx(1.6, rel=0.04)
     assert view.warp.covered()[int(top) + 1 : int(bottom), int(left) + 1 : int(right)].all()
-    assert view.tilt[:2] == pytest.approx((min(pitch, 180 - pitch), 0), abs=2) and view.corners == corners
+    # The angles are those of the usual lens, so that they too lead to this horizon.
+    down = np.degrees(np.arctan(abs(np.tan(np.radians(pitch))) * max(SIZE) / lens))
+    assert view.tilt[:2] == pytest.approx((down, 0), abs=0.2) and view.corners == corners
 
 
 @pytest.mark.parametrize("angles", [(35, 0, 0), (-25, 20, 0), (0, 0, 6), (45, 10, 20)])
