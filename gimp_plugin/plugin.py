@@ -111,7 +111,7 @@ def _plan_for_a_person(
         return Window(ours, call, config, runner).run()
     if not all_there:
         raise QuiltError(
-            _("The sample or its guide has been closed or deleted. Use Re-Show to choose another.")
+            _("The sample, its guide or the terrain is closed or deleted. Use Re-Show to choose another.")
         )
     ours.prepare_repeat(config)
     return ours.plan(call, effective_values(call, config))

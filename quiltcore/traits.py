@@ -15,7 +15,7 @@ class Traits:
     quick_pixels: int  # the largest result that is made in about a second
     in_place: bool = False  # the result lies over a picture, pixel for pixel; else it is a new texture
     grows: bool = False  # the size must be given, and owes nothing to the sample's
-    repeats: bool = False  # the result is always a tile
+    repeats: bool = False  # the result is always one tile
 
 
 TRAITS = {
@@ -23,5 +23,5 @@ TRAITS = {
     "transfer": Traits("transfer", "sample", 1_100_000, in_place=True),
     "fill": Traits("fill", "image", 2_400_000, in_place=True),
     "tileable": Traits("make_tileable", "image", 4_400_000, repeats=True),
-    "tileset": Traits("make_tile_set", "sample", 1_100_000, grows=True, repeats=True),
+    "tileset": Traits("make_tile_set", "sample", 1_100_000, grows=True),
 }

@@ -1,4 +1,4 @@
-"""The dialog that all four menu items share."""
+"""The dialog that all jobs share."""
 
 import gi
 

@@ -66,7 +66,8 @@ class Controls:
             markup = f"<b>{GLib.markup_escape_text(title)}</b>"
             groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
             groups.add(self._rows.grid(own))
-        fine = self._rows.grid(_FINE_TUNING)
+        self._fine = list(filter(config.find_property, _FINE_TUNING))
+        fine = self._rows.grid(self._fine)
         self._fold = Gtk.Expander(label=_("Fine tuning"), child=fine, margin_top=8)
         self._fold.connect("notify::expanded", lambda *_change: on_change())
         groups.add(self._fold)
@@ -93,7 +94,7 @@ class Controls:
         hidden = [] if self._expander.get_expanded() else self._advanced
         changes = [
             self._told(name, values[name])
-            for name in (*hidden, *(_FINE_TUNING if hidden or not self._fold.get_expanded() else ()))
+            for name in (*hidden, *(self._fine if hidden or not self._fold.get_expanded() else ()))
             if values[name] != self._defaults[name] and name not in idle
         ]
         _say(self._changed, ", ".join(changes))
@@ -111,7 +112,9 @@ class Controls:
         numbers["workers"].show(os.cpu_count())
         scale = plan.options.get("scale", 1)
         height, width = (round(side * (1 if scale == "auto" else scale)) for side in plan.sample.rect.shape)
-        for name in ("patch", "overlap"):
+        if "size" in numbers:
+            numbers["size"].show(plan.frame.height // plan.details["grid"][0])
+        for name in numbers.keys() & {"patch", "overlap"}:
             numbers[name].show(highest=width)
             numbers[f"{name}-height"].show(highest=height)
         if "reach" in numbers:
@@ -135,7 +138,7 @@ class Controls:
         self._show_size(*outcome["box"][2:])
         if "scale" in numbers:
             numbers["scale"].show(outcome["scale"])
-        for name in ("patch", "overlap"):
+        for name in numbers.keys() & {"patch", "overlap"}:
             numbers[f"{name}-height"].show(outcome[name][0])
             numbers[name].show(outcome[name][1])
 

@@ -15,7 +15,6 @@ from gimp_plugin.dialog.toolbar import Toolbar
 from gimp_plugin.dialog.view import View
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
-from quiltcore.traits import TRAITS
 
 PREVIEW_SIZE = (600, 480)  # with the buttons and a title bar, this fits a screen 768 px high
 _CAPTIONS = {ORIGINAL: _("The original"), SAMPLE: _("The sample")}
@@ -66,7 +65,7 @@ class Pane:
             self._add_view_switch("repeat_more", _("_3 x 3"), tooltip),
         ]
         for one, other in (self._repeats, self._repeats[::-1]):
-            one.set_no_show_all(TRAITS[job].in_place)
+            one.set_no_show_all(True)
             one.connect("toggled", lambda one, other: one.get_active() and other.set_active(False), other)
 
         self._notice = Gtk.Label(wrap=True, max_width_chars=1, valign=Gtk.Align.END, no_show_all=True)
@@ -82,7 +81,7 @@ class Pane:
         wraps = any(plan.wraps)
         for switch in self._repeats:
             switch.set_sensitive(wraps)
-            switch.set_visible(wraps or not plan.traits.in_place)
+            switch.set_visible(wraps or ("tile" in plan.options and not plan.traits.in_place))
         if self._job == "fill":
             self._area.set_sensitive(not plan.has_sample_apart)
         self._stage.follow(plan, corners)

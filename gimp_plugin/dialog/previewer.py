@@ -149,7 +149,7 @@ class Previewer:
         if wish.outline:
             replaced = self._fetch(wish, {"do": "replaced"} | changed, step, last.replaced if last else None)
         if outcome["avoids"]:
-            avoided = self._fetch(wish, {"do": "avoided"}, 1)
+            avoided = self._fetch(wish, {"do": "avoided", "place": plan.sample_place}, 1)
         outcome = outcome | {"corners": [_times(corner, step) for corner in outcome["corners"]]}
         preview = Preview(picture, replaced, avoided, outcome, is_draft, final)
         self._last = None if is_draft else (wish, preview)

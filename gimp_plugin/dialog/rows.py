@@ -16,6 +16,8 @@ from quiltcore.options import OPTIONS
 _MNEMONICS = {
     "sample": _("S_ample"),
     "sample-guide": _("G_uide"),
+    "size": _("Til_e size"),
+    "terrain": _("_Terrain"),
     "width": _("_Width"),
     "height": _("H_eight"),
     "likeness": _("Li_keness"),
@@ -29,7 +31,7 @@ _MNEMONICS = {
 }
 _FILL_MNEMONICS = {"sample": _("Copy _from"), "straighten": _("Straighten")}
 _PARTS_OF_COPY_FROM = ("copy-from", "reach")
-_AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off")}
+_AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off"), "variants": _("Off")}
 _LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
 
 
@@ -52,6 +54,10 @@ class Rows:
         self._grid, self._row = Gtk.Grid(row_spacing=4, column_spacing=6), 0
         for name in names:
             self._add(self._config.find_property(name))
+            if name == "size":
+                self._attach(
+                    "square", "", _("As game engines prefer it."), powers_of_two(self._config, [name], 32)
+                )
             if name == "height":
                 self.chain = Chain(self.numbers["width"], self.numbers["height"])
                 self._grid.attach(self.chain.button, _CHAIN, self._row - 2, 1, 2)
@@ -88,7 +94,7 @@ class Rows:
         title = (_MNEMONICS | (_FILL_MNEMONICS if self._job == "fill" else {})).get(name, argument.nick)
         option = OPTIONS.get(name.replace("-", "_"))
         tooltip = _(option.help) if option else argument.blurb
-        automatic_fraction = name == "even-light" or (self._job == "transfer" and name in ("scale", "shade"))
+        automatic_fraction = name in ("even-light", "shade") or (name == "scale" and argument.minimum == 0)
         if kind == GObject.TYPE_BOOLEAN:
             button = GimpUi.prop_check_button_new(config, name, title)
             self._attach(name, "" if name == "sample-material" else None, tooltip, button)
@@ -105,11 +111,11 @@ class Rows:
             self._parts.append(self._sample)
             self._attach(name, title, tooltip, self._sample.combo)
             self._attach("pattern", _("Pattern"), _("The pattern to copy from."), self._sample.patterns)
-        elif name in ("sample-guide", "copy-from"):
+        elif name in ("sample-guide", "terrain", "copy-from"):
             chooser = (
                 AreaChooser(config, self._call.image)
                 if name == "copy-from"
-                else GuideChooser(config, self._call)
+                else GuideChooser(config, self._call, name)
             )
             self._parts.append(chooser)
             self._attach(name, title, tooltip, chooser.combo)

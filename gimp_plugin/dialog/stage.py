@@ -95,7 +95,7 @@ class Stage:
         assert self._plan
         on, (top, left) = RESULT, (self._plan.frame.y, self._plan.frame.x)
         if stroke.tool == "erase" or (stroke.tool == "avoid" and self.shown != RESULT):
-            source = self._plan.places[-1]
+            source = self._plan.places[self._plan.sample_place]
             on, (top, left) = source["name"], source["corner"]
         points = [(round(row + top, 2), round(column + left, 2)) for row, column in stroke.points]
         self._editor.on_stroke(

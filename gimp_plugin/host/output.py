@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gi.repository import Gimp
 
-from gimp_plugin.host import lineage, pixels, sources
+from gimp_plugin.host import lineage, pixels, sheets, sources
 from gimp_plugin.host.fetch import QUILTING_SHARE, Fetcher
 from gimp_plugin.host.files import save_pattern
 from gimp_plugin.host.lineage import Origin
@@ -61,6 +61,8 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
             fresh.delete()
             return Delivery(pattern=patterns[0])
         _insert(plan, layers, fresh, None, seed)
+        if plan.sheet:
+            sheets.mark(fresh, plan.sheet)
     except BaseException:
         fresh.delete()
         raise

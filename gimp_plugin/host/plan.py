@@ -11,6 +11,7 @@ from gi.repository import Gimp
 
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.lineage import Origin
+from gimp_plugin.host.sheets import Sheet
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.touch_ups import TouchUps
@@ -48,6 +49,7 @@ class Layout:
     details: Header = field(default_factory=dict)  # more of the job, for the worker
     note: str = ""  # what the user may not expect
     focus: Rect | None = None  # what a preview opens on
+    sheet: Sheet | None = None  # what a tile set's image is marked with
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,12 +89,16 @@ class Plan(Layout):
 
     @property
     def places(self) -> list[Header]:
-        """What can be avoided, in the order of `Quilt.avoided`. The last is what patches are copied from."""
-        picture, sample = ("picture", self.frame), (self.sample.source.key, self.sample.rect)
-        places = [sample]
-        if self.traits.in_place and self.traits.source == "image":
-            places = [picture, sample] if self.has_sample_apart else [picture]
+        """What can be avoided, in the order of `Quilt.avoided`."""
+        places = [(raster.source.key, raster.rect) for raster in self.maps[0].rasters]
+        if self._fills:
+            places[0] = "picture", self.frame
         return [{"name": name, "corner": (rect.y, rect.x), "shape": rect.shape} for name, rect in places]
+
+    @property
+    def sample_place(self) -> int:
+        """Which of those is the `sample`."""
+        return int(self._fills and self.has_sample_apart)
 
     @property
     def rasters(self) -> list[Raster]:
@@ -163,7 +169,11 @@ class Plan(Layout):
             how["relight"] = bool(changes_light) and (how["relight"] or len(self.maps) == 1)
         if self.maps[index].rasters[0].format.indexed:
             how = {"relight": False, "normal_map": None, "retouch": False}
-        return how | {name: self.options[name] for name in _RENDERING_OPTIONS}
+        return how | {name: self.options[name] for name in _RENDERING_OPTIONS if name in self.options}
+
+    @property
+    def _fills(self) -> bool:
+        return self.traits.in_place and self.traits.source == "image"
 
     @property
     def _further(self) -> list[Raster]:

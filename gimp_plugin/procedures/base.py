@@ -32,6 +32,7 @@ class Procedure(ABC):
     front: tuple[str, ...]  # the arguments that the dialog shows before Advanced
     takes_materials = True  # as the selected layers
     has_outputs = False
+    output = "layer"  # unless an argument says
     per_image: tuple[str, ...] = ()  # its own arguments that do not carry over to another image
 
     @property
@@ -111,7 +112,7 @@ class Procedure(ABC):
             options["light"] = "keep"
         layout = self.lay_out(call, values)
         layout = replace(layout, maps=roles.assigned(layout.maps, call, values))
-        frame, output = layout.frame, values.get("output", "layer")
+        frame, output = layout.frame, values.get("output", self.output)
         plan = Plan(
             **vars(layout),
             job=self.job,

@@ -15,13 +15,14 @@ from gimp_plugin.host.files import MapFile, save_maps
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.naming import without_seed
 from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.sheets import save_for_tiled
 from gimp_plugin.host.sources import Source
 from gimp_plugin.host.values import Survey, as_opened
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
-from quiltcore.roles import ROLES, roles_from_names
+from quiltcore.roles import ROLES, leading_first, roles_from_names
 
 NAME = "plug-in-export-quilt-maps"
 _FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}
@@ -58,9 +59,16 @@ class Export:
         maps = [_map_file(call, each, role, len(layers) > 1, ending) for each, role in zip(layers, named)]
         Gimp.progress_init(self.title)
         try:
-            return list(map(str, save_maps(maps, call.image, Path(path), ending)))
+            files = save_maps(maps, call.image, Path(path), ending)
         finally:
             Gimp.progress_end()
+        return list(
+            map(
+                str,
+                files
+                + save_for_tiled(call.image, files[leading_first([role or "color" for role in named])[0]]),
+            )
+        )
 
 
 def maps_of(call: Call) -> list[Gimp.Drawable]:

@@ -9,7 +9,7 @@ from gi.repository import Gimp
 from gimp_plugin.host import sources
 from gimp_plugin.procedures.arguments import READWRITE, Values
 
-_LAYER_ARGUMENTS = ("sample", "sample-guide")
+_LAYER_ARGUMENTS = ("sample", "sample-guide", "terrain")
 _SESSION = "quilting-session"
 
 

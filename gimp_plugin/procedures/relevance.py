@@ -17,7 +17,7 @@ _UNUSED_BY_METHOD = {
 
 
 def idle_arguments(call: Call, values: Values) -> set[str]:
-    idle = set(_UNUSED_BY_METHOD.get(values["method"], ()))
+    idle = set(_UNUSED_BY_METHOD.get(values.get("method", ""), ()))
     if call.indexed:
         idle.update(("light", *RETOUCHING))
     if values["alpha-is-data"]:
@@ -28,7 +28,7 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
         idle.update(("match", "shade", "flow"))
     if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")
-    idle.update(f"{name}-height" for name in ("patch", "overlap") if not values[name])
+    idle.update(f"{name}-height" for name in ("patch", "overlap") if not values.get(name))
     if not call.in_color:
         idle.add("normal-layer")
     if "copy-from" in values:

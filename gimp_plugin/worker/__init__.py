@@ -12,7 +12,7 @@ A request's `do` is one of:
     widening                        255 where strokes have added to a fill's selection
     picture   index, box, ...       what the dialog shows of a map, as 8-bit RGB or RGBA
     replaced  box                   white where the result replaces the picture, as 8-bit RGB
-    avoided                         a tint over what is avoided in the last place, as 8-bit RGBA
+    avoided   place                 a tint over what is avoided in one of the job's places, as 8-bit RGBA
     cancel                          end the requests sent before it (no reply)
 
 Replies are {"progress": fraction}, {"sketch": full size, "shape": shape} with a small picture's bytes, or

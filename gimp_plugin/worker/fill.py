@@ -58,17 +58,15 @@ def run_fill(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
             ~avoided if options["sample_mask"] is None else options["sample_mask"] & ~avoided
         )
 
-    picture, *donor = arrange([inputs.lead] if sample is None else [inputs.lead, sample])
+    picture, *donor = arrange(sources := inputs.sources(inputs.order[0]))
     maps = [arrange([each]) for each in inputs.further]
     quilt = fill(picture, hole, sample=donor[0] if donor else None, maps=maps, **options)
-    result = Result(
-        quilt, lambda each: framed(with_alpha(each) if beyond.any() else each), coverage, arrange, sample
-    )
-    result.picture, result.widens, result.widening = inputs.lead, True, widening
+    result = Result(quilt, lambda each: framed(with_alpha(each) if beyond.any() else each), coverage, arrange)
+    result.rendered, result.widens, result.widening = sources, True, widening
     if sample is None:
         result.area = lambda: ~hole if allowed is None else ~hole & allowed
     if has_alpha(picture) and job.get("lands") != "in":
-        _check_it_shows(result, inputs.lead, must_hide=job.get("lands") == "over")
+        _check_it_shows(result, sources, must_hide=job.get("lands") == "over")
     return result
 
 
@@ -112,10 +110,10 @@ def _check_something_is_left(hole: np.ndarray, allowed: np.ndarray | None) -> No
         )
 
 
-def _check_it_shows(result: Result, picture: np.ndarray, must_hide: bool) -> None:
+def _check_it_shows(result: Result, sources: Sources, must_hide: bool) -> None:
     assert result.coverage is not None
     box = result.box
-    cover = opacity(result.renderer(result.sources(picture), fade=False, retouch=False)(box))
+    cover = opacity(result.renderer(sources, fade=False, retouch=False)(box))
     coverage = crop(result.coverage, box)
     if not (cover * coverage).any():
         raise QuiltError(
@@ -124,7 +122,7 @@ def _check_it_shows(result: Result, picture: np.ndarray, must_hide: bool) -> Non
                 "only what shows, set Transparency to skip clear pixels."
             )
         )
-    showing_through = opacity(crop(result.original(picture), box)) * (1 - cover)
+    showing_through = opacity(crop(result.original(sources[0]), box)) * (1 - cover)
     if must_hide and np.average(showing_through, weights=coverage) > _MOST_SHOWING_THROUGH:
         raise QuiltError(
             _(

@@ -6,6 +6,7 @@ maps of a material, `titles` what the user calls each map, `roles` those that th
 the place of the stated colour map. With `alpha_is_data`, alpha is matched as one more map, and is not shown.
 A draft has `shrink`, which maps the arrays' keys to the step at which pixels are read.
 `link.touch_ups` describes a job's marks. Those on its result count from its `corner`.
+A tile set may have a `terrain_selection`, and for each map in turn, `terrain 0`, `terrain 1` and so on.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from quiltcore.material import matched_channels, roles_of
 from quiltcore.roles import leading_first
 from quiltcore.traits import TRAITS
 
-_ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide")
+_ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide", "terrain_selection")
 _SETTINGS = ("options", "size", "sized", "corner", "places", "kept")
 
 
@@ -42,20 +43,29 @@ class Inputs:
             return without_alpha(pixels) if job.get("alpha_is_data") and kind in (first, "sample") else pixels
 
         maps = [read(name, first) for name in (job[first], *job.get("maps", ()))]
+        terrain = [
+            read(job[name], first) for name in map("terrain {}".format, range(len(maps))) if name in job
+        ]
         stated = job.get("roles") or [None] * len(maps)
         self.arrays = {kind: shown(read(job[kind], kind), kind) for kind in _ARRAYS if job.get(kind)}
         self.material = [shown(pixels, first) for pixels in maps]
+        self._beside = [shown(pixels, first) for pixels in terrain]
+        if first == "image" and "sample" in self.arrays:
+            self._beside = [self.arrays["sample"]]
         self.roles = roles_of(self.material, job.get("titles") or [""] * len(maps), stated)
         self.order = sorted(leading_first(self.roles), key=lambda place: place != job.get("lead"))
         # A fill's sample has no further maps to match them with.
         has_data = bool(job.get("alpha_is_data")) and not (first == "image" and "sample" in self.arrays)
         matched = matched_channels(
-            [[maps[place]] for place in self.order],
+            [[maps[place], *terrain[place : place + 1]] for place in self.order],
             [self.roles[place] for place in self.order],
-            [has_data and has_alpha(maps[place]) for place in self.order],
+            [
+                has_data and all(map(has_alpha, (maps[place], *terrain[place : place + 1])))
+                for place in self.order
+            ],
             _flips(job),
         )
-        self.further = [pixels for (pixels,) in matched]
+        self.further = [pictures if terrain else pictures[0] for pictures in matched]
         self.memo = Memo()
 
     @staticmethod
@@ -71,6 +81,10 @@ class Inputs:
     @property
     def lead(self) -> np.ndarray:
         return self.material[self.order[0]]
+
+    def sources(self, place: int) -> list[np.ndarray]:
+        """A map, and the same of a fill's sample or of a terrain."""
+        return [self.material[place], *self._beside[place : place + 1]]
 
     def selected(self, kind: str) -> np.ndarray | None:
         """Up to the middle of a feathered edge, even of a selection so soft that none of it is full."""

@@ -13,6 +13,7 @@ from gimp_plugin.worker.arrays import as_fraction, full_scale, has_alpha, opacit
 from gimp_plugin.worker.fill import run_fill
 from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Result
+from gimp_plugin.worker.tile_set import run_tile_set
 from quiltcore import QuiltError, transfer
 from quiltcore.traits import TRAITS
 
@@ -24,7 +25,7 @@ def run(job: Header, inputs: Inputs, **hooks: Any) -> Result:
     if job["name"] != "fill":
         _check_visible(inputs.lead, options["sample_mask"])
         options["maps"] = inputs.further
-    return _IN_PLACE.get(job["name"], _texture)(job, inputs, options)
+    return _SET_UPS.get(job["name"], _texture)(job, inputs, options)
 
 
 def _check_visible(sample: np.ndarray, selected: np.ndarray | None) -> None:
@@ -64,4 +65,4 @@ def _transfer(_job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
     return Result(quilt, lambda _map: image, coverage if coverage.min() < 1 else None)
 
 
-_IN_PLACE = {"transfer": _transfer, "fill": run_fill}
+_SET_UPS = {"transfer": _transfer, "fill": run_fill, "tileset": run_tile_set}

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, crop, faded, has_alpha, with_alpha, without_alpha
 from quiltcore import Quilt
+
+if TYPE_CHECKING:
+    from gimp_plugin.worker.tile_set import TileMap
 
 Sources = list[np.ndarray]
 Draw = Callable[[Box], np.ndarray]
@@ -23,9 +26,9 @@ class Result:
     original: Callable[[np.ndarray], np.ndarray]  # from a map, what to compare its result with
     coverage: np.ndarray | None = None  # the new layer's opacity, where it replaces only part of the picture
     arrange: Callable[[Sources], Sources] = list  # lays a map, and a fill's sample, out for the quilt
-    sample: np.ndarray | None = None  # of a fill
     area: Callable[[], np.ndarray] | None = None  # where in its picture a fill may copy from
-    picture: np.ndarray | None = None  # the map that a fill has rendered already
+    rendered: Sequence[np.ndarray] = ()  # the sources of the quilt's own image, where that is there already
+    tile_map: TileMap | None = None  # what the preview shows in place of a tile set's sheet
     widens: bool = False  # whether a Redo adds to the coverage
     widening: np.ndarray | None = None  # what has been added so
     traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`
@@ -38,6 +41,10 @@ class Result:
         rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
         return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
 
+    @property
+    def shown_shape(self) -> tuple[int, int]:
+        return (self.tile_map or self.quilt).shape
+
     def widened(self, mask: np.ndarray) -> Result:
         if not self.widens or self.coverage is None or (self.coverage[mask] == 1).all():
             return self
@@ -46,9 +53,6 @@ class Result:
         return replace(
             self, coverage=coverage, widening=mask if self.widening is None else mask | self.widening
         )
-
-    def sources(self, picture: np.ndarray) -> Sources:
-        return [picture] if self.sample is None else [picture, self.sample]
 
     def renderer(self, sources: Sources, fade: bool = True, alpha_is_data: bool = False, **how: Any) -> Draw:
         """With `fade`, the coverage becomes alpha. `how` is for `Quilt.renderer`."""
@@ -71,7 +75,7 @@ class Result:
         self, sources: Sources, relight: bool = False, retouch: bool = True, **more: Any
     ) -> bool:
         """Whether the quilt's own image is what is asked for. Levelling every stroke again takes long."""
-        own = all(given is held for given, held in zip(sources, (self.picture, self.sample)))
+        own = list(map(id, sources)) == list(map(id, self.rendered))
         return own and relight and retouch and not any(more.values())
 
     def _with_alpha_apart(self, sources: Sources, how: dict[str, Any]) -> Draw:

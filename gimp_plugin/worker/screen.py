@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, crop, for_screen, laid_over, with_alpha
-from gimp_plugin.worker.result import Draw, Result
+from gimp_plugin.worker.result import Draw, Result, Sources
 from quiltcore import boxes
 from quiltcore.traits import TRAITS
 
@@ -22,10 +23,10 @@ _SKETCH_SIDE, _TINT_SIDE = 800, 1400
 Sketch = Callable[[int], tuple[Box, np.ndarray, np.ndarray]]
 
 
-def preview(result: Result, picture: np.ndarray, replaces: bool, seams: bool, area: bool, **how: Any) -> Draw:
+def preview(result: Result, sources: Sources, replaces: bool, seams: bool, area: bool, **how: Any) -> Draw:
     """One map's result in its surroundings. With `replaces`, nothing shows through it."""
-    render, coverage = result.renderer(result.sources(picture), **how), result.coverage
-    original = None if coverage is None else result.original(picture)
+    render, coverage = result.renderer(sources, **how), result.coverage
+    original = None if coverage is None else result.original(sources[0])
     tinted = result.area() if area and result.area else None
 
     def draw(box: Box) -> np.ndarray:
@@ -45,7 +46,7 @@ def preview(result: Result, picture: np.ndarray, replaces: bool, seams: bool, ar
             pixels[result.seams(box)] = SEAM_COLOR[: pixels.shape[2]]
         return pixels
 
-    return draw
+    return partial(crop, result.tile_map.laid(draw(result.box))) if result.tile_map else draw
 
 
 def tint_of(avoided: np.ndarray | None) -> np.ndarray:

@@ -109,15 +109,15 @@ class Session:
         **how: Any,
     ) -> Header:
         """The result or a `box` of it, the `original` to compare it with, or the `sample` that it copies."""
-        shown = self._inputs.material[index]
+        sources = self._inputs.sources(index)
         if original or sample:
-            before = self._result.sources(shown)[-1] if sample else self._result.original(shown)
+            before = sources[-1] if sample else self._result.original(sources[0])
             size = before.shape[:2]
             self._stream(_all_of(size), lambda box: for_screen(crop(before, box)), before.itemsize)
         else:
-            draw = screen.preview(self._result, shown, self._job.get("lands") == "in", seams, area, **how)
-            size = self._result.quilt.shape
-            self._stream(box or _all_of(size), draw, shown.itemsize)
+            draw = screen.preview(self._result, sources, self._job.get("lands") == "in", seams, area, **how)
+            size = self._result.shown_shape
+            self._stream(box or _all_of(size), draw, sources[0].itemsize)
         return {"size": size}
 
     def replaced(self, box: Box | None = None) -> Header:
@@ -129,11 +129,10 @@ class Session:
         )
         return {"size": coverage.shape}
 
-    def avoided(self) -> Header:
-        places = self._job["places"]
-        tint = screen.tint_of(self._result.quilt.avoided[len(places) - 1])
+    def avoided(self, place: int) -> Header:
+        tint = screen.tint_of(self._result.quilt.avoided[place])
         self._stream(_all_of(tint.shape), lambda box: crop(tint, box))
-        return {"size": places[-1]["shape"]}
+        return {"size": self._job["places"][place]["shape"]}
 
     def _inputs_of(self, job: Header) -> Inputs:
         key = Inputs.key(job)

@@ -40,7 +40,8 @@ class Strokes:
         quilt, seed, places = result.quilt, stroke["seed"], self.job["places"]
         if stroke["on"] != RESULT:
             return replace(result, quilt=self._avoiding(quilt, [stroke], seed))
-        mask = mask_of([stroke], {"corner": self.job["corner"], "shape": quilt.shape})
+        mask = mask_of([stroke], {"corner": self.job["corner"], "shape": result.shown_shape})
+        mask = result.tile_map.on_sheet(mask) if result.tile_map else mask
         if not mask.any():
             return replace(result, traced=result.traced | {str(seed): []})
         if stroke["tool"] == "redo":

@@ -138,7 +138,7 @@ class Dialog:
 
     def __init__(self, desktop, title, keys=None):
         self.desktop, self.title = desktop, f"^{title}$"
-        desktop.start_plugin(*(keys or ["alt+r", "q", title[0].lower()]))
+        desktop.start_plugin(*(keys or ["alt+r", "q", "i" if title == "Make tile set" else title[0].lower()]))
         self.window = desktop.window(self.title)
         # Until its first painting, a window shows what lay under it.
         wait_for(lambda: is_plain(self.part((0, 0, PREVIEW[0], PREVIEW[3]))), "the dialog to be drawn")

@@ -8,7 +8,7 @@ import quiltcore
 from tests.gimp import scene
 from tests.gimp.scene import Gimp
 
-_displays = []
+_MOST_DISPLAYS = 200  # in a session. GIMP has no list of them
 
 
 def show(layers, selection=None):
@@ -18,15 +18,19 @@ def show(layers, selection=None):
         scene.add_layer(image, scene.photo(*crop), name)
     if selection:
         scene.select(image, *selection)
-    _displays.append(Gimp.Display.new(image))
+    Gimp.Display.new(image)
     Gimp.displays_flush()
     return image.get_id()
 
 
 def close_all():
-    while _displays:
-        _displays.pop().delete()
+    for display in filter(Gimp.Display.id_is_valid, range(1, _MOST_DISPLAYS)):
+        Gimp.Display.get_by_id(display).delete()
     scene.close_all()
+
+
+def newest_image():
+    return max(image.get_id() for image in Gimp.get_images())
 
 
 def outline(image_id):

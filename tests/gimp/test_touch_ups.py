@@ -212,6 +212,35 @@ def test_corners_are_dragged_at_fit_and_zoomed_in_and_crossed_ones_are_refused(d
     scene.assert_same(new_layer(desktop, image, 2), made)
 
 
+def test_a_tile_set_is_shown_as_a_map_on_which_strokes_reach_every_copy_of_a_tile(desktop):
+    desktop.gimp.call(stage.show, [GRAVEL])
+    leave_last_values(desktop, "tileset", **{"size": 48, "seed": 5, "from-dialog": True})
+    dialog = Dialog(desktop, "Make tile set")
+    first = dialog.preview((384, 384))
+    dialog.press("r", *["bracketleft"] * 4)
+    dialog.drag((108 + 24, 48 + 24))
+    second = dialog.preview(unlike=first)
+    dialog.wheel((300, 240), 2)
+    zoomed = dialog.preview((480, 600))
+    dialog.drag((348, 288))
+    dialog.preview(unlike=zoomed)
+    dialog.wheel((300, 240), -2)
+    third = dialog.preview((384, 384))
+    for before, after, middle in ((first, second, 24), (second, third, 216)):
+        assert (before != after)[middle - 2 : middle + 2, middle - 2 : middle + 2].mean() > 0.7
+    dialog.ok()
+    sheet = new_layer(desktop, desktop.gimp.call(stage.newest_image), 1)
+
+    def tiles(picture):
+        return {
+            tile.tobytes()
+            for row in np.split(picture, len(picture) // 48)
+            for tile in np.hsplit(row, row.shape[1] // 48)
+        }
+
+    assert sheet.shape == (192, 192, 3) and len(tiles(third)) > 10 and tiles(third) <= tiles(sheet)
+
+
 def test_a_fill_opens_on_its_hole_and_follows_an_edit_within_the_same_bounds(desktop):
     image, dialog = open_dialog(desktop, "fill", LARGE, (0, 0, 300, 260), patch=64)
     before, first = shown(desktop, image), dialog.preview((480, 600))

@@ -1,0 +1,60 @@
+"""An image that is a tile set's sheet says so in a parasite, which is saved with it."""
+
+from __future__ import annotations
+
+import json
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from gi.repository import Gimp
+
+from gimp_plugin.i18n import _
+from quiltcore.errors import QuiltError
+from quiltcore.tile_sets import SMALLEST_TILE, SheetLayout
+
+_PARASITE = "quilting-tile-set"
+_FORMAT = 1
+
+
+class Sheet(NamedTuple):
+    variants: int | None
+    grounds: list[str]  # their names, if there is a terrain
+
+    def layout_in(self, image: Gimp.Image) -> SheetLayout | None:
+        """The image may have been scaled since. None if it no longer divides into its tiles."""
+        layout = SheetLayout.of(SMALLEST_TILE, self.variants, bool(self.grounds))
+        size = image.get_height(), image.get_width()
+        layout = layout._replace(tile=(size[0] // layout.grid[0], size[1] // layout.grid[1]))
+        return layout if layout.size == size else None
+
+
+def mark(image: Gimp.Image, sheet: Sheet) -> None:
+    text = json.dumps({"format": _FORMAT, **sheet._asdict()})
+    image.attach_parasite(Gimp.Parasite.new(_PARASITE, Gimp.PARASITE_PERSISTENT, text.encode()))
+    if layout := sheet.layout_in(image):
+        image.grid_set_spacing(*layout.tile[::-1])
+
+
+def save_for_tiled(image: Gimp.Image, picture: Path) -> list[Path]:
+    """Write a tileset beside the exported `picture`, if the image is a sheet. No file is replaced."""
+    if _PARASITE not in image.get_parasite_list():
+        return []
+    try:
+        stored = json.loads(bytes(image.get_parasite(_PARASITE).get_data()))
+        sheet = Sheet(stored["variants"], stored["grounds"])
+        layout = sheet.layout_in(image) if stored["format"] == _FORMAT else None
+    except (ValueError, LookupError, TypeError):
+        layout = None
+    if layout is None:
+        Gimp.message(_("No tileset was written for Tiled: the image no longer divides into its tiles."))
+        return []
+    paths = (picture.with_name(f"{picture.stem}{f' {each}' * (each > 1)}.tsx") for each in count(1))
+    path = next(each for each in paths if not each.exists())
+    try:
+        with path.open("x", encoding="utf-8") as stream:
+            stream.write(layout.for_tiled(picture.stem, picture.name, sheet.grounds))
+    except OSError as error:
+        text = _("The maps are exported, but {path} cannot be written ({reason}). Choose another folder.")
+        raise QuiltError(text.format(path=path, reason=error.strerror)) from error
+    return [path]

@@ -1,0 +1,108 @@
+"""Make tile set: a sheet of tiles that fit each other, in a new image."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from gi.repository import Gimp
+
+from gimp_plugin.host import sources
+from gimp_plugin.host.call import Call
+from gimp_plugin.host.geometry import Rect
+from gimp_plugin.host.plan import Layout
+from gimp_plugin.host.sheets import Sheet
+from gimp_plugin.i18n import _
+from gimp_plugin.procedures import sample
+from gimp_plugin.procedures.arguments import READWRITE, Values
+from gimp_plugin.procedures.base import Procedure
+from quiltcore.errors import QuiltError
+from quiltcore.roles import roles_from_names
+from quiltcore.tile_sets import MOST_VARIANTS, PLAIN_VARIANTS, SMALLEST_TILE, SheetLayout
+
+_USUAL_TILE = 256
+
+
+class TileSet(Procedure):
+    job = "tileset"
+    label = _("Make t_ile set...")
+    summary = _("Make a sheet of tiles that fit each other and show no grid, or a border between two grounds")
+    description = _(
+        "The sample is the selection on the selected layer, else the whole layer. The sheet is a new image, "
+        "and Export maps writes it with a tileset for Tiled."
+    )
+    front = ("size", "terrain", "variants", "light", "straighten", "scale")
+    output = "image"
+    per_image = ("terrain-id",)
+
+    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
+        blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
+        procedure.add_int_argument("size", _("Tile size"), blurb, 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
+        blurb = _(
+            "So many tiles that all fit each other, or with a terrain, so many more of each plain ground. "
+            "0 gives 16 tiles that fit where their corners agree."
+        )
+        procedure.add_int_argument("variants", _("Variants"), blurb, 0, MOST_VARIANTS, 0, READWRITE)
+        blurb = _("Another ground, such as grass beside gravel: a layer of any open image.")
+        procedure.add_drawable_argument("terrain", _("Terrain"), blurb, True, READWRITE)
+
+    def lay_out(self, call: Call, values: Values) -> Layout:
+        part, terrain, variants = call.selected_part(), values["terrain"], values["variants"] or None
+        maps, inputs = self.maps_of_selected(call, part, _("{name} tiles")), {}
+        grounds = []
+        if terrain:
+            if not sources.exists(terrain):
+                raise QuiltError(_("The terrain has been closed or deleted. Choose another, or none."))
+            layers = _maps_of_terrain(call, terrain)
+            first, chosen = sample.chosen(call, {"sample": layers[0]})
+            assert first
+            if "sample_selection" in chosen:
+                inputs["terrain_selection"] = chosen["sample_selection"]
+            for index, source in enumerate(call.material(layers)):
+                raster = call.raster(source, first.rect)
+                maps[index] = replace(maps[index], rasters=(*maps[index].rasters, raster))
+                inputs[f"terrain {index}"] = raster.seen
+            grounds = [call.lead.get_name(), terrain.get_name()]
+        inputs["sample"] = maps[0].rasters[0].seen
+        if sources.selection_bounds(call.image):
+            inputs["sample_selection"] = sources.selection_raster(call.image, part)
+        half_the_sample = 1 << max(min(part.shape).bit_length() - 2, 0)
+        size = values["size"] or max(min(half_the_sample, _USUAL_TILE), SMALLEST_TILE)
+        layout = SheetLayout.of(size, variants, bool(terrain))
+        frame, details = Rect(0, 0, *layout.size[::-1]), {"variants": variants, "grid": layout.grid}
+        return Layout(
+            frame,
+            inputs,
+            maps,
+            call.above,
+            details,
+            _told(variants, bool(terrain)),
+            sheet=Sheet(variants, grounds),
+        )
+
+
+def _maps_of_terrain(call: Call, terrain: Gimp.Drawable) -> list[Gimp.Drawable]:
+    """One for each selected map: of the same role by its name, or failing names, in the same place."""
+    if len(call.drawables) == 1:
+        return [terrain]
+    layers = sample.material_of(terrain, but=[each for each in call.drawables if each != terrain])
+    wanted, found = (
+        roles_from_names([each.get_name() for each in maps]) for maps in (call.drawables, layers)
+    )
+    if len(set(wanted)) == len(wanted) and set(wanted) <= set(found):
+        return [layers[found.index(role)] for role in wanted]
+    if len(layers) == len(wanted) and not (any(wanted) and any(found)):
+        return layers
+    text = _(
+        'The terrain "{name}" does not have the {count} maps that are selected. Put its maps in an image or '
+        "a group of their own, with names that end alike, or select fewer."
+    )
+    raise QuiltError(text.format(name=terrain.get_name(), count=len(wanted)))
+
+
+def _told(variants: int | None, terrain: bool) -> str:
+    text = _("16 tiles that fit wherever their corners agree.")
+    if terrain:
+        text = _("16 tiles between the two grounds, and {count} more of each.")
+    elif variants:
+        text = _("Tiles that all fit each other.")
+    return text.format(count=variants or PLAIN_VARIANTS)

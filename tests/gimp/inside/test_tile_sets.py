@@ -1,0 +1,82 @@
+"""Make tile set, and Make tileable's size."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import quiltcore
+from tests.gimp import scene
+from tests.gimp.scene import Gimp, Gio, photo
+
+
+def export(image, folder):
+    values = scene.run(
+        "plug-in-export-quilt-maps",
+        image,
+        image.get_selected_layers(),
+        folder=Gio.File.new_for_path(str(folder)),
+    )
+    assert values.index(0) == Gimp.PDBStatusType.SUCCESS, Gimp.get_pdb().get_last_error()
+    return sorted(path.name for path in Path(folder).iterdir())
+
+
+@pytest.mark.parametrize(("variants", "terrain"), [(0, False), (6, False), (1, True)])
+def test_the_sheet_is_the_cores_in_a_new_image_with_its_grid(variants, terrain):
+    image, layer = scene.open_array(photo())
+    grass = photo("grass", 70, 90) if terrain else None
+    other = scene.open_array(grass)[1] if terrain else None
+    sheet = scene.quilt("tileset", image, layer, variants=variants, terrain=other)
+    expected = quiltcore.make_tile_set(photo(), 32, variants or None, grass, seed=7)
+    scene.assert_same(scene.pixels(sheet), expected.sheet.image)
+    assert sheet.get_image().grid_get_spacing()[1:] == (32, 32) and scene.outline(image) == [96, 80, "photo"]
+
+
+def test_two_materials_pair_up_by_role_and_are_exported_with_a_tileset(tmp_path):
+    def material(name, flat):
+        image = scene.new_image(96, 80)
+        maps = {
+            "color": photo("ihc" if flat > 99 else "coffee"),
+            "rough": np.full((80, 96, 3), flat, np.uint8),
+        }
+        return image, [
+            scene.add_layer(image, maps[role], f"{name}_{role}") for role in sorted(maps, reverse=flat > 99)
+        ]
+
+    (image, layers), (_other, grass) = material("<a & b>", 200), material("grass", 40)
+    sheet = scene.quilt("tileset", image, layers, terrain=grass[0], size=24).get_image()
+    color, rough = map(scene.pixels, sheet.get_layers()[0].get_children())
+    assert scene.colors(color[rough[..., 0] == 40]) <= scene.colors(photo("coffee"))
+    assert scene.colors(color[rough[..., 0] == 200]) <= scene.colors(photo("ihc"))
+    assert np.unique(rough).tolist() == [40, 200]
+
+    # It is still a sheet once it is saved, opened and scaled.
+    saved = Gio.File.new_for_path(str(tmp_path / "sheet.xcf"))
+    Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, sheet, saved)
+    assert export(sheet, tmp_path / "a") == ["_a & b__color.png", "_a & b__color.tsx", "_a & b__rough.png"]
+    opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, saved)
+    opened.scale(2 * opened.get_width(), 2 * opened.get_height())
+    [name] = [name for name in export(opened, tmp_path / "b") if name.endswith(".tsx")]
+    tileset = ElementTree.parse(tmp_path / "b" / name).getroot()
+    assert (tileset.get("tilewidth"), tileset.get("tilecount")) == ("48", "24")
+    assert "color" in tileset.find("image").get("source")
+    assert [each.get("name") for each in tileset.iter("wangcolor")] == ["<a & b>_color", "grass_color"]
+
+
+def test_what_cannot_be_made_is_refused():
+    image, layer = scene.open_array(photo(), "a_color")
+    assert "from 8 up" in scene.refusal("tileset", image, layer, size=4)
+    assert "too small" in scene.refusal("tileset", image, layer, size=1024)
+    maps, terrain = [layer, scene.add_layer(image, photo(), "a_rough")], scene.open_array(photo(), "grass")[1]
+    assert "does not have the 2 maps" in scene.refusal("tileset", image, maps, terrain=terrain)
+
+
+def test_a_tile_takes_a_size_and_with_another_than_its_photos_can_open_as_an_image():
+    image, layer = scene.open_array(photo())
+    tile = scene.quilt("tileable", image, layer, width=64, output="auto")
+    scene.assert_same(scene.pixels(tile), quiltcore.make_tileable(photo(), size=64, seed=7).image)
+    assert (
+        tile.get_image() != image
+        and scene.quilt("tileable", image, layer, output="auto").get_image() == image
+    )
