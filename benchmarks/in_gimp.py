@@ -87,7 +87,7 @@ def time_job(desktop: Desktop, title: str) -> None:
     whole = time.perf_counter() - start
     assert not dialog.shows_message()
     print(
-        f"{title}, 12 Mpx: {first:.2f} s from the menu to a picture (goal: 1.5 s), {whole:.2f} s to the result"
+        f"{title}, 12 Mpx: {first:.2f} s from the menu to a picture (goal: 1.5 s), {whole:.2f} s to the end"
     )
     if title == "Fill selection":
         dialog.press("alt+1")

@@ -12,17 +12,20 @@ from tests.gimp.machine import CHECKOUT
 TOWER = (398, 108, 42, 76)
 
 
-def shoot(desktop, name, title, photo, selection, *steps):
-    """Each of `steps` is keys that change the preview."""
+def start(desktop, title, photo, selection=None):
     desktop.gimp.call(stage.show, [photo], selection)
     dialog = Dialog(desktop, title)
-    preview = dialog.preview()
-    for keys in steps:
-        dialog.press(*keys)
-        preview = dialog.preview(unlike=preview)
-    if selection:
-        dialog.point_at(312, 252, "click", "--repeat", 2, 4, "mousemove", *SCREEN)
-        dialog.preview(unlike=preview)
+    dialog.preview()
+    return dialog
+
+
+def change(dialog, *keys):
+    before = dialog.preview()
+    dialog.press(*keys)
+    dialog.preview(unlike=before)
+
+
+def shoot(desktop, dialog, name):
     picture = Image.fromarray(desktop.screenshot(desktop.geometry(dialog.window)))
     picture.quantize(128).save(CHECKOUT / "docs" / "images" / name, optimize=True)
     dialog.close("Escape")
@@ -33,6 +36,19 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home, Desktop(Profile(home).install()) as desktop:
         desktop.xdotool("mousemove", *SCREEN)
         brick, camera = ("brick", "brick", 410, 512), ("camera", "camera", 512, 512)
-        shoot(desktop, "dialog.png", "Synthesize texture", brick, None, ["alt+t", "Down"], ["alt+n"])
-        steps = ["alt+f", "Down"], ["alt+e"], ["alt+i"]
-        shoot(desktop, "dialog-fill.png", "Fill selection", camera, TOWER, *steps)
+        dialog = start(desktop, "Synthesize texture", brick)
+        change(dialog, "alt+t", "Down")
+        change(dialog, "alt+n")
+        shoot(desktop, dialog, "dialog.png")
+
+        dialog = start(desktop, "Make tileable", brick)
+        change(dialog, "c")
+        shoot(desktop, dialog, "dialog-corners.png")
+
+        dialog = start(desktop, "Fill selection", camera, TOWER)
+        for keys in (["alt+a", "Down"], ["alt+e"], ["alt+i"]):
+            change(dialog, *keys)
+        fitted = dialog.preview()
+        dialog.wheel((300, 240), 2)
+        dialog.preview(unlike=fitted)
+        shoot(desktop, dialog, "dialog-fill.png")

@@ -24,7 +24,7 @@ def show(layers, selection=None):
 
 
 def close_all():
-    for display in filter(Gimp.Display.id_is_valid, range(1, _MOST_DISPLAYS)):
+    for display in filter(Gimp.Display.id_is_valid, range(1, _MOST_DISPLAYS) if Gimp.get_images() else ()):
         Gimp.Display.get_by_id(display).delete()
     scene.close_all()
 
