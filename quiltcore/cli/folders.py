@@ -112,7 +112,7 @@ def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
         try:
             picture = read_picture(path, check)
         except QuiltError:
-            if named[path] or len(paths) == 1:  # a material that lacks a map is no result
+            if named[path] or not any(named.values()):  # a material that lacks a map is no result
                 raise
         else:
             if named[path] or not _is_earlier_seams(picture, request):

@@ -178,6 +178,12 @@ def test_without_it_separate_pictures_are_no_material(refuse, pictures):
     assert "add --each" in refuse("tileable photos out")
 
 
+def test_photos_that_cannot_be_read_are_no_strays_of_a_material(refuse):
+    for name in NAMES[1:]:
+        Path("in", name).write_text("no picture")
+    assert "b c.TIF" in refuse("tileable in out")
+
+
 def test_a_nameless_map_of_the_same_surface_is_no_separate_picture(succeed):
     os.mkdir("pair")
     store("pair/1.png", photo(1))

@@ -69,6 +69,11 @@ def test_no_loss_is_silent(name, value, expected, word, capsys):
     assert (load(name).pixels == expected).all()
 
 
+def test_a_data_map_loses_its_alpha_but_not_its_values(capsys):
+    pixels = store("a.bmp", noise(4), holds_data=True)
+    assert np.array_equal(load("a.bmp").pixels, pixels[..., :3]) and "left out" in capsys.readouterr().err
+
+
 def test_a_lost_profile_is_told(capsys):
     store("a.tga", noise(), profile=srgb_profile())
     assert "colour profile" in capsys.readouterr().err

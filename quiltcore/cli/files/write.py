@@ -149,7 +149,7 @@ def _fit_channels(picture: Picture, chosen: Format) -> Picture:
     colour, alpha = split_alpha(picture.pixels)
     holds_alpha = chosen.alpha and not (picture.alpha_is_data and chosen.name == "GIF")
     if alpha is not None and not holds_alpha:
-        if picture.alpha_is_data:
+        if picture.alpha_is_data or (picture.holds_data and not is_opaque(picture.pixels)):
             note(f"'{picture.path}' cannot hold the data in alpha, which is left out. PNG and TGA keep it.")
         elif not is_opaque(picture.pixels):
             note(f"'{picture.path}' holds no transparency, so clear parts are white. PNG and TIFF keep it.")
