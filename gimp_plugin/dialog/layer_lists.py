@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cache
+from itertools import chain
 
 from gi.repository import GdkPixbuf, Gimp, GimpUi, GLib, Gtk, Pango
 
 from gimp_plugin.host import lineage, sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.naming import is_result
+from gimp_plugin.host.paintings import paints_of
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures import sample
+from gimp_plugin.procedures import memory, sample
 from quiltcore.roles import roles_from_names
 
 _THUMBNAIL = 32
@@ -85,6 +88,12 @@ class SampleChooser:
             self._list = _LayerList(call, own, _("The surroundings"), _("A pattern"))
         else:
             self._list = _LayerList(call, (), last=_("A pattern"))
+        self._paints = cache(paints_of)
+        # Another image's sample would be remembered, though this one is set up to paint by numbers.
+        is_new = not optional and memory.is_of_another_image(config, call.image)
+        if is_new and (photo := self._guided_photo()) and photo.get_image() == call.image:
+            _set(config, "sample", None)
+            _set(config, "pattern", None)
         self.combo = self._list.combo
         self.patterns = GimpUi.PatternChooser.new(_("Pattern to copy from"), None, self._pattern())
         self.settle()
@@ -110,19 +119,39 @@ class SampleChooser:
         self.combo.set_active_id(key)
 
     def _likeliest(self) -> str:
-        """Earlier results, text and groups are seldom the texture."""
-        others = [
+        """Earlier results, text, groups and flat paint are seldom the texture."""
+        others = [each for each in self._others() if _is_plain_layer(each)]
+        photos = (each for each in others if not self._paints(each))
+        likeliest = self._guided_photo() or next(chain(photos, others, self._others()), None)
+        return str(likeliest.get_id()) if likeliest else _PATTERN
+
+    def _others(self) -> list[Gimp.Layer]:
+        return [
             each for each in self._list.layers.values() if each != self._call.lead and sources.exists(each)
         ]
-        others.sort(
-            key=lambda each: bool(each.is_group() or each.is_text_layer() or is_result(each.get_name()))
+
+    def _guided_photo(self) -> Gimp.Layer | None:
+        return next(filter(self._guide_for, filter(_is_plain_layer, self._others())), None)
+
+    def _guide_for(self, photo: Gimp.Layer) -> Gimp.Layer | None:
+        """Paint by numbers: where the target is a painting, another that lies over this photo."""
+        if self._paints(self._call.lead) < 2 or self._paints(photo):
+            return None
+        image, shape = photo.get_image(), sources.bounds_of(photo).shape
+        over = (
+            each
+            for each in self._others()
+            if each.get_image() == image and sources.bounds_of(each).shape == shape
         )
-        return str(others[0].get_id()) if others else _PATTERN
+        return next((each for each in over if _is_plain_layer(each) and self._paints(each) > 1), None)
 
     def _choose(self, key: str) -> None:
         pattern = self._pattern() if key == _PATTERN else None
         _set(self._config, "pattern", pattern)
-        if _set(self._config, "sample", self._list.layers.get(key)) and not self._optional:
+        layer = self._list.layers.get(key)
+        if _set(self._config, "sample", layer) and not self._optional:
+            if layer and (guide := self._guide_for(layer)):
+                _set(self._config, "sample-guide", guide)
             named = roles_from_names([layer.get_name() for layer in self.material])
             self._config.set_property("sample-material", len(set(named) - {None}) > 1)
         if pattern and self.patterns.get_resource() != pattern:
@@ -134,6 +163,10 @@ class SampleChooser:
     def _on_pattern(self, _chooser: GimpUi.PatternChooser, pattern: Gimp.Pattern, _closing: bool) -> None:
         if self.combo.get_active_id() == _PATTERN:
             _set(self._config, "pattern", pattern)
+
+
+def _is_plain_layer(layer: Gimp.Layer) -> bool:
+    return not (layer.is_group() or layer.is_text_layer() or is_result(layer.get_name()))
 
 
 def _set(config: Gimp.ProcedureConfig, name: str, value: object) -> bool:
