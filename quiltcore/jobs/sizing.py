@@ -52,6 +52,11 @@ def choose_shape(
         lines = [replace(each, usable=_cross_sections(each.usable, across, thickness)) for each in sources]
         preferred_patch = np.where(np.arange(2) == across, 1, preferred_patch)
         along = choose_shape(replace(settings, strip="none"), lines, preferred_patch, overlap_share, reach)
+        if not all(fits(each.usable, along.patch) for each in lines):
+            raise QuiltError(
+                f"The strip has no whole stretch of {max(along.patch)} px that may be copied. "
+                "Use a smaller patch and overlap, or select more."
+            )
         # Nothing overlaps across the strip, but how coarsely the engine may work depends on both sides.
         spare = min(along.overlap[1 - across], thickness // 4)
         return Shape(with_side(along.patch, across, thickness), with_side(along.overlap, across, spare))

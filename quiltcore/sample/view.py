@@ -101,6 +101,10 @@ class View:
         rows, columns = np.meshgrid(np.linspace(0, height, 65), np.linspace(0, width, 65))
         seen = np.linalg.solve(matrix, np.stack([rows.ravel(), columns.ravel(), np.ones(rows.size)]))
         seen = seen[:, seen[2] > 1 / FURTHEST]
+        if not seen.size:
+            raise QuiltError(
+                "The surface that these corners mark lies outside the picture. Move them onto it."
+            )
         low, high = (bound(seen[:2] / seen[2], 1).round() for bound in (np.min, np.max))
         box = Box(*map(int, low), *map(int, np.maximum(high, low + 1)))
         return Warp(matrix, box.size, self.size, FURTHEST, self.bend).cropped(box)

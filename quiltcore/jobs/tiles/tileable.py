@@ -28,7 +28,7 @@ from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_m
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
-from quiltcore.jobs.strips import for_strip, with_side
+from quiltcore.jobs.strips import for_strip
 from quiltcore.jobs.synthesize.job import checked_size, synthesized
 from quiltcore.keywords import TileableOptions, listing_options
 from quiltcore.limits import check_sample_pixels
@@ -177,9 +177,8 @@ def _cut(run: Run, image: Array, sample_mask: Any, maps: Any, view: View, wanted
     check_sample_pixels(math.prod(whole.size))
     top, left, bottom, right = (round(side * scale) for side in view.filled)
     filled = Box(top, left, max(bottom, top + 1), max(right, left + 1)) & whole
-    size = np.array(
-        wanted or np.rint(np.multiply(view.whole_repeats(wraps), scale)).clip(1, filled.size), int
-    )
+    repeats = wanted or np.rint(np.multiply(view.whole_repeats(wraps), scale)).clip(1, filled.size)
+    size = np.array(repeats, int)
     if across is not None:
         size[across] = min(size[across], filled.size[across])
     if ((spare := filled.size - size) < 0).any():
@@ -189,12 +188,13 @@ def _cut(run: Run, image: Array, sample_mask: Any, maps: Any, view: View, wanted
     side = PixelGrid.of(source.picture, source.visible).side  # pixel art is cropped by whole cells
     if not wanted:
         size = (filled.size - side * np.rint(spare / side).astype(int)).clip(1)
-    tile = Box.of(size.tolist()).moved(
-        *(spare // 2 // side * side * (np.arange(2) != across) + filled[:2]).tolist()
-    )
+    inset = spare // 2 // side * side * (np.arange(2) != across)
+    tile = Box.of(size.tolist()).moved(*(inset + filled[:2]).tolist())
     if across is not None:
-        band = Box.of(with_side(whole.size, across, tile.size[across])).moved(
-            *with_side((0, 0), across, tile[across])
+        band = (
+            Box(0, tile.left, whole.bottom, tile.right)
+            if across
+            else Box(tile.top, 0, tile.bottom, whole.right)
         )
         source, tile = source.part(band), tile.within(band)
     lit = corrected(run, with_maps([source], further_maps(maps, [image]))[0], view)
@@ -213,9 +213,8 @@ def _source(run: Run, image: Array, sample_mask: Any, warp: Warp | None) -> Sour
     copied = whole_source(0, picture, allowed, run.settings, run.alpha)
     usable = np.zeros(size, bool)
     usable[copied.crop.box.slices] = copied.usable
-    return Source(
-        Crop(0, Box.of(size), warp), picture, visible_pixels(picture, covered, "keep", run.alpha), usable
-    )
+    visible = visible_pixels(picture, covered, "keep", run.alpha)
+    return Source(Crop(0, Box.of(size), warp), picture, visible, usable)
 
 
 def _along_joints(size: Pair, wraps: tuple[bool, bool], widths: Sequence[int]) -> Array:

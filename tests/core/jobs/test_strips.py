@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quiltcore import Memo, QuiltError, make_tileable, synthesize
-from tests.core.textures import clouds, photographed, steps, with_alpha
+from tests.core.textures import clouds, disc, photographed, steps, with_alpha
 
 HEIGHT, WIDTH = 60, 200
 each_way = pytest.mark.parametrize(("strip", "across"), [("horizontal", 0), ("vertical", 1)])
@@ -86,5 +86,16 @@ def test_what_a_strip_cannot_do_is_refused():
         make_tileable(kerb(), strip="horizontal", tile="vertical")
     with pytest.raises(QuiltError, match="pixel by pixel"):
         synthesize(kerb(), 100, strip="horizontal", method="pixel")
+    with pytest.raises(QuiltError, match="no whole stretch of 150 px"):
+        synthesize(kerb(), 400, strip="horizontal", patch=150, sample_mask=~disc((HEIGHT, WIDTH), 3))
     with pytest.raises(QuiltError, match="No whole cross-section"):
         synthesize(kerb(), 100, strip="horizontal", sample_mask=np.indices((HEIGHT, WIDTH))[0] != 30)
+
+
+@each_way
+@pytest.mark.parametrize("job", [synthesize, make_tileable])
+def test_a_touch_up_keeps_the_cross_section(job, strip, across):
+    first = job(kerb(across, width=400), 300, strip=strip, flips="both", seed=1)
+    stroke = disc((HEIGHT, 300), 8, (12, 140)).swapaxes(0, across)
+    for quilt in (first.redo(stroke), first.avoid(stroke)):
+        assert keeps_its_cross_section(quilt, across) and (quilt.image != first.image)[stroke].mean() > 0.8

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quiltcore import make_tileable, synthesize
+from quiltcore import QuiltError, make_tileable, synthesize
 from quiltcore.sample.view import View
 from tests.core.textures import clouds, photographed
 
@@ -70,3 +70,8 @@ def test_any_corner_may_be_the_top_left(quarters):
     photo, corners = photographed(30, 10, 5, barrel=0.25), shot(100, 160, 30, 0, 400)
     warp = view_of(photo, corners[quarters:] + corners[:quarters]).warp
     assert np.abs(warp.apply(photo, None).astype(int) - warp.nearest(photo))[warp.covered()].mean() < 6
+
+
+def test_corners_with_the_whole_picture_beyond_their_horizon_are_refused():
+    with pytest.raises(QuiltError, match="outside the picture"):
+        make_tileable(clouds(), straighten=[(300, 40), (300, 60), (400, 100), (400, 0)])
