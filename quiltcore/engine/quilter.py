@@ -20,7 +20,7 @@ from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.search import Matches
 from quiltcore.shape import Shape
-from quiltcore.sharing import Share
+from quiltcore.sharing import Share, shared
 
 CUT_VARIANCE = 0.98
 JITTER = 0.02  # lets the seed choose between cuts that are about as good
@@ -66,7 +66,7 @@ class Quilter:
         self.features = sample.features if run.settings.search == "exact" else compared
         # Large patches come few to a wave. Two threads do better with one arm of each than with half a wave.
         by_arms = math.prod(shape.patch) >= LARGE_PATCH and Matcher.has_two_parts(run.settings, spec)
-        share: Share = run.together if by_arms else map
+        share: Share = shared if by_arms else map
         self._shared_work = BATCH_WORK if by_arms else SHARED_WORK
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec, share)
         self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape, share)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,6 +16,7 @@ from quiltcore.errors import QuiltError
 from quiltcore.options import Settings
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample
+from quiltcore.sharing import shared, threads
 
 Result = TypeVar("Result")
 Progress = Callable[[float], object]
@@ -49,13 +49,14 @@ class Run:
         self._generators: list[np.random.Generator] = []
         self._progress = progress or (lambda fraction: None)
         self._done, self._stage = 0.0, 1.0
-        self._pool = ThreadPoolExecutor(self.workers)
+        self._threads = threads(self.workers)
 
     def __enter__(self) -> Run:
+        self._threads.__enter__()
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        self._threads.__exit__(None, None, None)
         if failure is None:
             self._progress(1.0)
 
@@ -64,24 +65,9 @@ class Run:
         while len(self._generators) < len(batches):
             self._generators.append(np.random.default_rng(self._seeds.spawn(1)[0]))
         calls = [(*batch, rng) for batch, rng in zip(batches, self._generators)]
-        if self.workers == 1 or len(calls) == 1:
-            return [work(*call) for call in calls]
-        return list(self._pool.map(work, *zip(*calls)))
+        return shared(lambda call: work(*call), calls)
 
-    def each(self, work: Callable[..., Result], items: Iterable[Any]) -> list[Result]:
-        """As the built-in `map`, on the threads."""
-        return list(self._pool.map(work, items))
-
-    def together(self, work: Callable[..., Result], items: Sequence[Any]) -> list[Result]:
-        """As `each`, for a few items, from any thread. What no idle thread takes up, the caller does."""
-        if self.workers == 1:
-            return [work(item) for item in items]
-        offers = [self._pool.submit(work, item) for item in items[1:]]
-        first = work(items[0])
-        return [
-            first,
-            *(work(item) if each.cancel() else each.result() for item, each in zip(items[1:], offers)),
-        ]
+    each = staticmethod(shared)
 
     def recall(
         self, name: Hashable, options: Sequence[str], measure: Callable[[], Result], *given: Hashable

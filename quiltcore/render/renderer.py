@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +18,7 @@ from quiltcore.render.poisson.seams import Levelling
 from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light
+from quiltcore.sharing import shared, threads
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ class Renderer:
             pieces, arrays = pieces[len(under) :], [backdrop, *arrays[1:]]
         self._size, self._backdrop, self._finish, self._workers = size, backdrop, finish, workers
         self._format = arrays[0]
-        self._painters = [_Painter(piece, arrays, finish) for piece in pieces]
+        with threads(workers):
+            self._painters = [_Painter(piece, arrays, finish) for piece in pieces]
 
     def __call__(self, box: Sequence[int] | None = None) -> Array:
         box = part_of(self._size, box)
@@ -71,8 +72,8 @@ class Renderer:
             painter.paint(band, here, with_channels(result)[band.within(box).slices])
 
         work = [(painter, *band) for painter in self._painters for band in painter.piece.bands(box)]
-        with ThreadPoolExecutor(self._workers) as pool:
-            list((pool.map if len(work) > 2 else map)(paint, *zip(*work)) if work else ())
+        with threads(self._workers):
+            shared(lambda each: paint(*each), work)
         return result
 
 
