@@ -9,8 +9,10 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.options import Pair
+from quiltcore.sharing import shared
 
 NO_WRAP = (False, False)
+BAND_VALUES = 1 << 20  # a larger array is worked on in bands, which stay in the cache and share the threads
 SHORT_REACH = 3  # up to which adding shifted copies is quicker than a running sum
 
 
@@ -87,8 +89,25 @@ def soften(array: Array, radius: int, weights: Array, rounds: int = 2) -> Array:
     return enlarge(small, block, (weights.shape[0], weights.shape[1]))
 
 
-def block_sums(array: Array, block: Pair) -> Array:
+def block_sums(array: Array, block: Pair, weights: Array | None = None) -> Array:
     """Shrink by whole factors, to float32. The last blocks may be smaller."""
+
+    def of_band(rows: slice) -> Array:
+        return _block_sums(
+            array[..., rows, :] if weights is None else array[..., rows, :] * weights[rows], block
+        )
+
+    parts = shared(of_band, _bands(array.shape, block[0]))
+    return np.concatenate(parts, -2) if parts[1:] else parts[0]
+
+
+def _bands(shape: tuple[int, ...], unit: int = 1) -> list[slice]:
+    """Runs of rows, each a multiple of `unit`."""
+    rows = unit * max(1, BAND_VALUES * shape[-2] // (unit * max(math.prod(shape), 1)))
+    return [slice(top, min(top + rows, shape[-2])) for top in range(0, max(shape[-2], 1), rows)]
+
+
+def _block_sums(array: Array, block: Pair) -> Array:
     rows = array[..., :: block[0], :].astype(np.float32)
     for row in range(1, min(block[0], array.shape[-2])):
         part = array[..., row :: block[0], :]
@@ -100,19 +119,33 @@ def block_sums(array: Array, block: Pair) -> Array:
     return sums
 
 
-def block_means(array: Array, block: Pair) -> Array:
+def block_means(array: Array, block: Pair, weights: Array | None = None) -> Array:
     counts = (np.arange(length, 0, -side).clip(max=side) for length, side in zip(array.shape[-2:], block))
-    return block_sums(array, block) / np.outer(*counts).astype(np.float32)
+    return block_sums(array, block, weights) / np.outer(*counts).astype(np.float32)
 
 
 def weighted_block_means(array: Array, weights: Array, block: Pair) -> tuple[Array, Array]:
     """The weighted mean of each block, which is 0 where it has no weight, and the mean of its weights."""
     shares = block_means(weights, block)
-    return block_means(array * weights, block) / np.maximum(shares, 1e-6), shares
+    return block_means(array, block, weights) / np.maximum(shares, 1e-6), shares
 
 
 def enlarge(array: Array, block: Pair, size: Pair, corner: Sequence[int] = (0, 0)) -> Array:
     """Undo `block_means` by linear interpolation, which carries on to the edges, from a `corner` on."""
+    bands = _bands((*array.shape[:-2], *size))
+    if len(bands) == 1:
+        return _enlarged(array, block, size, corner)
+    result = np.empty((*array.shape[:-2], *size), np.result_type(array, np.float32))
+
+    def fill(rows: slice) -> None:
+        start = corner[0] + rows.start, corner[1]
+        result[..., rows, :] = _enlarged(array, block, (rows.stop - rows.start, size[1]), start)
+
+    shared(fill, bands)
+    return result
+
+
+def _enlarged(array: Array, block: Pair, size: Pair, corner: Sequence[int]) -> Array:
     (above, down), (before, across) = (
         _between_cells(np.arange(start, start + length), side, cells)
         for start, length, side, cells in zip(corner, size, block, array.shape[-2:])

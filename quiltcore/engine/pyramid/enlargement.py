@@ -9,6 +9,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.canvas import VOID, Canvas
 from quiltcore.filters import enlarge
 from quiltcore.sample.prepared import Sample
+from quiltcore.sharing import shared
 
 PROBES = 300  # pixels around a patch that it is aligned on
 NUDGES = 17  # the most that are tried along each axis
@@ -65,7 +66,8 @@ class Enlargement:
         width = self._sample.atlas.width
         sideways = self._sideways + (nudged - self._shifts + width // 2) % width - width // 2
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
-        for band in Box.of(wanted.shape).bands():
+
+        def paint_band(band: Box) -> None:
             rows, columns = np.divmod(np.flatnonzero(wanted[band.slices]), band.size[1])
             down, across = enlarge(wobble, (factor, factor), band.size, band[:2])[:, rows, columns]
             rows += band.top
@@ -84,6 +86,8 @@ class Enlargement:
                 allowed &= self._painted.take(cells) & (reached >= 0) & (reached < width)
                 np.copyto(indices, better, where=allowed)
             self._full.source[rows, columns] = indices
+
+        shared(paint_band, Box.of(wanted.shape).bands(1 << 16))
 
     def _nudges(self, rng: np.random.Generator, scenic: float) -> Array:
         """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""

@@ -68,7 +68,7 @@ class Miniature:
         colour = full.planes_for(THOROUGH.variance)[:MOST_COLOUR_PLANES][part]
         visible = full.visible[part]
         seen = self._shares(visible)
-        tones = np.stack([self._shares(plane * visible) for plane in colour]) / np.maximum(seen, 1e-6)
+        tones = self._shares(colour, visible) / np.maximum(seen, 1e-6)
         if full.levelled:
             tones -= LIGHT_SHARE * _slow_light(tones, seen)
         detail, usual = detail_of(colour[0], visible, factor, DETAIL_RADIUS)
@@ -123,9 +123,9 @@ class Miniature:
         else:
             Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng, scenic)
 
-    def _shares(self, plane: Array) -> Array:
+    def _shares(self, plane: Array, weights: Array | None = None) -> Array:
         """The mean of each cell. What lies beyond the plane counts as 0."""
-        return block_sums(plane, (self.factor, self.factor)) / np.float32(self.factor**2)
+        return block_sums(plane, (self.factor, self.factor), weights) / np.float32(self.factor**2)
 
 
 def _slow_light(tones: Array, seen: Array) -> Array:

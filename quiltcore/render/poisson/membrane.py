@@ -15,6 +15,7 @@ from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.options import Pair
 from quiltcore.render.poisson.network import Links, solve_weighted_poisson
+from quiltcore.sharing import shared
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one
@@ -69,7 +70,9 @@ class Membrane:
             )
         while self._kept_level and math.prod(self._sizes[self._kept_level - 1]) <= KEPT_CELLS:
             finer = self._kept_level - 1
-            self._kept, self._kept_level = self.rows(0, self._sizes[finer][0], finer), finer
+            bands = Box.of(self._sizes[finer]).bands(KEPT_CELLS // 4)
+            kept = shared(lambda band: self.rows(band.top, band.bottom, self._kept_level - 1), bands)
+            self._kept, self._kept_level = np.concatenate(kept, 1), finer
 
     @property
     def centres(self) -> Array:
@@ -156,7 +159,7 @@ class Membrane:
             np.arange(*pulls.rows.searchsorted(np.array([low, high]) - lap * full_height)) for lap in laps
         ]
         if sum(map(len, spans)) > GATHERED_PULLS and len(rows) > FEWEST_ROWS:
-            upper, lower = (self._gathered(level, half, columns) for half in np.array_split(rows, 2))
+            upper, lower = shared(lambda half: self._gathered(level, half, columns), np.array_split(rows, 2))
             data_weights = np.concatenate([upper[1], lower[1]]) if self._has_data else upper[1]
             return np.concatenate([upper[0], lower[0]], 1), data_weights
         chosen = np.concatenate(spans)
