@@ -21,8 +21,11 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.mend import SIZES, lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
+from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
+from quiltcore.jobs.fill.distance import enlarging_penalty
+from quiltcore.jobs.fill.ground import plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
 from quiltcore.jobs.fill.plan import is_scene, plan_hole
 from quiltcore.jobs.fill.scene import Scene
@@ -38,6 +41,7 @@ from quiltcore.sample.source import Source
 from quiltcore.search.effort import THOROUGH, Effort
 from quiltcore.shape import Shape
 
+FEW_HOLES = 4
 WORTH_WIDENING = 1.25  # times the area
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
 # Patches that follow a plan need less search than those that have only seams to go by.
@@ -66,38 +70,72 @@ class _SmallStage(NamedTuple):
 class HoleFiller:
     """One hole and its surroundings, checked and ready to fill."""
 
-    def __init__(self, scene: Scene, hole: Hole) -> None:
+    def __init__(
+        self, scene: Scene, hole: Hole, recession: Array | None = None, regular: bool = False
+    ) -> None:
+        """In a straightened picture, `recession` is how fast the distance grows, down and across.
+
+        A surface that is known to be `regular` gets no plan, which would keep its rows and lose their joints.
+        """
+        self._recession, self._regular = recession, regular
         self._scene, self._hole, self.area = scene, hole, hole.area
         settings = scene.run.settings
-        self._wraps = scene.wraps_at(hole.box)
+        self._wraps, self._frame = scene.wraps_at(hole.box), scene.frame_for(hole.box)
         down, across = (wraps and a == b for wraps, a, b in zip(self._wraps, hole.box.size, scene.box.size))
         self._thickness = hole.thickness((down, across))
+        self._samples = self._chosen_samples()
         self._around = self._surroundings(in_scene=False)
-        sources = [self._around, *scene.samples]
+        sources = [self._around, *self._samples]
         if settings.method == "pixel":
             check_duration(self.area, sources, settings)
         preferred_patch = np.full(2, max(TUNING.patch * self._thickness, TUNING.smallest_patch))
         shape = choose_shape(settings, sources, preferred_patch, TUNING.overlap, reach=0.5)
         self.shape = within_tile(shape, scene.box.size, self._wraps)
 
-    def fill(self, share_of_job: float) -> tuple[Piece, Laid]:
+    def fill(self, share_of_job: float) -> tuple[list[Piece], Laid]:
         run = self._scene.run
         run.begin(0)
-        stage = self._stage(self._around, "near")
+        stage, ground = self._stage(self._around, "near"), None
+        if run.settings.method == "cut" and not self._samples:
+            ground = plain_ground(stage.sample, stage.canvas, max(self.shape.patch))
+        painted = [ground.piece(stage.sample, stage.canvas, run.rng)] if ground else []
+        if ground and np.count_nonzero(ground.region) == self.area:
+            run.begin(share_of_job)
+            run.advance(1)
+        else:
+            stage, laid = self._with_patches(stage, share_of_job, may_widen=not (ground or self._samples))
+            assert stage.canvas.fixed is not None
+            if ground:
+                stage.canvas.source[ground.region], stage.canvas.fixed[ground.region] = VOID, True
+            painted.append((piece_of(stage.sample, in_whole_cells(stage.sample, stage.canvas)), laid))
+        parts = self._scene.parts_of(stage.box)
+        return [replace(piece, parts=parts) for piece, _ in painted], Laid.join([laid for _, laid in painted])
+
+    def _with_patches(self, stage: _Stage, share_of_job: float, may_widen: bool) -> tuple[_Stage, Laid]:
+        run = self._scene.run
         if run.settings.method == "pixel":
             run.begin(share_of_job)
-            laid = grow(run, stage.sample, stage.canvas, self.shape.patch)
-        else:
-            small = self._shrunk(stage)
-            planned = (
-                small.thickness >= TUNING.thinnest_planned
-                and run.settings.method != "random"
-                and is_scene(small.sample, small.canvas, small.thickness)
-            )
-            if planned and not self._scene.samples and (wider := self._wider_surroundings()):
-                small = self._shrunk(stage := self._stage(wider, "far"))
-            laid = self._quilt(stage, small, planned, share_of_job)
-        return piece_of(stage.sample, stage.canvas, stage.box), laid
+            return stage, grow(run, stage.sample, stage.canvas, self.shape.patch)
+        small = self._shrunk(stage)
+        planned = (
+            small.thickness >= TUNING.thinnest_planned
+            and not (self._regular or run.settings.method == "random")
+            and is_scene(small.sample, small.canvas, small.thickness)
+        )
+        if planned and may_widen and (wider := self._wider_surroundings()):
+            small = self._shrunk(stage := self._stage(wider, "far"))
+        return stage, self._quilt(stage, small, planned, share_of_job)
+
+    def _chosen_samples(self) -> list[Source]:
+        """Among many holes, each prepares only excerpts of the samples, or of a distant sample mask."""
+        scene, settings = self._scene, self._scene.run.settings
+        if len(scene.holes) <= FEW_HOLES or settings.search == "exact" or settings.patch or settings.overlap:
+            return scene.samples
+        if not scene.samples and (
+            scene.allowed is None or scene.allowed[(self._grown(fill_reach(0, 0)) & scene.box).slices].any()
+        ):
+            return []
+        return scene.excerpts(128 * math.ceil(2 * self._thickness / 128))
 
     def _wider_surroundings(self) -> Source | None:
         """Those for a scene, if they are worth preparing. Where they are above a limit, the near ones do."""
@@ -115,25 +153,32 @@ class HoleFiller:
         height, width = (min(side, span) for side in self._hole.box.size)
         reach = max(scene.reach or fill_reach(height, width, in_scene), least)
         while True:
-            around = scene.surroundings(self._grown(reach))
+            around = scene.surroundings(self._grown(reach), self._hole)
+            last = bool(self._samples) or around.crop.box == self._frame
             try:
-                if not (scene.samples or around.usable.any()):
+                if not (self._samples or around.usable.any()):
                     raise QuiltError(
                         "The mask leaves nothing to copy from. Mask less of the picture, or give a sample."
                     )
-                check_shape(settings, [around, *scene.samples])
-                return around
+                check_shape(settings, [around, *self._samples])
+                if last or scene.reach or scene.allowed is None or self._has_enough(around, scene.allowed):
+                    return around
             except QuiltError:
-                # What may be copied can lie further off.
-                if scene.samples or around.crop.box == scene.box:
+                if last:
                     raise
-                reach *= 2
+            reach *= 2  # what may be copied can lie further off
+
+    def _has_enough(self, around: Source, allowed: Array) -> bool:
+        """Or else it may hold only a corner of a sample mask."""
+        found = np.count_nonzero(around.usable)
+        wanted = 4 * max(self.area, TUNING.smallest_patch**2)
+        return bool(found >= wanted or 2 * found >= np.count_nonzero(allowed & ~self._scene.hidden))
 
     def _grown(self, margin: int) -> Box:
-        return self._hole.box.grown_in(self._scene.box, margin, self._wraps)
+        return self._hole.box.grown_in(self._frame, margin, self._wraps)
 
     def _stage(self, around: Source, name: str) -> _Stage:
-        sample = self._scene.prepared([around], (self._hole.box, name))
+        sample = self._scene.prepared([around, *self._samples], (self._hole.box, name))
         box = self._grown(max(*self.shape.patch, int(TUNING.margin * self._thickness))) & around.crop.box
         seen = box.within(around.crop.box)
         source = sample.atlas.indices(box.size, seen.top, seen.left)
@@ -156,18 +201,24 @@ class HoleFiller:
     def _quilt(self, stage: _Stage, small: _SmallStage, planned: bool, share_of_job: float) -> Laid:
         run, (miniature, sample, canvas, thickness) = self._scene.run, small
         shape = shrunk_shape(self.shape, miniature.factor)
-        home = None if self._scene.samples else miniature.home_in(sample.atlas)
+        home = None if self._samples else miniature.home_in(sample.atlas)
         jitter = CostJitter(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
         spec = replace(
             WITH_PLAN if planned else WITHOUT_PLAN,
             home=home,
+            watched=self._frame == self._scene.box,
             match_factors=[jitter.of_matches],
             seam_factor=jitter.of_pixels,
         )
+        if self._recession is not None:
+            enlarging = partial(
+                enlarging_penalty, self._recession * miniature.factor, miniature.home_in(sample.atlas)
+            )
+            spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
         if planned:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness)
-            spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, jitter.of_matches])
+            spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, *spec.match_factors])
             shapes = self._menders(miniature, TUNING.mender_sizes)
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
@@ -184,7 +235,7 @@ class HoleFiller:
 
     def _origins(self, miniature: Miniature, full: Sample, atlas: Atlas, canvas: Canvas) -> Array:
         """Where each pixel of the small atlas lies on the small canvas."""
-        if self._scene.samples:
+        if self._samples:
             return np.full((2, *atlas.size), np.nan, np.float32)
         cells = np.indices(atlas.size, np.int32)
         if len(full.atlas.pages) == 1:

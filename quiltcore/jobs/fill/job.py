@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +13,10 @@ from quiltcore.arrays import as_mask, as_picture, as_pictures, in_common_format,
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
-from quiltcore.jobs.fill.hole import HoleFiller
+from quiltcore.jobs.fill.perspective import PlaneFiller, fillers_for
 from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene
-from quiltcore.jobs.fill.specks import SpeckFiller, gather_specks
+from quiltcore.jobs.fill.specks import gather_specks
 from quiltcore.keywords import FillOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
@@ -62,16 +63,25 @@ def fill(
         isinstance(reach, bool) or not isinstance(reach, (int, np.integer)) or reach < 1
     ):
         raise QuiltError(f"The reach cannot be {reach!r}. Use a whole number of pixels, from 1 up.")
+    if not isinstance(settings.straighten, str) and (sample is not None or any(settings.wraps)):
+        raise QuiltError("A fill from a sample, or in a tile, cannot be straightened. Leave one of them out.")
     arrays = in_common_format([image, *([] if sample is None else as_pictures(sample, "sample"))], alpha)
 
     with Run(settings, progress, alpha, memo, watch) as run:
         scene = Scene(run, arrays, hole, sample_mask, maps, None if reach is None else int(reach))
-        specks, holes = gather_specks(scene, run.recall("holes", ["tile"], scene.holes))
+        specks, holes = gather_specks(scene)
         # Each checks its options as it is made, so that nothing fails after work has begun.
-        fillers: list[SpeckFiller | HoleFiller] = [*specks, *(HoleFiller(scene, each) for each in holes)]
+        fillers = [*specks, *(filler for each in holes for filler in fillers_for(scene, each))]
         area = sum(each.area for each in fillers)
-        pieces, laid = zip(*(each.fill(each.area / area) for each in fillers))
+        filled, laid = zip(*(each.fill(each.area / area) for each in fillers))
+        pieces = [piece for each in filled for piece in each]
+        planes = [each for each in fillers if isinstance(each, PlaneFiller)]
         stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
+        if planes:
+            plane = max(planes, key=lambda each: each.area)
+            stats = replace(stats, tilt=plane.tilt, corners=plane.corners)
+        if settings.straighten == "auto":  # a touch-up keeps to what was found
+            options["straighten"] = stats.corners if len(planes) == len(fillers) == 1 else "none"
         again = partial(fill, reach=reach, alpha=alpha, **options)
         editor = Refiller.of(again, arrays, sample_mask)
         return Quilt(run, size_of(image), arrays, pieces, stats, backdrop=0, editor=editor)

@@ -10,8 +10,6 @@ from quiltcore.arrays import Array
 from quiltcore.filters import block_means, weighted_block_means
 from quiltcore.options import Pair
 
-SIDEWAYS = 3  # a tone spreads this much more readily across than down
-
 
 class PlanLevel(NamedTuple):
     """Features are (planes, rows, columns), and masks are the share of each cell."""
@@ -55,19 +53,19 @@ def continued(planes: Array, before: Pair, after: Pair) -> Array:
     return np.pad(planes, [*[(0, 0)] * (planes.ndim - 2), *zip(before, after)], "edge")
 
 
-def diffuse_inward(values: Array, known: Array) -> Array:
-    """Inpaint what is not `known` by diffusion, coarse to fine."""
+def diffuse_inward(values: Array, known: Array, sideways: float = 3) -> Array:
+    """Inpaint what is not `known` by diffusion, which runs `sideways` times as readily across as down."""
     if known.all() or not known.any():
         return values
     coarse, shares = weighted_block_means(values, known, (2, 2))
-    guess = diffuse_inward(coarse, shares > 0).repeat(2, -1).repeat(2, -2)
+    guess = diffuse_inward(coarse, shares > 0, sideways).repeat(2, -1).repeat(2, -2)
     values = np.where(known, values, guess[:, : known.shape[0], : known.shape[1]])
     for _ in range(6):
-        down, across = np.diff(values, axis=1), SIDEWAYS * np.diff(values, axis=2)
+        down, across = np.diff(values, axis=1), sideways * np.diff(values, axis=2)
         flow = np.zeros_like(values)
         flow[:, :-1] += down
         flow[:, 1:] -= down
         flow[..., :-1] += across
         flow[..., 1:] -= across
-        values += flow * (~known * np.float32(0.4 / (SIDEWAYS + 1)))
+        values += flow * (~known * np.float32(0.4 / (sideways + 1)))
     return values

@@ -14,6 +14,7 @@ from quiltcore.boxes import Box
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import sample_masks
+from quiltcore.limits import fill_reach
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
 
@@ -37,9 +38,14 @@ class Refiller:
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
         # Only what is discarded now is shunned. A rail may have one good source, which the next try needs.
         discarded = None if mask is None else quilt.origins_under(mask)
-        if mask is None and not (mask := _showing(quilt, quilt.avoided)).any():
+        mask = _showing(quilt, quilt.avoided) if mask is None else mask
+        if not mask.any():
             return quilt
         allowed = [self._allowed(quilt, number, discarded) for number in range(len(self.allowed))]
+        if not self.samples:  # what is shunned must not come back by way of a copy of it
+            near = (box := Box.around(mask)).grown(fill_reach(*box.size)) & Box.of(quilt.shape)
+            _, rows, columns = quilt.origins_in(near)
+            allowed[0][near.slices] &= allowed[0][rows, columns]
         try:
             further = self.fill(
                 quilt.image, mask, sample=list(self.samples) or None, sample_mask=allowed, seed=run.seed

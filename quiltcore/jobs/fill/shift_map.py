@@ -68,7 +68,8 @@ def optimize_shift_map(
         for section in sections(staggered=number % 2 == 1):
             reach = section.grown(shape.patch[0] // 2)
             cutter.offer(section, shifts[((middles >= reach[:2]) & (middles < reach[2:])).all(1)], block)
-        run.show(sample, canvas)
+        if spec.watched:
+            run.show(sample, canvas)
         run.advance(1)
     if shapes and not sample.levelled:  # nothing else will hide the blocks' straight sides
         for section in sections(staggered=False):

@@ -20,6 +20,23 @@ class Tuning:
     tiniest_patch: int = 10  # px. ...unless its patches would be smaller than this
     jitter: float = 1.5  # times the tolerance: how much the results of two seeds differ
 
+    # A plain ground. Tones are features: unrelated pixels differ by 1
+    grain_tolerance: float = 8  # times the rim's usual miss. With less, grain passes for things
+    least_tolerance: float = 0.15  # with less, a JPEG's ripples do. With more, faint lines are wiped out
+    least_plain: float = 0.1  # of the hole. A smaller part is left to the patches
+    grazed: float = 0.3  # of the rim. Things that cover less are cut off there. More wipes out patterns
+    unevenness: tuple[float, float] = (1.5, 0.03)  # times the grain, plus this. More blurs textures
+    least_behind: float = (
+        0.06  # of what lies within a patch of the rim is something else. Less flattens skies
+    )
+    same_tone: float = 0.005  # more repeats the grain less, and follows a slope of light worse
+
+    # Perspective
+    thinnest_straightened: int = 32  # px. Around a thinner hole, no slant is looked for
+    slightest_tilt: float = 8  # degrees. Less that is found is not worth resampling for
+    furthest: float = 1.4  # times the hole's greatest distance. What is copied from beyond would be blurred
+    enlarging_cost: float = 3  # how much a patch pays for coming from further away. Less is softer
+
     # The plan
     thinnest_planned: int = 14  # px of the miniature. In a thinner hole, every patch sees both sides
     broad_variance: float = 0.25  # surroundings with more of their variance in broad shapes are a scene

@@ -12,10 +12,11 @@ import numpy as np
 
 from quiltcore.arrays import Array, colours, has_alpha, opacity
 from quiltcore.boxes import Box
-from quiltcore.filters import median
+from quiltcore.filters import blur, median
 from quiltcore.render.piece import Piece
 
 PEDESTAL = 0.15  # of the mean tone, added before the logarithm so that black has one
+GRAIN_RADIUS = 3  # px
 SURVEYED = 1 << 12
 
 
@@ -39,6 +40,11 @@ class Tones:
         values = colours(pixels[shown[self.known(shown)], None], alpha).astype(np.float64)
         darkest = values.min(initial=0)
         self.pedestal = float(PEDESTAL * (values - darkest).sum() / max(values.size, 1) - darkest) or 1.0
+        if piece.plain:
+            # Among thousands of tiny patches, the steps of the grain would add up to clouds.
+            self._pixels = _smoothed(
+                pixels, self.known(np.arange(len(pixels))).reshape(piece.atlas.size), alpha
+            )
 
     def of(self, indices: Array) -> Array:
         """As (colours, indices)."""
@@ -80,6 +86,18 @@ class Tones:
         steps, lone = there - here, onward ^ backward
         shares = np.where(lone, _borne_out(slopes[:, lone], steps[:, lone]), 0.5)
         return slopes * shares.astype(np.float32) - steps
+
+
+def _smoothed(pixels: Array, known: Array, alpha: bool | None) -> Array:
+    """The atlas's pixels, with the colours of those that are `known` blurred among themselves."""
+    if not known.any():
+        return pixels
+    box, result = Box.around(known), pixels.astype(np.float32)
+    if has_alpha(pixels[:1, None], alpha):
+        result[:, -1] = opacity(pixels)
+    planes = np.moveaxis(colours(result.reshape(*known.shape, -1), alpha)[box.slices], -1, 0)
+    planes[...] = blur(np.where(known[box.slices], planes, 0), GRAIN_RADIUS, known[box.slices])
+    return result
 
 
 def _borne_out(slopes: Array, steps: Array) -> float:

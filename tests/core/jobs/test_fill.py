@@ -113,3 +113,46 @@ def test_another_seed_gives_another_try(texture):
     hole[90:172, 110:180] = True
     fills = [fill(picture, hole, seed=seed).image[hole] for seed in range(6)]
     assert max((one == other).mean() for one, other in itertools.combinations(fills, 2)) < 0.8
+
+
+@pytest.mark.parametrize("shift", [(-50, 0), (-60, -70), (0, 38)])
+@pytest.mark.parametrize("options", [{}, {"light": "auto", "flips": "both"}])
+def test_a_hole_at_a_tiles_joint_is_filled_as_if_it_lay_in_the_middle(shift, options):
+    tile, hole = clouds((120, 140)), np.zeros((120, 140), bool)
+    hole[50:70, 40:100] = True
+    moved, moved_hole = (np.roll(each, shift, (0, 1)) for each in (tile, hole))
+    quilt = fill(moved, moved_hole, tile=True, seed=1, **options)
+    middle = fill(tile, hole, tile=True, seed=1, **options).image
+    rims = [
+        np.abs(np.diff(each.astype(float), axis=0))[[49, 69], 40:100].mean()
+        for each in (np.roll(quilt.image, np.negative(shift), (0, 1)), middle)
+    ]
+    assert rims[0] < 1.15 * rims[1]
+    np.testing.assert_array_equal(quilt.painted_in(), moved_hole)
+    np.testing.assert_array_equal(quilt.render(moved), moved[quilt.source])
+    assert not moved_hole[quilt.source].any()
+
+
+@pytest.mark.parametrize("island", [(2, 2), (3, 100), (9, 9)])
+def test_a_tiny_island_among_the_samples_does_not_shrink_the_patch(island):
+    samples = [clouds(SIZE), noise((*island, 3))]
+    with_it, without = (
+        fill(clouds(SIZE), MASKS["disc"], sample=each, seed=1) for each in (samples, samples[0])
+    )
+    assert with_it.stats.patch == without.stats.patch
+
+
+@pytest.mark.parametrize("side", [9, 75])
+@pytest.mark.parametrize("source", ["sample", "sample_mask"])
+def test_many_holes_prepare_only_excerpts_of_a_large_source(source, side):
+    picture, (rows, columns) = np.tile(clouds((100, 100)), (10, 40, 1)), np.indices((1000, 4000))
+    hole, allowed = (rows % 125 < side) & (columns < side), columns > 1000
+    quilt = fill(picture, hole, seed=1, **{source: picture if source == "sample" else allowed})
+    assert max(piece.usable.size for piece in quilt.pieces) < allowed.sum() / 2
+    assert (quilt.which == 1 if source == "sample" else allowed[quilt.source])[hole].all()
+
+
+def test_more_than_a_corner_of_a_distant_sample_mask_is_used():
+    picture, columns = clouds((80, 700)), np.indices((80, 700))[1]
+    quilt = fill(picture, disc((80, 700), 20, (40, 30)), sample_mask=columns > 143, seed=1)
+    assert min(quilt.stats.patch) >= 20

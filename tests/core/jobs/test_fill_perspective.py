@@ -1,0 +1,97 @@
+"""A fill follows the perspective of a floor."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+from quiltcore import QuiltError, fill
+from tests.core.textures import clouds, disc, noise
+
+SIZE = (240, 320)
+ROWS, COLUMNS = np.indices(SIZE)
+HOLE = (abs(ROWS - 130) < 60) & (abs(COLUMNS - 160) < 35)
+TILT = 40
+
+
+def on_floor(rows, columns, tilt=TILT):
+    """Where these pixels lie on a floor, through a lens as long as the picture is wide."""
+    down, across, angle = (rows + 0.5 - 120) / 320, (columns + 0.5 - 160) / 320, np.radians(tilt)
+    nearness = 1 + np.tan(angle) * down
+    return 320 * down / np.cos(angle) / nearness, 320 * across / nearness
+
+
+def floor():
+    joints = np.maximum(*(np.cos(np.pi * each / 28) ** 16 for each in on_floor(ROWS, COLUMNS)))
+    return (190 - 130 * joints[..., None] + noise((*SIZE, 3)) // 24).astype(np.uint8)
+
+
+def corners():
+    rows = np.array([40, 40, 200, 200])
+    nearness = 1 + np.tan(np.radians(TILT)) * (rows - 120) / 320
+    return list(zip(rows.tolist(), (160 + nearness * [-90, 90, 90, -90]).tolist()))
+
+
+def filled(straighten, picture=None, **options):
+    picture = floor() if picture is None else picture
+    return fill(picture * ~HOLE[..., None], HOLE, straighten=straighten, seed=1, **options)
+
+
+def error(image):
+    return np.abs(image.astype(float) - floor())[HOLE].mean()
+
+
+@pytest.fixture(scope="module")
+def quilt():
+    return filled((TILT, 0))
+
+
+@pytest.mark.parametrize("light", ["keep", "auto"])
+@pytest.mark.parametrize("straighten", ["auto", (TILT, 0), corners()])
+def test_tiles_go_on_at_their_size_and_only_the_hole_changes(straighten, light):
+    quilt = filled(straighten, light=light)
+    assert quilt.stats.tilt[0] == pytest.approx(TILT, abs=2)
+    assert error(quilt.image) < 7 < error(filled("none", light=light).image)
+    np.testing.assert_array_equal(quilt.image[~HOLE], floor()[~HOLE])
+    np.testing.assert_array_equal(quilt.painted_in(), HOLE)
+
+
+def test_the_joints_are_as_sharp_as_their_neighbours(quilt):
+    new, true = (np.abs(np.diff(each.astype(float), axis=0))[HOLE[1:]] for each in (quilt.image, floor()))
+    assert np.quantile(new, 0.95) == pytest.approx(np.quantile(true, 0.95), rel=0.12)
+
+
+def test_nothing_in_the_hole_counts():
+    first, second = (
+        fill(np.where(HOLE[..., None], hidden, floor() / 255), HOLE, straighten="auto", light="auto", seed=1)
+        for hidden in (np.nan, noise((*SIZE, 3)) / 255)
+    )
+    np.testing.assert_array_equal(first.image, second.image)
+    assert np.isfinite(first.image).all() and not HOLE[first.source].any()
+
+
+def test_further_maps_stay_aligned(quilt):
+    np.testing.assert_array_equal(quilt.render(floor()[..., 1]), quilt.image[..., 1])
+    np.testing.assert_array_equal(quilt.render(floor(), retouch=False), floor()[quilt.source])
+
+
+def test_a_touch_up_keeps_the_perspective(quilt):
+    assert error(pickle.loads(pickle.dumps(quilt)).redo(HOLE & (ROWS > 120)).image) < 7
+
+
+def test_it_gives_way_where_there_is_no_surface():
+    quilt = filled("auto", clouds(SIZE))
+    np.testing.assert_array_equal(quilt.image, filled("none", clouds(SIZE)).image)
+    assert quilt.stats.tilt == (0, 0, 0)
+
+
+def test_a_hole_may_reach_above_the_horizon():
+    hole = disc(SIZE, 25, (200, 160)) | (abs(COLUMNS - 160) < 12)
+    quilt = fill(np.where(hole[..., None], np.nan, clouds(SIZE)), hole, straighten=(72, 0), seed=1)
+    assert np.isfinite(quilt.image).all() and not hole[quilt.source].any()
+
+
+@pytest.mark.parametrize("options", [{"tile": True}, {"sample": clouds()}])
+def test_a_tile_or_a_sample_cannot_be_straightened(options):
+    with pytest.raises(QuiltError, match="cannot be straightened"):
+        filled((TILT, 0), **options)
