@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, Protocol
 
 from gi.repository import GLib
@@ -134,16 +135,8 @@ class Previewer:
         index = outcome["lead"] if wish.map_index is None else min(wish.map_index, len(plan.maps) - 1)
         request = {"do": "picture", "index": index}
         look = request | {"seams": wish.seams, "area": wish.area} | plan.rendering(index, outcome)
-        last, changed = None, {}
-        if (
-            not is_draft
-            and outcome["partial"]
-            and self._last
-            and wish.looks_like(self._last[0], strokes=False)
-        ):
-            last = self._last[1]
-            tops, lefts, bottoms, rights = zip(outcome["box"], last.outcome["box"])
-            changed = {"box": (min(tops), min(lefts), max(bottoms), max(rights))}
+        box = None if is_draft or not self._last else _changed_since(*self._last, wish, outcome)
+        last, changed = (self._last[1], {"box": box}) if box and self._last else (None, {})
         picture = self._fetch(wish, look | changed, step, last.picture if last else None)
         replaced = avoided = None
         if wish.outline:
@@ -205,6 +198,17 @@ class Previewer:
                 listener(news)
 
         GLib.idle_add(if_still_wanted)
+
+
+def _changed_since(earlier: Wish, preview: Preview, wish: Wish, outcome: Header) -> list[int] | None:
+    """The box outside which two previews are the same, if they differ only by strokes."""
+    retouched = wish.plan.options.get("blend") or wish.plan.options.get("smooth")  # which reaches further
+    if retouched or not wish.looks_like(earlier, strokes=False):
+        return None
+    pairs = zip(earlier.plan.touch_ups.strokes, wish.plan.touch_ups.strokes)
+    shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+    boxes = [*preview.outcome["changes"][shared:], *outcome["changes"][shared:]]
+    return [bound(sides) for bound, sides in zip((min, min, max, max), zip(*boxes))] or None
 
 
 def _times(shape: Sequence[int], step: int) -> list[int]:

@@ -25,7 +25,7 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
     if values["candidates"]:
         idle.add("tolerance")
     if values.get("sample-guide"):
-        idle.update(("match", "shade", "flow"))
+        idle.update(("match", "shade"))
     if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")
     idle.update(f"{name}-height" for name in ("patch", "overlap") if not values.get(name))

@@ -31,6 +31,7 @@ class Result:
     tile_map: TileMap | None = None  # what the preview shows in place of a tile set's sheet
     widens: bool = False  # whether a Redo adds to the coverage
     widening: np.ndarray | None = None  # what has been added so
+    changes: Sequence[Box] = ()  # for each stroke, the part of the preview that it has changed
     traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`
 
     @cached_property

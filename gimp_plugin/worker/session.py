@@ -81,6 +81,7 @@ class Session:
             "lead": inputs.order[0],
             "widened": result.widening is not None,
             "avoids": any(mask is not None for mask in result.quilt.avoided),
+            "changes": [list(map(int, box)) for box in result.changes],
             "traced": result.traced,
         }
 

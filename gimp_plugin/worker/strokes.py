@@ -12,6 +12,7 @@ from gimp_plugin.link.touch_ups import RESULT
 from gimp_plugin.worker.marks import as_mark, avoided_by, mask_of
 from gimp_plugin.worker.result import Result
 from quiltcore import Quilt
+from quiltcore.boxes import Box
 
 _STEPS_KEPT = 3  # each holds a whole result. Further back, the strokes are applied again from the start
 
@@ -32,7 +33,8 @@ class Strokes:
         done, result = self._steps[-1] if self._steps else ([], self._first)
         for count in range(len(done), len(strokes)):
             check()
-            result = self._stroked(result, strokes[count])
+            before, result = result, self._stroked(result, strokes[count])
+            result = replace(result, changes=[*before.changes, _change(before, result)])
             self._steps = [*self._steps, (strokes[: count + 1], result)][-_STEPS_KEPT:]
         return result
 
@@ -59,3 +61,14 @@ class Strokes:
         if not any(mask is not None and np.any(mask) for mask in masks):
             return quilt
         return quilt.avoid_in_sample(masks, seed)
+
+
+def _change(before: Result, after: Result) -> Box:
+    """All that may differ, with the pixel beside it that a seam is drawn on."""
+    whole, (piece, *more) = Box.of(after.shown_shape), after.quilt.pieces
+    if after.tile_map:
+        return whole
+    if more or len(piece.revisions) != len(before.quilt.pieces[0].revisions) + 1:
+        return Box(*after.box)
+    box = piece.revisions[-1].box.moved(*piece.parts[0][0][:2]).grown(1)
+    return whole if any(piece.canvas.wraps) and box & whole != box else box & whole

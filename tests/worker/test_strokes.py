@@ -26,7 +26,8 @@ JOBS = {
 
 
 class Dialog:
-    def __init__(self, name):
+    def __init__(self, name, seams=False, **options):
+        self.seams, self.options = seams, options
         self.bands, self.traced, self.touch_ups = [], {}, TouchUps()
         self.session = Session(lambda *reply: self.bands.append(reply), lambda: None)
         put(self.session, "photo", PHOTO)
@@ -35,14 +36,15 @@ class Dialog:
         self.job |= JOBS[name]
 
     def show(self, *strokes, seed=1, **more):
-        job = self.job | {"options": {"seed": seed, "patch": 24}}
+        job = self.job | {"options": {"seed": seed, "patch": 24, **self.options}}
         for each in strokes:
             self.touch_ups = self.touch_ups.on(job, self.traced).then(each, self.traced)
         touch_ups = self.touch_ups.on(job, self.traced)
         job = json.loads(json.dumps(job | {"kept": touch_ups.kept, "strokes": touch_ups.strokes} | more))
-        self.traced |= json.loads(json.dumps(self.session.run(job)))["traced"]
+        self.outcome = json.loads(json.dumps(self.session.run(job)))
+        self.traced |= self.outcome["traced"]
         self.bands.clear()
-        self.session.picture(relight=True)
+        self.session.picture(relight=True, seams=self.seams)
         [(header, pixels)] = self.bands
         return np.frombuffer(pixels, np.uint8).reshape(header["shape"])[..., :3]
 
@@ -79,6 +81,24 @@ def test_strokes_give_the_same_one_by_one_all_at_once_and_after_undoing_many(nam
     np.testing.assert_array_equal(Dialog(name).show(*strokes), steps[-1])
     for count in (5, 1):
         np.testing.assert_array_equal(dialog.show(strokes=strokes[:count]), steps[count - 1])
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_stroke_changes_nothing_outside_the_box_that_is_fetched_again(name):
+    dialog = Dialog(name, seams=True, light="auto")
+    before = dialog.show()
+    for each in (
+        stroke("redo", (70, 90), radius=6),
+        stroke("redo", (2, 80), seed=2),
+        stroke("avoid", (60, 60), seed=3),
+    ):
+        after = dialog.show(each)
+        top, left, bottom, right = dialog.outcome["changes"][-1]
+        changed = (after != before).any(axis=2)
+        assert changed[top:bottom, left:right].sum() == changed.sum()
+        before = after
+    top, left, bottom, right = dialog.outcome["changes"][0]
+    assert 0 < (bottom - top) * (right - left) < changed.size / 2
 
 
 def test_a_stroke_beside_the_picture_changes_nothing():
