@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from benchmarks.photos import lamplit, photo
+from benchmarks.photos import lamplit, photo, resized
 from quiltcore import Quilt, fill, make_tileable, synthesize, transfer
 from quiltcore.arrays import Array
 
@@ -70,13 +70,11 @@ def jobs() -> Iterator[tuple[str, list[Row]]]:
     grass = photo("grass")[:200, :200]
     grown = {"sample": gravel, "synthesize": synthesize(gravel, (384, 440), seed=1).image}
     face = photo("astronaut")[:256, 96:352].repeat(3, 0).repeat(3, 1)[::2, ::2]
-    drawn = transfer(photo("immunohistochemistry"), face, seed=1).image
+    stones = photo("gravel")[:384, :384]
+    drawn = transfer(stones, face, light="auto", scale="auto", seed=1).image
     yield "before-after", [grown | {"picture": face[::2, ::2], "transfer": drawn}]
     yield "synthesize", [{"sample": grass, "result": synthesize(grass, (400, 640), seed=1).image}]
-    yield (
-        "transfer",
-        [{"sample (half size)": photo("immunohistochemistry", 256), "target": face, "result": drawn}],
-    )
+    yield "transfer", [{"sample": stones[:, :200], "target": face, "result": drawn}]
 
     rocket = photo("rocket")
     mast = Image.new("1", rocket.shape[1::-1])
@@ -106,16 +104,26 @@ def jobs() -> Iterator[tuple[str, list[Row]]]:
 
 
 def transfers() -> Iterator[tuple[str, list[Row]]]:
-    cat = np.asarray(Image.fromarray(photo("chelsea")[:, 60:400]).resize((453, 400)))
+    face = resized(photo("astronaut")[:256, 96:352], 420, 420)
     rows = [
         {
-            "photo": photo(name, 256),
-            "as it is": transfer(photo(name), cat, seed=1).image,
-            "scale=auto, light=auto": transfer(photo(name), cat, scale="auto", light="auto", seed=1).image,
+            "photo": resized(sample, 200, 200),
+            "scale=auto, light=auto": (
+                quilt := transfer(sample, face, scale="auto", light="auto", seed=1)
+            ).image,
+            "its pieces alone, with no shade": quilt.render(sample),
         }
-        for name in ("gravel", "brick")
+        for sample in (np.asarray(Image.open(MOSS)), photo("gravel"))
     ]
     yield "transfer-photo", rows
+
+    wall, letter = photo("brick")[:, 128:384], Image.new("L", (400, 400), 255)
+    ImageDraw.Draw(letter).text((200, 180), "Q", 0, ImageFont.load_default(340), "mm", stroke_width=16)
+    results = {
+        f"flow={flow}": transfer(wall, np.asarray(letter), flow=flow, light="auto", scale=0.4, seed=1).image
+        for flow in ("none", "outlines")
+    }
+    yield "flow", [{"sample": wall[:256]} | results]
 
     tissue = photo("immunohistochemistry", 384)
     red, _, blue = np.moveaxis(

@@ -129,7 +129,8 @@ def transfer(
             if shade := settings.shade or shader.needed:
                 gains, shading = partial(shader.gains, amount=shade), np.ones(size_of(target), np.float32)
                 shading[box.slices] = gains(canvas.source)
-        last = passes[settings.passes - 1]
+        # A touch-up has one pass, which must draw the outlines too.
+        last = passes[settings.passes - 1]._replace(stress=passes[-1].stress)
         return Quilt(
             run,
             size_of(target),
