@@ -32,7 +32,7 @@ class InStep(Rule):
         self._half_rates = (np.pi / lattice.periods).astype(np.float32)[:, None, None]
         # Around a tile each wave must close, so any remainder is shared among all its seams.
         closed = lattice.waves.copy()
-        for axis in np.flatnonzero(tile):
+        for axis in np.flatnonzero(tile).tolist():
             # Rounded one by one, the rows might close on an odd count, and their bond on an even one.
             step = lattice.closing_step(axis, tile[axis], (0.5, 1.5), 0, thrift=1)
             closed[:, axis] = (
