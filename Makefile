@@ -3,10 +3,13 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 
-.PHONY: test test-oldest test-windows lint demo gallery bench bench-gimp quality dist
+.PHONY: test test-quick test-oldest test-windows lint demo gallery bench bench-batch bench-gimp quality dist
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+test-quick: $(READY)
+	QUILT_TEST_IMAGES= $(BIN)/python -m pytest --numprocesses 2 tests/core tests/test_imports.py
 
 test-oldest: $(READY)
 	$(BIN)/python -m tools.on_oldest $(ARGS)
@@ -27,6 +30,9 @@ gallery: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+bench-batch: $(READY)
+	$(BIN)/python -m benchmarks.batch
 
 bench-gimp: $(READY)
 	$(BIN)/python -m benchmarks.in_gimp

@@ -261,7 +261,7 @@ class Settings:
         high=75,
         choices={"none": "No", "auto": "Automatic"},
         jobs=("synthesize", "fill", "tileable", "tileset"),
-        dialog_defaults={"synthesize": "auto", "tileable": "auto", "tileset": "auto"},
+        dialog_defaults=dict.fromkeys(("synthesize", "fill", "tileable", "tileset"), "auto"),
     )
     scale: str | float = _option(
         "scale",
