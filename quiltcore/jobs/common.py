@@ -58,7 +58,7 @@ def sources_of(
     masks, warps = sample_masks(sample_mask, samples), warps or [None] * len(samples)
     check_sample_pixels(sum(math.prod(warp.size) for warp in warps if warp))
     return [
-        whole_source(first + number, sample, mask, run.settings, run.alpha, warp, run.each)
+        whole_source(first + number, sample, mask, run.settings, run.alpha, warp)
         for number, (sample, mask, warp) in enumerate(zip(samples, masks, warps))
     ]
 

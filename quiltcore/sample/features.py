@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
 from quiltcore.filters import blur
 from quiltcore.options import Settings
+from quiltcore.sharing import shared
 
 SURVEY_PIXELS = 1 << 12
 BAND_PIXELS = 1 << 16  # worked on at once, which spares a photograph a second copy
@@ -49,10 +51,11 @@ def features_of(
     variances, axes = np.linalg.eigh(np.einsum("ap,bp->ab", seen, seen) / seen.shape[1])
     total = max(variances.sum(), 1e-6)
     rotation = (axes.T[::-1] / math.sqrt(2 * total)).astype(np.float32)
-    for picture in planes:
-        for band in Box.of(picture.shape[1:]).bands(BAND_PIXELS):
-            part = picture[(..., *band.slices)]
-            part[...] = np.einsum("ab,bhw->ahw", rotation, part - centre.astype(np.float32)[:, None, None])
+
+    def rotate(part: Array) -> None:
+        part[...] = np.einsum("ab,bhw->ahw", rotation, part - centre.astype(np.float32)[:, None, None])
+
+    shared(rotate, (each[(..., *band.slices)] for each in planes for band in _bands(each)))
     return planes, variances[::-1] / total
 
 
@@ -64,19 +67,29 @@ def standardized(
     opacities = [opacity(picture) if has_alpha(picture, alpha) else None for picture in pictures]
     shown = [mask if cover is None else mask & (cover > 0) for mask, cover in zip(visible, opacities)]
     centre, spread = _centre_and_spread(survey(tones, shown))
-    result = []
-    for channels, cover, mask, seen in zip(tones, opacities, shown, visible):
-        planes = np.zeros((len(channels) + (cover is not None) + spare, *mask.shape), np.float32)
+    result = [
+        np.zeros((len(channels) + (cover is not None) + spare, *channels.shape[1:]), np.float32)
+        for channels, cover in zip(tones, opacities)
+    ]
+
+    def standardize(part: tuple[int, Box]) -> None:
+        number, rows = part[0], part[1].slices[0]
+        planes, cover = result[number][:, rows], opacities[number]
         with np.errstate(over="ignore", invalid="ignore"):
-            for plane, channel, middle in zip(planes, channels, centre):
-                values = np.subtract(channel, middle, dtype=working_dtype(channel))
+            for plane, channel, middle in zip(planes, tones[number], centre):
+                values = np.subtract(channel[rows], middle, dtype=working_dtype(channel))
                 values /= spread
-                np.copyto(plane, values.clip(-OUTLIER, OUTLIER, out=values), "same_kind", mask)
+                np.copyto(plane, values.clip(-OUTLIER, OUTLIER, out=values), "same_kind", shown[number][rows])
         if cover is not None:
-            planes[: len(channels)] *= cover
-            planes[len(channels)] = cover * seen * ALPHA_GAIN
-        result.append(planes)
+            planes[: len(centre)] *= cover[rows]
+            planes[len(centre)] = cover[rows] * visible[number][rows] * ALPHA_GAIN
+
+    shared(standardize, ((number, band) for number, each in enumerate(result) for band in _bands(each)))
     return result
+
+
+def _bands(planes: Array) -> Iterable[Box]:
+    return Box.of(planes.shape[1:]).bands(BAND_PIXELS)
 
 
 def survey(planes: Sequence[Array], masks: Sequence[Array]) -> Array:
@@ -134,12 +147,14 @@ def _variance(planes: Sequence[Array], visible: Sequence[Array]) -> float:
 
 def _add_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> None:
     """Fill the last plane with edge strength. It has no direction, so it holds for every flip."""
+
+    def measure(picture: Array, mask: Array, band: Box) -> None:
+        wider = band.grown(3) & Box.of(mask.shape)
+        strength = _edge_strength(picture[:-1][(..., *wider.slices)], mask[wider.slices])
+        picture[-1][band.slices] = strength[band.within(wider).slices]
+
     for picture, mask in zip(planes, visible):
-        whole = Box.of(mask.shape)
-        for band in whole.bands(4 * BAND_PIXELS):
-            wider = band.grown(3) & whole
-            strength = _edge_strength(picture[:-1][(..., *wider.slices)], mask[wider.slices])
-            picture[-1][band.slices] = strength[band.within(wider).slices]
+        shared(partial(measure, picture, mask), Box.of(mask.shape).bands(4 * BAND_PIXELS))
     variances = survey(planes, visible).var(1)
     for picture in planes:
         picture[-1] *= math.sqrt(EDGE_GAIN * amount * variances[:-1].sum() / max(variances[-1], 1e-6))

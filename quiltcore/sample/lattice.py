@@ -17,6 +17,7 @@ from quiltcore.filters import median, quick_length
 from quiltcore.sample.directions import CROSSING, crossing_pair, directions, projections
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.zigzag import zigzag_wave
+from quiltcore.sharing import shared
 
 SIDE, SMALLEST = 200, 6  # cells
 GRID = 3  # how far both directions of a grid stand out
@@ -163,7 +164,7 @@ class Lines:
 
     def _families(self) -> list[Lattice]:
         """The strongest family, then one that crosses it and their bond."""
-        families = [_family(self._pattern, self._weights, normal) for normal in self._normals]
+        families = shared(lambda normal: _family(self._pattern, self._weights, normal), self._normals)
         families = sorted(filter(None, families), key=lambda family: -family.shares.sum())
         for other in families[1:]:
             if len(_spans(pair := np.stack([families[0].first_wave, other.first_wave]))):

@@ -13,6 +13,7 @@ from quiltcore.boxes import Box
 from quiltcore.filters import block_means, enlarge
 from quiltcore.options import Pair
 from quiltcore.sample.trend import trend
+from quiltcore.sharing import shared
 
 CELLS, MOST_CELLS = 40, 128  # light is measured on a grid this fine: for a square, and along a strip
 TAKEN_A_CELL = 8  # pixels along its side
@@ -81,8 +82,11 @@ class Light:
 
     def taken_from(self, picture: Array, alpha: bool | None) -> Array:
         result = np.empty_like(picture)
-        for band in Box.of(picture.shape).bands(1 << 16):
+
+        def relight(band: Box) -> None:
             result[band.slices] = self.within(band).apply(picture[band.slices], alpha)
+
+        shared(relight, Box.of(picture.shape).bands(1 << 16))
         return result
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.filters import quick_length
 from quiltcore.sample.overview import Overview
+from quiltcore.sharing import shared
 
 COARSE_SIDE, FINE_SIDE = 128, 256
 SMALLEST = 48  # cells. Less holds too few repeats to tell a slant by
@@ -71,7 +72,8 @@ def find_slopes(coarse: Overview, fine: Overview) -> Array:
     roughly, closely, flat = Regularity(coarse), Regularity(fine), np.zeros(2)
     steps = COARSE_STEP * np.arange(-round(STEEPEST / COARSE_STEP), round(STEEPEST / COARSE_STEP) + 1)
     grid = [np.array(slopes) for slopes in product(steps, steps) if math.hypot(*slopes) <= STEEPEST]
-    starts = [flat, *sorted(grid, key=roughly, reverse=True)[:RIVALS]]
+    rivals = np.argsort(np.negative(shared(roughly, grid)), kind="stable")[:RIVALS]
+    starts = [flat, *(grid[number] for number in rivals)]
     slopes = max(
         (_compass_search(closely, start, COARSE_STEP / 2, COARSE_STEP / 2) for start in starts), key=closely
     )
@@ -91,7 +93,7 @@ def _compass_search(score: Regularity, slopes: Array, step: float, finest: float
     best = score(slopes)
     while step >= finest:
         trials = slopes + step * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
-        scores = [score(trial) if math.hypot(*trial) <= STEEPEST else 0 for trial in trials]
+        scores = shared(lambda trial: score(trial) if math.hypot(*trial) <= STEEPEST else 0, trials)
         if max(scores) > best:
             slopes, best = trials[np.argmax(scores)], max(scores)
         else:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -76,13 +75,12 @@ def whole_source(
     settings: Settings,
     alpha: bool | None,
     warp: Warp | None = None,
-    each: Callable[..., Any] = map,
 ) -> Source:
-    """A sample of its own, cropped to what may be copied. `each` may be a pool's `map`."""
+    """A sample of its own, cropped to what may be copied."""
     if allowed is not None and not allowed.any():
         raise QuiltError("The sample mask is empty. Mark the pixels that may be copied.")
     if warp:
-        picture, allowed = warp.apply(picture, alpha, each), warp.covered(allowed)
+        picture, allowed = warp.apply(picture, alpha), warp.covered(allowed)
         if not allowed.any():
             raise QuiltError("Scaled or straightened, the sample mask is too thin to copy from. Mark more.")
     usable = visible_pixels(picture, allowed, settings.transparency, alpha)

@@ -13,6 +13,7 @@ from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, wi
 from quiltcore.boxes import Box
 from quiltcore.filters import blur
 from quiltcore.options import Pair
+from quiltcore.sharing import shared
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
 STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
@@ -96,31 +97,38 @@ class Warp:
     def nearest(self, picture: Array) -> Array:
         """The new picture, out of the original's own values."""
         result = np.empty(self.size + picture.shape[2:], picture.dtype)
-        for band in Box.of(self.size).bands():
+
+        def gather(band: Box) -> None:
             result[band.slices] = picture[self.origins(*np.ogrid[band.slices])]
+
+        shared(gather, Box.of(self.size).bands())
         return result
 
     def covered(self, allowed: Array | None = None) -> Array:
         """Where the new picture lies within the original, and draws on `allowed` pixels only."""
-        inside = np.empty(self.size, bool)
-        for band in Box.of(self.size).bands():
+
+        def within(band: Box) -> Array:
             rows, columns = (each.astype(np.float32) for each in np.ogrid[band.slices])
             depth = _linear(self.matrix[2].tolist(), rows + 0.5, columns + 0.5)
-            within = [
+            down, across = (
                 (place > 0) & (place < side) for place, side in zip(self.places(rows, columns), self.original)
-            ]
-            inside[band.slices] = within[0] & within[1] & (depth > NEAREST) & (depth < self.furthest)
+            )
+            return down & across & (depth > NEAREST) & (depth < self.furthest)
+
+        inside = np.vstack(shared(within, Box.of(self.size).bands()))
         if allowed is not None and not allowed.all():
-            barred = np.ascontiguousarray(~allowed).reshape(-1, 1)
-            for strip in self._strips():
-                inside[strip.slices] &= self._filtered(barred, strip, np.abs(_CUBIC), np.float32)[0] == 0
+            barred, kernel = np.ascontiguousarray(~allowed).reshape(-1, 1), np.abs(_CUBIC)
+            clear = shared(
+                lambda strip: self._filtered(barred, strip, kernel, np.float32)[0] == 0, self._strips()
+            )
+            inside &= np.hstack(clear)
         return inside
 
-    def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = map) -> Array:
-        """The new picture, filtered. Beyond the original, its edge goes on. `each` may be a pool's `map`."""
+    def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = shared) -> Array:
+        """The new picture, filtered. Beyond the original, its edge goes on."""
         channels = with_channels(picture)
         if picture.dtype.kind == "f" and not np.isfinite(channels).all():
-            return self._around_unknowns(channels, alpha, each).reshape(self.size + picture.shape[2:])
+            return self._around_unknowns(channels, alpha).reshape(self.size + picture.shape[2:])
         result = np.empty((*self.size, channels.shape[2]), picture.dtype)
         values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
         # The colour hidden under transparency does not count.
@@ -143,16 +151,16 @@ class Warp:
         list(each(resample, self._strips()))
         return result.reshape(self.size + picture.shape[2:])
 
-    def _around_unknowns(self, channels: Array, alpha: bool | None, each: Callable[..., Any]) -> Array:
+    def _around_unknowns(self, channels: Array, alpha: bool | None) -> Array:
         """A value that is not finite is filtered as its neighbours' mean, and stays where it prevails."""
         finite = np.isfinite(channels)
         known = np.where(finite, channels, 0)
         planes, weights = (np.moveaxis(part, -1, 0) for part in (known, finite))
         means = np.moveaxis(blur(planes, RADIUS, weights, rounds=1), 0, -1)
-        result = self.apply(np.where(finite, known, np.nan_to_num(means.astype(known.dtype))), alpha, each)
+        result = self.apply(np.where(finite, known, np.nan_to_num(means.astype(known.dtype))), alpha)
         if has_alpha(channels, alpha):
             finite |= channels[..., -1:] == 0
-        lost = self.apply((~finite).astype(np.float32), False, each) > PREVAILING
+        lost = self.apply((~finite).astype(np.float32), False) > PREVAILING
         return np.where(lost, self.nearest(channels), result)
 
     def _transposed(self) -> Warp:

@@ -207,7 +207,7 @@ def _source(run: Run, image: Array, sample_mask: Any, warp: Warp | None) -> Sour
     """All of the view. Every pixel stays in sight, since every pixel may stay in the result."""
     [mask], size = sample_masks(sample_mask, [image]), warp.size if warp else size_of(image)
     check_result(size, image, working_bytes=8)
-    picture = warp.apply(image, run.alpha, run.each) if warp else image
+    picture = warp.apply(image, run.alpha) if warp else image
     covered = warp.covered() if warp else None
     allowed = covered if mask is None else warp.covered(mask) if warp else mask
     copied = whole_source(0, picture, allowed, run.settings, run.alpha)
