@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quiltcore import QuiltError, fill, make_tileable, synthesize, transfer
+from quiltcore.jobs.strips import with_side
 from quiltcore.options import options_for
 from tests.core.textures import clouds, disc, noise
 
@@ -95,6 +96,9 @@ def attempt(job, picture, *arguments, **chosen):
 @given(pictures(), sizes, options("synthesize"))
 def test_synthesize(sample, size, chosen):
     if quilt := attempt(synthesize, sample, size, **chosen):
+        if chosen.get("strip", "none") != "none":  # it is no thicker than its sample, which one patch spans
+            across = ["horizontal", "vertical"].index(chosen["strip"])
+            size = with_side(size, across, min(size[across], quilt.stats.patch[across]))
         assert (quilt.image.shape, quilt.image.dtype) == (size + sample.shape[2:], sample.dtype)
         assert np.isfinite(quilt.image[..., -1] if sample.ndim == 3 else quilt.image).all()
 

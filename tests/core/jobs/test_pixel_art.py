@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quiltcore import make_tileable, synthesize
+from quiltcore import fill, make_tile_set, make_tileable, synthesize, transfer
 from quiltcore.sample.pixel_grid import PixelGrid
 from tests.core.jobs.test_photographs import pixel_bricks
 from tests.core.textures import clouds, disc, noise
@@ -55,3 +55,29 @@ def test_a_cell_that_the_mask_cuts_lends_no_masked_pixel():
     allowed = disc((160, 160), 70)
     quilt = synthesize(art(8), 300, sample_mask=allowed, seed=1)
     assert is_whole(quilt.image, 8) and allowed[quilt.source].all()
+
+
+@pytest.mark.parametrize("radius", [3, 14, 35])
+@pytest.mark.parametrize("light", ["keep", "auto"])
+def test_a_fill_keeps_the_pictures_own_grid(radius, light):
+    picture, hole = art(6, 40)[2:, 3:], disc((238, 237), radius, (101, 90))
+    image = fill(np.where(hole[..., None], np.uint8(255), picture), hole, light=light, seed=1).image
+    assert is_whole(image[4:, 3:], 6)
+    np.testing.assert_array_equal(image[~hole], picture[~hole])
+
+
+@pytest.mark.parametrize("mask", [None, np.pad(np.ones((80, 88), bool), ((40, 40), (24, 48)))])
+def test_a_transfer_draws_with_whole_cells(mask):
+    target = np.dstack([disc((160, 160), 50) * np.uint8(255)] * 3)
+    assert is_whole(transfer(art(4, 30), target, mask=mask, seed=1).image[40:120, 24:112], 4)
+
+
+@pytest.mark.parametrize("job", [synthesize, make_tileable])
+def test_a_touch_up_keeps_cells_whole(job):
+    first, stroke = job(art(6, 40), 180, seed=1), disc((180, 180), 13, (70, 101))
+    for quilt in (first.redo(stroke), first.avoid(stroke)):
+        assert is_whole(quilt.image, 6) and (quilt.image != first.image)[stroke].mean() > 0.4
+
+
+def test_a_tile_set_is_made_of_whole_cells():
+    assert is_whole(make_tile_set(art(4, 40), 64, seed=1).sheet.image, 4)
