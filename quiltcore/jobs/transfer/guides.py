@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array, size_of
+from quiltcore.boxes import Box
 from quiltcore.filters import block_means, enlarge, soften
 from quiltcore.jobs.transfer.tones import shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
@@ -12,6 +13,7 @@ from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.search import Group
+from quiltcore.sharing import shared
 
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 QUANTILES = np.linspace(0, 1, 65)
@@ -63,6 +65,6 @@ def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     fitted = TUNING.equalize * by_rank + (1 - TUNING.equalize) * stretched
     fitted = offered.mean() + TUNING.stretch * (fitted - offered.mean())
     # Only one spot answers a call for the sample's very brightest, and it would repeat as a grid.
-    return np.interp(
-        brightness, levels, fitted.clip(*np.quantile(offered, [TUNING.extremes, 1 - TUNING.extremes]))
-    )
+    fitted = fitted.clip(*np.quantile(offered, [TUNING.extremes, 1 - TUNING.extremes]))
+    bands = Box.of(brightness.shape).bands()
+    return np.concatenate(shared(lambda band: np.interp(brightness[band.slices], levels, fitted), bands))

@@ -12,12 +12,14 @@ import math
 import numpy as np
 
 from quiltcore.arrays import Array
+from quiltcore.boxes import Box
 from quiltcore.filters import soften
 from quiltcore.jobs.transfer.tones import Tonality, shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.render.shade import gains_between
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
+from quiltcore.sharing import shared
 
 # Full shade. Tones run from 0 to 1.
 DARKEST, LIGHTEST = 0.1, 0.82  # leaves room for the grain
@@ -53,9 +55,9 @@ class Shader:
         self._shown = sample.atlas.stack(shown_pixels(sample, alpha))
 
         picture = soften(tones(target, alpha), round(side / HAIRS_ACROSS), region, rounds=1)[0]
-        self._wanted = _stretched(picture, self._seen(picture), tonality.mean)
-        given, wanted = (self._seen(soften(each, self._radius, region)) for each in (picture, self._wanted))
-        drawn, full = self._seen(self._broad(source)), max(float(wanted.std()), 1e-3)
+        seen, given = self._seen(picture), self._seen(soften(picture, self._radius, region))
+        self._wanted, wanted = (_stretched(each, seen, tonality.mean) for each in (picture, given))
+        drawn, full = self._seen(self._drawn(source)[2]), max(float(wanted.std()), 1e-3)
         # Of the drawn tones' contrast, this much is the picture's, and the rest is mottle.
         own = float(((wanted - wanted.mean()) * drawn).mean()) / full
         mottle = TUNING.over_mottle * math.sqrt(max(float(drawn.var()) - own**2, 0))
@@ -69,20 +71,25 @@ class Shader:
 
     def gains(self, source: Array, amount: float) -> Array:
         """What moves the broad tones of any map toward the target's, and leaves it its grain."""
-        broad = self._broad(source)
+        drawn, shown, broad = self._drawn(source)
         lacking, overlay = self._wanted - broad, overlay_share(amount)
         if overlay < 1:
-            shown, drawn = (each.take(source, mode="clip") for each in (self._shown, self._tones))
             residual = np.where(shown, self._wanted - drawn, lacking)
             pieces = _piece_means(residual, source, self._tones.shape[1])
             pieces += soften(residual - pieces, self._radius, self._region)
-            lacking += np.float32(1 - overlay) * (pieces - lacking)
-        shaded = (broad + np.float32(amount) * lacking).clip(broad / MOST_GAIN, np.maximum(broad, 0.95))
-        return gains_between(broad, shaded).clip(0, MOST_GAIN)
+            lacking = pieces + np.float32(overlay) * (lacking - pieces) if overlay else pieces
 
-    def _broad(self, source: Array) -> Array:
-        shown = self._region & self._shown.take(source, mode="clip")
-        return soften(self._tones.take(source, mode="clip"), self._radius, shown).clip(0.01, 0.99)
+        def of_band(band: Box) -> Array:
+            now = broad[band.slices]
+            shaded = (now + np.float32(amount) * lacking[band.slices]).clip(now / MOST_GAIN, now.clip(0.95))
+            return gains_between(now, shaded).clip(0, MOST_GAIN)
+
+        return np.concatenate(shared(of_band, Box.of(source.shape).bands()))
+
+    def _drawn(self, source: Array) -> tuple[Array, Array, Array]:
+        """A map's tones, where they show, and their broad mean."""
+        drawn, shown = shared(lambda plane: plane.take(source, mode="clip"), (self._tones, self._shown))
+        return drawn, shown, soften(drawn, self._radius, self._region & shown).clip(0.01, 0.99)
 
     def _seen(self, plane: Array) -> Array:
         return survey([plane[None]], [self._region])[0]

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity
+from quiltcore.boxes import Box
 from quiltcore.filters import halve
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
+from quiltcore.sharing import shared
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
 CHROMA_GAIN = 1.5
@@ -33,7 +35,15 @@ def unit_channels(picture: Array, alpha: bool | None) -> Array:
 
 def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
     """Brightness, and on request two colour differences, as float32 planes where white is 1."""
-    channels = unit_channels(picture, alpha)
+    if picture.dtype.kind == "f":  # its white depends on all of it
+        return _tones(unit_channels(picture, alpha), colour)
+    bands = Box.of(picture.shape).bands()
+    return np.concatenate(
+        shared(lambda band: _tones(unit_channels(picture[band.slices], alpha), colour), bands), 1
+    )
+
+
+def _tones(channels: Array, colour: bool) -> Array:
     rgb = len(channels) == 3
     brightness = (
         np.einsum("c,chw->hw", np.array(LUMINANCE, np.float32), channels) if rgb else channels.mean(0)
