@@ -41,7 +41,7 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
         return None
     if not (found := _plain_part(shore, features_at(canvas.source[shore][None], planes)[0])):
         return None
-    others, (plain, grain) = shore.copy(), found
+    others, (plain, grain, unevenness) = shore.copy(), found
     shore[others], others[others] = plain, ~plain
     features, region = features_at(canvas.source[None], planes)[0], hole
     unlike = (np.abs(features - _diffused(features, shore)) / _tolerance(grain)[..., None]).max(0) * known
@@ -50,8 +50,8 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     outlines = pad(steps.any(0) & known[CELL:, CELL:] & known[:-CELL, :-CELL], (0, CELL), (0, CELL))
     things = (unlike > 2) & dilate(outlines, (patch // 2,) * 2)
     behind = things[known & dilate(shore, (patch, patch), canvas.wraps)].mean()
-    # The less of the rim is plain, the more lies behind it in any scene.
-    if behind < TUNING.least_behind + 1.5 * (1 - plain.mean()):
+    # The less plain a rim is, the more must speak against the patches.
+    if behind < TUNING.least_behind + 1.5 * (1 - plain.mean()) + unevenness / TUNING.unevenness / 2:
         return None
     grazed = plain.mean() > 1 - TUNING.grazed and patch > TUNING.smallest_patch
     if others.any() and (not grazed or _has_lines(features, known, hole, patch // 2)):
@@ -131,8 +131,8 @@ def _tolerance(grain: Array) -> Array:
     return np.maximum(TUNING.grain_tolerance * grain, TUNING.least_tolerance)
 
 
-def _plain_part(rim: Array, values: Array) -> tuple[Array, Array] | None:
-    """Which of a rim's `values`, (planes, pixels), are of its main ground, and each plane's grain there.
+def _plain_part(rim: Array, values: Array) -> tuple[Array, Array, float] | None:
+    """Which of a rim's `values`, (planes, pixels), are of its main ground; its grain; and its unevenness.
 
     The fit is by least trimmed squares (Rousseeuw 1984). A texture has shapes of all sizes, and fails.
     """
@@ -152,7 +152,8 @@ def _plain_part(rim: Array, values: Array) -> tuple[Array, Array] | None:
         np.sqrt(np.square(each).sum(0).mean())
         for each in (misses[:, plain], _fine_detail(points[plain], values[:, plain]))
     )
-    return (plain, grain) if broad < TUNING.unevenness[0] * fine + TUNING.unevenness[1] else None
+    unevenness = max(float(broad - 1.5 * fine), 0)
+    return (plain, grain, unevenness) if unevenness < TUNING.unevenness else None
 
 
 def _fitted(values: Array, terms: Array, chosen: Array) -> Array:

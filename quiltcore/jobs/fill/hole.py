@@ -27,7 +27,7 @@ from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.distance import enlarging_penalty
 from quiltcore.jobs.fill.ground import plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
-from quiltcore.jobs.fill.plan import is_scene, plan_hole
+from quiltcore.jobs.fill.plan import guide_weight_for, plan_hole
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map
 from quiltcore.jobs.fill.tuning import TUNING
@@ -117,14 +117,14 @@ class HoleFiller:
             run.begin(share_of_job)
             return stage, grow(run, stage.sample, stage.canvas, self.shape.patch)
         small = self._shrunk(stage)
-        planned = (
-            small.thickness >= TUNING.thinnest_planned
-            and not (self._regular or run.settings.method == "random")
-            and is_scene(small.sample, small.canvas, small.thickness)
-        )
-        if planned and may_widen and (wider := self._wider_surroundings()):
+        guide_weight = 0.0
+        if small.thickness >= TUNING.thinnest_planned and not (
+            self._regular or run.settings.method == "random"
+        ):
+            guide_weight = guide_weight_for(small.sample, small.canvas, small.thickness)
+        if guide_weight and may_widen and (wider := self._wider_surroundings()):
             small = self._shrunk(stage := self._stage(wider, "far"))
-        return stage, self._quilt(stage, small, planned, share_of_job)
+        return stage, self._quilt(stage, small, guide_weight, share_of_job)
 
     def _chosen_samples(self) -> list[Source]:
         """Among many holes, each prepares only excerpts of the samples, or of a distant sample mask."""
@@ -198,13 +198,13 @@ class HoleFiller:
         canvas = miniature.canvas(stage.canvas, sample.atlas)
         return _SmallStage(miniature, sample, canvas, self._thickness / miniature.factor)
 
-    def _quilt(self, stage: _Stage, small: _SmallStage, planned: bool, share_of_job: float) -> Laid:
+    def _quilt(self, stage: _Stage, small: _SmallStage, guide_weight: float, share_of_job: float) -> Laid:
         run, (miniature, sample, canvas, thickness) = self._scene.run, small
         shape = shrunk_shape(self.shape, miniature.factor)
         home = None if self._samples else miniature.home_in(sample.atlas)
         jitter = CostJitter(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
         spec = replace(
-            WITH_PLAN if planned else WITHOUT_PLAN,
+            WITH_PLAN if guide_weight else WITHOUT_PLAN,
             home=home,
             watched=self._frame == self._scene.box,
             match_factors=[jitter.of_matches],
@@ -215,16 +215,16 @@ class HoleFiller:
                 enlarging_penalty, self._recession * miniature.factor, miniature.home_in(sample.atlas)
             )
             spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
-        if planned:
+        if guide_weight:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
-            plan = plan_hole(run, sample, canvas, origins, thickness)
+            plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
             spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, *spec.match_factors])
             shapes = self._menders(miniature, TUNING.mender_sizes)
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
-        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, float(planned))
+        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, guide_weight)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:

@@ -77,6 +77,7 @@ class PlaneFiller:
         self.shape, self.tilt, self._regular = self._flat.shape, view.tilt, bool(view.lattice)
         self.corners = tuple((row + seen.top, column + seen.left) for row, column in view.corners)
         assert view.warp is not None
+        self._shrink = max(1, hole.thickness((False, False)) / TUNING.straightened_size)
         self._seen, self._warp = seen, self._framed(view.warp, seen)
 
     def fill(self, share_of_job: float) -> tuple[list[Piece], Laid]:
@@ -89,12 +90,12 @@ class PlaneFiller:
         return [self._piece(shifts, box, levelled)], laid
 
     def _framed(self, warp: Warp, seen: Box) -> Warp:
-        """The view around the hole, at the size that the hole has in the photograph."""
+        """The view around the hole, in which that keeps its area, unless it is shrunk."""
         points = np.argwhere(self._hole.mask) + self._hole.box.within(seen)[:2]
         points = points[:: len(points) // 4096 + 1]
         depths = 1 / (np.linalg.inv(warp.matrix)[2] @ np.vstack([points.T, np.ones(len(points))]))
         scale = math.sqrt(abs(np.linalg.det(warp.matrix)) / np.mean(depths) ** 3)
-        matrix = warp.matrix @ np.diag([1 / scale, 1 / scale, 1]) / np.mean(depths)
+        matrix = warp.matrix @ np.diag([self._shrink / scale, self._shrink / scale, 1]) / np.mean(depths)
         warp = replace(warp, matrix=matrix, furthest=TUNING.furthest * depths.max() / np.mean(depths))
         places = np.array(places_in_view(warp, *points.T))
         box = Box(*np.floor(places.min(1)).astype(int).tolist(), *np.ceil(places.max(1)).astype(int).tolist())
@@ -108,7 +109,7 @@ class PlaneFiller:
         own[self._hole.box.within(self._seen).slices] = self._hole.mask
         # Whatever draws on the hole is open. And each of its pixels needs a patch, however small it shows.
         known = warp.covered(around.visible)
-        opened = warp.nearest(dilate(own, (BLURRED,) * 2)) & warp.covered() & ~known
+        opened = warp.nearest(dilate(own, (round(BLURRED * self._shrink),) * 2)) & warp.covered() & ~known
         opened[tuple(self._cells(self._hole.box)[:, self._hole.mask])] = True
         known &= ~opened
         allowed = known & (scene.allowed is None or warp.covered(around.usable))

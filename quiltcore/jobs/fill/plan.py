@@ -53,8 +53,8 @@ class HolePlan:
         )
 
 
-def is_scene(sample: Sample, canvas: Canvas, thickness: float) -> bool:
-    """Rather than a texture, which is alike throughout, and whose seams tell all."""
+def guide_weight_for(sample: Sample, canvas: Canvas, thickness: float) -> float:
+    """From 0 for a texture, which is alike throughout and whose seams tell all, to 1 for a scene."""
 
     def variance(tones: Array, weights: Array) -> float:
         shares = weights / max(weights.sum(), 1e-6)
@@ -66,10 +66,13 @@ def is_scene(sample: Sample, canvas: Canvas, thickness: float) -> bool:
     side = max(2, round(thickness / (2 * cell)))
     broad = variance(*weighted_block_means(level.tones, level.seen, (side, side)))
     rim = variance(level.around, level.known * dilate(level.opened > 0.5, (1, 1)))
-    return broad > TUNING.broad_variance * whole or rim < TUNING.rim_variance * whole
+    ramps = ((broad, TUNING.broad_variance), (rim, TUNING.rim_variance))
+    return float(np.clip(max((part / whole - none) / (full - none) for part, (none, full) in ramps), 0, 1))
 
 
-def plan_hole(run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float) -> HolePlan:
+def plan_hole(
+    run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float, guide_weight: float
+) -> HolePlan:
     """`sample` is a miniature's, and `origins` are as in `HolePlan`."""
     (page,), cell, planes = sample.atlas.pages, _cell(canvas, thickness), len(sample.features)
     # A mean of several matches is smooth, whatever they were. These planes remember how rough they were.
@@ -86,12 +89,14 @@ def plan_hole(run: Run, sample: Sample, canvas: Canvas, origins: Array, thicknes
     )
 
     def enlarged(cells: Array, size: Pair, corner: Pair = (0, 0)) -> Array:
-        return enlarge(np.concatenate([cells, _edges(cells[:planes])]), (cell, cell), size, corner)
+        return enlarge(
+            np.concatenate([cells, guide_weight * _edges(cells[:planes])]), (cell, cell), size, corner
+        )
 
     tones = enlarged(blur(level.tones, 1, level.seen, 1), page.box.size, corner)
     tones = continued(tones, sample.atlas.margin, sample.atlas.margin)
     on_lines = enlarge(lined.astype(np.float32), (cell, cell), canvas.size).clip(0, 1)
-    weights = 1 + (TUNING.line_weight - 1) * on_lines
+    weights = guide_weight * (1 + (TUNING.line_weight - 1) * on_lines)
     return HolePlan(enlarged(guess, canvas.size), weights, tones, origins, thickness)
 
 

@@ -25,7 +25,7 @@ class Tuning:
     least_tolerance: float = 0.15  # with less, a JPEG's ripples do. With more, faint lines are wiped out
     least_plain: float = 0.1  # of the hole. A smaller part is left to the patches
     grazed: float = 0.3  # of the rim. Things that cover less are cut off there. More wipes out patterns
-    unevenness: tuple[float, float] = (1.5, 0.03)  # times the grain, plus this. More blurs textures
+    unevenness: float = 0.06  # of a rim, beyond its grain. More blurs textures
     least_behind: float = (
         0.06  # of what lies within a patch of the rim is something else. Less flattens skies
     )
@@ -34,13 +34,15 @@ class Tuning:
     # Perspective
     thinnest_straightened: int = 32  # px. Around a thinner hole, no slant is looked for
     slightest_tilt: float = 8  # degrees. Less that is found is not worth resampling for
+    straightened_size: int = 300  # px. A thicker hole is shrunk: quicker, and joined less exactly
     furthest: float = 1.4  # times the hole's greatest distance. What is copied from beyond would be blurred
     enlarging_cost: float = 3  # how much a patch pays for coming from further away. Less is softer
 
     # The plan
     thinnest_planned: int = 14  # px of the miniature. In a thinner hole, every patch sees both sides
-    broad_variance: float = 0.25  # surroundings with more of their variance in broad shapes are a scene
-    rim_variance: float = 0.4  # so are those whose rim has less of it: that is a background
+    # Over these shares of the surroundings' variance, the plan's weight goes from none to all.
+    broad_variance: tuple[float, float] = (0.25, 0.6)  # in broad shapes. With less, textures break
+    rim_variance: tuple[float, float] = (0.4, 0.2)  # at the rim. With less, backgrounds get objects
     plan_cells: int = 60  # across the hole. More find thinner lines, and take longer
     plan_weight: float = (
         0.5  # against a pixel that is laid. A plan has few edges: with more, a trellis breaks

@@ -14,6 +14,7 @@ from quiltcore.arrays import Array, colours, has_alpha, opacity
 from quiltcore.boxes import Box
 from quiltcore.filters import blur, median
 from quiltcore.render.piece import Piece
+from quiltcore.sharing import shared
 
 PEDESTAL = 0.15  # of the mean tone, added before the logarithm so that black has one
 GRAIN_RADIUS = 3  # px
@@ -60,7 +61,9 @@ class Tones:
     def steps(self) -> Steps:
         """Across each seam, the result should have the slope that each side has in its own source."""
         bands = Box.of(self.piece.canvas.size).bands()
-        found = [self._steps_along(axis, band) for band in bands for axis in (0, 1)]
+        found = shared(
+            lambda each: self._steps_along(*each), [(axis, band) for band in bands for axis in (0, 1)]
+        )
         return Steps(*(np.concatenate(parts, -1) for parts in zip(*found)))
 
     def _steps_along(self, axis: int, band: Box) -> Steps:
