@@ -91,14 +91,10 @@ class Recipe:
 
     def _preferred_patch(self) -> Array:
         """A patch large enough to keep shapes whole, and small enough to leave a choice."""
-        tuning, feature = self._tuning, self._grain.feature
-        # Straight lines that cross the whole sample are a pattern too.
-        lined = (feature >= self._sides).any() and feature.min() < self._sides.min() / 2
+        tuning = self._tuning
         patch = self._sides * tuning.patch * _mix(1, tuning.drift_patch, self._drift)
-        patch *= _mix(
-            1, tuning.vast_regular_patch if self._lattice or lined else tuning.vast_patch, self._vastness
-        )
-        held = np.maximum(feature, self._lattice.cell / 2)
+        patch *= _mix(1, tuning.vast_regular_patch if self._lattice else tuning.vast_patch, self._vastness)
+        held = np.maximum(self._grain.feature, self._lattice.cell / 2)
         patch = np.minimum(patch, np.maximum(tuning.ample_features * held, tuning.ample_patch))
         return self._free_to_slide(patch) if self._lattice else patch
 
@@ -126,20 +122,17 @@ class Recipe:
 
     def _spanning_zigzag(self, shape: Shape) -> Shape:
         """To slide by a long zigzag, a patch must be small. One that steps by just so much need not."""
-        settings, axis = self._settings, self._lattice.zigzag_axis
+        settings, tuning, axis = self._settings, self._tuning, self._lattice.zigzag_axis
         if axis is None or settings.patch or settings.overlap or not all(shape.overlap):
             return shape
         step = math.ceil(self._lattice.periods[self._lattice.zigzags][0] - 1e-6)
         patch, overlap = list(shape.patch), list(shape.overlap)
-        patch[axis] = min(round(step / (1 - self._tuning.overlap)), int(self._sides[axis]))
+        patch[axis] = min(round(step / (1 - tuning.overlap)), int(self._sides[axis]))
         overlap[axis] = patch[axis] - step
         spanning = Shape((patch[0], patch[1]), (overlap[0], overlap[1]))
-        better = (
-            patch[axis] > shape.patch[axis] and overlap[axis] >= self._tuning.zigzag_overlap * patch[axis]
-        )
-        return (
-            spanning if better and all(fits(each.usable, spanning.patch) for each in self._sources) else shape
-        )
+        better = patch[axis] > shape.patch[axis] and overlap[axis] >= tuning.zigzag_overlap * patch[axis]
+        possible = all(fits(each.usable, spanning.patch) for each in self._sources)
+        return spanning if better and possible else shape
 
     def _with_whole_zigzags(self, lattice: Lattice) -> Lattice:
         """Around a tile, planks may have to be shorter than the sample's. They cannot be much longer."""
@@ -148,9 +141,8 @@ class Recipe:
             return lattice
         length, waves = self._size[axis], lattice.waves.copy()
         cycles = length * abs(waves[lattice.zigzags, axis][0])
-        count = max(
-            round(cycles), math.ceil(length / ((1 - self._tuning.zigzag_overlap) * self._sides[axis]))
-        )
+        longest = (1 - self._tuning.zigzag_overlap) * self._sides[axis]
+        count = max(round(cycles), math.ceil(length / longest))
         waves[lattice.zigzags] = np.eye(2)[axis] * count / length
         return lattice._replace(waves=waves)
 
