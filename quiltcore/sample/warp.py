@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -124,7 +123,7 @@ class Warp:
             inside &= np.hstack(clear)
         return inside
 
-    def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = shared) -> Array:
+    def apply(self, picture: Array, alpha: bool | None) -> Array:
         """The new picture, filtered. Beyond the original, its edge goes on."""
         channels = with_channels(picture)
         if picture.dtype.kind == "f" and not np.isfinite(channels).all():
@@ -148,7 +147,7 @@ class Warp:
                     plane.clip(*bounds) if bounds else plane, picture.dtype
                 )
 
-        list(each(resample, self._strips()))
+        shared(resample, self._strips())
         return result.reshape(self.size + picture.shape[2:])
 
     def _around_unknowns(self, channels: Array, alpha: bool | None) -> Array:

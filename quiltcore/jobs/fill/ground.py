@@ -28,6 +28,7 @@ from quiltcore.sample.prepared import Sample
 
 CELL = 4  # px, on which tones are measured
 BAND = 16  # px around the hole, which are copied from
+SHORT_RIM = 250  # px. Around a smaller hole, lines are too short to be told from what only grazes it
 BLOCKS = (12, 8, 6, 4, 3, 2, 1)  # px. The largest that has room is used
 RIVALS = 8  # blocks of about the right brightness, of which the nearest in colour is copied
 DIRECTIONS = 16  # of the sides of a convex hull
@@ -48,12 +49,13 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     # A glow is no other thing: that has an outline.
     steps = np.abs(features[:, CELL:, CELL:] - features[:, :-CELL, :-CELL]) > 2 * _tolerance(grain)[..., None]
     outlines = pad(steps.any(0) & known[CELL:, CELL:] & known[:-CELL, :-CELL], (0, CELL), (0, CELL))
-    things = (unlike > 2) & dilate(outlines, (patch // 2,) * 2)
+    # Thin strokes spoil a patch as much as solid things do.
+    things = dilate((unlike > 2) & dilate(outlines, (patch // 2,) * 2), (CELL, CELL))
     behind = things[known & dilate(shore, (patch, patch), canvas.wraps)].mean()
     # The less plain a rim is, the more must speak against the patches.
     if behind < TUNING.least_behind + 1.5 * (1 - plain.mean()) + unevenness / TUNING.unevenness / 2:
         return None
-    grazed = plain.mean() > 1 - TUNING.grazed and patch > TUNING.smallest_patch
+    grazed = plain.mean() > 1 - TUNING.grazed and len(plain) > SHORT_RIM
     if others.any() and (not grazed or _has_lines(features, known, hole, patch // 2)):
         region = hole & ~_convex_hull(others, hole)
 

@@ -115,7 +115,7 @@ class PlaneFiller:
         allowed = known & (scene.allowed is None or warp.covered(around.usable))
         # Even a weight of 0 would let a NaN in the hole through.
         picture, *maps = (
-            warp.apply(np.where(around.visible.T, each.T, np.zeros((), each.dtype)).T, alpha, run.each)
+            warp.apply(np.where(around.visible.T, each.T, np.zeros((), each.dtype)).T, alpha)
             for each, alpha in ((around.picture, run.alpha), *((each, False) for each in around.maps))
         )
         done = [0.0]

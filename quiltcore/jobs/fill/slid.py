@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -65,7 +64,7 @@ class Slid(Warp):
         shows[self.taken] = np.all([known[taps] for taps, _ in self._taps()], 0)
         return shows
 
-    def apply(self, picture: Array, alpha: bool | None, each: Callable[..., Any] = map) -> Array:
+    def apply(self, picture: Array, alpha: bool | None) -> Array:
         channels, dtype = with_channels(picture), working_dtype(picture)
         sums = np.zeros((self.sources.shape[1], channels.shape[2]), dtype)
         low, high, cover = sums + np.inf, sums - np.inf, np.zeros((len(sums), 1), dtype)

@@ -26,9 +26,7 @@ class Tuning:
     least_plain: float = 0.1  # of the hole. A smaller part is left to the patches
     grazed: float = 0.3  # of the rim. Things that cover less are cut off there. More wipes out patterns
     unevenness: float = 0.06  # of a rim, beyond its grain. More blurs textures
-    least_behind: float = (
-        0.06  # of what lies within a patch of the rim is something else. Less flattens skies
-    )
+    least_behind: float = 0.25  # of the rim's hinterland is other things. Less flattens speckled stone
     same_tone: float = 0.005  # more repeats the grain less, and follows a slope of light worse
 
     # Perspective
@@ -44,9 +42,7 @@ class Tuning:
     broad_variance: tuple[float, float] = (0.25, 0.6)  # in broad shapes. With less, textures break
     rim_variance: tuple[float, float] = (0.4, 0.2)  # at the rim. With less, backgrounds get objects
     plan_cells: int = 60  # across the hole. More find thinner lines, and take longer
-    plan_weight: float = (
-        0.5  # against a pixel that is laid. A plan has few edges: with more, a trellis breaks
-    )
+    plan_weight: float = 0.5  # against a pixel that is laid. With more, a trellis breaks
     contrast_gain: float = 2.8  # with less, a blurred plan asks for smooth patches
     edge_gain: float = 1.5  # with less, stray objects come in
     line_weight: float = 3  # against what is only guessed. With less, rails break
@@ -67,9 +63,7 @@ class Tuning:
     one_ended: float = 0.5  # the worth of a line that leaves the picture, where nothing bears it out
     run_back: float = 0.5  # of such a line's way through the hole: how far it must be seen
     aslant: float = 0.3  # such a line is taken as level or plumb, unless it is then only this share as clear
-    forgiven: float = (
-        0.75  # of the difference in tone between a line's ends. Less loses lines in uneven light
-    )
+    forgiven: float = 0.75  # of the change of tone along a line. Less loses lines in uneven light
 
     # The shift map
     mender_sizes: tuple[float, ...] = (1.1, 0.45)  # of the patches whose shifts are offered
