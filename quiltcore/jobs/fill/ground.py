@@ -17,7 +17,6 @@ from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.surroundings import features_at
-from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.filters import block_sums, blur, dilate, enlarge, median, pad, slide, weighted_block_means
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.levels import diffuse_inward
@@ -101,7 +100,7 @@ class Ground:
         shown.flat[source[self.pixels]] = True
         pages = {page.crop: page.box for page in reversed(sample.atlas.pages)}
         visible = [shown[pages[number].slices] for number in range(len(pages))]
-        piece = piece_of(sample, in_whole_cells(sample, replace(canvas, source=source, fixed=~self.region)))
+        piece = piece_of(sample, replace(canvas, source=source, fixed=~self.region))
         return replace(piece, visible=visible, plain=True), laid
 
     def _blocks(self) -> tuple[int, Array]:

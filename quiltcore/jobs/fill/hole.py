@@ -36,6 +36,7 @@ from quiltcore.limits import fill_reach
 from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Atlas
+from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source
 from quiltcore.search.effort import THOROUGH, Effort
@@ -96,7 +97,9 @@ class HoleFiller:
         run = self._scene.run
         run.begin(0)
         stage, ground = self._stage(self._around, "near"), None
-        if run.settings.method == "cut" and not self._samples:
+        # The border of a plain ground would split the cells of enlarged pixel art.
+        is_art = PixelGrid.of(self._around.picture, self._around.visible).side > 1
+        if run.settings.method == "cut" and not (self._samples or is_art):
             ground = plain_ground(stage.sample, stage.canvas, max(self.shape.patch))
         painted = [ground.piece(stage.sample, stage.canvas, run.rng)] if ground else []
         if ground and np.count_nonzero(ground.region) == self.area:

@@ -21,6 +21,7 @@ from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.render.piece import Piece
+from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
 from quiltcore.search.effort import Effort
@@ -102,6 +103,12 @@ def _window(speck: Box, side: int, within: Box) -> Box:
     return Box.of((side, side)).moved(top, left)
 
 
+def _is_in_enlarged_art(scene: Scene, hole: Hole) -> bool:
+    """Only a canvas of its own can be rounded to the art's cells."""
+    around = scene.surroundings(hole.box.grown(SIDES[-1]) & scene.box, hole)
+    return PixelGrid.of(around.picture, around.visible).side > 1
+
+
 def gather_specks(scene: Scene) -> tuple[list[SpeckFiller], list[Hole]]:
     """Fillers for those of the holes that are specks among many, and the other holes."""
     settings, holes = scene.run.settings, scene.holes
@@ -115,7 +122,7 @@ def gather_specks(scene: Scene) -> tuple[list[SpeckFiller], list[Hole]]:
         by_side.setdefault(0 if at_joint else side, []).append(hole)
     fillers, others = [], by_side.pop(0, [])
     for side, alike in by_side.items():
-        if len(alike) <= MANY * side:
+        if len(alike) <= MANY * side or _is_in_enlarged_art(scene, alike[0]):
             others += alike
             continue
         near: list[tuple[Hole, Source]] = []

@@ -81,3 +81,11 @@ def test_a_touch_up_keeps_cells_whole(job):
 
 def test_a_tile_set_is_made_of_whole_cells():
     assert is_whole(make_tile_set(art(4, 40), 64, seed=1).sheet.image, 4)
+
+
+@pytest.mark.parametrize("zoom", [3, 8])
+def test_many_specks_keep_their_cells_whole(zoom):
+    rows, columns = np.indices((240, 240))
+    specks = (abs(rows % 77 - 20) <= 3) & (abs(columns % 83 - 20) <= 3)
+    picture = np.where(specks[..., None], np.uint8(255), art(zoom, 240 // zoom))
+    assert is_whole(fill(picture, specks, seed=1).image, zoom)
