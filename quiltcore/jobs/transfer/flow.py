@@ -39,7 +39,7 @@ BROAD_GAIN = 5  # the eye follows a cloth's ribs, though its threads have the st
 class _NearestWarp(Warp):
     """Adds no colour to pixel art."""
 
-    def apply(self, picture: Array, *_filtering: object) -> Array:  # type: ignore[override]
+    def apply(self, picture: Array, *_filtering: object) -> Array:
         return self.nearest(picture)
 
 
@@ -67,7 +67,7 @@ def with_turned_copies(
 def _turned(source: Source, original: Pair, degrees: float, alpha: bool | None) -> Warp:
     """A square of about the source's area, turned clockwise about a pixel that may be copied."""
     side = min(math.ceil(math.sqrt(source.usable.size)), LARGEST_COPY)
-    row = _middle(source.usable.any(1))
+    row = _middle(np.count_nonzero(source.usable, axis=1))
     middle = np.add(source.crop.box[:2], (row, _middle(source.usable[row]))) + 0.5
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     matrix = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])

@@ -173,10 +173,8 @@ def _prepared(
         sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
         flips = None
         if run.settings.flow != "none":
-            sources, flips = (
-                with_turned_copies(run, samples, sample_mask, sources),
-                with_quarter_turns(run.settings.flips, by_numbers),
-            )
+            sources = with_turned_copies(run, samples, sample_mask, sources)
+            flips = with_quarter_turns(run.settings.flips, by_numbers)
         elif not by_numbers:
             sources = [
                 replace(each, lattice=lattice_as_shot(each.picture, each.usable, run.alpha))

@@ -19,10 +19,10 @@ from quiltcore.engine.guide import Guide
 from quiltcore.engine.layout import interleaved, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.pyramid.enlargement import upsampled
+from quiltcore.engine.pyramid.miniature import shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.filters import halve
-from quiltcore.jobs.sizing import scaled
 from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
@@ -91,63 +91,58 @@ def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tu
     """The finished canvas, which lies at `corner`, and the patches of the passes that still show."""
     parts = _parts(subject, passes)
     works = [np.count_nonzero(part) * each.work for each, part in parts]
-    levels, laid = [subject.upright()], list[Laid]()
-    source, before = np.full(subject.region.shape, VOID, np.int32), 0
+    # The leading drafts cover all, and are made on a small copy. That lacks the pages which a flow needs.
+    drafts, upright = [each.is_draft for each, _ in parts].index(False), subject.upright()
+    small, factor = upright, 1
+    if drafts and not upright.flow and run.settings.search == "fast":
+        small, factor = _shrunk(upright, passes[0].shape, min(parts[drafts - 1][0].shape.patch))
+    source, laid = np.full(small.region.shape, VOID, np.int32), list[Laid]()
     for number, ((each, part), work) in enumerate(zip(parts, works)):
         run.begin(work / sum(works))
-        # A flow needs the atlas's pages, which a small copy lacks.
-        shrinks = each.is_draft and not (laid or levels[0].flow) and run.settings.search == "fast"
-        depth = _depth(levels, each.shape.patch) if shrinks else 0
-        depth = min(depth, before) if number else depth
-        level = subject if each.is_outlines else levels[depth]
-        shape = scaled(each.shape, _shrunk(each.shape.patch, depth))
-        if depth < before:
-            source = _enlarged(source, levels[before], level, 1 << before - depth)
+        level, shape = subject if each.is_outlines else upright, each.shape
+        if number < drafts:
+            level, part, shape = small, small.region, shrunk_shape(shape, factor)
+        elif number == drafts and factor > 1:
+            source = _enlarged(source, small, level, factor)
         # An earlier pass may have left a border out, and is no model for it.
         drafted = number and not (each.is_outlines and subject.by_numbers)
-        spec = replace(level.spec(each, shape), draft=source if drafted else None, watched=not depth)
-        opened = np.where(part if laid else level.region, np.int32(OPEN), source if laid else np.int32(VOID))
-        canvas = Canvas(opened, fixed=~level.region, corner=corner)
+        spec = replace(level.spec(each, shape), draft=source if drafted else None, watched=number >= drafts)
+        canvas = Canvas(np.where(part, np.int32(OPEN), source), fixed=~level.region, corner=corner)
         layout = (interleaved if each.is_draft or each.is_outlines else rows_in_order)(canvas, shape)
         patches = Quilter(run, level.sample, canvas, shape, spec).lay(layout)
         laid += [] if each.is_draft else [patches]
-        source, before = canvas.source, depth
+        source = canvas.source
     return canvas, laid
 
 
 def _parts(subject: Subject, passes: Sequence[Pass]) -> list[tuple[Pass, Array]]:
     """Each pass with what it redraws. One that the next would all but cover becomes a draft for that."""
-    parts = [(passes[0], subject.region)]
+    parts, keeps_rows = [(passes[0], subject.region)], subject.sample.levelled and lattice_of(subject.sample)
     for each in passes[1:]:
         assert each.detail
         last, covered = parts[-1]
         part = detailed_part(subject.wanted, subject.region, *each.detail)
-        if not each.is_outlines and np.count_nonzero(part) > TUNING.draft_from * np.count_nonzero(covered):
+        covers = np.count_nonzero(part) > TUNING.draft_from * np.count_nonzero(covered)
+        if covers and not (each.is_outlines or keeps_rows):
             parts[-1], part = (last.as_draft(), covered), part | covered
         parts += [(each, part)] if part.any() else []
     return parts
 
 
-def _depth(levels: list[Subject], patch: Pair) -> int:
-    """How often a draft can be halved. The `levels` grow to hold that one."""
-    depth = 0
-    while (
-        min(small := _shrunk(patch, depth + 1)) >= TUNING.draft_patch and min(levels[depth].region.shape) > 1
-    ):
-        if len(levels) == depth + 1:
-            levels.append(levels[depth].halved())
-        if not (levels[depth + 1].region.any() and fits(levels[depth + 1].sample.usable, small)):
+def _shrunk(subject: Subject, largest: Shape, least: int) -> tuple[Subject, int]:
+    """Halved while the `largest` patch fits and the `least` side keeps enough pixels, and by which factor."""
+    factor = 1
+    while least >= 2 * factor * TUNING.draft_patch and min(subject.region.shape) > 1:
+        half = subject.halved()
+        if not (half.region.any() and fits(half.sample.usable, shrunk_shape(largest, 2 * factor).patch)):
             break
-        depth += 1
-    return depth
-
-
-def _shrunk(patch: Pair, depth: int) -> Pair:
-    return patch[0] >> depth, patch[1] >> depth
+        subject, factor = half, 2 * factor
+    return subject, factor
 
 
 def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Array:
     """A map of the `small` subject as one of the `large`."""
     rows, columns = np.divmod(source, small.sample.atlas.width)
     width = large.sample.atlas.width
-    return upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))
+    enlarged = upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))
+    return np.where(large.region, enlarged, np.int32(VOID))
