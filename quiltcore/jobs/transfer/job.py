@@ -34,7 +34,6 @@ from quiltcore.jobs.common import (
     with_maps,
 )
 from quiltcore.jobs.photographs import CORRECTING, MATCHING
-from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.transfer.flow import Flow, TurnedBorders, with_quarter_turns, with_turned_copies
 from quiltcore.jobs.transfer.guides import guides
@@ -44,6 +43,7 @@ from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer.scale import fitting_scale
 from quiltcore.jobs.transfer.shade import Shader
 from quiltcore.jobs.transfer.tones import Tonality
+from quiltcore.jobs.transfer.touch_up import TouchUp
 from quiltcore.keywords import TransferOptions, listing_options
 from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
@@ -140,7 +140,7 @@ def transfer(
             backdrop=len(samples) if in_part else None,
             shading=shading,
             keeps_outline=not paintings,
-            editor=Requilter(prepared, last.shape, partial(subject.spec, last), gains),
+            editor=TouchUp.of(subject, passes[0], last, gains),
         )
 
 

@@ -60,18 +60,20 @@ class Subject:
                 each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide, match_factors=factors
             )
         rules: list[RuleMaker] = [NearbyRepeats, _wear]
+        effort = each.effort
         # A later pass has to break the rows, to draw with their joints.
         if not (each.detail or each.is_draft) and (
             lattice := lattice_of(self.sample).coarser_than(min(shape.overlap))
         ):
             rules.append(partial(InStep, lattice=lattice, tile=np.zeros(2)))
+            effort = effort._replace(steered=True)
         planes = crediting_detail(self.offered, self.sample.usable, shape.patch)
         wanted = (
             stressed(self.wanted, self.region, min(shape.patch), each.stress) if each.stress else self.wanted
         )
         ranks = self.flow.misfits if isinstance(self.flow, Flow) else None
         guide = Guide(planes, wanted, share=each.weight)
-        return MatchSpec(each.effort, rules, guide, match_factors=factors, page_ranks=ranks)
+        return MatchSpec(effort, rules, guide, match_factors=factors, page_ranks=ranks)
 
     def upright(self) -> Subject:
         """For the passes that leave a painting's borders as the photo has them."""
