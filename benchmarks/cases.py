@@ -127,6 +127,19 @@ GIANTS = {
         "fill a thousand specks of 9 px in 24 Mpx",
         lambda: call("fill", *specks(snapshot(4000, 6000), 1000), repeats=1),
     ),
+    "specks-12": Job(
+        "the same in 12 Mpx", lambda: call("fill", *specks(snapshot(3000, 4000), 1000), repeats=1)
+    ),
+    "specks-from-sample": Job(
+        "the same, from a sample of 12 Mpx",
+        lambda: call("fill", *specks(snapshot(3000, 4000), 1000), sample=snapshot(3000, 4000), repeats=1),
+    ),
+    "slanted-fill": Job(
+        "fill 480 px in 2 Mpx, in perspective",
+        lambda: call(
+            "fill", *oval(mosaic(1200, 1667), (600, 800), (480, 480)), light="auto", straighten=(40, 0)
+        ),
+    ),
 }
 
 RACES = {
