@@ -73,7 +73,7 @@ def time_textures(desktop: Desktop) -> None:
     print(f"a stroke on a texture of {STROKE_SIDE} px: {time_strokes(desktop, dialog):.2f} s (goal: 0.4 s)")
     dialog.close("Escape")
     desktop.wait_for_plugin_to_end()
-    leave_last_values(desktop, "synthesize")
+    leave_last_values(desktop, "synthesize", width=CALL_SIDE, height=CALL_SIDE)  # for the photo that follows
 
 
 def time_job(desktop: Desktop, title: str) -> None:

@@ -43,7 +43,7 @@ class Canvas:
         self._copies = (1, 1)  # across, down
         self._centre = [0.5, 0.5]  # as shares of the whole, so that it stays put from one picture to the next
         self._home: Rect | None = None
-        self._going_home = False
+        self._middle, self._going_home = (0.5, 0.5), False  # of that part, as shares of the picture
         self._button = 0  # that is held
         self._dragging: Tool | None = None
         self._screen: GdkPixbuf.Pixbuf | None = None  # without what the tool draws
@@ -77,14 +77,15 @@ class Canvas:
         self._picture, self._copies, self._outlined, self._tint = picture, copies, outlined, tint
         self._draw()
 
-    def open_on(self, part: Rect) -> None:
-        """Zoom to a part of the next picture. From then on, 100% also centres on it."""
+    def open_on(self, part: Rect, whole: Rect) -> None:
+        """Zoom to a part of the pictures to come. From then on, 100% also centres on it."""
         self._home, self._going_home = part, True
+        self._middle = (part.x + part.width / 2) / whole.width, (part.y + part.height / 2) / whole.height
 
     def show_actual_size(self) -> None:
         self.zoom_to(1)
         if self._home:
-            self._centre_on(self._home)
+            self._centre_on_home()
             self._draw()
 
     def zoom_to(self, zoom: float | None, point: tuple[float, float] | None = None) -> None:
@@ -125,10 +126,8 @@ class Canvas:
         corner = complex(self._start(0), self._start(1))
         return Lens(corner, height / down / self._picture.height, width / across / self._picture.width)
 
-    def _centre_on(self, part: Rect) -> None:
-        if self._picture:
-            self._centre[0] = (part.x + part.width / 2) / self._picture.width / self._copies[0]
-            self._centre[1] = (part.y + part.height / 2) / self._picture.height / self._copies[1]
+    def _centre_on_home(self) -> None:
+        self._centre = [share / copies for share, copies in zip(self._middle, self._copies)]
 
     def _draw(self) -> None:
         view = self._view
@@ -137,7 +136,7 @@ class Canvas:
                 _HOME_SHARE * min(view.width / self._home.width, view.height / self._home.height), 1
             )
             self.zoom = next((zoom for zoom in ZOOMS[::-1] if self._fit < zoom <= largest), None)
-            self._centre_on(self._home)
+            self._centre_on_home()
             self._going_home = False
         screen = self._painted(self._picture, _SURROUND)
         if self._picture and self._tint:

@@ -52,7 +52,7 @@ class Stage:
         self._handles.show([(row - photo.y, column - photo.x) for row, column in corners])
         if plan.focus and self._focus != (focus := plan.focus.within(plan.frame)):
             self._focus = focus
-            self.canvas.open_on(focus)
+            self.canvas.open_on(focus, plan.frame)
 
     def show(self, original: bool, tool: str) -> None:
         if not self._plan:

@@ -29,7 +29,8 @@ CANCEL_BUTTON = (1085, 751)
 HOLE = (50, 40, 60, 40)
 UNDER_FILLS_ADVANCED = (626, 348, 300, 24)  # in the dialog
 RESET_MENU = (700, 564, 150, 35)
-FIRST_MAP = (636, 404)  # in the dialog of Make tileable
+FIRST_MAP, SMALLEST_POWER = (636, 404), (755, 99)  # in the dialog of Make tileable
+FLOW = (638, 66)  # in that of Transfer
 TILT_DOWN, LOWEST_CONTROL = (900, 242), (640, 428)  # in that of Synthesize
 
 
@@ -302,3 +303,25 @@ def test_the_preview_opens_on_the_colour_map_and_can_show_another(desktop):
     assert np.ptp(color, axis=2).any() and not np.ptp(rough, axis=2).any()
     dialog.ok()
     scene.assert_same(np.tile(new_layer(desktop, image, 3), (2, 2, 1)), rough)
+
+
+def test_one_click_gives_a_power_of_two_and_that_tile_opens_as_a_new_image(desktop):
+    image = desktop.gimp.call(stage.show, [("gravel", "gravel", 240, 320)])
+    dialog = Dialog(desktop, "Make tileable")
+    dialog.press("alt+2")
+    dialog.preview((240, 320))
+    dialog.point_at(*SMALLEST_POWER, "click", 1)
+    tile = dialog.preview((256, 256))
+    dialog.ok()
+    assert outline(desktop, image) == [320, 240, "gravel"]
+    scene.assert_same(new_layer(desktop, desktop.gimp.call(stage.newest_image), 1), tile)
+
+
+def test_following_the_outlines_is_a_checkbox(desktop):
+    desktop.gimp.call(stage.show, [("brick", "brick", 120, 160), FACE])
+    dialog = Dialog(desktop, "Transfer texture")
+    plain = dialog.preview()
+    dialog.point_at(*FLOW, "click", 1)
+    dialog.preview(unlike=plain)
+    dialog.ok()
+    assert last_values(desktop, "transfer")["flow"] == "outlines"

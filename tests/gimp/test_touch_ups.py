@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.gimp import scene, stage
-from tests.gimp.desktop import PREVIEW, Dialog, last_values, leave_last_values, new_layer, outline, shown
+from tests.gimp.desktop import PREVIEW, SCREEN, Dialog, last_values, leave_last_values, new_layer, outline, shown
 from tests.gimp.harness import wait_for
 
 pytestmark = pytest.mark.usefixtures("fresh_start")
@@ -67,9 +67,11 @@ def test_redo_changes_what_is_painted_at_fit_and_zoomed_in_and_can_be_undone(des
 
     dialog.wheel((300, 240), 4)
     dialog.shows(second[60:180, 85:235].repeat(4, 0).repeat(4, 1), "400%")
-    dialog.drag((400, 200), (160, 200), button=2)
+    dialog.drag((400, 200), (280, 200), button=2)
+    dialog.point_at(400, 200, "sleep", 0.3, "keydown", "space", "sleep", 0.3)
+    dialog.point_at(280, 200, "sleep", 0.3, "keyup", "space", "mousemove", *SCREEN)
     zoomed = second[60:180, 145:295].repeat(4, 0).repeat(4, 1)
-    dialog.shows(zoomed, "the picture, panned by the middle button")
+    dialog.shows(zoomed, "the picture, panned by the middle button and by Space")
     dialog.drag((340, 320), (344, 320))
     dialog.preview(unlike=zoomed)
     dialog.wheel((300, 240), -4)
@@ -239,6 +241,20 @@ def test_a_tile_set_is_shown_as_a_map_on_which_strokes_reach_every_copy_of_a_til
         }
 
     assert sheet.shape == (192, 192, 3) and len(tiles(third)) > 10 and tiles(third) <= tiles(sheet)
+
+
+def test_a_stroke_on_a_draft_is_applied_at_full_size(desktop):
+    image = desktop.gimp.call(stage.show, [("gravel", "gravel", 1500, 2000)], (900, 700, 200, 100))
+    desktop.gimp.call(stage.stain, image, "gravel", 1110, 740, 20, 20)
+    leave_last_values(desktop, "fill", **{"reach": 1000, "seed": 5, "from-dialog": True})
+    dialog = Dialog(desktop, "Fill selection")
+    dialog.press("r", "bracketright", "bracketright")
+    wait_for(lambda: stained(dialog.picture()).any(), "a first picture")
+    dialog.drag((420, 240))
+    wait_for(lambda: not stained(dialog.preview()).any(), "the stain to go")
+    previewed = dialog.preview((480, 600))
+    dialog.ok()
+    scene.assert_same(shown(desktop, image)[510:990, 700:1300], previewed)
 
 
 def test_a_fill_opens_on_its_hole_and_follows_an_edit_within_the_same_bounds(desktop):
