@@ -57,7 +57,8 @@ class History:
         undo, untried = partial(setattr, self, "_touch_ups", self._touch_ups), self.untried
         stroke = stroke | {"seed": random.getrandbits(48)}
         self._touch_ups = self.touched_up(plan).touch_ups.then(stroke, self._traced)
-        self._step(undo, untried + 1)
+        # Erasing cannot fail, but it may take several strokes to put a failed job right.
+        self._step(undo, 0 if stroke["tool"] == "erase" else untried + 1)
 
     def set(self, values: dict[str, object]) -> None:
         """Change arguments, as a step that can be undone."""

@@ -165,10 +165,8 @@ class Pane:
 
     def _on_tool(self, before: str) -> None:
         """Turn to the picture that the tool works on."""
-        tool, on_original = (
-            self.toolbar.tool,
-            {"corners"} if self._stage.copies_from_result else {"corners", "erase"},
-        )
+        tool, plan = self.toolbar.tool, self._stage.plan
+        on_original = {"corners"} if plan and plan.copies_from_result else {"corners", "erase"}
         if tool in on_original or tool == "redo" or before == "corners":
             self._show_original.set_active(tool in on_original)
         self._redraw()

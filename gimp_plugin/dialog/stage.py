@@ -37,17 +37,12 @@ class Stage:
         self.preview: Preview | None = None
         self.originals: Originals | None = None
         self.shown = RESULT
-        self._plan: Plan | None = None
+        self.plan: Plan | None = None
         self._focus: Rect | None = None
         self._copies = (1, 1)  # down, across
 
-    @property
-    def copies_from_result(self) -> bool:
-        """As a fill does, from around its hole."""
-        return bool(self._plan and self._plan.traits.in_place and not self._plan.has_sample_apart)
-
     def follow(self, plan: Plan, corners: list[Point]) -> None:
-        self._plan, photo = plan, plan.photo
+        self.plan, photo = plan, plan.photo
         self._handles.shape = photo.shape
         self._handles.show([(row - photo.y, column - photo.x) for row, column in corners])
         if plan.focus and self._focus != (focus := plan.focus.within(plan.frame)):
@@ -55,7 +50,7 @@ class Stage:
             self.canvas.open_on(focus, plan.frame)
 
     def show(self, original: bool, tool: str) -> None:
-        if not self._plan:
+        if not self.plan:
             return
         shown, picture, avoiding = RESULT, self.result, tool in ("avoid", "erase")
         if original and self.originals:
@@ -65,21 +60,21 @@ class Stage:
         if shown != self.shown:
             self.brush.abandon()
         self.shown, self.brush.tool, self.brush.size = shown, tool, self._view.brush
-        self.canvas.tool = self._tool_named(tool, self._plan)
+        self.canvas.tool = self._tool_named(tool, self.plan)
 
         # A sample of another size than the result has no joints to compare.
         like_result = picture and self.result and picture.shape == self.result.shape
         count = self._view.copies if like_result and shown != SAMPLE and tool != "corners" else 1
-        down, across = self._plan.wraps
+        down, across = self.plan.wraps
         self._copies = count if down else 1, count if across else 1
-        lined_up = self._plan.traits.in_place and shown != SAMPLE
+        lined_up = self.plan.traits.in_place and shown != SAMPLE
         outlined = self.preview.replaced if self.preview and self._view.outline and lined_up else None
-        tinted = self._shows_source(self._plan) and (avoiding or shown != RESULT)
+        tinted = self._shows_source(self.plan) and (avoiding or shown != RESULT)
         tint = self.preview.avoided if self.preview and tinted else None
         self.canvas.show(picture, self._copies[::-1], outlined, tint)
 
     def _shows_source(self, plan: Plan) -> bool:
-        return self.copies_from_result or self.shown == (SAMPLE if plan.has_sample_apart else ORIGINAL)
+        return plan.copies_from_result or self.shown == (SAMPLE if plan.has_sample_apart else ORIGINAL)
 
     def _tool_named(self, tool: str, plan: Plan) -> Tool | None:
         if tool == "corners":
@@ -92,10 +87,10 @@ class Stage:
         return self.brush if can_paint.get(tool) else None
 
     def _on_stroke(self, stroke: Stroke) -> None:
-        assert self._plan
-        on, (top, left) = RESULT, (self._plan.frame.y, self._plan.frame.x)
+        assert self.plan
+        on, (top, left) = RESULT, (self.plan.frame.y, self.plan.frame.x)
         if stroke.tool == "erase" or (stroke.tool == "avoid" and self.shown != RESULT):
-            source = self._plan.places[self._plan.sample_place]
+            source = self.plan.places[self.plan.sample_place]
             on, (top, left) = source["name"], source["corner"]
         points = [(round(row + top, 2), round(column + left, 2)) for row, column in stroke.points]
         self._editor.on_stroke(
@@ -103,6 +98,6 @@ class Stage:
         )
 
     def _on_corners(self, corners: list[Point]) -> None:
-        assert self._plan
-        photo = self._plan.photo
+        assert self.plan
+        photo = self.plan.photo
         self._editor.on_corners([(row + photo.y, column + photo.x) for row, column in corners])

@@ -11,7 +11,6 @@ from gimp_plugin.dialog.view import View
 from gimp_plugin.i18n import _
 from quiltcore.options import options_for
 
-BRUSHES = ("redo", "avoid", "erase")
 _TOOLS = {  # each is chosen by its name's first letter
     "pan": (_("Pan"), _("Drag the picture (P). With any tool, so do the middle button and a held Space.")),
     "redo": (_("Redo"), _("Paint over a flaw to quilt it again (R). In Fill, this also adds to the hole.")),

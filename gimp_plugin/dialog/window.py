@@ -89,11 +89,10 @@ class Window:
     def on_stroke(self, stroke: Header) -> None:
         if not (plan := self._plan):
             return
-        own_picture = plan.traits.in_place and not plan.has_sample_apart
         if stroke["on"] == RESULT and plan.frame.area > LARGEST_PICTURE:
             text = _("Above {count} Mpx the preview stays a draft, whose patches cannot be touched up.")
             self._pane.show_refusal(text.format(count=LARGEST_PICTURE // 10**6))
-        elif needs_tracing(stroke) and not own_picture and self._in_sight != plan.arrangement():
+        elif needs_tracing(stroke) and not plan.copies_from_result and self._in_sight != plan.arrangement():
             self._pane.show_refusal(_("This is not the result yet. Wait for that, or paint on Original."))
         else:
             self._pane.show_refusal("")

@@ -88,17 +88,22 @@ class Plan(Layout):
         return self.traits.in_place and "sample" in self.inputs
 
     @property
+    def copies_from_result(self) -> bool:
+        """As a fill does, from around its hole."""
+        return self.traits.in_place and not self.has_sample_apart
+
+    @property
     def places(self) -> list[Header]:
         """What can be avoided, in the order of `Quilt.avoided`."""
         places = [(raster.source.key, raster.rect) for raster in self.maps[0].rasters]
-        if self._fills:
+        if self.job == "fill":
             places[0] = "picture", self.frame
         return [{"name": name, "corner": (rect.y, rect.x), "shape": rect.shape} for name, rect in places]
 
     @property
     def sample_place(self) -> int:
         """Which of those is the `sample`."""
-        return int(self._fills and self.has_sample_apart)
+        return int(self.job == "fill" and self.has_sample_apart)
 
     @property
     def rasters(self) -> list[Raster]:
@@ -170,10 +175,6 @@ class Plan(Layout):
         if self.maps[index].rasters[0].format.indexed:
             how = {"relight": False, "normal_map": None, "retouch": False}
         return how | {name: self.options[name] for name in _RENDERING_OPTIONS if name in self.options}
-
-    @property
-    def _fills(self) -> bool:
-        return self.traits.in_place and self.traits.source == "image"
 
     @property
     def _further(self) -> list[Raster]:

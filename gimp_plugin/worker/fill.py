@@ -59,7 +59,7 @@ def run_fill(job: Header, inputs: Inputs, options: dict[str, Any]) -> Result:
         )
 
     picture, *donor = arrange(sources := inputs.sources(inputs.order[0]))
-    maps = [arrange([each]) for each in inputs.further]
+    maps = [arrange(each) for each in inputs.further]
     quilt = fill(picture, hole, sample=donor[0] if donor else None, maps=maps, **options)
     result = Result(quilt, lambda each: framed(with_alpha(each) if beyond.any() else each), coverage, arrange)
     result.rendered, result.widens, result.widening = sources, True, widening

@@ -29,7 +29,7 @@ _SETTINGS = ("options", "size", "sized", "corner", "places", "kept")
 class Inputs:
     """`material` holds the maps in the job's order, and `order` their places with the leading one first.
 
-    `further` is what is matched beside that one.
+    `further` is what is matched beside that one: for each map, a picture of it, and any terrain's.
     """
 
     def __init__(self, job: Header, held: Mapping[str, np.ndarray]) -> None:
@@ -65,7 +65,7 @@ class Inputs:
             ],
             _flips(job),
         )
-        self.further = [pictures if terrain else pictures[0] for pictures in matched]
+        self.further = matched
         self.memo = Memo()
 
     @staticmethod

@@ -29,7 +29,7 @@ class Result:
     area: Callable[[], np.ndarray] | None = None  # where in its picture a fill may copy from
     rendered: Sequence[np.ndarray] = ()  # the sources of the quilt's own image, where that is there already
     tile_map: TileMap | None = None  # what the preview shows in place of a tile set's sheet
-    widens: bool = False  # whether a Redo adds to the coverage
+    widens: bool = False  # whether a Redo adds to the coverage, as in a fill
     widening: np.ndarray | None = None  # what has been added so
     changes: Sequence[Box] = ()  # for each stroke, the part of the preview that it has changed
     traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`

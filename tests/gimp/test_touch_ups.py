@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from tests.gimp import scene, stage
-from tests.gimp.desktop import PREVIEW, SCREEN, Dialog, last_values, leave_last_values, new_layer, outline, shown
+from tests.gimp.desktop import (
+    PREVIEW,
+    SCREEN,
+    Dialog,
+    last_values,
+    leave_last_values,
+    new_layer,
+    outline,
+    shown,
+)
 from tests.gimp.harness import wait_for
 
 pytestmark = pytest.mark.usefixtures("fresh_start")

@@ -73,5 +73,8 @@ def test_a_job_sends_pictures_of_its_progress_only_once_it_is_slow(session, repl
 
 def test_the_outcome_tells_how_much_light_was_evened_out(session):
     put(session, "photo", (PHOTO * np.linspace(0.2, 1, 160)[:, None]).astype(np.uint8))
-    told = [session.run(job("synthesize", **how))["even-light"] for how in ({}, {"even_light": 0.25}, {"light": "auto"})]
+    told = [
+        session.run(job("synthesize", **how))["even-light"]
+        for how in ({}, {"even_light": 0.25}, {"light": "auto"})
+    ]
     assert told[:2] == [0, 0.25] and told[2] > 0.25
