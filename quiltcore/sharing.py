@@ -17,7 +17,9 @@ _HELPERS: ContextVar[ThreadPoolExecutor | None] = ContextVar("helpers", default=
 @contextmanager
 def threads(count: int) -> Iterator[None]:
     """Within this, `shared` works on so many threads. The calling one is among them."""
-    helpers = ThreadPoolExecutor(count - 1, initializer=lambda: _HELPERS.set(helpers)) if count > 1 else None
+    helpers: ThreadPoolExecutor | None = None
+    if count > 1:
+        helpers = ThreadPoolExecutor(count - 1, initializer=lambda: _HELPERS.set(helpers))
     token = _HELPERS.set(helpers)
     try:
         yield

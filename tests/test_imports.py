@@ -7,8 +7,8 @@ import pytest
 
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
-    "quiltcore": "errors roles traits options keywords limits tile_sets arrays boxes filters kernels shape "
-    "sharing sample material search choice cut engine render quilt jobs cli __main__",
+    "quiltcore": "errors roles traits options keywords limits tile_sets arrays boxes sharing filters kernels "
+    "shape sample material search choice cut engine render quilt jobs cli __main__",
     "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
 }
 
