@@ -11,8 +11,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from benchmarks.photos import lamplit, photo, resized
-from quiltcore import Quilt, fill, make_tileable, synthesize, transfer
+from quiltcore import Quilt, fill, make_tile_set, make_tileable, synthesize, transfer
 from quiltcore.arrays import Array
+from quiltcore.filters import box_sum
 
 Row = dict[str, Array]  # pictures by caption
 SIDE, GAP, CAPTION = 256, 12, 26
@@ -141,6 +142,34 @@ def transfers() -> Iterator[tuple[str, list[Row]]]:
     yield "sample_guide", [{name: each[::2, ::2] for name, each in inputs.items()} | {"result": painted}]
 
 
+def touch_ups() -> Iterator[tuple[str, list[Row]]]:
+    first = synthesize(np.asarray(Image.open(MOSS)), 900, scale=0.4, light="auto", seed=1)
+    red, green, _ = np.moveaxis(first.image.astype(np.float32), -1, 0)
+    plant = np.unravel_index(box_sum(red - green, (6, 6)).argmax(), first.shape)
+    stroke = np.hypot(*(np.indices(first.shape).T - plant).T) < 42
+    pictures = {
+        "the plant comes back": first.image,
+        "one stroke of Avoid": marked(first.image, stroke),
+        "every copy is gone": first.avoid(stroke).image,
+    }
+    yield "touch-up", [{caption: resized(picture, 360, 360) for caption, picture in pictures.items()}]
+
+
+def tile_sets() -> Iterator[tuple[str, list[Row]]]:
+    grass, gravel = (
+        (photo(name) * tint).astype(np.uint8)
+        for name, tint in (("grass", (0.55, 0.9, 0.3)), ("gravel", (1, 0.95, 0.85)))
+    )
+    tiles = make_tile_set(grass, 96, terrain=gravel, light="auto", scale="auto", seed=1)
+    corners = np.pad([[1, 1, 0, 0, 1], [1, 1, 1, 1, 1], [0, 1, 1, 0, 0]], 1)
+    photos = np.vstack([resized(each, 192, 192) for each in (grass, gravel)])
+    sheet = resized(tiles.sheet.image, 384, 256)
+    yield (
+        "terrain",
+        [{"two photos, tinted": photos, "their 24 tiles": sheet, "a map": tiles.lay(tiles.choose(corners))}],
+    )
+
+
 def options() -> Iterator[tuple[str, list[Row]]]:
     gravel, grass, tissue = (photo(name)[:128, :128] for name in ("gravel", "grass", "immunohistochemistry"))
     brick, face = photo("brick", 256)[64:192, 64:192], photo("astronaut")[:SIDE, 96 : 96 + SIDE]
@@ -203,7 +232,14 @@ def main() -> None:
     parser.add_argument("--jobs-only", action="store_true", help="leave out the picture of each option")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in [*photographs(), *jobs(), *transfers(), *(() if arguments.jobs_only else options())]:
+    for name, rows in [
+        *photographs(),
+        *jobs(),
+        *transfers(),
+        *touch_ups(),
+        *tile_sets(),
+        *(() if arguments.jobs_only else options()),
+    ]:
         save(rows, arguments.folder / f"{name}.jpg")
     Image.fromarray(photo("gravel")[:200, :200, 0]).save(arguments.folder / "gravel.png")  # a sample to try
     print(f"The pictures are in {arguments.folder.resolve()}")

@@ -67,8 +67,6 @@ class Run:
         calls = [(*batch, rng) for batch, rng in zip(batches, self._generators)]
         return shared(lambda call: work(*call), calls)
 
-    each = staticmethod(shared)
-
     def recall(
         self, name: Hashable, options: Sequence[str], measure: Callable[[], Result], *given: Hashable
     ) -> Result:

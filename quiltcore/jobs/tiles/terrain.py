@@ -87,9 +87,10 @@ class Border:
             wanted[1:-1, 1:-1] = blur(wanted, fringe, np.ones(self.tile, np.float32))[1:-1, 1:-1]
             second[part] = wanted > 0.5 + tufts
         # Each cell goes by its pixel that is nearest to the tile's edges, where the tiles agree.
+        tops, lefts = (np.arange(size) // cell * cell for size in self.wanted.shape[:2] * np.array(self.tile))
         rows, columns = (
-            np.arange(size) // cell * cell + (cell - 1) * (np.arange(size) // cell * cell % side >= side / 2)
-            for size, side in zip(second.shape, self.tile)
+            starts + (cell - 1) * (starts % side >= side / 2)
+            for starts, side in zip((tops, lefts), self.tile)
         )
         return second[rows][:, columns]
 
