@@ -27,7 +27,7 @@ from quiltcore.sample.prepared import Sample
 
 CELL = 4  # px, on which tones are measured
 BAND = 16  # px around the hole, which are copied from
-SHORT_RIM = 250  # px. Around a smaller hole, lines are too short to be told from what only grazes it
+SHORT_RIM, THIN = 250, 28  # px. In a lesser hole, lines cannot be told from what only grazes it
 BLOCKS = (12, 8, 6, 4, 3, 2, 1)  # px. The largest that has room is used
 RIVALS = 8  # blocks of about the right brightness, of which the nearest in colour is copied
 DIRECTIONS = 16  # of the sides of a convex hull
@@ -54,7 +54,8 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     # The less plain a rim is, the more must speak against the patches.
     if behind < TUNING.least_behind + 1.5 * (1 - plain.mean()) + unevenness / TUNING.unevenness / 2:
         return None
-    grazed = plain.mean() > 1 - TUNING.grazed and len(plain) > SHORT_RIM
+    roomy = len(plain) > SHORT_RIM and not dilate(~hole, (THIN // 2,) * 2).all()
+    grazed = roomy and plain.mean() > 1 - TUNING.grazed
     if others.any() and (not grazed or _has_lines(features, known, hole, patch // 2)):
         region = hole & ~_convex_hull(others, hole)
 

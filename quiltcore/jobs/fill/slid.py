@@ -12,7 +12,7 @@ from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels,
 from quiltcore.boxes import Box
 from quiltcore.sample.warp import Warp
 
-SHARPNESS = 0.75  # of the kernel. At the usual 0.5, a copy is softer than its neighbours
+SHARPNESS = 1.0  # of the kernel. At the usual 0.5, a copy is softer than its neighbours
 
 
 def places_in_view(warp: Warp, rows: Array, columns: Array) -> tuple[Array, Array]:

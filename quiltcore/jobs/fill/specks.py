@@ -122,7 +122,9 @@ def gather_specks(scene: Scene) -> tuple[list[SpeckFiller], list[Hole]]:
         by_side.setdefault(0 if at_joint else side, []).append(hole)
     fillers, others = [], by_side.pop(0, [])
     for side, alike in by_side.items():
-        if len(alike) <= MANY * side or _is_in_enlarged_art(scene, alike[0]):
+        # One by one, each would prepare what it copies from anew, wherever that lies.
+        rivals = holes if scene.samples or scene.allowed is not None else alike
+        if len(rivals) <= MANY * side or _is_in_enlarged_art(scene, alike[0]):
             others += alike
             continue
         near: list[tuple[Hole, Source]] = []
