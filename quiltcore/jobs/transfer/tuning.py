@@ -10,7 +10,7 @@ class Tuning:
     """So many of a thing "across" span the target's side. Tones run from 0 to 1."""
 
     # The automatic scale.
-    grains_across: tuple[float, float] = (80, 500)  # at least, and at most. More draws finer, in any material
+    grains_across: tuple[float, float] = (58, 350)  # at least, and at most. More draws finer, in any material
     repeats_across: float = 7  # at least. With fewer, no patch holds enough of a pattern to show it
 
     # The passes.
