@@ -50,9 +50,11 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     outlines = pad(steps.any(0) & known[CELL:, CELL:] & known[:-CELL, :-CELL], (0, CELL), (0, CELL))
     # Thin strokes spoil a patch as much as solid things do.
     things = dilate((unlike > 2) & dilate(outlines, (patch // 2,) * 2), (CELL, CELL))
-    behind = things[known & dilate(shore, (patch, patch), canvas.wraps)].mean()
-    # The less plain a rim is, the more must speak against the patches.
-    if behind < TUNING.least_behind + 1.5 * (1 - plain.mean()) + unevenness / TUNING.unevenness / 2:
+    near = known & dilate(shore, (patch, patch), canvas.wraps)
+    # Where the rim cuts through its fair share of those things, they are a pattern, and go on in the hole.
+    if (unlike > 1)[near].mean() < TUNING.rim_cleaner * (1 - plain.mean()):
+        return None
+    if things[near].mean() < TUNING.least_behind + unevenness / TUNING.unevenness / 2:
         return None
     roomy = len(plain) > SHORT_RIM and not dilate(~hole, (THIN // 2,) * 2).all()
     grazed = roomy and plain.mean() > 1 - TUNING.grazed

@@ -84,9 +84,18 @@ def test_a_hole_that_is_plain_on_three_sides_keeps_that_ground():
     assert error(image, picture)[WORDS].max() < 45
 
 
-def test_a_wall_of_plain_bricks_is_no_plain_ground():
-    wall, hole = bricks(SIZE), disc(SIZE, 40)
-    assert ((fill(wall * ~hole, hole, seed=1).image > 200) == (wall > 200))[hole].mean() > 0.98
+PATTERNS = {
+    "bricks": bricks(SIZE) > 200,
+    "dots": np.hypot(ROWS % 24 - 12, COLUMNS % 24 - 12) < 4,
+    "waves": (ROWS + 6 * np.sin(COLUMNS * np.pi / 20)) % 22 < 2.5,
+    "rings": abs(np.hypot(ROWS % 36 - 18, COLUMNS % 36 - 18) - 12) < 1.2,
+}
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+def test_a_pattern_on_a_plain_ground_goes_on(name):
+    picture, hole = (60 + 140 * PATTERNS[name] + 2 * GRAIN[..., 0]).astype(np.uint8), disc(SIZE, 38)
+    assert ((fill(picture, hole, seed=1).image > 130) == PATTERNS[name])[hole].mean() > 0.98
 
 
 @pytest.mark.parametrize("row", [70, 135])
