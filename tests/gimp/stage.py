@@ -72,8 +72,10 @@ def stain(image_id, name, x, y, width, height):
 
 
 def run_on_bottom_layer(image_id, job, **arguments):
+    """The result, as `top_layer` gives one."""
     image = Gimp.Image.get_by_id(image_id)
-    scene.quilt(job, image, image.get_layers()[-1], **arguments)
+    values = scene.pixels(scene.quilt(job, image, image.get_layers()[-1], **arguments), "R'G'B' u8")
+    return values.shape, values.tobytes()
 
 
 def select_all_layers(image_id):

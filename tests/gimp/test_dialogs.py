@@ -27,7 +27,7 @@ FACE = ("face", "astronaut", 120, 160)
 STATUS_BAR = (400, 738, 600, 28)  # of an image window that fills the screen
 CANCEL_BUTTON = (1085, 751)
 HOLE = (50, 40, 60, 40)
-UNDER_FILLS_ADVANCED = (626, 348, 300, 24)  # in the dialog
+UNDER_FILLS_ADVANCED = (626, 368, 300, 24)  # in the dialog
 RESET_MENU = (700, 564, 150, 35)
 FIRST_MAP, SMALLEST_POWER = (636, 404), (755, 99)  # in the dialog of Make tileable
 FLOW = (638, 66)  # in that of Transfer
@@ -247,7 +247,7 @@ def test_the_size_and_the_view_are_remembered_and_a_hidden_change_is_told(deskto
     dialog.enter("p", 12)
     dialog.preview(unlike=first)
     dialog.press("alt+v", "alt+m")
-    wait_for(lambda: is_plain(dialog.part((626, 390, 300, 100))), "Advanced to shut")
+    wait_for(lambda: is_plain(dialog.part((626, 410, 300, 100))), "Advanced to shut")
     wait_for(lambda: not is_plain(dialog.part(UNDER_FILLS_ADVANCED)), "a line about the patch")
     desktop.xdotool("windowsize", "--sync", dialog.window, 1100, 700)
     wait_for(lambda: dialog.part((650, 100, 1, 1)).max() == SURROUND, "the preview to grow")

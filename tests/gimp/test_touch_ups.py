@@ -23,6 +23,7 @@ TITLES = {
     "transfer": "Transfer texture",
     "fill": "Fill selection",
     "tileable": "Make tileable",
+    "tileset": "Make tile set",
 }
 GRAVEL = ("gravel", "gravel", 240, 320)
 LARGE = ("gravel", "gravel", 960, 1200)  # fits at 50%
@@ -40,7 +41,9 @@ def open_dialog(desktop, job, photo=GRAVEL, hole=HOLE, stain=None, **values):
         desktop.gimp.call(stage.stain, image, photo[0], *stain)
     if job == "synthesize":
         values = {"width": photo[3], "height": photo[2]} | values
-    leave_last_values(desktop, job, **{"patch": PATCH, "seed": 5, "from-dialog": True} | values)
+    if job != "tileset":
+        values = {"patch": PATCH} | values
+    leave_last_values(desktop, job, **{"seed": 5, "from-dialog": True} | values)
     dialog = Dialog(desktop, TITLES[job])
     first = dialog.preview()
     if job == "tileable":
@@ -62,7 +65,7 @@ def shows_notice(dialog):
     return NOTICE in scene.colors(dialog.part((PREVIEW[0], PREVIEW[1] + PREVIEW[3] - 4, 20, 3)))
 
 
-@pytest.mark.parametrize("job", TITLES)
+@pytest.mark.parametrize("job", ["synthesize", "transfer", "fill", "tileable"])
 def test_redo_changes_what_is_painted_at_fit_and_zoomed_in_and_can_be_undone(desktop, job):
     image, dialog = open_dialog(desktop, job)
     before, first = outline(desktop, image), dialog.preview((240, 320))
@@ -192,12 +195,11 @@ def test_avoid_marks_what_a_fill_must_not_copy_and_leaves_it_in_place(desktop):
     assert stained(shown(desktop, image))[:60].all() and not stained(shown(desktop, image))[60:].any()
 
 
-@pytest.mark.parametrize("job", ["synthesize", "fill", "tileable"])
+@pytest.mark.parametrize("job", ["synthesize", "fill", "tileable", "tileset"])
 def test_corners_are_dragged_at_fit_and_zoomed_in_and_crossed_ones_are_refused(desktop, job):
-    values = {"width": 200, "height": 150} if job == "synthesize" else {}
-    image, dialog = open_dialog(
-        desktop, job, ("gravel", "gravel", 600, 750), (250, 200, 250, 200), patch=64, **values
-    )
+    given = {"synthesize": {"width": 200, "height": 150}, "tileset": {"size": 32}}.get(job, {})
+    given |= {} if job == "tileset" else {"patch": 64}
+    image, dialog = open_dialog(desktop, job, ("gravel", "gravel", 600, 750), (250, 200, 250, 200), **given)
     if job == "fill":
         dialog.wheel((300, 240), -3)
     dialog.press("c")
@@ -215,12 +217,9 @@ def test_corners_are_dragged_at_fit_and_zoomed_in_and_crossed_ones_are_refused(d
     corners = [float(number) for number in values["corners"].replace(",", " ").split()]
     assert values["straighten"] == "corners"
     np.testing.assert_allclose(corners, [125, 80, 655, 70, 675, 540, 75, 540], atol=0.1)
-    made = new_layer(desktop, image, 2)
-    script = {"patch": 64, "seed": 5, "straighten": "corners", "corners": values["corners"]}
-    size = {"width": 200, "height": 150} if job == "synthesize" else {}
-    desktop.gimp.call(stage.run_on_bottom_layer, image, job, **script, **size)
-    desktop.gimp.call(stage.delete_layer, image, outline(desktop, image)[2])
-    scene.assert_same(new_layer(desktop, image, 2), made)
+    made = desktop.gimp.call(stage.top_layer, desktop.gimp.call(stage.newest_image))
+    script = given | {"seed": 5, "straighten": "corners", "corners": values["corners"]}
+    assert desktop.gimp.call(stage.run_on_bottom_layer, image, job, **script) == made
 
 
 def test_a_tile_set_is_shown_as_a_map_on_which_strokes_reach_every_copy_of_a_tile(desktop):
