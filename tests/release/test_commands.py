@@ -3,7 +3,7 @@ import json
 import os
 import re
 import sys
-from pathlib import PurePosixPath
+from pathlib import Path
 
 import pytest
 
@@ -38,10 +38,10 @@ def test_the_ledger_still_knows_what_the_release_wrote(tmp_path, monkeypatch):
     stored = RELEASES["b4dcb75"]["ledger"]
     name, content = stored["of"]
 
-    class Written(PurePosixPath):
+    class Written(type(Path())):
         """The ledger goes by the whole path, where a test may not write."""
 
-        def open(self, _mode):
+        def open(self, *_how, **_more):
             return io.BytesIO(content.encode())
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
