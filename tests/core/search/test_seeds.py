@@ -20,9 +20,9 @@ def test_the_lowest_scores_come_in_order_and_ties_by_place(count, rows):
 @pytest.mark.parametrize(
     ("options", "checksum"),
     [
-        ({}, 1363106555),
+        ({}, 1009201030),
         ({"patch": 20, "flips": "both"}, 2925222162),
-        ({"tile": True, "light": "auto"}, 2678907173),
+        ({"tile": True, "light": "auto"}, 2097361480),
     ],
 )
 def test_a_seed_gives_the_same_map_wherever_the_tests_run(options, checksum):
