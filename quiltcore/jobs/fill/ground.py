@@ -17,19 +17,32 @@ from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import block_sums, blur, dilate, enlarge, median, pad, slide, weighted_block_means
+from quiltcore.filters import (
+    block_sums,
+    blur,
+    box_sum,
+    dilate,
+    enlarge,
+    median,
+    pad,
+    slide,
+    weighted_block_means,
+)
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.levels import diffuse_inward
 from quiltcore.jobs.fill.lines import carried_lines
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample
+from quiltcore.sample.source import fits
 
 CELL = 4  # px, on which tones are measured
 BAND = 16  # px around the hole, which are copied from
 SHORT_RIM, THIN = 250, 28  # px. In a lesser hole, lines cannot be told from what only grazes it
 BLOCKS = (12, 8, 6, 4, 3, 2, 1)  # px. The largest that has room is used
 RIVALS = 8  # blocks of about the right brightness, of which the nearest in colour is copied
+COLOUR_BINS = 96  # along each of three features
+LARGEST_NARROW = 1 << 17  # px. A larger hole would take too many patches as small as a margin
 DIRECTIONS = 16  # of the sides of a convex hull
 
 
@@ -70,6 +83,38 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     if region.sum() < TUNING.least_plain * hole.sum() or not sources.any():
         return None
     return Ground(region, pixels, sources, _diffused(features, pixels), float(grain.max()))
+
+
+def narrow_ground(sample: Sample, canvas: Canvas, patch: int, foretold: float) -> Array | None:
+    """The atlas's pixels in the rim's colours, if a whole `patch` of those is nowhere to be had.
+
+    That finds a ground that is not plain, such as a sign in two colours. The rim must have this `foretold`
+    share of the colours just behind it.
+    """
+    hole, known = canvas.source == OPEN, canvas.source >= 0
+    inner, outer = (dilate(hole, (side, side), canvas.wraps) & known for side in (CELL // 2, CELL))
+    if hole.sum() > LARGEST_NARROW or not (outer & ~inner).any() or not fits(sample.usable, (patch, patch)):
+        return None
+    planes, grid = sample.features[:3].reshape(-1, sample.usable.size), COLOUR_BINS
+
+    def bins_of(values: Array) -> tuple[Array, ...]:
+        return tuple((values / TUNING.colour_bin + grid / 2).clip(0, grid - 1).astype(np.uint8))
+
+    present = np.zeros((grid,) * len(planes), bool)
+    present[bins_of(planes[:, canvas.source[inner]])] = True
+    for axis in range(len(planes)):
+        present |= np.roll(present, 1, axis) | np.roll(present, -1, axis)
+    # A short rim in a rich texture has too few of its colours to go by.
+    if present[bins_of(planes[:, canvas.source[outer & ~inner]])].mean() < foretold:
+        return None
+    alike, radius = present[bins_of(planes)].reshape(sample.atlas.size) & sample.visible, patch // 2
+    if box_sum(alike, (radius, radius)).max() >= TUNING.roomy * (2 * radius + 1) ** 2:
+        return None
+    # A ground ends at an outline. In a sky, the rim's colours only fade into others.
+    ends = (alike[1:] != alike[:-1]) & sample.visible[1:] & sample.visible[:-1]
+    steps = np.abs(sample.features[:3, 1:][:, ends] - sample.features[:3, :-1][:, ends]).max(0, initial=0)
+    has_outline = len(steps) and np.median(steps) > 2 * TUNING.colour_bin
+    return alike if has_outline and fits(alike & sample.usable, (CELL, CELL)) else None
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.distance import enlarging_penalty
-from quiltcore.jobs.fill.ground import plain_ground
+from quiltcore.jobs.fill.ground import narrow_ground, plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
 from quiltcore.jobs.fill.plan import guide_weight_for, plan_hole
 from quiltcore.jobs.fill.scene import Scene
@@ -97,22 +97,45 @@ class HoleFiller:
         run = self._scene.run
         run.begin(0)
         stage, ground = self._stage(self._around, "near"), None
+        may_widen = not self._samples
         # The border of a plain ground would split the cells of enlarged pixel art.
         is_art = PixelGrid.of(self._around.picture, self._around.visible).side > 1
         if run.settings.method == "cut" and not (self._samples or is_art):
             ground = plain_ground(stage.sample, stage.canvas, max(self.shape.patch))
+            # Part of the hole keeps its plain ground, unless the rest surely is no texture.
+            is_filled, foretold = (
+                ground and ground.region.sum() == self.area,
+                1 if ground else TUNING.rim_foretells,
+            )
+            if not is_filled and (narrow := self._narrowed(stage, foretold)):
+                stage, ground, may_widen = narrow, None, False
         painted = [ground.piece(stage.sample, stage.canvas, run.rng)] if ground else []
         if ground and np.count_nonzero(ground.region) == self.area:
             run.begin(share_of_job)
             run.advance(1)
         else:
-            stage, laid = self._with_patches(stage, share_of_job, may_widen=not (ground or self._samples))
+            stage, laid = self._with_patches(stage, share_of_job, may_widen and not ground)
             assert stage.canvas.fixed is not None
             if ground:
                 stage.canvas.source[ground.region], stage.canvas.fixed[ground.region] = VOID, True
             painted.append((piece_of(stage.sample, in_whole_cells(stage.sample, stage.canvas)), laid))
         parts = self._scene.parts_of(stage.box)
         return [replace(piece, parts=parts) for piece, _ in painted], Laid.join([laid for _, laid in painted])
+
+    def _narrowed(self, stage: _Stage, foretold: float) -> _Stage | None:
+        """With only a narrow ground to copy from, and patches that fit into that."""
+        settings = self._scene.run.settings
+        if settings.patch or settings.overlap:
+            return None
+        sample, canvas = stage.sample, stage.canvas
+        if (alike := narrow_ground(sample, canvas, max(self.shape.patch), foretold)) is None:
+            return None
+        # What lies beyond the ground must sway neither the match nor the levelling.
+        own = alike[sample.atlas.pages[0].box.slices]
+        ground = replace(sample.sources[0], visible=own, usable=own & sample.sources[0].usable)
+        canvas.source[(canvas.source >= 0) & ~alike.take(canvas.source, mode="clip")] = VOID
+        self.shape = choose_shape(settings, [ground], np.array(self.shape.patch), TUNING.overlap, reach=0.5)
+        return stage._replace(sample=replace(sample, sources=[ground], usable=sample.usable & alike))
 
     def _with_patches(self, stage: _Stage, share_of_job: float, may_widen: bool) -> tuple[_Stage, Laid]:
         run = self._scene.run

@@ -29,6 +29,9 @@ class Tuning:
     rim_cleaner: float = 2.5  # times than what lies behind it. With less, dots and waves are wiped out
     least_behind: float = 0.25  # of the rim's hinterland is other things. Less flattens speckled stone
     same_tone: float = 0.005  # more repeats the grain less, and follows a slope of light worse
+    colour_bin: float = 0.04  # with more, what lies beyond a ground that is not plain passes for it
+    rim_foretells: float = 0.85  # of the colours just behind it. With less, textures pass for such a ground
+    roomy: float = 0.85  # of a patch, in the rim's colours. More gives textures needlessly small patches
 
     # Perspective
     thinnest_straightened: int = 32  # px. Around a thinner hole, no slant is looked for

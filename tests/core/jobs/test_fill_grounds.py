@@ -37,6 +37,14 @@ def error(image, truth):
     return np.abs(image.astype(float) - truth).max(-1)
 
 
+@pytest.mark.parametrize("light", ["keep", "auto"])
+def test_a_sign_in_two_colours_keeps_both(light):
+    hole = box(60, 60, 100, 140)
+    face = np.where(COLUMNS[..., None] < 100, [40, 90, 230], [20, 220, 200])
+    picture = np.where(dilate(hole, (8, 8))[..., None], face, clouds(SIZE) * [1, 0.6, 0.2]).astype(np.uint8)
+    assert (error(cleared(picture, hole, light=light).image, picture)[hole] > 10).mean() < 0.03
+
+
 @pytest.mark.parametrize("margin", [1, 3, 10])
 @pytest.mark.parametrize("ground", GROUNDS)
 def test_a_sign_is_cleared_with_exact_copies_of_its_face(ground, margin):
