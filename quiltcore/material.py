@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from quiltcore.arrays import Array
 from quiltcore.roles import ROLES, roles_from_names
-from quiltcore.sample.roles import normal_convention, role_from_pixels
+from quiltcore.sample.roles import holds_normals, normal_convention, role_from_pixels
 
 _MOST_MATCHED = 8  # the cost grows with the square of the channels, while each one's say shrinks
 
@@ -72,7 +72,8 @@ def matched_channels(
 def _belies(picture: Array, look: str, named: str, alone: bool) -> bool:
     """Whether a picture that looks so cannot be what its name says."""
     if ROLES[named].normal_map:
-        return look in ("color", "data")
+        # A small JPEG ties the channels together, as a photograph's are. It still has the vectors' lengths.
+        return look == "data" or (look == "color" and not holds_normals(picture))
     if look == "normal":  # lavender paint, or packed channels, have no slopes of one surface
         return named not in ("color", "packed") or normal_convention(picture) is not None
     # Alone, "metal tile" is more likely a picture of one than a gray map.

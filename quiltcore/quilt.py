@@ -195,7 +195,7 @@ class Quilt:
     def avoid_in_sample(self, masks: Any, seed: int | None = None) -> Quilt:
         """As `avoid`, by a mask of the sample itself, or by a list of them such as `avoided`."""
         masks = list(masks) if is_list_of_arrays(masks) else [masks]
-        if len(masks) > len(self._sizes) or all(mask is None for mask in masks):
+        if len(masks) > len(self._sizes):
             raise QuiltError(
                 f"Give a mask, or None, for each array that is copied from ({len(self._sizes)})."
             )

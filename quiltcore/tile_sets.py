@@ -84,7 +84,7 @@ class SheetLayout(NamedTuple):
         _add(tileset, "image", source=source, width=self.size[1], height=self.size[0])
         terrain = _add(_add(tileset, "wangsets"), "wangset", name=name, type="corner", tile=-1)
         for colour in range(1 + max(map(max, self.corners))):
-            label = grounds[colour] if grounds else f"{name} {'AB'[colour]}"
+            label = grounds[colour] if colour < len(grounds) else f"{name} {'AB'[colour]}"
             _add(terrain, "wangcolor", name=label, color=_SWATCHES[colour], tile=-1, probability=1)
         for number, (top_left, top_right, bottom_left, bottom_right) in enumerate(self.corners):
             clockwise = (top_right, bottom_right, bottom_left, top_left)

@@ -29,7 +29,9 @@ class History:
     def positions(self, place: Array, patch: Pair) -> Array:
         """Those in the atlas that would bring any of it back under a patch, as (count, 2)."""
         offsets = (self._points - place) % self._period
-        return np.unique((self._origins - offsets)[(offsets < patch).all(1)], axis=0)
+        # As complex numbers, pairs are sorted many times sooner.
+        found = np.unique((self._origins - offsets)[(offsets < patch).all(1)] @ (1, 1j))
+        return np.stack([found.real, found.imag], 1)
 
 
 class AlreadyTried(Rule):

@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from quiltcore.cli.material import Map, enlarged, is_smaller_copy
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.material import roles_of
+from quiltcore.render.normals import in_other_convention
 from quiltcore.roles import ROLES, leading_first, material_in, roles_from_names
 from quiltcore.sample.roles import role_from_pixels, show_one_surface
 
@@ -35,7 +37,7 @@ def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
     maps: list[Map] = []
     counts: Counter[str] = Counter()
     for picture, role in first:
-        partners = [[one for one, its_role in other if its_role == role][counts[role] :] for other in others]
+        partners = [_maps_for(role, other)[counts[role] :] for other in others]
         if all(partners):
             counts[role] += 1
             maps.append(
@@ -49,6 +51,17 @@ def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
     for one in maps:
         say(f"{one.pictures[0].path.name:{width}}  {ROLES[one.role].label}")
     return maps
+
+
+def _maps_for(role: str, material: Material) -> list[Picture]:
+    """Its maps of that role. Failing those, normals of either convention do."""
+    if (alike := [one for one, its_role in material if its_role == role]) or not ROLES[role].normal_map:
+        return alike
+    return [
+        one if convention == ROLES[role].normal_map else replace(one, pixels=in_other_convention(one.pixels))
+        for one, its_role in material
+        if (convention := ROLES[its_role].normal_map)
+    ]
 
 
 def names_file(given: Path, path: Path) -> bool:

@@ -8,6 +8,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -39,6 +40,7 @@ WIDEST_RING = 0.75  # of the opening
 LARGEST_PATCH = 0.45  # of the sample. One that must fit on all sides needs many positions to choose from
 SMALLEST_PATCH = 6
 PROBES = 6  # across a patch, at which what it replaces is noted
+MOST_PROBES = 1000  # in one opening. Every patch looks through them all
 NOVELTY = 1.5  # the price of what a place has had before
 EFFORT = CAREFUL._replace(finalists=8, contenders=6, steered=True)
 
@@ -141,8 +143,8 @@ def note_shown(
     history: History, canvas: Canvas, openings: Sequence[Hole], shape: Shape, sample: Sample
 ) -> None:
     """Note what the canvas shows in the openings, on some of their rows, at a few pixels of each."""
-    spacing = max(1, min(shape.patch) // PROBES)
     for box, mask in openings:
+        spacing = max(1, min(shape.patch) // PROBES, math.isqrt(mask.size // MOST_PROBES))
         top, left = Box.around(mask)[:2]
         points = np.argwhere(mask[top::spacing, left:])[::spacing] * (spacing, 1) + box.moved(top, left)[:2]
         history.note(points, np.stack(np.divmod(canvas.probe(points), sample.atlas.width), 1))

@@ -48,6 +48,13 @@ def normals_after(warp: Warp, picture: Array, convention: str, exact: bool) -> A
     return result
 
 
+def in_other_convention(picture: Array) -> Array:
+    """OpenGL's normals as DirectX's, or the reverse."""
+    result = picture.copy()
+    result[..., 1] = _twice_zero(picture) - picture[..., 1]
+    return result
+
+
 def _rotation(angle: float) -> Array:
     return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
 

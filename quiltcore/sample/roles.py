@@ -22,7 +22,7 @@ def role_from_pixels(picture: Array) -> str:
     steps = np.diff(tones.reshape(-1, 3), axis=0, prepend=tones[0, :1])
     # Light and dark move a photograph's channels together. Packed channels are unrelated, or unused.
     together = min(_correlation(steps[:, 1], steps[:, other]) for other in (0, 2))
-    if together < 0.9 and _holds_normals(picture, tones):  # JPEG ties a normal map's channels a little
+    if together < 0.9 and holds_normals(picture):  # JPEG ties a normal map's channels a little
         return "normal"
     if steps.any(1).mean() < 0.25 and len(np.unique(tones.reshape(-1, 3), axis=0)) <= MOST_IDS:
         return "id"
@@ -86,8 +86,9 @@ def show_one_surface(first: Array, second: Array) -> bool:
     return abs(_correlation(*changes)) > max(CLEAR_CORRELATION, 6 / math.sqrt(changes[0].size + 1))
 
 
-def _holds_normals(picture: Array, tones: Array) -> bool:
+def holds_normals(picture: Array) -> bool:
     """Unit vectors that point out of the surface on the whole."""
+    tones = _tones(_spread_over(picture))
     vectors = tones.reshape(-1, 3) if tones.min() < -0.1 else 2 * tones.reshape(-1, 3) - 1
     if np.abs(vectors[:, :2].mean(0)).max() > 0.15:
         return False

@@ -81,7 +81,14 @@ def setup(machine, tmp_path_factory):
 
 
 def test_the_menu_items_appear_without_numpy(setup):
-    labels = ["Export maps", "Fill selection", "Make tileable", "Synthesize texture", "Transfer texture"]
+    labels = [
+        "Export maps",
+        "Fill selection",
+        "Make tile set",
+        "Make tileable",
+        "Synthesize texture",
+        "Transfer texture",
+    ]
     assert setup.gimp.call(menu_items) == [f"<Image>/Filters/Quilting/{label}..." for label in labels]
 
 

@@ -40,7 +40,6 @@ from quiltcore.render.ties import CORNER, LEVEL_EDGE, MIDDLE, UPRIGHT_EDGE, Ties
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
-from quiltcore.tile_sets import SMALLEST_TILE
 
 WRAPS = (True, True)
 PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)
@@ -63,7 +62,7 @@ TUNING = Tuning()
 def cell_of(sample: Sample, tile: Pair) -> int:
     """The side of enlarged pixel art's cells, if a tile holds whole ones, and enough to differ in. Else 1."""
     side = PixelGrid.of(sample.pictures[0], sample.sources[0].visible).side
-    return side if math.gcd(*tile) % side == 0 and min(tile) >= SMALLEST_TILE * side else 1
+    return side if math.gcd(*tile) % side == 0 and min(tile) >= 4 * side else 1
 
 
 class Sheet:
@@ -140,7 +139,7 @@ class Sheet:
             np.roll(np.minimum(np.arange(side), np.arange(side)[::-1]), 0 if between else side // 2)
             for side, between in zip(self._ties.tile, part)
         )
-        corner = np.outer(rows < 2 * self._band, columns < 2 * self._band)
+        corner = np.outer(rows <= self._band, columns <= self._band)
         level, upright = (rows < self._band)[:, None] & ~corner, (columns < self._band) & ~corner
         shared = corner | level | upright
         own = {CORNER: corner, LEVEL_EDGE: level, UPRIGHT_EDGE: upright, MIDDLE: ~shared}[part]
@@ -180,6 +179,8 @@ class SheetEditor:
         sources = []
         for ground, piece in zip(self.grounds, quilt.pieces):
             sample, opened = ground.opening(quilt, piece.canvas, mask)
+            if mask is not None and piece.canvas.fixed is not None and piece.canvas.fixed[mask].all():
+                opened = opened & False  # the other ground covers all of it
             sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
             sheet.redo(opened)
             sources.append(sheet.canvas.source)

@@ -13,11 +13,13 @@ from quiltcore.arrays import (
     Array,
     as_picture,
     as_pictures,
+    check_size,
     in_common_format,
     is_list_of_arrays,
     size_of,
     with_channels,
 )
+from quiltcore.boxes import Box
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.jobs.common import check_result, further_maps, one_for_each, sample_masks
@@ -63,6 +65,7 @@ class TileSet:
 
     def cut(self, sheet: Array) -> Array:
         """The `tiles` of any picture of the sheet's size, such as another map."""
+        check_size(sheet, "picture", self.layout.size, "sheet")
         (rows, columns), (height, width), channels = self.layout.grid, self.layout.tile, sheet.shape[2:]
         return (
             sheet.reshape(rows, height, columns, width, *channels)
@@ -72,7 +75,9 @@ class TileSet:
 
     def choose(self, corners: Any, seed: int = 0) -> Array:
         """The number of a tile for each cell of a map, given its corners as (rows + 1, columns + 1)."""
-        corners = np.asarray(corners)
+        corners = as_picture(corners, "grid of corners")
+        if corners.ndim != 2:
+            raise QuiltError("The grid of corners has channels. Give one number for each corner.")
         cells = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, :-1], corners[1:, 1:]], -1)
         fitting = (cells[:, :, None] == self.corners).all(-1)
         if not fitting.any(-1).all():
@@ -81,6 +86,9 @@ class TileSet:
 
     def lay(self, numbers: Array, sheet: Array | None = None) -> Array:
         """The picture of a map of tiles' numbers, out of the sheet or another picture of its size."""
+        numbers = as_picture(numbers, "map of tiles")
+        if not np.isin(numbers, np.arange(len(self.corners))).all():
+            raise QuiltError(f"There is no such tile. Use numbers from 0 to {len(self.corners) - 1}.")
         tiles = (self.tiles if sheet is None else self.cut(sheet))[numbers].swapaxes(1, 2)
         return tiles.reshape(len(numbers) * self.layout.tile[0], -1, *tiles.shape[4:])
 
@@ -130,8 +138,8 @@ def make_tile_set(
     further = further_maps(maps, arrays)
     heights = None if heights is None else one_for_each(heights, "height map", arrays)
     if not isinstance(settings.scale, str):
-        for array in arrays:
-            _check_room(size_of(array), settings.scale, layout.tile)
+        for array, mask in zip(arrays, masks):
+            _check_room(array, mask, settings.scale, layout.tile)
 
     with Run(settings, progress, alpha, memo, watch) as run:
         corners = np.array(layout.corners).reshape(*layout.grid, 4)
@@ -156,7 +164,8 @@ def make_tile_set(
         return TileSet(Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole), layout)
 
 
-def _check_room(size: Pair, scale: float, tile: Pair) -> None:
+def _check_room(sample: Array, mask: Array | None, scale: float, tile: Pair) -> None:
+    size = Box.around(mask).size if mask is not None and mask.any() else size_of(sample)
     if (scale * np.array(size) <= SMALLEST_SAMPLE * np.array(tile)).any():
         raise QuiltError(
             f"The sample ({pixels(size)}, at a scale of {scale:g}) is too small for tiles of {pixels(tile)}. "
@@ -183,7 +192,7 @@ def _first_tile(
             view = views_of(measuring, samples, masks)[0]
         is_art = has_few_colours(samples[0], np.ones(size_of(samples[0]), bool), run.alpha)
         settings = replace(settings, scale=1.0 if is_art else _fitting_scale(view, masks[0], tile))
-        _check_room(size_of(samples[0]), float(settings.scale), tile)
+        _check_room(samples[0], masks[0], float(settings.scale), tile)
     options = {name: getattr(settings, name) for name in options_for("tileset")}
     own_maps = [[each[number] for number in own] for each in maps]
     return synthesize(

@@ -138,15 +138,22 @@ def test_small_tiles_of_pixel_art_keep_its_colours(side, size, variants):
     assert unlikeness(tile_set, tile_set.tiles) == 0
 
 
-@pytest.mark.parametrize("with_terrain", [False, True])
-def test_enlarged_pixel_art_keeps_its_cells_whole(with_terrain):
+@pytest.mark.parametrize(("size", "with_terrain"), [(64, False), (64, True), (16, False)])
+def test_enlarged_pixel_art_keeps_its_cells_whole(size, with_terrain):
     sample, other = ((clouds((40, 40), seed, 1) // 64 * 64).repeat(4, 0).repeat(4, 1) for seed in (0, 1))
-    tile_set = make_tile_set(sample, 64, terrain=other + 9 if with_terrain else None, seed=1)
-    tile_set = replace(tile_set, sheet=tile_set.sheet.redo(disc(tile_set.sheet.shape, 9, (64, 90))))
+    tile_set = make_tile_set(sample, size, terrain=other + 9 if with_terrain else None, seed=1)
+    tile_set = replace(tile_set, sheet=tile_set.sheet.redo(disc(tile_set.sheet.shape, 9, (size, 1.4 * size))))
     sheet = tile_set.sheet.image
     np.testing.assert_array_equal(sheet, sheet[::4, ::4].repeat(4, 0).repeat(4, 1))
     assert unlikeness(tile_set, tile_set.cut(tile_set.sheet.which)) == 0
     assert with_terrain or unlikeness(tile_set, tile_set.tiles) == 0
+
+
+def test_a_bad_map_of_tiles_is_refused():
+    tile_set = make_tile_set(SAMPLE, 16, seed=1)
+    for method, value in [("choose", [0, 1]), ("choose", [[0, 2], [0, 0]]), ("lay", [[99]]), ("cut", SAMPLE)]:
+        with pytest.raises(QuiltError):
+            getattr(tile_set, method)(value)
 
 
 def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
@@ -162,6 +169,7 @@ def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
         ({"size": 1024}, "too small for tiles"),
         ({"size": 128, "terrain": GREEN[:20]}, "too small for tiles"),
         ({"size": 128, "scale": 0.1}, "too small for tiles"),
+        ({"size": 64, "sample_mask": disc((160, 160), 6)}, "too small for tiles"),
         ({"size": 4}, "from 8 up"),
         ({"size": 1.5}, "whole pixels"),
         ({"size": 32, "variants": 0}, "from 1 to"),

@@ -92,6 +92,7 @@ def test_one_stroke_removes_every_copy_of_a_stain_and_a_new_seed_can_keep_to_tha
     assert clean.image[..., 0].max() < 150
     assert second.avoid_in_sample(clean.avoided).image[..., 0].max() < 150
     assert first.avoided == [None]
+    np.testing.assert_array_equal(second.avoid_in_sample(first.avoided).image, second.image)
 
 
 def test_a_redo_stays_on_the_lattice():
