@@ -25,10 +25,14 @@ def with_empty_ledger(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def in_the_foreground():
-    """A shell has its background jobs ignore Ctrl+C, and the tests may be such a job."""
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    """The tests may be a background job, which ignores Ctrl+C, or run under `nohup`."""
+    handlers = {"SIGINT": signal.default_int_handler, "SIGHUP": signal.SIG_DFL}
+    earlier = {
+        each: signal.signal(each, handlers[each.name]) for each in signal.Signals if each.name in handlers
+    }
     yield
-    signal.signal(signal.SIGINT, earlier)
+    for each, handler in earlier.items():
+        signal.signal(each, handler)
 
 
 @pytest.fixture
