@@ -1,8 +1,5 @@
 """What automatic straightening finds, and what it leaves alone."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 from PIL import Image
@@ -59,10 +56,9 @@ def test_a_longer_lens_or_a_crop_leaves_no_shear(turn, part):
     assert is_square_on(guess(photo), places, stretch=0.3)
 
 
-@pytest.mark.skipif("QUILT_TEST_IMAGES" not in os.environ, reason="needs the test images")
-def test_the_hard_photographs():
+def test_the_hard_photographs(public_images):
     def view(name):
-        return guess(np.asarray(Image.open(Path(os.environ["QUILT_TEST_IMAGES"], "hard", f"{name}.jpg"))))
+        return guess(np.asarray(Image.open(public_images / "hard" / f"{name}.jpg")))
 
     assert view("cobbles").warp is None
     assert view("setts-diagonal").tilt[0] == pytest.approx(43, abs=5)
