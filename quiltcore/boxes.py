@@ -59,7 +59,10 @@ class Box(NamedTuple):
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
     def bands(self, pixels: int = 1 << 18) -> list[Box]:
-        """Split into runs of whole rows, so that temporary arrays stay small."""
+        """Split into runs of whole rows, so that temporary arrays stay small.
+
+        On much smaller ones, NumPy's calls are so short that two threads are slower than one.
+        """
         rows = max(1, pixels // self.size[1])
         return [
             Box(top, self.left, min(top + rows, self.bottom), self.right)

@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.options import Pair
-from quiltcore.sharing import shared
+from quiltcore.sharing import in_bands, shared
 
 NO_WRAP = (False, False)
 BAND_VALUES = 1 << 20  # a larger array is worked on in bands, which stay in the cache and share the threads
@@ -97,11 +97,11 @@ def block_sums(array: Array, block: Pair, weights: Array | None = None) -> Array
             array[..., rows, :] if weights is None else array[..., rows, :] * weights[rows], block
         )
 
-    parts = shared(of_band, _bands(array.shape, block[0]))
+    parts = shared(of_band, row_bands(array.shape, block[0]))
     return np.concatenate(parts, -2) if parts[1:] else parts[0]
 
 
-def _bands(shape: tuple[int, ...], unit: int = 1) -> list[slice]:
+def row_bands(shape: tuple[int, ...], unit: int = 1) -> list[slice]:
     """Runs of rows, each a multiple of `unit`."""
     rows = unit * max(1, BAND_VALUES * shape[-2] // (unit * max(math.prod(shape), 1)))
     return [slice(top, min(top + rows, shape[-2])) for top in range(0, max(shape[-2], 1), rows)]
@@ -132,17 +132,13 @@ def weighted_block_means(array: Array, weights: Array, block: Pair) -> tuple[Arr
 
 def enlarge(array: Array, block: Pair, size: Pair, corner: Sequence[int] = (0, 0)) -> Array:
     """Undo `block_means` by linear interpolation, which carries on to the edges, from a `corner` on."""
-    bands = _bands((*array.shape[:-2], *size))
-    if len(bands) == 1:
+    shape = (*array.shape[:-2], *size)
+    if math.prod(shape) <= BAND_VALUES:
         return _enlarged(array, block, size, corner)
-    result = np.empty((*array.shape[:-2], *size), np.result_type(array, np.float32))
-
-    def fill(rows: slice) -> None:
-        start = corner[0] + rows.start, corner[1]
-        result[..., rows, :] = _enlarged(array, block, (rows.stop - rows.start, size[1]), start)
-
-    shared(fill, bands)
-    return result
+    return in_bands(
+        lambda band: _enlarged(array, block, band.size, band.moved(*corner)[:2]),
+        np.empty(shape, np.result_type(array, np.float32)),
+    )
 
 
 def _enlarged(array: Array, block: Pair, size: Pair, corner: Sequence[int]) -> Array:

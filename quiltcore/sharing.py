@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from quiltcore.arrays import Array
+from quiltcore.boxes import Box
+
 Result = TypeVar("Result")
 Share = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # `shared`, or the built-in `map`
 
@@ -38,3 +41,13 @@ def shared(work: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
     first = work(items[0])
     own = {offer: work(item) for item, offer in zip(items[1:], offers) if offer.cancel()}
     return [first, *(own[offer] if offer in own else offer.result() for offer in offers)]
+
+
+def in_bands(work: Callable[[Box], Array], result: Array) -> Array:
+    """Fill the `result`, whose last two axes are rows and columns, with what `work` gives for each band."""
+
+    def fill(band: Box) -> None:
+        result[(..., *band.slices)] = work(band)
+
+    shared(fill, Box.of(result.shape[-2:]).bands())
+    return result

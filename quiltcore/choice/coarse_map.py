@@ -11,7 +11,7 @@ from quiltcore.options import Pair
 class CoarseMap:
     def __init__(self, values: Array, cell: Pair | Array, patch: Pair = (0, 0)) -> None:
         """`values` are (..., rows, columns) of cells. Without a `patch`, positions count as they are."""
-        self._values = values
+        self._values = np.ascontiguousarray(values).reshape(*values.shape[:-2], -1)
         height, self._width = values.shape[-2:]
         pairs = (np.floor_divide(patch, 2), cell, (height - 1, self._width - 1))
         self._middle, self._cell, self._last = np.array(pairs, np.float32)[..., None, None]
@@ -20,4 +20,4 @@ class CoarseMap:
         """The values under the middles of the patches at `positions`, which are (2, count, candidates)."""
         cells = np.minimum(np.maximum((positions + self._middle) / self._cell, 0), self._last)
         rows, columns = cells.astype(np.intp)
-        return self._values.reshape(*self._values.shape[:-2], -1).take(rows * self._width + columns, -1)
+        return self._values.take(rows * self._width + columns, -1)

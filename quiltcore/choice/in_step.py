@@ -17,6 +17,7 @@ from quiltcore.options import Pair
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.prepared import Sample
 from quiltcore.shape import Shape
+from quiltcore.sharing import shared
 
 CELLS_PER_PERIOD = 5
 LEAST_REPEATS = 2  # over which a phase is measured
@@ -46,9 +47,9 @@ class InStep(Rule):
         usable = block_means(sample.usable, cell) == 1
         tones = block_means(sample.features[:2], cell) * usable
         down, across = (np.maximum(shape.patch, LEAST_REPEATS * lattice.cell) // (2 * side)).astype(int)
-        # Perspective and age bend rows, so the phase local from that of evenly spaced ones.
+        # Perspective and age bend rows, so the local phase strays from that of evenly spaced ones.
         # Tones tell nothing of a zigzag's.
-        local = [_local_phases(tones, usable, turn * side, (down, across)) for turn in self._turns]
+        local = shared(lambda turn: _local_phases(tones, usable, turn * side, (down, across)), self._turns)
         self._local_phases = CoarseMap(np.stack(local) * ~lattice.zigzags[:, None, None], cell, shape.patch)
 
     def among(self, neighbours: Neighbours) -> Pricing:

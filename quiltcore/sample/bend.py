@@ -10,6 +10,7 @@ import numpy as np
 
 from quiltcore.arrays import Array
 from quiltcore.filters import blur
+from quiltcore.kernels import dots
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.warp import BEND_POWERS, Warp
@@ -47,7 +48,7 @@ def find_bend(seen: Overview, warp: Warp, lattice: Lattice) -> Array | None:
         residuals = values - (even * cosines + odd * sines).sum(0)
         slopes = np.einsum("wa,wp->ap", turns, odd * cosines - even * sines)
         jacobian = -np.einsum("cap,ap->cp", moves, slopes)
-        hessian = np.einsum("cp,dp->cd", jacobian, jacobian)
+        hessian = dots(jacobian[:, None], jacobian)
         # The noisier the picture, the more it takes to believe in a bend.
         prior_weight = residuals.var() / (LIKELY * max(warp.original)) ** 2 + 1e-12
         bend += np.linalg.solve(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.filters import block_sums, blur
+from quiltcore.filters import block_sums, blur, row_bands
 from quiltcore.sharing import shared
 
 
@@ -15,12 +15,16 @@ def detail_of(plane: Array, visible: Array, cell: int, radius: int) -> tuple[Arr
     An amount is the mean root of the steps between pixels, which tells a grain from one sharp edge.
     """
 
-    def along(axis: int) -> tuple[Array, Array]:
+    def summed(axis: int, rows: slice) -> list[Array]:
         before, after = (np.s_[:, :-1], np.s_[:, 1:]) if axis else (np.s_[:-1, :], np.s_[1:, :])
-        steps, both = np.zeros(plane.shape, np.float32), np.zeros(plane.shape, bool)
-        both[before] = visible[after] & visible[before]
-        steps[before] = np.sqrt(np.abs(plane[after] - plane[before]))
-        sums, counts = (block_sums(each, (cell, cell)) for each in (steps * both, both))
+        tones, seen = (each[rows.start : rows.stop + 1] for each in (plane, visible))
+        steps, both = np.zeros(tones.shape, np.float32), np.zeros(tones.shape, bool)
+        both[before] = seen[after] & seen[before]
+        steps[before] = np.sqrt(np.abs(tones[after] - tones[before]))
+        return [block_sums(each[: rows.stop - rows.start], (cell, cell)) for each in (steps * both, both)]
+
+    def along(axis: int) -> tuple[Array, Array]:
+        sums, counts = np.concatenate([summed(axis, rows) for rows in row_bands(plane.shape, cell)], 1)
         return blur(sums / np.maximum(counts, 1), radius, counts, 1), counts
 
     (down, _), (across, counts) = shared(along, (0, 1))

@@ -16,7 +16,6 @@ from quiltcore.options import Settings
 from quiltcore.sharing import shared
 
 SURVEY_PIXELS = 1 << 12
-BAND_PIXELS = 1 << 16  # worked on at once, which spares a photograph a second copy
 OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap
 ALPHA_GAIN = 4  # clear against opaque counts like dark against light
 EDGE_GAIN = 2
@@ -89,7 +88,7 @@ def standardized(
 
 
 def _bands(planes: Array) -> Iterable[Box]:
-    return Box.of(planes.shape[1:]).bands(BAND_PIXELS)
+    return Box.of(planes.shape[1:]).bands()
 
 
 def survey(planes: Sequence[Array], masks: Sequence[Array]) -> Array:
@@ -154,7 +153,7 @@ def _add_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> 
         picture[-1][band.slices] = strength[band.within(wider).slices]
 
     for picture, mask in zip(planes, visible):
-        shared(partial(measure, picture, mask), Box.of(mask.shape).bands(4 * BAND_PIXELS))
+        shared(partial(measure, picture, mask), Box.of(mask.shape).bands())
     variances = survey(planes, visible).var(1)
     for picture in planes:
         picture[-1] *= math.sqrt(EDGE_GAIN * amount * variances[:-1].sum() / max(variances[-1], 1e-6))

@@ -86,7 +86,7 @@ class Light:
         def relight(band: Box) -> None:
             result[band.slices] = self.within(band).apply(picture[band.slices], alpha)
 
-        shared(relight, Box.of(picture.shape).bands(1 << 16))
+        shared(relight, Box.of(picture.shape).bands())
         return result
 
 

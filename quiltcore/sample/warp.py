@@ -12,10 +12,10 @@ from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, wi
 from quiltcore.boxes import Box
 from quiltcore.filters import blur
 from quiltcore.options import Pair
-from quiltcore.sharing import shared
+from quiltcore.sharing import in_bands, shared
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
-STRIP_PIXELS = 1 << 16  # resampled at once, to stay in the cache
+STRIP_PIXELS = 1 << 17  # resampled at once. More leave the cache; with fewer, threads wait for each other
 RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
 WIDEST = 128
 PREVAILING = 0.75  # of a new pixel
@@ -114,7 +114,7 @@ class Warp:
             )
             return down & across & (depth > NEAREST) & (depth < self.furthest)
 
-        inside = np.vstack(shared(within, Box.of(self.size).bands()))
+        inside = in_bands(within, np.empty(self.size, bool))
         if allowed is not None and not allowed.all():
             barred, kernel = np.ascontiguousarray(~allowed).reshape(-1, 1), np.abs(_CUBIC)
             clear = shared(
@@ -192,8 +192,8 @@ class Warp:
             a, b, c = ((inverse[1, k] - columns * inverse[2, k]).astype(np.float32) for k in range(3))
             return -(a * heights + c) / b
 
-        down = self.places(rows, columns)[0]
-        step_down = np.abs(self.places(rows + 1, columns)[0] - down)
+        down = self.places(np.vstack([rows, rows[-1:] + 1]), columns)[0]
+        down, step_down = down[:-1], np.abs(np.diff(down, axis=0))
         margin = RADIUS * max(float(step_down.max()), 1) + 1
         first, last = (int(np.clip(end, 0, height - 1)) for end in (down.min() - margin, down.max() + margin))
         old_rows = np.arange(first, last + 1)[:, None]
@@ -233,13 +233,15 @@ def _resampled(
     reach = math.ceil(RADIUS * float(widths.max()) - 0.25)
     before = np.floor(places)
     slopes = np.float32(TABLE_STEPS) / widths
-    offsets, before = (places - before) * slopes, before.astype(np.intp)
+    offsets, firsts = (places - before) * slopes, before.astype(np.intp) * stride + starts
+    ends = starts + (length - 1) * stride
     result, total = np.zeros((len(planes), *places.shape), dtype), np.zeros(places.shape, np.float32)
     with np.errstate(invalid="ignore", over="ignore"):
         for tap in range(1 - reach, reach + 1):
             weights = kernel.take(np.abs(offsets - tap * slopes).astype(np.intp), mode="clip")
-            indices = (before + tap).clip(0, length - 1) * stride + starts
+            indices = firsts + tap * stride
+            indices = np.minimum(indices, ends) if tap > 0 else np.maximum(indices, starts)
             total += weights
             for sums, plane in zip(result, planes):
-                sums += plane.take(indices) * weights
+                sums += plane.take(indices, mode="clip") * weights
     return result / total

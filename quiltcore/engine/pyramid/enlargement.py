@@ -7,7 +7,7 @@ import numpy as np
 from quiltcore.arrays import Array
 from quiltcore.boxes import Box
 from quiltcore.engine.canvas import VOID, Canvas
-from quiltcore.filters import enlarge
+from quiltcore.filters import enlarge, slide
 from quiltcore.sample.prepared import Sample
 from quiltcore.sharing import shared
 
@@ -28,6 +28,11 @@ def upsampled(origins: Array, factor: int, atlas_width: int, box: Box) -> Array:
     )
     corners = origins.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
     return np.where(corners < 0, np.int32(VOID), corners + (down[:, None] * atlas_width + across))
+
+
+def _unlike_a_neighbour(cells: Array) -> Array:
+    around = np.pad(cells, 1, "edge")
+    return slide(around, (3, 3), np.minimum) != slide(around, (3, 3), np.maximum)
 
 
 class Enlargement:
@@ -67,27 +72,32 @@ class Enlargement:
         sideways = self._sideways + (nudged - self._shifts + width // 2) % width - width // 2
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
 
-        def paint_band(band: Box) -> None:
-            rows, columns = np.divmod(np.flatnonzero(wanted[band.slices]), band.size[1])
-            down, across = enlarge(wobble, (factor, factor), band.size, band[:2])[:, rows, columns]
-            rows += band.top
-            own, beside = (
-                np.ravel_multi_index((y // factor, x // factor), size, "clip")
-                for y, x in ((rows, columns), (rows + down.astype(int), columns + across.astype(int)))
-            )
-            places = rows * width + columns
-            # Only a cell's own shift is sure to lead to a pixel that may be copied.
-            indices = upsampled(self._origins, factor, width, band)[wanted[band.slices]]
-            for cells in (own, beside):
-                better = places + nudged.take(cells)
-                allowed = usable.take(better, mode="clip") & (better >= 0) & (better < len(usable))
-                # Past the end of a row lies the far side of the picture.
-                reached = columns + sideways.take(cells)
-                allowed &= self._painted.take(cells) & (reached >= 0) & (reached < width)
-                np.copyto(indices, better, where=allowed)
-            self._full.source[rows, columns] = indices
+        at_seams = _unlike_a_neighbour(nudged) | _unlike_a_neighbour(self._patches)
 
-        shared(paint_band, Box.of(wanted.shape).bands(1 << 16))
+        def cells_at(rows: Array, columns: Array) -> Array:
+            return (rows // factor).clip(0, size[0] - 1) * size[1] + (columns // factor).clip(0, size[1] - 1)
+
+        def shifted(indices: Array, rows: Array, columns: Array, cells: Array) -> Array:
+            """These pixels' indices by the cells' nudged shifts, where those lead to what may be copied."""
+            better = rows * width + columns + nudged.take(cells)
+            allowed = usable.take(better, mode="clip") & (better >= 0) & (better < len(usable))
+            # Past the end of a row lies the far side of the picture.
+            reached = columns + sideways.take(cells)
+            allowed &= self._painted.take(cells) & (reached >= 0) & (reached < width)
+            return np.where(allowed, better, indices)
+
+        def paint_band(band: Box) -> None:
+            band = Box.around(wanted[band.slices]).moved(band.top, 0)
+            rows, columns = np.ogrid[band.slices]
+            own, here = cells_at(rows, columns), wanted[band.slices]
+            indices = shifted(upsampled(self._origins, factor, width, band), rows, columns, own)
+            near = np.divmod(np.flatnonzero(here & at_seams.take(own)), band.size[1])
+            down, across = enlarge(wobble, (factor, factor), band.size, band[:2])[(..., *near)].astype(int)
+            rows, columns = near[0] + band.top, near[1] + band.left
+            indices[near] = shifted(indices[near], rows, columns, cells_at(rows + down, columns + across))
+            np.copyto(self._full.source[band.slices], indices, where=here)
+
+        shared(paint_band, (band for band in Box.of(wanted.shape).bands() if wanted[band.slices].any()))
 
     def _nudges(self, rng: np.random.Generator, scenic: float) -> Array:
         """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from quiltcore.arrays import Array, size_of
-from quiltcore.boxes import Box
 from quiltcore.filters import block_means, enlarge, soften
 from quiltcore.jobs.transfer.tones import shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
@@ -13,7 +12,7 @@ from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
 from quiltcore.search.search import Group
-from quiltcore.sharing import shared
+from quiltcore.sharing import in_bands
 
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 QUANTILES = np.linspace(0, 1, 65)
@@ -32,10 +31,14 @@ def guides(
     wanted = soften(tones(target, alpha, match == "color"), radius, region, 1)
 
     seen = survey(offered, masks)
-    wanted[0] = _fitted(wanted[0], survey([wanted[:1]], [region])[0], seen[0])
+    levels, fitted = _tone_curve(survey([wanted[:1]], [region])[0], seen[0])
+    in_bands(lambda band: np.interp(wanted[0][band.slices], levels, fitted), wanted[0])
     centre = seen.mean(1)[:, None, None]
     scale = np.float32(1 / np.sqrt(2 * max(float(seen.var(1).sum()), 1e-8)))
-    return sample.stack([(planes - centre) * scale for planes in offered]), (wanted - centre) * scale
+    for planes in (*offered, wanted):
+        planes -= centre
+        planes *= scale
+    return sample.stack(offered), wanted
 
 
 def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
@@ -53,7 +56,7 @@ def crediting_detail(planes: Array, usable: Array, patch: Pair) -> Group:
     )
 
 
-def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
+def _tone_curve(own: Array, offered: Array) -> tuple[Array, Array]:
     """Move the target's tones onto the sample's, or a dark sample could not draw a bright face.
 
     Matching ranks uses all of the sample, but blows up the noise in a plain background. So a share of
@@ -65,6 +68,4 @@ def _fitted(brightness: Array, own: Array, offered: Array) -> Array:
     fitted = TUNING.equalize * by_rank + (1 - TUNING.equalize) * stretched
     fitted = offered.mean() + TUNING.stretch * (fitted - offered.mean())
     # Only one spot answers a call for the sample's very brightest, and it would repeat as a grid.
-    fitted = fitted.clip(*np.quantile(offered, [TUNING.extremes, 1 - TUNING.extremes]))
-    bands = Box.of(brightness.shape).bands()
-    return np.concatenate(shared(lambda band: np.interp(brightness[band.slices], levels, fitted), bands))
+    return levels, fitted.clip(*np.quantile(offered, [TUNING.extremes, 1 - TUNING.extremes]))

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rule import RuleMaker
@@ -33,6 +32,7 @@ from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
 from quiltcore.search.search import Group
 from quiltcore.shape import Shape
+from quiltcore.sharing import in_bands
 
 
 def _wear(sample: Sample, shape: Shape, variety: float) -> Wear:
@@ -146,5 +146,8 @@ def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Arr
     """A map of the `small` subject as one of the `large`."""
     rows, columns = np.divmod(source, small.sample.atlas.width)
     width = large.sample.atlas.width
-    enlarged = upsampled(factor * (rows * width + columns), factor, width, Box.of(large.region.shape))
-    return np.where(large.region, enlarged, np.int32(VOID))
+    origins = factor * (rows * width + columns)
+    return in_bands(
+        lambda band: np.where(large.region[band.slices], upsampled(origins, factor, width, band), VOID),
+        np.empty(large.region.shape, np.int32),
+    )

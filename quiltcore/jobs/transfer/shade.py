@@ -19,7 +19,7 @@ from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.render.shade import gains_between
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import shared
+from quiltcore.sharing import in_bands, shared
 
 # Full shade. Tones run from 0 to 1.
 DARKEST, LIGHTEST = 0.1, 0.82  # leaves room for the grain
@@ -56,7 +56,7 @@ class Shader:
 
         picture = soften(tones(target, alpha), round(side / HAIRS_ACROSS), region, rounds=1)[0]
         seen, given = self._seen(picture), self._seen(soften(picture, self._radius, region))
-        self._wanted, wanted = (_stretched(each, seen, tonality.mean) for each in (picture, given))
+        self._wanted, [wanted] = (_stretched(each, seen, tonality.mean) for each in (picture, given[None]))
         drawn, full = self._seen(self._drawn(source)[2]), max(float(wanted.std()), 1e-3)
         # Of the drawn tones' contrast, this much is the picture's, and the rest is mottle.
         own = float(((wanted - wanted.mean()) * drawn).mean()) / full
@@ -72,24 +72,26 @@ class Shader:
     def gains(self, source: Array, amount: float) -> Array:
         """What moves the broad tones of any map toward the target's, and leaves it its grain."""
         drawn, shown, broad = self._drawn(source)
-        lacking, overlay = self._wanted - broad, overlay_share(amount)
-        if overlay < 1:
-            residual = np.where(shown, self._wanted - drawn, lacking)
-            pieces = _piece_means(residual, source, self._tones.shape[1])
-            pieces += soften(residual - pieces, self._radius, self._region)
-            lacking = pieces + np.float32(overlay) * (lacking - pieces) if overlay else pieces
+        np.copyto(drawn, broad, where=~shown)
+        residual = np.subtract(self._wanted, drawn, out=drawn)
+        pieces = _piece_means(residual, source, self._tones.shape[1])
+        residual -= pieces
+        pieces += soften(residual, self._radius, self._region)
+        overlay = np.float32(overlay_share(amount))
 
         def of_band(band: Box) -> Array:
             now = broad[band.slices]
-            shaded = (now + np.float32(amount) * lacking[band.slices]).clip(now / MOST_GAIN, now.clip(0.95))
+            lacking = (1 - overlay) * pieces[band.slices] + overlay * (self._wanted[band.slices] - now)
+            shaded = (now + np.float32(amount) * lacking).clip(now / MOST_GAIN, now.clip(0.95))
             return gains_between(now, shaded).clip(0, MOST_GAIN)
 
-        return np.concatenate(shared(of_band, Box.of(source.shape).bands()))
+        return in_bands(of_band, residual)
 
     def _drawn(self, source: Array) -> tuple[Array, Array, Array]:
         """A map's tones, where they show, and their broad mean."""
         drawn, shown = shared(lambda plane: plane.take(source, mode="clip"), (self._tones, self._shown))
-        return drawn, shown, soften(drawn, self._radius, self._region & shown).clip(0.01, 0.99)
+        broad = soften(drawn, self._radius, self._region & shown)
+        return drawn, shown, broad.clip(0.01, 0.99, out=broad)
 
     def _seen(self, plane: Array) -> Array:
         return survey([plane[None]], [self._region])[0]
@@ -97,14 +99,21 @@ class Shader:
 
 def _piece_means(values: Array, source: Array, atlas_width: int) -> Array:
     """About the mean of each piece of a map: that of its stretches along the columns, then along the rows."""
-    for indices, step in (source.T, atlas_width), (source, 1):
-        begins = np.ones(indices.shape, bool)
-        begins[:, 1:] = np.diff(indices) != step
+    return _stretch_means(_stretch_means(values.T, source.T, atlas_width).T, source, 1)
+
+
+def _stretch_means(values: Array, indices: Array, step: int) -> Array:
+    """Along each row, the mean of every stretch in which the indices rise by the `step`."""
+
+    def of_band(band: Box) -> Array:
+        begins = np.ones(band.size, bool)
+        begins[:, 1:] = np.diff(indices[band.slices]) != step
         starts = np.flatnonzero(begins)
         lengths = np.diff(starts, append=begins.size)
-        means = np.add.reduceat(values.T.ravel(), starts) / lengths.astype(np.float32)
-        values = means.repeat(lengths).reshape(indices.shape)
-    return values
+        means = np.add.reduceat(values[band.slices].ravel(), starts) / lengths.astype(np.float32)
+        return means.repeat(lengths).reshape(band.size)
+
+    return in_bands(of_band, np.empty(indices.shape, np.float32))
 
 
 def _stretched(brightness: Array, seen: Array, mean: float) -> Array:
@@ -114,5 +123,9 @@ def _stretched(brightness: Array, seen: Array, mean: float) -> Array:
     below, above = np.quantile(seen, [OUTLIERS, 1 - OUTLIERS]) - seen.mean()
     slope = min(SPAN, lightest - darkest) / max(above - below, PLAIN)
     middle = min(max(mean, darkest - slope * below), lightest - slope * above)
-    wanted = np.float32(middle) + np.float32(slope) * (brightness - seen.mean())
-    return wanted.clip(darkest / 2, (1 + lightest) / 2)
+
+    def of_band(band: Box) -> Array:
+        wanted = np.float32(middle) + np.float32(slope) * (brightness[band.slices] - seen.mean())
+        return wanted.clip(darkest / 2, (1 + lightest) / 2)
+
+    return in_bands(of_band, np.empty_like(brightness))

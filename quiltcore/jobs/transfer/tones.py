@@ -12,7 +12,7 @@ from quiltcore.boxes import Box
 from quiltcore.filters import halve
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import shared
+from quiltcore.sharing import in_bands
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
 CHROMA_GAIN = 1.5
@@ -37,10 +37,11 @@ def tones(picture: Array, alpha: bool | None, colour: bool = False) -> Array:
     """Brightness, and on request two colour differences, as float32 planes where white is 1."""
     if picture.dtype.kind == "f":  # its white depends on all of it
         return _tones(unit_channels(picture, alpha), colour)
-    bands = Box.of(picture.shape).bands()
-    return np.concatenate(
-        shared(lambda band: _tones(unit_channels(picture[band.slices], alpha), colour), bands), 1
-    )
+
+    def of_band(band: Box) -> Array:
+        return _tones(unit_channels(picture[band.slices], alpha), colour)
+
+    return in_bands(of_band, np.empty((len(of_band(Box.of((1, 1)))), *picture.shape[:2]), np.float32))
 
 
 def _tones(channels: Array, colour: bool) -> Array:
