@@ -215,10 +215,10 @@ class HoleFiller:
     def _shrunk(self, stage: _Stage) -> _SmallStage:
         wanted = min(*self.shape.patch, TUNING.patch * self._thickness) / TUNING.miniature_patch + 0.5
         # A long hole has so many patches that they had better be smaller still.
-        wanted = max(
-            wanted,
-            min(math.sqrt(self.area / TUNING.miniature_area), min(self.shape.patch) / TUNING.tiniest_patch),
-        )
+        hurried = math.sqrt(self.area / TUNING.miniature_area)
+        if self._scene.is_touch_up:
+            hurried = max(hurried, min(TUNING.touch_up_factor, self._thickness / TUNING.thinnest_planned))
+        wanted = max(wanted, min(hurried, min(self.shape.patch) / TUNING.tiniest_patch))
         miniature = miniature_for(self._scene.run, stage.sample, stage.home, self.shape, wanted)
         sample = miniature.sample(mending_margin(self._menders(miniature, (*SIZES, *TUNING.mender_sizes))))
         canvas = miniature.canvas(stage.canvas, sample.atlas)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import as_mask, as_picture, as_pictures, in_common_format, size_of
+from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
@@ -18,7 +18,7 @@ from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.specks import gather_specks
 from quiltcore.keywords import FillOptions, listing_options
-from quiltcore.options import settings_for
+from quiltcore.options import Settings, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 
@@ -69,19 +69,37 @@ def fill(
 
     with Run(settings, progress, alpha, memo, watch) as run:
         scene = Scene(run, arrays, hole, sample_mask, maps, None if reach is None else int(reach))
-        specks, holes = gather_specks(scene)
-        # Each checks its options as it is made, so that nothing fails after work has begun.
-        fillers = [*specks, *(filler for each in holes for filler in fillers_for(scene, each))]
-        area = sum(each.area for each in fillers)
-        filled, laid = zip(*(each.fill(each.area / area) for each in fillers))
-        pieces = [piece for each in filled for piece in each]
-        planes = [each for each in fillers if isinstance(each, PlaneFiller)]
-        stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
-        if planes:
-            plane = max(planes, key=lambda each: each.area)
-            stats = replace(stats, tilt=plane.tilt, corners=plane.corners)
-        if settings.straighten == "auto":  # a touch-up keeps to what was found
-            options["straighten"] = stats.corners if len(planes) == len(fillers) == 1 else "none"
-        again = partial(fill, reach=reach, alpha=alpha, **options)
-        editor = Refiller.of(again, arrays, sample_mask)
-        return Quilt(run, size_of(image), arrays, pieces, stats, backdrop=0, editor=editor)
+        return _inpainted(scene, arrays, sample_mask)
+
+
+def _inpainted(scene: Scene, arrays: Sequence[Array], sample_mask: Any) -> Quilt:
+    run, settings = scene.run, scene.run.settings
+    specks, holes = gather_specks(scene)
+    # Each checks its options as it is made, so that nothing fails after work has begun.
+    fillers = [*specks, *(filler for each in holes for filler in fillers_for(scene, each))]
+    area = sum(each.area for each in fillers)
+    filled, laid = zip(*(each.fill(each.area / area) for each in fillers))
+    pieces = [piece for each in filled for piece in each]
+    planes = [each for each in fillers if isinstance(each, PlaneFiller)]
+    stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
+    if planes:
+        plane = max(planes, key=lambda each: each.area)
+        stats = replace(stats, tilt=plane.tilt, corners=plane.corners)
+    if settings.straighten == "auto":  # a touch-up keeps to what was found
+        settings = replace(settings, straighten=stats.corners if len(planes) == len(fillers) == 1 else "none")
+    editor = Refiller.of(partial(_touched_up, settings, run.alpha, scene.reach), arrays, sample_mask)
+    return Quilt(run, scene.box.size, arrays, pieces, stats, backdrop=0, editor=editor)
+
+
+def _touched_up(
+    settings: Settings,
+    alpha: bool | None,
+    reach: int | None,
+    arrays: Sequence[Array],
+    hole: Array,
+    sample_mask: Any,
+    seed: int,
+) -> Quilt:
+    with Run(replace(settings, seed=seed), alpha=alpha) as run:
+        scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True)
+        return _inpainted(scene, arrays, sample_mask)

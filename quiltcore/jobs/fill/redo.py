@@ -25,7 +25,7 @@ MOST_SHUNNED = 0.25  # of an array. More would leave only scraps of it
 class Refiller:
     """What a fill leaves to its `Quilt`."""
 
-    fill: Callable[..., Quilt]  # with all its arguments but the pictures, their masks and the seed
+    fill: Callable[..., Quilt]  # takes the image with any samples, the hole, the sample masks and a seed
     samples: Sequence[Array]
     allowed: Sequence[Array | None]  # for each sample, or else for the image
 
@@ -47,9 +47,7 @@ class Refiller:
             _, rows, columns = quilt.origins_in(near)
             allowed[0][near.slices] &= allowed[0][rows, columns]
         try:
-            further = self.fill(
-                quilt.image, mask, sample=list(self.samples) or None, sample_mask=allowed, seed=run.seed
-            )
+            further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed)
         except QuiltError as error:
             raise nothing_left() from error
         layer = quilt.pieces[-1].layer + 1

@@ -41,9 +41,10 @@ class Scene:
         maps: Any,
         reach: int | None,
         holes: list[Hole] | None = None,
+        is_touch_up: bool = False,
     ) -> None:
         """`arrays` are the picture, and then any samples. Only the `holes` are filled, if given."""
-        self.run, self.reach, self.box = run, reach, Box.of(mask.shape)
+        self.run, self.reach, self.box, self.is_touch_up = run, reach, Box.of(mask.shape), is_touch_up
         self.image, self._mask, self.maps = arrays[0], mask, further_maps(maps, arrays)
         samples = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         if run.settings.even_light:

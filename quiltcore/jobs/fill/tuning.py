@@ -18,6 +18,7 @@ class Tuning:
     miniature_patch: int = 14  # px. Less is quicker, and sees less detail
     miniature_area: int = 2500  # px. A long hole is shrunk to this, which bounds its time...
     tiniest_patch: int = 10  # px. ...unless its patches would be smaller than this
+    touch_up_factor: int = 2  # a stroke is shrunk so much, if it keeps its plan. At 1 it takes twice as long
     jitter: float = 1.5  # times the tolerance: how much the results of two seeds differ
 
     # A plain ground. Tones are features: unrelated pixels differ by 1
