@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from quiltcore.arrays import full_scale
 
 Box = tuple[int, int, int, int]  # top, left, bottom, right
+Draw = Callable[[Box], np.ndarray]
 
 
 def crop(array: np.ndarray, box: Box) -> np.ndarray:

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import Box, crop, faded, has_alpha, with_alpha, without_alpha
+from gimp_plugin.worker.arrays import Box, Draw, crop, faded, has_alpha, with_alpha, without_alpha
+from gimp_plugin.worker.kept import KeptBands
 from quiltcore import Quilt
 
 if TYPE_CHECKING:
     from gimp_plugin.worker.tile_set import TileMap
 
 Sources = list[np.ndarray]
-Draw = Callable[[Box], np.ndarray]
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Result:
     widening: np.ndarray | None = None  # what has been added so
     changes: Sequence[Box] = ()  # for each stroke, the part of the preview that it has changed
     traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`
+    kept: KeptBands = field(default_factory=KeptBands)  # shared with the results of its strokes
 
     @cached_property
     def box(self) -> Box:
@@ -63,7 +64,9 @@ class Result:
         elif self._is_rendered(sources, **how):
             render = partial(crop, self.quilt.image)
         else:
-            render = self.quilt.renderer(self.arrange(sources), **how)
+            render = self.kept.renderer(
+                [self.quilt, *sources], how, lambda: self.quilt.renderer(self.arrange(sources), **how)
+            )
         if (coverage := self.coverage) is None or not fade:
             return render
         return lambda box: faded(render(box), crop(coverage, box))

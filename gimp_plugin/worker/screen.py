@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import Box, crop, for_screen, laid_over, with_alpha
-from gimp_plugin.worker.result import Draw, Result, Sources
+from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen, laid_over, with_alpha
+from gimp_plugin.worker.result import Result, Sources
 from quiltcore import boxes
 from quiltcore.traits import TRAITS
 

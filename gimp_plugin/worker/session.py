@@ -11,9 +11,9 @@ import numpy as np
 
 from gimp_plugin.link.protocol import Header, bands
 from gimp_plugin.worker import jobs, screen
-from gimp_plugin.worker.arrays import Box, crop, for_screen
+from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen
 from gimp_plugin.worker.inputs import Inputs
-from gimp_plugin.worker.result import Draw, Result
+from gimp_plugin.worker.result import Result
 from gimp_plugin.worker.strokes import Strokes
 from quiltcore import limits
 from quiltcore.engine.run import Watch

@@ -9,6 +9,7 @@ from skimage import data
 from gimp_plugin.link.touch_ups import RESULT, TouchUps
 from gimp_plugin.worker import marks
 from gimp_plugin.worker.session import Session
+from quiltcore import Quilt
 from tests.worker.test_session import put
 
 PHOTO = np.dstack([data.gravel()[:120, :160]] * 3)
@@ -120,3 +121,26 @@ def test_marks_stay_put_when_their_place_moves_and_keep_to_their_own_source():
     own, other = marks.avoided_by(both, [moved, PLACE | {"name": "another"}])
     np.testing.assert_array_equal(own, np.pad(mask[10:60, :55], ((0, 0), (5, 0)))[::2, ::2])
     assert other is None
+
+
+def test_ok_takes_the_pixels_that_the_preview_rendered_but_not_its_seams_or_an_older_stroke(monkeypatch):
+    dialog, renderings, renderer = Dialog("synthesize", seams=True, light="auto"), [], Quilt.renderer
+
+    def counted(quilt, *arguments, **how):
+        renderings.append(quilt)
+        return renderer(quilt, *arguments, **how)
+
+    def delivered(**how):
+        dialog.bands.clear()
+        dialog.session.render(["photo"], **how)
+        [(header, pixels)] = dialog.bands
+        return np.frombuffer(pixels, np.uint8).reshape(header["shape"])
+
+    monkeypatch.setattr(Quilt, "renderer", counted)
+    for strokes in ([], [stroke("redo", (100, 100))]):
+        renderings.clear()
+        dialog.show(*strokes)
+        pixels = delivered(relight=True)
+        [quilt] = renderings
+        np.testing.assert_array_equal(pixels, quilt.image)
+    np.testing.assert_array_equal(delivered(relight=False), PHOTO[quilt.source])
