@@ -20,6 +20,7 @@ def paints_of(layer: Gimp.Drawable) -> int:
         Rect((width - _LENGTH) * across // (2 * _SPOTS), height * down // (2 * _SPOTS), _LENGTH, 1)
         for down, across in product(range(1, 2 * _SPOTS, 2), repeat=2)
     ]
-    rows = (pixels.read(buffer, spot, pixels.Format.srgb(4)) for spot in spots)
-    flat = [row for row in rows if row == row[:4] * _LENGTH]
+    own = pixels.Format.of(layer)  # to find a conversion to any other, babl can take a second
+    rows = (pixels.read(buffer, spot, own) for spot in spots)
+    flat = [row for row in rows if row == row[: own.pixel_bytes] * _LENGTH]
     return len(set(flat)) if len(flat) >= _FLAT * len(spots) else 0
