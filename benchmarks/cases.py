@@ -69,6 +69,13 @@ def call(function: str, *arguments: object, repeats: int = 3, **options: object)
     return Call(function, arguments, options, repeats)
 
 
+def fewer_workers(label: str, make: Callable[[], Call]) -> Change:
+    return Change(
+        f"two workers to one, {label}",
+        lambda: (make().with_options(workers=2), make().with_options(workers=1)),
+    )
+
+
 COMMANDS = {
     "synthesize": Command(
         "synthesize, 940 x 628 to 2048 px",
@@ -150,12 +157,15 @@ RACES = {
 }
 
 SCALING = {
-    "workers": Change(
-        "two workers to one, 256 to 4096 px",
-        lambda: (
-            call("synthesize", mosaic(256, 256), 4096, workers=2),
-            call("synthesize", mosaic(256, 256), 4096, workers=1),
-        ),
+    "workers": fewer_workers("256 to 4096 px", lambda: call("synthesize", mosaic(256, 256), 4096)),
+    "workers-photo": fewer_workers(
+        "a 12 Mpx photo to 4096 px",
+        lambda: call("synthesize", snapshot(3000, 4000), 4096, light="auto", straighten="auto"),
+    ),
+    "workers-tile": fewer_workers("a 12 Mpx photo to a tile", GIANTS["photo-tile"].call),
+    "workers-transfer": fewer_workers(
+        "a transfer onto 12 Mpx",
+        lambda: GIANTS["large-transfer"].call().with_options(light="auto", scale="auto"),
     ),
     "result-size": Change(
         "ten times the result's pixels",

@@ -91,7 +91,10 @@ def race_row(bench: Bench, case: Race) -> Row:
 
 
 def scaling_row(bench: Bench, case: Change) -> Row:
-    before, after = (bench.versions[0].cost(call).seconds for call in case.calls())
+    calls = [call._replace(repeats=1) for call in case.calls()]
+    before, after = np.min(
+        [[bench.versions[0].cost(call).seconds for call in calls] for _ in range(REPEATS)], 0
+    )
     return {"Change": case.label} | beside({"Before": before, "After": after})
 
 
