@@ -10,7 +10,10 @@ from quiltcore.options import Pair
 
 class CoarseMap:
     def __init__(self, values: Array, cell: Pair | Array, patch: Pair = (0, 0)) -> None:
-        """`values` are (..., rows, columns) of cells. Without a `patch`, positions count as they are."""
+        """`values` are (..., rows, columns) of cells. Without a `patch`, positions count as they are.
+
+        Contiguous values are not copied, so their owner may go on changing them.
+        """
         self._values = np.ascontiguousarray(values).reshape(*values.shape[:-2], -1)
         height, self._width = values.shape[-2:]
         pairs = (np.floor_divide(patch, 2), cell, (height - 1, self._width - 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,8 @@ from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light
 from quiltcore.sharing import shared, threads
+
+SHARED_BAND = 1 << 14  # px. On smaller ones, such as specks, two threads only wait for each other
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ class Renderer:
             painter.paint(band, here, with_channels(result)[band.within(box).slices])
 
         work = [(painter, *band) for painter in self._painters for band in painter.piece.bands(box)]
-        with threads(self._workers):
+        pixel_count = sum(math.prod(band.size) for _, band, _ in work)
+        with threads(self._workers if pixel_count > SHARED_BAND * len(work) else 1):
             shared(lambda each: paint(*each), work)
         return result
 

@@ -54,7 +54,8 @@ def features_of(
     def rotate(part: Array) -> None:
         part[...] = np.einsum("ab,bhw->ahw", rotation, part - centre.astype(np.float32)[:, None, None])
 
-    shared(rotate, (each[(..., *band.slices)] for each in planes for band in _bands(each)))
+    for picture in planes:  # one by one: on the many tiny ones around specks, two threads are slower
+        shared(rotate, (picture[(..., *band.slices)] for band in _bands(picture)))
     return planes, variances[::-1] / total
 
 
@@ -71,8 +72,8 @@ def standardized(
         for channels, cover in zip(tones, opacities)
     ]
 
-    def standardize(part: tuple[int, Box]) -> None:
-        number, rows = part[0], part[1].slices[0]
+    def standardize(number: int, band: Box) -> None:
+        rows = band.slices[0]
         planes, cover = result[number][:, rows], opacities[number]
         with np.errstate(over="ignore", invalid="ignore"):
             for plane, channel, middle in zip(planes, tones[number], centre):
@@ -83,7 +84,8 @@ def standardized(
             planes[: len(centre)] *= cover[rows]
             planes[len(centre)] = cover[rows] * visible[number][rows] * ALPHA_GAIN
 
-    shared(standardize, ((number, band) for number, each in enumerate(result) for band in _bands(each)))
+    for number, picture in enumerate(result):
+        shared(partial(standardize, number), _bands(picture))
     return result
 
 

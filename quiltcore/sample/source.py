@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,9 +33,11 @@ class Source:
     lattice: Lattice = NO_LATTICE
 
     def part(self, box: Box) -> Source:
-        """A box within it, before it has any maps."""
-        picture, visible, usable = (each[box.slices] for each in (self.picture, self.visible, self.usable))
-        return Source(self.crop._replace(box=box.moved(*self.crop.box[:2])), picture, visible, usable)
+        picture, visible, usable, *maps = (
+            each[box.slices] for each in (self.picture, self.visible, self.usable, *self.maps)
+        )
+        crop = self.crop._replace(box=box.moved(*self.crop.box[:2]))
+        return replace(self, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps)
 
 
 def across_strip(settings: Settings) -> int | None:

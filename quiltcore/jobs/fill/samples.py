@@ -42,15 +42,7 @@ def excerpts(source: Source, side: int) -> list[Source]:
     count = min(len(boxes), max(EXCERPT_PIXELS // side**2, FEWEST_EXCERPTS))
     # Even steps through the rows could keep to one column.
     chosen = np.random.default_rng(0).permutation(len(boxes))[:count]
-    return [_part(source, boxes[number]) for number in sorted(chosen)]
-
-
-def _part(source: Source, box: Box) -> Source:
-    picture, visible, usable, *maps = (
-        each[box.slices] for each in (source.picture, source.visible, source.usable, *source.maps)
-    )
-    crop = source.crop._replace(box=box.moved(*source.crop.box[:2]))
-    return replace(source, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps)
+    return [source.part(boxes[number]) for number in sorted(chosen)]
 
 
 def with_dimmed_highlights(sources: Sequence[Source], alpha: bool | None) -> Sequence[Source]:
