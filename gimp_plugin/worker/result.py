@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, Draw, crop, faded, has_alpha, with_alpha, without_alpha
 from gimp_plugin.worker.kept import KeptBands
-from quiltcore import Quilt
+from quiltcore import Quilt, boxes
 
 if TYPE_CHECKING:
     from gimp_plugin.worker.tile_set import TileMap
@@ -29,19 +29,20 @@ class Result:
     area: Callable[[], np.ndarray] | None = None  # where in its picture a fill may copy from
     rendered: Sequence[np.ndarray] = ()  # the sources of the quilt's own image, where that is there already
     tile_map: TileMap | None = None  # what the preview shows in place of a tile set's sheet
+    covered: Box | None = None  # the coverage's bounds, once they are known. Most strokes leave them
     widens: bool = False  # whether a Redo adds to the coverage, as in a fill
     widening: np.ndarray | None = None  # what has been added so
     changes: Sequence[Box] = ()  # for each stroke, the part of the preview that it has changed
     traced: dict[str, list[Header]] = field(default_factory=dict)  # see `link.touch_ups`
     kept: KeptBands = field(default_factory=KeptBands)  # shared with the results of its strokes
 
-    @cached_property
+    @property
     def box(self) -> Box:
         """The part of the quilt that becomes the new layer."""
         if self.coverage is None:
             return 0, 0, self.quilt.shape[0], self.quilt.shape[1]
-        rows, columns = (np.flatnonzero(self.coverage.any(axis=axis)).tolist() for axis in (1, 0))
-        return rows[0], columns[0], rows[-1] + 1, columns[-1] + 1
+        self.covered = self.covered or boxes.Box.around(self.coverage > 0)
+        return self.covered
 
     @property
     def shown_shape(self) -> tuple[int, int]:
@@ -52,9 +53,8 @@ class Result:
             return self
         coverage = self.coverage.copy()
         coverage[mask] = 1
-        return replace(
-            self, coverage=coverage, widening=mask if self.widening is None else mask | self.widening
-        )
+        widening = mask if self.widening is None else mask | self.widening
+        return replace(self, coverage=coverage, covered=None, widening=widening)
 
     def renderer(self, sources: Sources, fade: bool = True, alpha_is_data: bool = False, **how: Any) -> Draw:
         """With `fade`, the coverage becomes alpha. `how` is for `Quilt.renderer`."""
