@@ -9,7 +9,8 @@ test: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 test-quick: $(READY)
-	QUILT_TEST_IMAGES= $(BIN)/python -m pytest --numprocesses 2 tests/core tests/test_imports.py
+	QUILT_TEST_IMAGES= $(BIN)/python -m pytest --numprocesses 2 tests/core tests/test_imports.py \
+		-k "not (_photographs.py or _scenes.py or _flow.py or _perspective.py)"
 
 test-oldest: $(READY)
 	$(BIN)/python -m tools.on_oldest $(ARGS)
