@@ -41,7 +41,12 @@ def stoppable() -> Iterator[None]:
             raise KeyboardInterrupt
 
     with _stops_handled_by(stop):
-        yield
+        try:
+            yield
+        except Exception as error:
+            if is_stopping:  # within an import, the interrupt can come out as another error
+                raise KeyboardInterrupt from error
+            raise
 
 
 @contextmanager

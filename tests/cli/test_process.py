@@ -104,3 +104,16 @@ def test_two_dashes_end_the_options(succeed):
 def test_what_stands_for_a_folder_is_blamed_before_the_outputs_ending(refuse, name, words):
     Path("wall.zip").write_bytes(b"PK\3\4" + bytes(99))
     assert words in refuse(f"tileable {name} out")
+
+
+def test_a_stop_that_python_reports_as_another_error_is_still_a_stop(command, monkeypatch, in_the_foreground):
+    def importing(request):
+        # Python 3.11 does this in a class's `__set_name__`.
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as stop:
+            raise RuntimeError from stop
+
+    monkeypatch.setattr("quiltcore.cli.run.run", importing)
+    outcome = command(LINE)
+    assert (outcome.status, outcome.err) == (130, "quiltcore: stopped.\n")
