@@ -155,7 +155,7 @@ def _add_edges(planes: list[Array], visible: Sequence[Array], amount: float) -> 
         picture[-1][band.slices] = strength[band.within(wider).slices]
 
     for picture, mask in zip(planes, visible):
-        shared(partial(measure, picture, mask), Box.of(mask.shape).bands())
+        shared(partial(measure, picture, mask), _bands(picture))
     variances = survey(planes, visible).var(1)
     for picture in planes:
         picture[-1] *= math.sqrt(EDGE_GAIN * amount * variances[:-1].sum() / max(variances[-1], 1e-6))

@@ -90,6 +90,7 @@ class Enlargement:
             band = Box.around(wanted[band.slices]).moved(band.top, 0)
             rows, columns = np.ogrid[band.slices]
             own, here = cells_at(rows, columns), wanted[band.slices]
+            # Only a cell's own shift is sure to lead to a pixel that may be copied.
             indices = shifted(upsampled(self._origins, factor, width, band), rows, columns, own)
             near = np.divmod(np.flatnonzero(here & at_seams.take(own)), band.size[1])
             down, across = enlarge(wobble, (factor, factor), band.size, band[:2])[(..., *near)].astype(int)

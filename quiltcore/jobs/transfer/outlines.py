@@ -23,8 +23,4 @@ def detailed_part(wanted: Array, region: Array, patch: int, least: float, share:
 
 def stressed(wanted: Array, region: Array, patch: int, stress: float) -> Array:
     """With more contrast within a `patch`: an unsharp mask."""
-    result = soften(wanted, patch, region)
-    result -= wanted
-    result *= np.float32(-stress)
-    result += wanted
-    return result
+    return wanted + np.float32(stress) * (wanted - soften(wanted, patch, region))

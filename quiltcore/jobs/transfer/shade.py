@@ -73,11 +73,12 @@ class Shader:
         """What moves the broad tones of any map toward the target's, and leaves it its grain."""
         drawn, shown, broad = self._drawn(source)
         np.copyto(drawn, broad, where=~shown)
-        residual = np.subtract(self._wanted, drawn, out=drawn)
-        pieces = _piece_means(residual, source, self._tones.shape[1])
-        residual -= pieces
-        pieces += soften(residual, self._radius, self._region)
+        pieces = residual = np.subtract(self._wanted, drawn, out=drawn)
         overlay = np.float32(overlay_share(amount))
+        if overlay < 1:  # or else the pieces count for nothing
+            pieces = _piece_means(residual, source, self._tones.shape[1])
+            residual -= pieces
+            pieces += soften(residual, self._radius, self._region)
 
         def of_band(band: Box) -> Array:
             now = broad[band.slices]
