@@ -85,10 +85,12 @@ class Desktop:
 
     def screenshot(self, box=None):
         """The screen, or a (left, top, width, height) of it, as an RGB array."""
-        left, top, width, height = box or (0, 0, *SCREEN)
-        return np.asarray(ImageGrab.grab(xdisplay=self.display).convert("RGB"))[
-            top : top + height, left : left + width
-        ]
+        return cut(np.asarray(ImageGrab.grab(xdisplay=self.display).convert("RGB")), box or (0, 0, *SCREEN))
+
+
+def cut(pixels, box):
+    left, top, width, height = box
+    return pixels[top : top + height, left : left + width]
 
 
 def kill(processes):
@@ -133,11 +135,19 @@ def is_plain(pixels):
     return (pixels == pixels[0, 0]).all()
 
 
+def has_brush_at(preview, x, y):
+    """Its outline is a thin white ring, so it lies equally far off in all four directions."""
+    white = (preview == 255).all(axis=2)
+    rays = white[y, x:], white[y, :x][::-1], white[y:, x], white[:y, x][::-1]
+    ring = np.all([ray[: min(map(len, rays))] for ray in rays], axis=0)
+    return ring.any() and not ring[0]
+
+
 class Dialog:
     """One of the plug-in's dialogs, opened from the menu, or by `keys`."""
 
     def __init__(self, desktop, title, keys=None):
-        self.desktop, self.title = desktop, f"^{title}$"
+        self.desktop, self.title, self._dragged = desktop, f"^{title}$", ()
         desktop.start_plugin(*(keys or ["alt+r", "q", "i" if title == "Make tile set" else title[0].lower()]))
         self.window = desktop.window(self.title)
         # Until its first painting, a window shows what lay under it.
@@ -159,6 +169,7 @@ class Dialog:
 
     def drag(self, *points, button=1):
         """Through points of the preview. The pointer then leaves it, and takes the brush's outline along."""
+        self._dragged = points
         self._in_preview(points[0], "mousedown", button)
         for point in points[1:]:
             self._in_preview(point, "sleep", 0.1)
@@ -187,8 +198,10 @@ class Dialog:
         return 0.8 < plain < 1 and picture.shape[:2] == (PREVIEW[3], PREVIEW[2])
 
     def is_busy(self):
-        """Whether the progress bar under the preview shows."""
-        return not is_plain(self.part(PROGRESS))
+        """Whether the progress bar shows, or the dialog has yet to hear that the last stroke is over."""
+        dialog = self.part((0, 0, *SCREEN))
+        outlined = any(has_brush_at(cut(dialog, PREVIEW), *point) for point in self._dragged)
+        return outlined or not is_plain(cut(dialog, PROGRESS))
 
     def preview(self, shape=None, unlike=None):
         """Wait for a finished picture, of this (height, width) or unlike an earlier one."""
