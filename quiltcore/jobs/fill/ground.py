@@ -4,7 +4,8 @@
 2. Unless the ground is only grazed, all that lies between the rim's other parts is left to the patches.
 3. So is everything, unless other things lie close behind the plain rim.
 4. The ground's tone is carried through the hole by diffusion.
-5. Each small block of the hole copies one of the ground that has this tone, and so gets its grain.
+5. The patches have the first try. They stay, unless they bring in more other things than the rim shows.
+6. Else each small block of the hole copies one of the ground that has its tone, and so gets its grain.
 """
 
 from __future__ import annotations
@@ -36,9 +37,9 @@ from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
 
+VARIANCE = 0.99  # that the planes which are compared must hold
 CELL = 4  # px, on which tones are measured
 BAND = 16  # px around the hole, which are copied from
-SHORT_RIM, THIN = 250, 28  # px. In a lesser hole, lines cannot be told from what only grazes it
 BLOCKS = (12, 8, 6, 4, 3, 2, 1)  # px. The largest that has room is used
 RIVALS = 8  # blocks of about the right brightness, of which the nearest in colour is copied
 COLOUR_BINS = 96  # along each of three features
@@ -47,8 +48,9 @@ DIRECTIONS = 16  # of the sides of a convex hull
 
 
 def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
-    """The one that touches the canvas's hole, if it is narrower than a `patch`."""
-    hole, known, planes = canvas.source == OPEN, canvas.source >= 0, sample.planes_for(0.99)
+    """The one that touches the canvas's hole, filled or not, if it is narrower than a `patch`."""
+    assert canvas.fixed is not None
+    hole, known, planes = ~canvas.fixed, canvas.fixed & (canvas.source >= 0), sample.planes_for(VARIANCE)
     ring = dilate(hole, (1, 1), canvas.wraps) & ~hole
     if 2 * (shore := ring & known).sum() <= ring.sum() or min(canvas.size) <= CELL:
         return None
@@ -56,23 +58,20 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
         return None
     others, (plain, grain, unevenness) = shore.copy(), found
     shore[others], others[others] = plain, ~plain
-    features, region = features_at(canvas.source[None], planes)[0], hole
-    unlike = (np.abs(features - _diffused(features, shore)) / _tolerance(grain)[..., None]).max(0) * known
+    features = features_at(canvas.source[None], planes)[0]
+    unlike = _unlikeness(features, _diffused(features, shore), grain) * known
     # A glow is no other thing: that has an outline.
     steps = np.abs(features[:, CELL:, CELL:] - features[:, :-CELL, :-CELL]) > 2 * _tolerance(grain)[..., None]
     outlines = pad(steps.any(0) & known[CELL:, CELL:] & known[:-CELL, :-CELL], (0, CELL), (0, CELL))
     # Thin strokes spoil a patch as much as solid things do.
     things = dilate((unlike > 2) & dilate(outlines, (patch // 2,) * 2), (CELL, CELL))
     near = known & dilate(shore, (patch, patch), canvas.wraps)
-    # Where the rim cuts through its fair share of those things, they are a pattern, and go on in the hole.
-    if (unlike > 1)[near].mean() < TUNING.rim_cleaner * (1 - plain.mean()):
-        return None
     if things[near].mean() < TUNING.least_behind + unevenness / TUNING.unevenness / 2:
         return None
-    roomy = len(plain) > SHORT_RIM and not dilate(~hole, (THIN // 2,) * 2).all()
-    grazed = roomy and plain.mean() > 1 - TUNING.grazed
-    if others.any() and (not grazed or _has_lines(features, known, hole, patch // 2)):
-        region = hole & ~_convex_hull(others, hole)
+    covered, region = 1 - plain.mean(), hole
+    between = _convex_hull(others, hole) if covered else others
+    if covered and (covered > TUNING.grazed or _has_lines(features, known, hole, patch // 2)):
+        region = hole & ~between
 
     pixels, alike = shore, known & (unlike < 1)
     for _ in range(BAND):
@@ -82,14 +81,16 @@ def plain_ground(sample: Sample, canvas: Canvas, patch: int) -> Ground | None:
     sources = pixels & sample.usable.take(canvas.source, mode="clip")
     if region.sum() < TUNING.least_plain * hole.sum() or not sources.any():
         return None
-    return Ground(region, pixels, sources, _diffused(features, pixels), float(grain.max()))
+    # A rim that is far cleaner than what lies behind it was drawn around those things, and not through them.
+    chance = min(TUNING.spoiling * covered / max((unlike > 2)[near].mean(), 1e-3), 1)
+    fair_share = min(chance * covered, max(between.sum() / hole.sum(), TUNING.least_plain))
+    return Ground(region, pixels, sources, _diffused(features, pixels), grain, fair_share)
 
 
-def narrow_ground(sample: Sample, canvas: Canvas, patch: int, foretold: float) -> Array | None:
+def narrow_ground(sample: Sample, canvas: Canvas, patch: int) -> Array | None:
     """The atlas's pixels in the rim's colours, if a whole `patch` of those is nowhere to be had.
 
-    That finds a ground that is not plain, such as a sign in two colours. The rim must have this `foretold`
-    share of the colours just behind it.
+    That finds a ground that is not plain, such as a sign in two colours.
     """
     hole, known = canvas.source == OPEN, canvas.source >= 0
     inner, outer = (dilate(hole, (side, side), canvas.wraps) & known for side in (CELL // 2, CELL))
@@ -105,7 +106,8 @@ def narrow_ground(sample: Sample, canvas: Canvas, patch: int, foretold: float) -
     for axis in range(len(planes)):
         present |= np.roll(present, 1, axis) | np.roll(present, -1, axis)
     # A short rim in a rich texture has too few of its colours to go by.
-    if present[bins_of(planes[:, canvas.source[outer & ~inner]])].mean() < foretold:
+    foretold = present[bins_of(planes[:, canvas.source[outer & ~inner]])].mean()
+    if foretold < TUNING.rim_foretells:
         return None
     alike, radius = present[bins_of(planes)].reshape(sample.atlas.size) & sample.visible, patch // 2
     if box_sum(alike, (radius, radius)).max() >= TUNING.roomy * (2 * radius + 1) ** 2:
@@ -114,7 +116,11 @@ def narrow_ground(sample: Sample, canvas: Canvas, patch: int, foretold: float) -
     ends = (alike[1:] != alike[:-1]) & sample.visible[1:] & sample.visible[:-1]
     steps = np.abs(sample.features[:3, 1:][:, ends] - sample.features[:3, :-1][:, ends]).max(0, initial=0)
     has_outline = len(steps) and np.median(steps) > 2 * TUNING.colour_bin
-    return alike if has_outline and fits(alike & sample.usable, (CELL, CELL)) else None
+    if not (has_outline and fits(alike & sample.usable, (CELL, CELL))):
+        return None
+    # A plain ground is better filled as such. So is a plain part, unless the rest surely is no texture.
+    plain = plain_ground(sample, canvas, patch)
+    return None if plain and (plain.fair_share < TUNING.least_plain or foretold < TUNING.surely) else alike
 
 
 @dataclass(frozen=True)
@@ -125,7 +131,14 @@ class Ground:
     pixels: Array  # where it shows
     sources: Array  # those of them that may be copied
     tones: Array  # (planes, height, width)
-    grain: float
+    grain: Array  # (planes, 1)
+    fair_share: float  # of other things in the hole, to judge by how much of the rim they cover, and where
+
+    def is_spoiled(self, sample: Sample, canvas: Canvas) -> bool:
+        """By the patches that have been laid."""
+        features = features_at(canvas.source[None], sample.planes_for(VARIANCE))[0]
+        share = (_unlikeness(features, self.tones, self.grain)[self.region] > 2).mean()
+        return bool(share * (1 - self.fair_share) >= TUNING.spoiling * self.fair_share * (1 - share))
 
     def mosaic(self, sample: Sample, canvas: Canvas, rng: np.random.Generator) -> tuple[Array, Laid]:
         """A map of the canvas that holds nothing but the ground, in the hole too."""
@@ -135,7 +148,7 @@ class Ground:
             points // side @ (canvas.size[1], 1), return_index=True, return_inverse=True
         )
         wanted, offered = (self.tones[(..., *each.T)] for each in (points[firsts], corners))
-        chosen, errors = _nearest(wanted, offered, max(self.grain, TUNING.same_tone), rng)
+        chosen, errors = _nearest(wanted, offered, max(self.grain.max(), TUNING.same_tone), rng)
         source = np.where(self.pixels, canvas.source, np.int32(VOID))
         source[self.region] = source[tuple((corners[chosen[blocks]] + points % side).T)]
         positions = np.stack(np.divmod(source[tuple(corners[chosen].T)], sample.atlas.width), 1)
@@ -174,6 +187,11 @@ def _nearest(wanted: Array, offered: Array, slack: float, rng: np.random.Generat
     errors = np.square(offered[:, rivals] - wanted[..., None]).sum(0)
     best = np.arange(count), (errors + 4 * slack**2 * rng.random(errors.shape)).argmin(1)
     return rivals[best], errors[best]
+
+
+def _unlikeness(features: Array, tones: Array, grain: Array) -> Array:
+    """Above 1, a pixel is not of the ground. Above 2, it is plainly of another thing."""
+    return (np.abs(features - tones) / _tolerance(grain)[..., None]).max(0)
 
 
 def _tolerance(grain: Array) -> Array:

@@ -96,39 +96,30 @@ class HoleFiller:
     def fill(self, share_of_job: float) -> tuple[list[Piece], Laid]:
         run = self._scene.run
         run.begin(0)
-        stage, ground = self._stage(self._around, "near"), None
-        may_widen = not self._samples
+        stage = self._stage(self._around, "near")
         # The border of a plain ground would split the cells of enlarged pixel art.
         is_art = PixelGrid.of(self._around.picture, self._around.visible).side > 1
-        if run.settings.method == "cut" and not (self._samples or is_art):
-            ground = plain_ground(stage.sample, stage.canvas, max(self.shape.patch))
-            # Part of the hole keeps its plain ground, unless the rest surely is no texture.
-            is_filled, foretold = (
-                ground and ground.region.sum() == self.area,
-                1 if ground else TUNING.rim_foretells,
-            )
-            if not is_filled and (narrow := self._narrowed(stage, foretold)):
-                stage, ground, may_widen = narrow, None, False
-        painted = [ground.piece(stage.sample, stage.canvas, run.rng)] if ground else []
-        if ground and np.count_nonzero(ground.region) == self.area:
-            run.begin(share_of_job)
-            run.advance(1)
-        else:
-            stage, laid = self._with_patches(stage, share_of_job, may_widen and not ground)
-            assert stage.canvas.fixed is not None
-            if ground:
-                stage.canvas.source[ground.region], stage.canvas.fixed[ground.region] = VOID, True
-            painted.append((piece_of(stage.sample, in_whole_cells(stage.sample, stage.canvas)), laid))
+        has_ground = run.settings.method == "cut" and not (self._samples or is_art)
+        narrow = self._narrowed(stage) if has_ground else None
+        stage, laid = self._with_patches(narrow or stage, share_of_job, not (self._samples or narrow))
+        sample, canvas, painted = stage.sample, stage.canvas, []
+        assert canvas.fixed is not None
+        ground = plain_ground(sample, canvas, max(self.shape.patch)) if has_ground and not narrow else None
+        if ground and ground.is_spoiled(sample, canvas):
+            painted.append(ground.piece(sample, canvas, run.rng))
+            canvas.source[ground.region], canvas.fixed[ground.region] = VOID, True
+        if not canvas.fixed.all():
+            painted.append((piece_of(sample, in_whole_cells(sample, canvas)), laid))
         parts = self._scene.parts_of(stage.box)
         return [replace(piece, parts=parts) for piece, _ in painted], Laid.join([laid for _, laid in painted])
 
-    def _narrowed(self, stage: _Stage, foretold: float) -> _Stage | None:
+    def _narrowed(self, stage: _Stage) -> _Stage | None:
         """With only a narrow ground to copy from, and patches that fit into that."""
         settings = self._scene.run.settings
         if settings.patch or settings.overlap:
             return None
         sample, canvas = stage.sample, stage.canvas
-        if (alike := narrow_ground(sample, canvas, max(self.shape.patch), foretold)) is None:
+        if (alike := narrow_ground(sample, canvas, max(self.shape.patch))) is None:
             return None
         # What lies beyond the ground must sway neither the match nor the levelling.
         own = alike[sample.atlas.pages[0].box.slices]

@@ -76,8 +76,9 @@ class SpeckFiller:
         usual = TUNING.grain_tolerance * (misses * shares).sum((1, 2)) + 2 * TUNING.least_tolerance
         stained = (misses * opened).max((1, 2)) > usual
         for place, window, hole in zip(wave[stained], windows[stained], opened[stained]):
-            own = Canvas(np.where(hole, np.int32(OPEN), window))
-            if ground := plain_ground(sample, own, TUNING.smallest_patch):
+            own = Canvas(window, fixed=~hole)
+            ground = plain_ground(sample, own, TUNING.smallest_patch)
+            if ground and ground.is_spoiled(sample, own):
                 source, _ = ground.mosaic(sample, own, self._scene.run.rng)
                 canvas.write(place[None], source[None], ground.region[None])
 

@@ -27,11 +27,12 @@ class Tuning:
     least_plain: float = 0.1  # of the hole. A smaller part is left to the patches
     grazed: float = 0.3  # of the rim. Things that cover less are cut off there. More wipes out patterns
     unevenness: float = 0.06  # of a rim, beyond its grain. More blurs textures
-    rim_cleaner: float = 2.5  # times than what lies behind it. With less, dots and waves are wiped out
+    spoiling: float = 2.5  # times the fair odds of other things. With less, dots and waves are wiped out
     least_behind: float = 0.25  # of the rim's hinterland is other things. Less flattens speckled stone
     same_tone: float = 0.005  # more repeats the grain less, and follows a slope of light worse
     colour_bin: float = 0.04  # with more, what lies beyond a ground that is not plain passes for it
     rim_foretells: float = 0.85  # of the colours just behind it. With less, textures pass for such a ground
+    surely: float = 0.95  # the same, where part of the rim is plain. With less, a texture gets into that part
     roomy: float = 0.85  # of a patch, in the rim's colours. More gives textures needlessly small patches
 
     # Perspective

@@ -71,7 +71,8 @@ class Tones:
         stride = step[0] * self.piece.atlas.width + step[1]
         source = self.piece.surroundings(band, 1)
         first, second = source[1:-1, 1:-1], source[Box.of(band.size).moved(1 + step[0], 1 + step[1]).slices]
-        rows, columns = np.divmod(np.flatnonzero(second - first != stride), band.size[1])
+        # A plain ground's blocks come from all sides, so their own slopes are levelled too.
+        rows, columns = np.divmod(np.flatnonzero((second - first != stride) | self.piece.plain), band.size[1])
         first, second = first[rows, columns], second[rows, columns]
         both = self.known(first) & self.known(second)
 
@@ -80,6 +81,8 @@ class Tones:
         return Steps(np.array([before, after], np.int32), self._mismatch(first[both], second[both], stride))
 
     def _mismatch(self, first: Array, second: Array, stride: int) -> Array:
+        if self.piece.plain:
+            return self.of(first) - self.of(second)
         width = self.piece.atlas.width
         onward = self.known(first + stride) & ((first % width < width - 1) | (stride > 1))
         backward = self.known(second - stride) & ((second % width > 0) | (stride > 1))

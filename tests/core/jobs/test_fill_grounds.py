@@ -29,8 +29,8 @@ def sign(ground, margin):
     return np.where(face[..., None], GROUNDS[ground], clouds(SIZE) * [1, 0.6, 0.2]).round().astype(np.uint8)
 
 
-def cleared(picture, hole, **options):
-    return fill(picture * ~hole[..., None], hole, seed=1, **options)
+def cleared(picture, hole, seed=1, **options):
+    return fill(picture * ~hole[..., None], hole, seed=seed, **options)
 
 
 def error(image, truth):
@@ -55,10 +55,11 @@ def test_a_sign_is_cleared_with_exact_copies_of_its_face(ground, margin):
     assert np.abs((quilt.image - GROUNDS[ground])[WORDS].reshape(90, -1).mean(1)).max() < 6
 
 
-def test_a_gradient_goes_on_smoothly_with_its_grain():
+@pytest.mark.parametrize("seed", range(4))
+def test_a_gradient_goes_on_smoothly_with_its_grain(seed):
     slopes = np.dstack([20 + 0.3 * COLUMNS, 60 + 0.5 * ROWS, np.full(SIZE, 220)])
     picture = np.where(dilate(WORDS, (4, 4))[..., None], slopes + 4 * GRAIN, sign("flat", 4)).astype(np.uint8)
-    misses = (cleared(picture, WORDS, light="auto").image - slopes)[WORDS].reshape(9, 10, 12, 10, 3)
+    misses = (cleared(picture, WORDS, seed, light="auto").image - slopes)[WORDS].reshape(9, 10, 12, 10, 3)
     assert np.abs(misses.mean((1, 3))).max() < 5
     assert misses[..., 2].std() == pytest.approx(4, rel=0.25)
 
@@ -70,10 +71,11 @@ def page():
 
 @pytest.mark.parametrize("light", ["keep", "auto"])
 @pytest.mark.parametrize("tails", [False, True])
-def test_lines_taken_from_a_page_leave_paper(tails, light):
-    picture, hole = page(), box(63, 0, 122, 200)
+@pytest.mark.parametrize("bottom", [82, 122])
+def test_lines_taken_from_a_page_leave_paper(bottom, tails, light):
+    picture, hole = page(), box(63, 0, bottom, 200)
     if tails:
-        picture[55:63, 30::70] = picture[122:130, 50::70] = 45
+        picture[55:63, 30::70] = picture[bottom : bottom + 8, 50::70] = 45
     assert cleared(picture, hole, light=light).image[hole].min() > 180
 
 
@@ -86,10 +88,11 @@ def test_many_words_taken_from_a_page_leave_paper():
     assert cleared(picture, hole).image[hole].min() > 180
 
 
-def test_a_hole_that_is_plain_on_three_sides_keeps_that_ground():
-    picture = sign("grainy", 4)
-    image = cleared(picture, box(35, 40, 145, 160)).image
-    assert error(image, picture)[WORDS].max() < 45
+@pytest.mark.parametrize("top", [35, 85])
+def test_a_hole_that_is_plain_on_three_sides_keeps_that_ground(top):
+    picture = np.where(ROWS[..., None] < top - 4, sign("grainy", 4)[0], sign("grainy", 4))
+    image = cleared(picture, box(top, 40, 145, 160)).image
+    assert error(image, picture)[top:125, 40:160].max() < 45
 
 
 PATTERNS = {

@@ -313,3 +313,26 @@ def test_reach_bounds_where_patches_come_from():
     assert dilate(hole, (45, 45))[fill(clouds(SIZE), hole, reach=30).source][hole].all()
     with pytest.raises(QuiltError, match="reach cannot be 0"):
         fill(clouds(SIZE), hole, reach=0)
+
+
+def stroke(shape, row, column, radius, length):
+    rows, columns = np.indices(shape[:2])
+    return np.hypot(rows - row, (abs(columns - column) - length / 2).clip(0)) < radius
+
+
+def test_paving_with_thin_joints_is_no_plain_ground(public_images):
+    picture = np.asarray(Image.open(public_images / "hard/paving-shadow.jpg"))
+    hole = stroke(picture.shape, 53, 60, 42, 120)
+    assert filled(picture, hole, light="auto")[hole].std() > 0.6 * picture[hole].std()
+
+
+def test_a_sky_beside_a_horizon_gets_no_edge(public_images):
+    picture = np.asarray(Image.open(public_images / "hard/sunset-missed-part.jpg"))
+    figure = np.asarray(Image.open(public_images / "hard/sunset-missed-part.mask.png").convert("L")) > 127
+    picture, hole = (
+        filled(picture, figure, light="auto"),
+        stroke(figure.shape, *np.argwhere(figure).mean(0), 20, 100),
+    )
+    steps = np.abs(np.diff(filled(picture, hole, light="auto").mean(2), axis=0, prepend=0))
+    sky = hole & np.roll(hole, -10, 0)
+    assert np.quantile(steps[sky], 0.99) < 13  # its streaks of cloud have 8, and an edge across it 20
