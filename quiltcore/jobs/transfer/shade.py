@@ -3,6 +3,7 @@
 1. Stretch the target's tones around the sample's mean: that is full shade.
 2. Find the least share of it with which the picture stands out from the sample's stray tones.
 3. Lighten or darken each piece as a whole, so that the cuts stay the picture's edges.
+4. Halftone the darks, with the sample's grain as the screen: its joints and specks darken, and not its faces.
 """
 
 from __future__ import annotations
@@ -29,6 +30,8 @@ PLAIN = 0.1  # a target of a narrower span is not stretched further, which would
 MOST_GAIN = 12
 HAIRS_ACROSS = 500  # so many span the target: the radius of its own grain, which would hide the sample's
 SLIGHT = 0.1  # less shade is not worth new pixel values
+PAPER = 0.7  # the quantile of the picture's tones below which it counts as dark
+DEEPEST = 0.25  # of its tone, what halftoning leaves of a joint
 
 
 def overlay_share(amount: float) -> float:
@@ -53,6 +56,7 @@ class Shader:
         brightness = sample.stack([tones(picture, alpha) for picture in sample.pictures])[0]
         self._tones = (brightness / np.float32(tonality.white)).clip(0, 1)
         self._shown = sample.atlas.stack(shown_pixels(sample, alpha))
+        self._grain, self._grain_contrast = _grain(self._tones, self._shown, self._radius)
 
         picture = soften(tones(target, alpha), round(side / HAIRS_ACROSS), region, rounds=1)[0]
         seen, given = self._seen(picture), self._seen(soften(picture, self._radius, region))
@@ -64,6 +68,7 @@ class Shader:
         if own > full:  # shade must not take away what the patches drew
             self._wanted = drawn.mean() + np.float32(own / full) * (self._wanted - wanted.mean())
             full = own
+        self._paper = np.quantile(drawn, PAPER), np.quantile(self._seen(self._wanted), PAPER)
         legible = min(max(TUNING.least_contrast * float(given.std()), TUNING.legible), full)
         amount = max((legible - own) / (full - own + 1e-3), (mottle - own) / (full - own + mottle + 1e-3))
         shows = amount >= SLIGHT and wanted.std() > 1e-3
@@ -79,12 +84,20 @@ class Shader:
             pieces = _piece_means(residual, source, self._tones.shape[1])
             residual -= pieces
             pieces += soften(residual, self._radius, self._region)
+        paper = np.float32(np.interp(amount, (0, 1), self._paper))
+        depth = np.float32(TUNING.halftone * min(amount / TUNING.halftone_from, 1) * (1 - overlay))
+        # Pieces were chosen for their dark grain. Its mean must go, or the screen would shade them twice.
+        grain = self._grain.take(source, mode="clip")
+        grain -= soften(grain, self._radius, self._region)
 
         def of_band(band: Box) -> Array:
             now = broad[band.slices]
             lacking = (1 - overlay) * pieces[band.slices] + overlay * (self._wanted[band.slices] - now)
             shaded = (now + np.float32(amount) * lacking).clip(now / MOST_GAIN, now.clip(0.95))
-            return gains_between(now, shaded).clip(0, MOST_GAIN)
+            darkness = (1 - shaded / paper).clip(0)
+            boost = depth * darkness / self._grain_contrast.take(source[band.slices], mode="clip") - 1
+            screen = 1 + grain[band.slices] * boost.clip(0, TUNING.most_boost)
+            return (gains_between(now, shaded) * screen.clip(DEEPEST, 1 / (1 - darkness))).clip(0, MOST_GAIN)
 
         return in_bands(of_band, residual)
 
@@ -96,6 +109,13 @@ class Shader:
 
     def _seen(self, plane: Array) -> Array:
         return survey([plane[None]], [self._region])[0]
+
+
+def _grain(tones: Array, shown: Array, radius: int) -> tuple[Array, Array]:
+    """By what share each pixel is lighter than its surroundings, and the usual size of that around it."""
+    fine, broad = soften(tones, max(1, round(radius / 5)), shown, rounds=1), soften(tones, radius, shown)
+    grain = (fine - broad) / broad.clip(0.01) * shown
+    return grain, np.sqrt(soften(np.square(grain), 4 * radius, shown).clip(1e-6))
 
 
 def _piece_means(values: Array, source: Array, atlas_width: int) -> Array:

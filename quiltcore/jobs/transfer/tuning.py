@@ -36,10 +36,13 @@ class Tuning:
 
     # Shade.
     shade_across: float = 100  # its radius. With more, it evens out the stones' own light and dark
-    least_contrast: float = 0.4  # of the target's. More is bolder, and more like a blend mode
+    least_contrast: float = 0.43  # of the target's. More is bolder, and more like a blend mode
     legible: float = 0.07  # the least contrast, however faint the target
     over_mottle: float = 4.5  # the picture's contrast against the sample's stray tones. More is cleaner
     lift: float = 2  # times its mean, the lightest that a material gets. More bleaches a dark one
+    halftone: float = 1.3  # the grain's contrast in black. With less, darks look printed on; more is harsh
+    halftone_from: float = 0.25  # with less shade, it fades out
+    most_boost: float = 12  # times the grain's own contrast. More turns a smooth material into a gritty one
     overlay_from: float = 0.8  # the most that is automatic. With more shade, the patches stop drawing
     hiding: tuple[float, float] = (0.15, 0.3)  # a grain of this contrast hides an overlay, so patches draw on
 

@@ -159,6 +159,18 @@ def test_shade_steps_at_the_cuts_and_not_at_the_targets_edges():
     assert steps[edge & cuts].mean() > 2 * steps[edge & ~cuts].mean()
 
 
+def test_shade_darkens_a_walls_joints_more_than_its_faces_which_no_multiplied_layer_does():
+    rows, columns = np.indices((120, 120))
+    wall = (np.where((rows % 12 < 2) | (columns % 20 < 2), 190, 215) + noise((120, 120)) // 64).astype(
+        np.uint8
+    )
+    quilt = transfer(wall, ~disc((300, 300), 90), shade=0.6, seed=1)
+    joints, gains, dark = quilt.render(wall) < 200, quilt.image / quilt.render(wall), disc((300, 300), 75)
+    assert gains[dark & joints].mean() < 0.6 * gains[dark & ~joints].mean()
+    paper = ~disc((300, 300), 120)
+    assert gains[paper & joints].mean() == pytest.approx(gains[paper & ~joints].mean(), rel=0.05)
+
+
 @pytest.mark.parametrize("name", ["asphalt", "wicker", "rubble-wall"])
 def test_the_patches_of_a_photograph_draw(public_images, name):
     sample = np.asarray(ImageOps.contain(Image.open(public_images / f"surfaces/{name}.jpg"), (600, 600)))
