@@ -3,7 +3,7 @@
     python -m benchmarks.in_gimp
 
 Runs in the tests' real GIMP, so the core is timed under the same Python and NumPy as the worker. A wait runs
-from a key or the pointer to the picture on the screen, and includes taking the screenshots that tell.
+from a key or the pointer to the picture on the screen.
 """
 
 from __future__ import annotations
@@ -17,7 +17,16 @@ from functools import partial
 import numpy as np
 
 from tests.gimp import stage
-from tests.gimp.desktop import PREVIEW, SCREEN, Desktop, Dialog, leave_last_values, outline
+from tests.gimp.desktop import (
+    PREVIEW,
+    PROGRESS,
+    SCREEN,
+    Desktop,
+    Dialog,
+    is_plain,
+    leave_last_values,
+    outline,
+)
 from tests.gimp.harness import Profile, RunningGimp, wait_for
 
 SAMPLE = ("sample", "ihc", 256, 256)
@@ -36,14 +45,15 @@ REPEATS = 5
 def time_change(desktop: Desktop, dialog: Dialog, act: Callable[[], object]) -> float:
     """Until the middle of the preview has changed, and the progress bar is gone."""
     left, top, _width, _height = desktop.geometry(dialog.window)
-    middle = (left + PREVIEW[0] + 200, top + PREVIEW[1] + 140, 200, 200)
+    middle = desktop.live((left + PREVIEW[0] + 200, top + PREVIEW[1] + 140, 200, 200))
+    bar = desktop.live((left + PROGRESS[0], top + PROGRESS[1], *PROGRESS[2:]))
     time.sleep(1)
-    before = desktop.screenshot(middle)
+    before = middle.copy()
     start = time.perf_counter()
     act()
-    while np.array_equal(desktop.screenshot(middle), before) or dialog.is_busy():
+    while np.array_equal(middle, before) or not is_plain(bar):
         assert time.perf_counter() < start + 60, "the preview never changed"
-        time.sleep(0.02)
+        time.sleep(0.01)
     return time.perf_counter() - start
 
 
@@ -112,7 +122,7 @@ def main() -> None:
             ]
         core, call = map(statistics.median, zip(*runs))
         print(f"256 to {CALL_SIDE} px: core {core:.2f} s, call {call:.2f} s, {call / core:.2f}x (goal: 2x)")
-        with Desktop(profile) as desktop:
+        with tempfile.TemporaryDirectory(dir="/dev/shm") as memory, Desktop(profile, memory) as desktop:
             time_textures(desktop)
             for title in JOBS:
                 time_job(desktop, title)

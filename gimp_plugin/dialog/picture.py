@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
 
@@ -40,19 +39,16 @@ class Picture:
     def shape(self) -> tuple[int, int]:
         return self.height, self.width
 
-    def patched(self, bands: Sequence[Message], top: int, left: int) -> Picture:
-        """A copy with a part replaced, which is much quicker than fetching and shrinking it all."""
-        patch, new = _joined(bands), copy.copy(self)
-        new._full = new._overview = new._last = self._full.copy()
-        patch.copy_area(0, 0, patch.get_width(), patch.get_height(), new._full, left, top)
+    def patch(self, bands: Sequence[Message], top: int, left: int) -> None:
+        """Replace a part, on the main thread. That is much quicker than fetching and shrinking it all."""
+        patch, self._last = _joined(bands), self._full
+        patch.copy_area(0, 0, patch.get_width(), patch.get_height(), self._full, left, top)
         if self._overview is not self._full:
-            new._overview = self._overview.copy()
             across, down = self._overview.get_width() / self.width, self._overview.get_height() / self.height
             x, y = int(left * across), int(top * down)
             right = min(math.ceil((left + patch.get_width()) * across), self._overview.get_width())
             bottom = min(math.ceil((top + patch.get_height()) * down), self._overview.get_height())
-            new._full.scale(new._overview, x, y, right - x, bottom - y, 0, 0, across, down, _SMOOTH)
-        return new
+            self._full.scale(self._overview, x, y, right - x, bottom - y, 0, 0, across, down, _SMOOTH)
 
     def best_for(self, width: int, height: int) -> GdkPixbuf.Pixbuf:
         """The pixels from which it is quickest to draw a part of the picture at this size."""

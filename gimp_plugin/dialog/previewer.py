@@ -181,7 +181,7 @@ class Previewer:
         return outcome
 
     def _fetch(self, wish: Wish, request: Header, step: int, earlier: Picture | None = None) -> Picture:
-        """With an `earlier` picture, the request is for a box of that."""
+        """With an `earlier` picture, the request is for a box of that, which is changed in place."""
         bands: list[Message] = []
 
         def on_band(band: Message) -> None:
@@ -190,7 +190,11 @@ class Previewer:
                 self._runner.cancel()
 
         size = self._runner.ask(request, on_band)["size"]
-        return earlier.patched(bands, *request["box"][:2]) if earlier else Picture(bands, _times(size, step))
+        if not earlier:
+            return Picture(bands, _times(size, step))
+        self._last = None  # its picture is no longer its wish's, should this one be cancelled
+        _call_on_main_thread(lambda: earlier.patch(bands, *request["box"][:2]))
+        return earlier
 
     def _tell(self, wish: Wish, listener: Callable[[Any], None], news: object) -> None:
         def if_still_wanted() -> None:

@@ -19,7 +19,7 @@ from quiltcore.render.poisson.seams import Levelling
 from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light
-from quiltcore.sharing import shared, threads
+from quiltcore.sharing import in_bands, shared, threads
 
 SHARED_BAND = 1 << 14  # px. On smaller ones, such as specks, two threads only wait for each other
 
@@ -69,7 +69,13 @@ class Renderer:
         box = part_of(self._size, box)
         shape, dtype = box.size + self._format.shape[2:], self._format.dtype
         check_memory(int(np.prod(shape)) * dtype.itemsize)
-        result = np.zeros(shape, dtype) if self._backdrop is None else self._backdrop[box.slices].copy()
+        result = np.zeros(shape, dtype)
+        if self._backdrop is not None:
+            with threads(self._workers):
+                backdrop = np.moveaxis(with_channels(self._backdrop[box.slices]), -1, 0)
+                in_bands(
+                    lambda band: backdrop[(..., *band.slices)], np.moveaxis(with_channels(result), -1, 0)
+                )
 
         def paint(painter: _Painter, band: Box, here: Box) -> None:
             painter.paint(band, here, with_channels(result)[band.within(box).slices])

@@ -21,10 +21,13 @@ SURROUND = 0x30
 
 
 class Desktop:
-    def __init__(self, profile):
+    def __init__(self, profile, screen_folder=None):
+        """With a `screen_folder`, which had better be in memory, the screen can be watched `live`."""
         require_program("Xvfb", "xvfb")
         require_program("xdotool", "xdotool")
+        self._screen_folder = screen_folder
         screen = ["-screen", "0", "{}x{}x24".format(*SCREEN), "-nolisten", "tcp", "-noreset"]
+        screen += ["-fbdir", screen_folder, "-nocursor"] if screen_folder else []
         self._server = subprocess.Popen(
             ["Xvfb", "-displayfd", "1", *screen], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
@@ -86,6 +89,11 @@ class Desktop:
     def screenshot(self, box=None):
         """The screen, or a (left, top, width, height) of it, as an RGB array."""
         return cut(np.asarray(ImageGrab.grab(xdisplay=self.display).convert("RGB")), box or (0, 0, *SCREEN))
+
+    def live(self, box):
+        """A view of a part of the screen's memory, which costs next to nothing to watch."""
+        memory = np.memmap(f"{self._screen_folder}/Xvfb_screen0", np.uint8, "r")
+        return cut(memory[-4 * SCREEN[0] * SCREEN[1] :].reshape(*SCREEN[::-1], 4), box)[..., :3]
 
 
 def cut(pixels, box):

@@ -89,7 +89,8 @@ class HoleFiller:
         sources = [self._around, *self._samples]
         if settings.method == "pixel":
             check_duration(self.area, sources, settings)
-        preferred_patch = np.full(2, max(TUNING.patch * self._thickness, TUNING.smallest_patch))
+        spanning = min(self._thickness, TUNING.touch_up_patch) * scene.is_touch_up
+        preferred_patch = np.full(2, max(TUNING.patch * self._thickness, TUNING.smallest_patch, spanning))
         shape = choose_shape(settings, sources, preferred_patch, TUNING.overlap, reach=0.5)
         self.shape = within_tile(shape, scene.box.size, self._wraps)
 
@@ -160,7 +161,8 @@ class HoleFiller:
             wider = self._surroundings(in_scene=True)
         except QuiltError:
             return None
-        return wider if wider.usable.size > WORTH_WIDENING * self._around.usable.size else None
+        worth = TUNING.touch_up_widening if self._scene.is_touch_up else WORTH_WIDENING
+        return wider if wider.usable.size > worth * self._around.usable.size else None
 
     def _surroundings(self, in_scene: bool) -> Source:
         scene, settings = self._scene, self._scene.run.settings
@@ -236,7 +238,9 @@ class HoleFiller:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
             spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, *spec.match_factors])
-            shapes = self._menders(miniature, TUNING.mender_sizes)
+            # Where the first patches span the hole, they are the largest shifts on offer already.
+            spans = min(self.shape.patch) >= self._thickness
+            shapes = self._menders(miniature, [size for size in TUNING.mender_sizes if size < 1 or not spans])
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
         else:

@@ -18,8 +18,12 @@ class Tuning:
     miniature_patch: int = 14  # px. Less is quicker, and sees less detail
     miniature_area: int = 2500  # px. A long hole is shrunk to this, which bounds its time...
     tiniest_patch: int = 10  # px. ...unless its patches would be smaller than this
-    touch_up_factor: int = 2  # a stroke is shrunk so much, if it keeps its plan. At 1 it takes twice as long
     jitter: float = 1.5  # times the tolerance: how much the results of two seeds differ
+
+    # A touch-up, for which someone waits
+    touch_up_factor: int = 2  # it is shrunk so much, if it keeps its plan. At 1 it takes twice as long
+    touch_up_patch: int = 40  # px. Up to this, its patches span it. Smaller ones only take longer
+    touch_up_widening: float = 2  # times the area. Surroundings that are less wide are not worth preparing
 
     # A plain ground. Tones are features: unrelated pixels differ by 1
     grain_tolerance: float = 8  # times the rim's usual miss. With less, grain passes for things
