@@ -181,7 +181,8 @@ class Quilt:
 
         A fill's surroundings stay as they are, and are only not copied.
         """
-        which, rows, columns = self.origins_under(self._checked_mask(mask))
+        box = Box.around(mask := self._checked_mask(mask))
+        which, rows, columns = self.origins_in(box)[:, mask[box.slices]]
         masks: list[Array | None] = [None] * len(self._sizes)
         # A resampled pixel stands for several of the photograph's.
         warped = any(crop.warp for piece in self.pieces for crop in piece.atlas.crops)
@@ -275,11 +276,6 @@ class Quilt:
                 painted, part = piece.painted(here), origins[(..., *band.within(box).slices)]
                 np.copyto(part, piece.located(here), where=True if painted is None else painted)
         return origins
-
-    def origins_under(self, mask: Array) -> Array:
-        """`which` and `source` of the masked pixels, as (3, count)."""
-        box = Box.around(mask)
-        return self.origins_in(box)[:, mask[box.slices]]
 
     def revised(
         self,

@@ -24,6 +24,7 @@ from quiltcore.engine.quilter import Laid
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import piece_of
+from quiltcore.jobs.fill.discards import Bar
 from quiltcore.jobs.fill.distance import enlarging_penalty
 from quiltcore.jobs.fill.ground import narrow_ground, plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
@@ -234,6 +235,8 @@ class HoleFiller:
                 enlarging_penalty, self._recession * miniature.factor, miniature.home_in(sample.atlas)
             )
             spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
+        if bar := self._bar(stage, small):
+            spec = replace(spec, match_factors=[*spec.match_factors, bar.of_matches])
         if guide_weight:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
@@ -242,11 +245,19 @@ class HoleFiller:
             spans = min(self.shape.patch) >= self._thickness
             shapes = self._menders(miniature, [size for size in TUNING.mender_sizes if size < 1 or not spans])
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
-            optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan)
+            optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, bar)
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
         miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, guide_weight)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
+
+    def _bar(self, stage: _Stage, small: _SmallStage) -> Bar | None:
+        if not (discards := self._scene.discards):
+            return None
+        factor = small.miniature.factor
+        places = np.indices(small.canvas.size) * factor + np.reshape(stage.box[:2], (2, 1, 1))
+        located = _located(small.miniature, stage.sample.atlas, small.sample.atlas)
+        return discards.barring(places, located, max(2 * factor, TUNING.same_origin * min(self.shape.patch)))
 
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:
         """A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried."""
@@ -258,11 +269,14 @@ class HoleFiller:
         """Where each pixel of the small atlas lies on the small canvas."""
         if self._samples:
             return np.full((2, *atlas.size), np.nan, np.float32)
-        cells = np.indices(atlas.size, np.int32)
         if len(full.atlas.pages) == 1:
+            cells = np.indices(atlas.size, np.int32)
             return (cells.T - miniature.home_in(atlas)).T.astype(np.float32, order="C")
-        pixels = miniature.in_full_atlas(np.moveaxis(cells, 0, -1), atlas).clip(
-            0, np.array(full.atlas.size) - 1
-        )
-        _, rows, columns = full.atlas.locate(pixels @ (full.atlas.width, 1))
+        _, rows, columns = _located(miniature, full.atlas, atlas)
         return np.array([rows - canvas.corner[0], columns - canvas.corner[1]], np.float32) / miniature.factor
+
+
+def _located(miniature: Miniature, full: Atlas, small: Atlas) -> Array:
+    """The array, the row and the column that each pixel of the small atlas stands for."""
+    pixels = miniature.in_full_atlas(np.moveaxis(np.indices(small.size, np.int32), 0, -1), small)
+    return np.array(full.locate(pixels.clip(0, np.array(full.size) - 1) @ (full.width, 1)))

@@ -13,6 +13,7 @@ from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import check_result
+from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.perspective import PlaneFiller, fillers_for
 from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene
@@ -99,7 +100,8 @@ def _touched_up(
     hole: Array,
     sample_mask: Any,
     seed: int,
+    discards: Discards | None,
 ) -> Quilt:
     with Run(replace(settings, seed=seed), alpha=alpha) as run:
-        scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True)
+        scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True, discards=discards)
         return _inpainted(scene, arrays, sample_mask)

@@ -125,9 +125,12 @@ class PlaneFiller:
             done[0] = share
 
         settings = replace(run.settings, flips="none", seed=int(run.rng.integers(1 << 31)))
+        discards = scene.discards and replace(scene.discards, in_picture=self._in_picture)
         with Run(settings, report, run.alpha) as inner:
             hole = _part(Hole(Box.of(warp.size), opened), opened)
-            straight = Scene(inner, [picture], ~known, allowed, maps, max(warp.size), holes=[hole])
+            straight = Scene(
+                inner, [picture], ~known, allowed, maps, max(warp.size), holes=[hole], discards=discards
+            )
             pieces, laid = HoleFiller(straight, hole, warp.matrix[2, :2], self._regular).fill(1)
         shifts = np.zeros((2, *hole.box.size), np.int32)
         for piece in pieces:
@@ -135,6 +138,9 @@ class PlaneFiller:
                 moves = piece.located(here)[1:] - np.mgrid[band.slices]
                 np.copyto(shifts[(..., *band.within(hole.box).slices)], moves, where=piece.painted(here))
         return shifts, hole.box, laid, pieces[0].levelled
+
+    def _in_picture(self, rows: Array, columns: Array) -> Array:
+        return np.array([each + start for each, start in zip(self._warp.origins(rows, columns), self._seen)])
 
     def _cells(self, box: Box) -> Array:
         """The view's pixel for each of a box in the picture."""

@@ -14,20 +14,24 @@ from quiltcore.boxes import Box
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
 from quiltcore.jobs.common import sample_masks
+from quiltcore.jobs.fill.discards import Discards, Try
 from quiltcore.limits import fill_reach
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
 
-MOST_SHUNNED = 0.25  # of an array. More would leave only scraps of it
+TRIES_KEPT = 4  # so many Redos in one place all differ
 
 
 @dataclass(frozen=True)
 class Refiller:
     """What a fill leaves to its `Quilt`."""
 
-    fill: Callable[..., Quilt]  # takes the image with any samples, the hole, the sample masks and a seed
+    fill: Callable[
+        ..., Quilt
+    ]  # takes the image with any samples, the hole, the sample masks, a seed and discards
     samples: Sequence[Array]
     allowed: Sequence[Array | None]  # for each sample, or else for the image
+    tries: tuple[Try, ...] = ()  # what the last Redos have discarded
 
     @classmethod
     def of(cls, fill: Callable[..., Quilt], arrays: Sequence[Array], sample_mask: Any) -> Refiller:
@@ -36,34 +40,31 @@ class Refiller:
         return cls(fill, *deepcopy((arrays[1:], allowed)))
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
-        # Only what is discarded now is shunned. A rail may have one good source, which the next try needs.
-        discarded = None if mask is None else quilt.origins_under(mask)
+        tries = self.tries if mask is None else (*self.tries, Try.under(mask, quilt))[-TRIES_KEPT:]
+        discards = None if mask is None else Discards(quilt, tries)
         mask = _showing(quilt, quilt.avoided) if mask is None else mask
         if not mask.any():
             return quilt
-        allowed = [self._allowed(quilt, number, discarded) for number in range(len(self.allowed))]
-        if not self.samples:  # what is shunned must not come back by way of a copy of it
+        allowed = [self._allowed(quilt, number) for number in range(len(self.allowed))]
+        # What is avoided must not come back by way of a copy of it.
+        if not self.samples and quilt.avoided[0] is not None:
             near = (box := Box.around(mask)).grown(fill_reach(*box.size)) & Box.of(quilt.shape)
             _, rows, columns = quilt.origins_in(near)
             allowed[0][near.slices] &= allowed[0][rows, columns]
         try:
-            further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed)
+            further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed, discards)
         except QuiltError as error:
             raise nothing_left() from error
         layer = quilt.pieces[-1].layer + 1
         pieces = [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in further.pieces]
-        return quilt.revised([*quilt.pieces, *pieces], self, image=further.image)
+        return quilt.revised([*quilt.pieces, *pieces], replace(self, tries=tries), image=further.image)
 
-    def _allowed(self, quilt: Quilt, number: int, discarded: Array | None) -> Array:
+    def _allowed(self, quilt: Quilt, number: int) -> Array:
         which, given = number + bool(self.samples), self.allowed[number]
         size = size_of(self.samples[number]) if self.samples else quilt.shape
         allowed = np.ones(size, bool) if given is None else given.copy()
         if (avoided := quilt.avoided[which]) is not None:
             allowed &= ~avoided
-        if discarded is not None:
-            _, rows, columns = discarded[:, discarded[0] == which]
-            if len(rows) < MOST_SHUNNED * np.count_nonzero(allowed):
-                allowed[rows, columns] = False
         return allowed
 
 

@@ -16,6 +16,7 @@ from quiltcore.engine.holes import CELL, Hole, holes_in
 from quiltcore.engine.run import Run
 from quiltcore.filters import dilate
 from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_maps
+from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.samples import excerpts, with_dimmed_highlights, without_islands
 from quiltcore.limits import check_sample_pixels
 from quiltcore.options import Pair
@@ -42,9 +43,11 @@ class Scene:
         reach: int | None,
         holes: list[Hole] | None = None,
         is_touch_up: bool = False,
+        discards: Discards | None = None,
     ) -> None:
         """`arrays` are the picture, and then any samples. Only the `holes` are filled, if given."""
         self.run, self.reach, self.box, self.is_touch_up = run, reach, Box.of(mask.shape), is_touch_up
+        self.discards = discards
         self.image, self._mask, self.maps = arrays[0], mask, further_maps(maps, arrays)
         samples = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         if run.settings.even_light:

@@ -24,6 +24,7 @@ from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.filters import block_sums, pad
+from quiltcore.jobs.fill.discards import Bar
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.jobs.fill.plan import HolePlan
@@ -39,7 +40,7 @@ MOST_USES = 4  # of a pixel, that raise its cost
 # Costs are distances between features. A seam pays on both of its sides.
 FAINTEST = 0.01  # no seam is free
 UNSEEN = 1.0  # where a patch does not go on in the sample
-BARRED = 1e3
+BARRED, DISCARDED = 1e3, 1e2
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
 
 
@@ -51,11 +52,12 @@ def optimize_shift_map(
     shapes: Sequence[Shape],
     spec: MatchSpec,
     plan: HolePlan,
+    bar: Bar | None,
 ) -> None:
     """Improve a finished canvas, whose corner lies at `home` in the atlas, with each shape of patch."""
     assert canvas.fixed is not None
     hole, thickness = ~canvas.fixed, plan.thickness
-    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety)
+    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety, bar)
     block = max(2, round(thickness / TUNING.blocks))
 
     def sections(staggered: bool) -> Iterator[Box]:
@@ -112,8 +114,10 @@ class _Cutter:
     That gives each patch a price of its own for a seam, so that all can be tried at once.
     """
 
-    def __init__(self, sample: Sample, canvas: Canvas, home: Pair, plan: HolePlan, variety: float) -> None:
-        self._wear = np.float32(TUNING.wear * variety)
+    def __init__(
+        self, sample: Sample, canvas: Canvas, home: Pair, plan: HolePlan, variety: float, bar: Bar | None
+    ) -> None:
+        self._wear, self._bar = np.float32(TUNING.wear * variety), bar
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
         self._home = int(np.dot(home, self._as_index))
         assert canvas.fixed is not None
@@ -137,6 +141,8 @@ class _Cutter:
         costs = self._departures(points[speakers], indices) * areas[areas > 0][:, None]
         costs *= 1 + self._wear * self._other_uses(indices, laid[speakers])
         costs += np.float32(BARRED) * ~self._usable.take(indices, mode="clip")
+        if self._bar:
+            costs += np.float32(DISCARDED) * self._bar.of_pixels(points[speakers], indices)
         inner, outer, shown = self._rim(section, free, points)
         np.add.at(costs, blocks[inner], TUNING.rim_cost * self._differences(outer[:, None] + shifts, shown))
         prices = block * self._differences(indices, laid[speakers])

@@ -56,6 +56,9 @@ class SpeckFiller:
         # A patch scans its own page and one more, or else a fair part of the samples.
         effort, home = (EFFORT._replace(area=SAMPLE_AREA), None) if self._samples else (EFFORT, (0, 0))
         spec = MatchSpec(effort, hard_border=True, home=home, watched=False)
+        if discards := self._scene.discards:
+            located = np.array(sample.atlas.locate(sample.atlas.indices(sample.atlas.size)))
+            spec = replace(spec, match_factors=[discards.barring(located[1:], located, RING).of_matches])
         opened = canvas.read(wave, patch) == OPEN
         laid = Quilter(run, sample, canvas, self.shape, spec).lay(Layout(self.shape, [wave]))
         if not self._samples and run.settings.method == "cut":

@@ -12,7 +12,6 @@ import numpy as np
 from quiltcore.arrays import Array
 
 ITERATIONS = 16
-SETTLED = 1e-3  # of the field. As a gain, that is a quarter of an 8-bit level
 DAMPING = 0.8  # of a sweep. At 1, a chequered error would stay
 
 
@@ -39,9 +38,7 @@ def solve_weighted_poisson(guess: Array, links: Links, forces: Array, data_weigh
         direction += preconditioned
         product = grid.product(direction)
         length = now / _dot(direction, product)
-        field += (step := length * direction)
-        if np.abs(step).max() < SETTLED:
-            break
+        field += length * direction
         residual -= length * product
         before = now
     return field

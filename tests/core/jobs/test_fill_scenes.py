@@ -336,3 +336,14 @@ def test_a_sky_beside_a_horizon_gets_no_edge(public_images):
     steps = np.abs(np.diff(filled(picture, hole, light="auto").mean(2), axis=0, prepend=0))
     sky = hole & np.roll(hole, -10, 0)
     assert np.quantile(steps[sky], 0.99) < 13  # its streaks of cloud have 8, and an edge across it 20
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_redo_along_a_rail_may_copy_the_only_other_stretch_of_it_again(public_images, seed):
+    picture = np.asarray(Image.open(public_images / "objects/eagle-fence.jpg"))
+    hole = np.asarray(Image.open(public_images / "objects/eagle-fence.mask.png").convert("L")) > 127
+    first, along = fill(picture, hole, seed=1, light="auto"), stroke(hole.shape, 228, 334, 14, 68)
+    second = first.redo(along, seed)
+    red, green, _ = second.image[212:245, 290:380].astype(int).T
+    assert ((red > green + 5).sum(1) >= 3).mean() > 0.97
+    assert (np.array(second.source) != first.source).any(0)[along].mean() > 0.95

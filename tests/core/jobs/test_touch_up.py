@@ -174,3 +174,13 @@ def test_avoiding_everything_is_refused(job):
     quilt, _ = made(job)
     with pytest.raises(QuiltError, match="Too little is left"):
         quilt.avoid_in_sample(np.ones((128, 128), bool))
+
+
+@pytest.mark.parametrize("radius", [3, 16])
+def test_a_fill_does_not_return_to_an_earlier_try_however_well_that_fitted(radius):
+    twins = np.tile(SAMPLE[:, :64], (1, 2, 1))
+    hole = np.any([disc((128, 128), radius, (row, 32)) for row in range(20, 110, 5 * radius + 3)], 0)
+    quilts = [quiltcore.fill(twins, hole, seed=1)]
+    for _ in range(3):
+        quilts.append(quilts[-1].redo(hole))
+        assert all((origins(quilts[-1]) != origins(each))[hole].mean() > 0.9 for each in quilts[:-1])
