@@ -76,6 +76,24 @@ class Shader:
 
     def gains(self, source: Array, amount: float) -> Array:
         """What moves the broad tones of any map toward the target's, and leaves it its grain."""
+        gains, shaded = self._even_gains(source, amount)
+        paper = np.float32(max(np.interp(amount, (0, 1), self._paper), 0.01))
+        depth = TUNING.halftone * min(amount / TUNING.halftone_from, 1) * (1 - overlay_share(amount))
+        # Pieces were chosen for their dark grain. Its mean must go, or the screen would shade them twice.
+        grain = self._grain.take(source, mode="clip")
+        grain -= soften(grain, self._radius, self._region)
+
+        def halftoned(band: Box) -> Array:
+            darkness = (1 - shaded[band.slices] / paper).clip(0)
+            contrast = self._grain_contrast.take(source[band.slices], mode="clip")
+            boost = (np.float32(depth) * darkness / contrast - 1).clip(0, TUNING.most_boost)
+            screen = (1 + boost * grain[band.slices]).clip(DEEPEST, 1 / (1 - darkness))
+            return (gains[band.slices] * screen).clip(0, MOST_GAIN)
+
+        return in_bands(halftoned, gains)
+
+    def _even_gains(self, source: Array, amount: float) -> tuple[Array, Array]:
+        """Those that are alike across each piece, and the broad tones that they give."""
         drawn, shown, broad = self._drawn(source)
         np.copyto(drawn, broad, where=~shown)
         pieces = residual = np.subtract(self._wanted, drawn, out=drawn)
@@ -84,22 +102,14 @@ class Shader:
             pieces = _piece_means(residual, source, self._tones.shape[1])
             residual -= pieces
             pieces += soften(residual, self._radius, self._region)
-        paper = np.float32(np.interp(amount, (0, 1), self._paper))
-        depth = np.float32(TUNING.halftone * min(amount / TUNING.halftone_from, 1) * (1 - overlay))
-        # Pieces were chosen for their dark grain. Its mean must go, or the screen would shade them twice.
-        grain = self._grain.take(source, mode="clip")
-        grain -= soften(grain, self._radius, self._region)
 
         def of_band(band: Box) -> Array:
-            now = broad[band.slices]
+            now = broad[band.slices].copy()
             lacking = (1 - overlay) * pieces[band.slices] + overlay * (self._wanted[band.slices] - now)
-            shaded = (now + np.float32(amount) * lacking).clip(now / MOST_GAIN, now.clip(0.95))
-            darkness = (1 - shaded / paper).clip(0)
-            boost = depth * darkness / self._grain_contrast.take(source[band.slices], mode="clip") - 1
-            screen = 1 + grain[band.slices] * boost.clip(0, TUNING.most_boost)
-            return (gains_between(now, shaded) * screen.clip(DEEPEST, 1 / (1 - darkness))).clip(0, MOST_GAIN)
+            broad[band.slices] = (now + np.float32(amount) * lacking).clip(now / MOST_GAIN, now.clip(0.95))
+            return gains_between(now, broad[band.slices])
 
-        return in_bands(of_band, residual)
+        return in_bands(of_band, residual), broad
 
     def _drawn(self, source: Array) -> tuple[Array, Array, Array]:
         """A map's tones, where they show, and their broad mean."""
