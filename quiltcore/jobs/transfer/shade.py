@@ -123,9 +123,14 @@ class Shader:
 
 def _grain(tones: Array, shown: Array, radius: int) -> tuple[Array, Array]:
     """By what share each pixel is lighter than its surroundings, and the usual size of that around it."""
-    fine, broad = soften(tones, max(1, round(radius / 5)), shown, rounds=1), soften(tones, radius, shown)
-    grain = (fine - broad) / broad.clip(0.01) * shown
-    return grain, np.sqrt(soften(np.square(grain), 4 * radius, shown).clip(1e-6))
+    fine, weights = soften(tones, max(1, round(radius / 5)), shown, rounds=1), shown
+    for _ in range(2):
+        broad = soften(tones, radius, weights)
+        grain = (fine - broad) / broad.clip(0.01) * shown
+        variance = soften(np.square(grain), 4 * radius, shown).clip(1e-6)
+        # A joint is no part of the surroundings. Its halo would outline every piece that is cut beside it.
+        weights = shown / np.square(1 + np.square(grain) / variance)
+    return grain, np.sqrt(variance)
 
 
 def _piece_means(values: Array, source: Array, atlas_width: int) -> Array:
