@@ -102,6 +102,6 @@ def _touched_up(
     seed: int,
     discards: Discards | None,
 ) -> Quilt:
-    with Run(replace(settings, seed=seed), alpha=alpha) as run:
+    with Run(replace(settings, seed=seed, method="cut"), alpha=alpha) as run:
         scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True, discards=discards)
         return _inpainted(scene, arrays, sample_mask)

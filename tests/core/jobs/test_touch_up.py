@@ -184,3 +184,9 @@ def test_a_fill_does_not_return_to_an_earlier_try_however_well_that_fitted(radiu
     for _ in range(3):
         quilts.append(quilts[-1].redo(hole))
         assert all((origins(quilts[-1]) != origins(each))[hole].mean() > 0.9 for each in quilts[:-1])
+
+
+def test_a_fill_that_was_grown_by_pixels_is_redone_from_elsewhere():
+    hole = disc((128, 128), 6)
+    first = quiltcore.fill(SAMPLE, hole, method="pixel", seed=1)
+    assert (origins(first.redo(hole, seed=1)) != origins(first))[hole].all()
