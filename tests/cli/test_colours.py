@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, PngImagePlugin, features
+from PIL import Image, PngImagePlugin
 
 from quiltcore.cli.files.metadata import Metadata
 from tests.cli.pictures import load, srgb_profile, store
@@ -81,8 +81,7 @@ def test_samples_of_two_spaces_are_told(succeed):
 
 def test_an_avif_in_display_p3(succeed):
     # Not by the extension: imageio lends an older Pillow another library's AVIF, once any test has used it.
-    if "avif" not in features.get_supported_modules():
-        pytest.skip("this Pillow has no AVIF")
+    pytest.importorskip("PIL._avif", reason="this Pillow has no AVIF")
     Image.fromarray(PHOTO).save("srgb.avif")
     Path("a.avif").write_bytes(re.sub(rb"(?s)nclx....", b"nclx\0\x0c\0\x0d", Path("srgb.avif").read_bytes()))
     assert succeed("tileable srgb.avif b.avif").err == ""
