@@ -45,6 +45,7 @@ from quiltcore.shape import Shape
 
 FEW_HOLES = 4
 WORTH_WIDENING = 1.25  # times the area
+SPANNING = 0.75  # of a thickness, which is measured generously
 RULES = (NearbyRepeats, partial(Wear, gentle=True))
 # Patches that follow a plan need less search than those that have only seams to go by.
 WITH_PLAN = MatchSpec(
@@ -241,8 +242,8 @@ class HoleFiller:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
             spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, *spec.match_factors])
-            # Where the first patches span the hole, they are the largest shifts on offer already.
-            spans = min(self.shape.patch) >= self._thickness
+            # Where a stroke's first patches about span it, they are the largest shifts on offer already.
+            spans = self._scene.is_touch_up and min(self.shape.patch) >= SPANNING * self._thickness
             shapes = self._menders(miniature, [size for size in TUNING.mender_sizes if size < 1 or not spans])
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, bar)
