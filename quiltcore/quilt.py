@@ -181,8 +181,7 @@ class Quilt:
 
         A fill's surroundings stay as they are, and are only not copied.
         """
-        box = Box.around(mask := self._checked_mask(mask))
-        which, rows, columns = self.origins_in(box)[:, mask[box.slices]]
+        which, rows, columns = self.origins_at(*np.nonzero(self._checked_mask(mask)))
         masks: list[Array | None] = [None] * len(self._sizes)
         # A resampled pixel stands for several of the photograph's.
         warped = any(crop.warp for piece in self.pieces for crop in piece.atlas.crops)
@@ -276,6 +275,11 @@ class Quilt:
                 painted, part = piece.painted(here), origins[(..., *band.within(box).slices)]
                 np.copyto(part, piece.located(here), where=True if painted is None else painted)
         return origins
+
+    def origins_at(self, rows: Array, columns: Array) -> Array:
+        """`which` and `source` of some pixels, as (3, count)."""
+        box = Box(rows.min(), columns.min(), rows.max() + 1, columns.max() + 1)
+        return self.origins_in(box)[:, rows - box.top, columns - box.left]
 
     def revised(
         self,

@@ -54,9 +54,7 @@ class Discards:
         shown = np.array([each.at(*(places.T % size).T) for each in self.tries])
         offered = _as_numbers(which, *pixels)
         if (own := which == 0).any():  # these may be copies themselves
-            rows, columns = pixels[:, own] % size[:, None]
-            box = Box(rows.min(), columns.min(), rows.max() + 1, columns.max() + 1)
-            offered[own] = _as_numbers(*self.quilt.origins_in(box)[:, rows - box.top, columns - box.left])
+            offered[own] = _as_numbers(*self.quilt.origins_at(*(pixels[:, own] % size[:, None])))
         return Bar(shown[~np.isnan(shown).all((1, 2))], offered, slack)
 
 

@@ -26,9 +26,8 @@ TRIES_KEPT = 4  # so many Redos in one place all differ
 class Refiller:
     """What a fill leaves to its `Quilt`."""
 
-    fill: Callable[
-        ..., Quilt
-    ]  # takes the image with any samples, the hole, the sample masks, a seed and discards
+    # Takes the image with any samples, the hole, the sample masks, a seed and the discards.
+    fill: Callable[..., Quilt]
     samples: Sequence[Array]
     allowed: Sequence[Array | None]  # for each sample, or else for the image
     tries: tuple[Try, ...] = ()  # what the last Redos have discarded
@@ -89,7 +88,5 @@ def _traced(piece: Piece, earlier: Quilt) -> Array:
     assert piece.canvas.fixed is not None
     copies = (origins[0] == 0) & ~piece.canvas.fixed
     if copies.any():
-        _, rows, columns = origins[:, copies]
-        box = Box(rows.min(), columns.min(), rows.max() + 1, columns.max() + 1)
-        origins[:, copies] = earlier.origins_in(box)[:, rows - box.top, columns - box.left]
+        origins[:, copies] = earlier.origins_at(*origins[1:, copies])
     return origins
