@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import quiltcore
-from quiltcore.options import OPTIONS, options_for
+from quiltcore.schema.options import OPTIONS, options_for
 
 JOBS = {"make_tileable": "tileable", "make_tile_set": "tileset"}  # where a function has another name
 

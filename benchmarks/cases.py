@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.call import Call
 from benchmarks.photos import lamplit, mosaic, photo, resized, snapshot
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 
 class Command(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageOps
 from skimage import data
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 TEXTURES = ("brick", "grass", "gravel", "immunohistochemistry")
 SUFFIXES = {".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".webp"}

@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 import quiltcore
 from benchmarks.photos import pictures
 from benchmarks.scores import Scores, score_fill, score_synthesis, score_transfer
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 JOBS = ("synthesize", "transfer", "fill")
 SAMPLE_SIDE, RESULT_SIDE = 300, 768

@@ -16,7 +16,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 STRIDE = 17  # prime, so that the probes do not line up with a patch grid
 CELLS = 5

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 STRIP = 6  # it lays STRIP x STRIP patches
 

@@ -28,7 +28,7 @@ __all__ = [
     "transfer",
 ]
 
-# These load on first use, so that GIMP's Python, which has no NumPy, can import `quiltcore.options`.
+# These load on first use, so that GIMP's Python, which has no NumPy, can import `quiltcore.schema.options`.
 _HOMES = {
     "Memo": "sample.memo",
     "Quilt": "quilt",

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from quiltcore.arrays import Array
-from quiltcore.roles import ROLES, roles_from_names
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.roles import holds_normals, normal_convention, role_from_pixels
+from quiltcore.schema.roles import ROLES, roles_from_names
 
 _MOST_MATCHED = 8  # the cost grows with the square of the channels, while each one's say shrinks
 

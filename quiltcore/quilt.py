@@ -11,7 +11,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from quiltcore.arrays import (
+from quiltcore.engine.quilter import Laid
+from quiltcore.engine.run import Run
+from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import (
     Array,
     as_mask,
     as_pictures,
@@ -21,15 +24,12 @@ from quiltcore.arrays import (
     is_list_of_arrays,
     size_of,
 )
-from quiltcore.boxes import Box
-from quiltcore.engine.quilter import Laid
-from quiltcore.engine.run import Run
-from quiltcore.errors import QuiltError
-from quiltcore.filters import dilate
-from quiltcore.options import Corners, Pair, settings_for
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Corners, Pair, settings_for
+from quiltcore.schema.shape import Shape
 
 LEAST_VARIETY = 0.1  # with none, the rules rest that keep a lattice and bring something new
 

@@ -7,8 +7,7 @@ import pytest
 
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
-    "quiltcore": "errors roles traits options keywords limits tile_sets arrays boxes sharing filters kernels "
-    "shape sample material search choice cut engine render quilt jobs cli __main__",
+    "quiltcore": "errors schema imaging sample material search choice cut engine render quilt jobs cli __main__",
     "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
 }
 
@@ -42,6 +41,7 @@ def test_no_part_imports_a_later_one(package):
     [
         ("quiltcore", None, {"gi", "gimp_plugin", "installer", "scipy", "skimage"}),
         ("quiltcore", "cli", {"PIL", "png", "tifffile", "imagecodecs", "OpenEXR"}),
+        ("quiltcore/schema", None, {"numpy"}),
         ("gimp_plugin", "worker", {"numpy"}),
         ("gimp_plugin/worker", None, {"gi"}),
         ("gimp_plugin/link", None, {"gi"}),

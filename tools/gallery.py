@@ -12,8 +12,8 @@ from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from benchmarks.photos import lamplit, photo, resized
 from quiltcore import Quilt, fill, make_tile_set, make_tileable, synthesize, transfer
-from quiltcore.arrays import Array
-from quiltcore.filters import box_sum
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import box_sum
 
 Row = dict[str, Array]  # pictures by caption
 SIDE, GAP, CAPTION = 256, 12, 26

@@ -20,8 +20,8 @@ from gimp_plugin.link.protocol import Header
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
-from quiltcore import limits
 from quiltcore.errors import QuiltError
+from quiltcore.schema import limits
 
 _ADVANCED = {
     _("Picture"): ("tile", "strip", "match", "passes", "even-light", "transparency", "alpha-is-data"),

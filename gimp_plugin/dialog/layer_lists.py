@@ -14,7 +14,7 @@ from gimp_plugin.host.naming import is_result
 from gimp_plugin.host.paintings import paints_of
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import memory, sample
-from quiltcore.roles import roles_from_names
+from quiltcore.schema.roles import roles_from_names
 
 _THUMBNAIL = 32
 _ID, _PICTURE, _MARKUP, _CHOOSABLE = range(4)

@@ -18,7 +18,7 @@ from gimp_plugin.procedures import roles
 from gimp_plugin.procedures.arguments import ANGLES, BY_CORNERS, BY_HAND, corners_as_text, corners_in
 from gimp_plugin.procedures.fill import DIRECTIONS, SAVED
 from quiltcore.errors import QuiltError
-from quiltcore.roles import ROLES
+from quiltcore.schema.roles import ROLES
 
 _INSET = 0.1  # of the photo's sides, for corners that no slant suggests
 

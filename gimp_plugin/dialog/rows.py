@@ -11,7 +11,7 @@ from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolli
 from gimp_plugin.dialog.panels import AreaChooser, TiltPanel
 from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
-from quiltcore.options import OPTIONS
+from quiltcore.schema.options import OPTIONS
 
 _MNEMONICS = {
     "sample": _("S_ample"),

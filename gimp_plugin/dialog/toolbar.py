@@ -9,7 +9,7 @@ from gi.repository import GimpUi, Gtk
 from gimp_plugin.dialog.numbers import button_row
 from gimp_plugin.dialog.view import View
 from gimp_plugin.i18n import _
-from quiltcore.options import options_for
+from quiltcore.schema.options import options_for
 
 _TOOLS = {  # each is chosen by its name's first letter
     "pan": (_("Pan"), _("Drag the picture (P). With any tool, so do the middle button and a held Space.")),

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from gi.repository import Gimp
 
-from quiltcore.traits import TRAITS
+from quiltcore.schema.traits import TRAITS
 
 _FORMAT = 1
 

@@ -15,9 +15,9 @@ from gimp_plugin.host.sheets import Sheet
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.touch_ups import TouchUps
-from quiltcore.options import Settings
-from quiltcore.roles import ROLES
-from quiltcore.traits import TRAITS, Traits
+from quiltcore.schema.options import Settings
+from quiltcore.schema.roles import ROLES
+from quiltcore.schema.traits import TRAITS, Traits
 
 _SMALLEST_DRAFT_SAMPLE = 96  # pixels a side; less no longer looks like the texture
 _RENDERING_OPTIONS = ("blend", "smooth")  # a change of these needs no new quilt

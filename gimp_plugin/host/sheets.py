@@ -11,7 +11,7 @@ from gi.repository import Gimp
 
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
-from quiltcore.tile_sets import SMALLEST_TILE, SheetLayout
+from quiltcore.schema.tile_sets import SMALLEST_TILE, SheetLayout
 
 _PARASITE = "quilting-tile-set"
 _FORMAT = 1

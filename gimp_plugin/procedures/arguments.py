@@ -12,7 +12,7 @@ from gi.repository import Gimp, GLib, GObject
 
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
-from quiltcore.options import OPTIONS, Option, options_for
+from quiltcore.schema.options import OPTIONS, Option, options_for
 
 Values = dict[str, Any]
 

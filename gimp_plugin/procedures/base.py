@@ -15,10 +15,10 @@ from gimp_plugin.host.plan import Layout, Map, Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments, memory, roles
 from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
-from quiltcore import limits
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.options import options_for
-from quiltcore.traits import TRAITS
+from quiltcore.schema import limits
+from quiltcore.schema.options import options_for
+from quiltcore.schema.traits import TRAITS
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
 _PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners")

@@ -22,7 +22,7 @@ from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
-from quiltcore.roles import ROLES, leading_first, roles_from_names
+from quiltcore.schema.roles import ROLES, leading_first, roles_from_names
 
 NAME = "plug-in-export-quilt-maps"
 _FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}

@@ -14,8 +14,8 @@ from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments, fill_reading, memory, sample
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure, role_of_kind
-from quiltcore import limits
 from quiltcore.errors import QuiltError
+from quiltcore.schema import limits
 
 SAVED = "saved"  # the choice of `copy-from` that uses `saved-selection`
 DIRECTIONS = {"around": _("All around"), "sides": _("The sides"), "above-below": _("Above and below")}

@@ -16,7 +16,7 @@ from gimp_plugin.i18n import _
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
-from quiltcore.roles import ROLES
+from quiltcore.schema.roles import ROLES
 
 
 def add_normal_map(procedure: Gimp.Procedure) -> None:

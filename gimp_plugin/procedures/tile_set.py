@@ -16,8 +16,8 @@ from gimp_plugin.procedures import sample
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
-from quiltcore.roles import roles_from_names
-from quiltcore.tile_sets import MOST_VARIANTS, PLAIN_VARIANTS, SMALLEST_TILE, SheetLayout
+from quiltcore.schema.roles import roles_from_names
+from quiltcore.schema.tile_sets import MOST_VARIANTS, PLAIN_VARIANTS, SMALLEST_TILE, SheetLayout
 
 _USUAL_TILE = 256
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quiltcore.arrays import full_scale
+from quiltcore.imaging.arrays import full_scale
 
 Box = tuple[int, int, int, int]  # top, left, bottom, right
 Draw = Callable[[Box], np.ndarray]

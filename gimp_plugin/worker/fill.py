@@ -19,8 +19,8 @@ from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.marks import avoided_by, mask_of
 from gimp_plugin.worker.result import Result, Sources
 from quiltcore import QuiltError, fill
-from quiltcore.filters import dilate
-from quiltcore.options import Settings
+from quiltcore.imaging.filters import dilate
+from quiltcore.schema.options import Settings
 
 _STRIP_MARGIN = 16  # pixels; without it, no patch would fit beside a thin hole
 _MOST_SHOWING_THROUGH = 0.05  # on average; the soft edge of a cut-out stays below it

@@ -19,8 +19,8 @@ from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import as_fraction, has_alpha, without_alpha
 from quiltcore import Memo
 from quiltcore.material import matched_channels, roles_of
-from quiltcore.roles import leading_first
-from quiltcore.traits import TRAITS
+from quiltcore.schema.roles import leading_first
+from quiltcore.schema.traits import TRAITS
 
 _ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide", "terrain_selection")
 _SETTINGS = ("options", "size", "sized", "corner", "places", "kept")

@@ -15,7 +15,7 @@ from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Result
 from gimp_plugin.worker.tile_set import run_tile_set
 from quiltcore import QuiltError, transfer
-from quiltcore.traits import TRAITS
+from quiltcore.schema.traits import TRAITS
 
 
 def run(job: Header, inputs: Inputs, **hooks: Any) -> Result:

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
-from quiltcore.boxes import Box
+from quiltcore.imaging.boxes import Box
 
 
 def mask_of(marks: Sequence[Header], place: Header) -> np.ndarray:

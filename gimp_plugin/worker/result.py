@@ -12,7 +12,8 @@ import numpy as np
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, Draw, crop, faded, has_alpha, with_alpha, without_alpha
 from gimp_plugin.worker.kept import KeptBands
-from quiltcore import Quilt, boxes
+from quiltcore import Quilt
+from quiltcore.imaging import boxes
 
 if TYPE_CHECKING:
     from gimp_plugin.worker.tile_set import TileMap

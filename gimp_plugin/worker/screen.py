@@ -12,8 +12,8 @@ import numpy as np
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen, laid_over, with_alpha
 from gimp_plugin.worker.result import Result, Sources
-from quiltcore import boxes
-from quiltcore.traits import TRAITS
+from quiltcore.imaging import boxes
+from quiltcore.schema.traits import TRAITS
 
 SEAM_COLOR = (255, 0, 255, 255)
 _AREA_TINT, _AREA_SHARE = (0, 220, 120), 0.25

@@ -15,8 +15,8 @@ from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen
 from gimp_plugin.worker.inputs import Inputs
 from gimp_plugin.worker.result import Result
 from gimp_plugin.worker.strokes import Strokes
-from quiltcore import limits
 from quiltcore.engine.run import Watch
+from quiltcore.schema import limits
 
 _REPORT_SECONDS = 0.05
 _SKETCH_SECONDS = 0.25

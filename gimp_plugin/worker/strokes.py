@@ -12,7 +12,7 @@ from gimp_plugin.link.touch_ups import RESULT
 from gimp_plugin.worker.marks import as_mark, avoided_by, mask_of
 from gimp_plugin.worker.result import Result
 from quiltcore import Quilt
-from quiltcore.boxes import Box
+from quiltcore.imaging.boxes import Box
 
 _STEPS_KEPT = 3  # each holds a whole result. Further back, the strokes are applied again from the start
 

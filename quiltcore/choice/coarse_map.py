@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.schema.options import Pair
 
 
 class CoarseMap:

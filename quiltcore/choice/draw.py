@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.options import Settings
+from quiltcore.imaging.arrays import Array
+from quiltcore.schema.options import Settings
 
 LIMIT_ODDS = 1000  # the best match is drawn this many times as often as one at the limit of the tolerance
 

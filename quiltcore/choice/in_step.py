@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Candidates, Pricing, Rule
-from quiltcore.filters import block_means, box_sum
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import block_means, box_sum
+from quiltcore.imaging.sharing import shared
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
-from quiltcore.sharing import shared
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 
 CELLS_PER_PERIOD = 5
 LEAST_REPEATS = 2  # over which a phase is measured

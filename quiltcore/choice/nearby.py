@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours, distance_from
 from quiltcore.choice.rule import Candidates, Pricing, Rule
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 RADIUS = 0.35  # of the patch
 # At full variety, the very position of a nearby patch costs this much more. A patch whose step is half of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 FAR_AWAY = -1e6
 

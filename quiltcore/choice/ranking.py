@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Candidates, Rule
+from quiltcore.imaging.arrays import Array
 from quiltcore.search.search import Matches
 
 # On a flat sample the best cost is zero; without a floor, no share of it would admit a second candidate.

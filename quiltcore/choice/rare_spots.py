@@ -7,11 +7,11 @@ import numpy as np
 from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Pricing, Rule
-from quiltcore.filters import box_sum
+from quiltcore.imaging.filters import box_sum
 from quiltcore.sample import spots
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 NOTICED = 6  # cells of full saliency
 GAIN = 1.2

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 
 class Candidates(NamedTuple):

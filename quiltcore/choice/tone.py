@@ -11,9 +11,9 @@ import numpy as np
 from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Pricing, Rule
-from quiltcore.filters import block_means, blur
+from quiltcore.imaging.filters import block_means, blur
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 CELLS_PER_PATCH = 5
 GAIN = 8

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import FAR_AWAY, Neighbours, distance_from
 from quiltcore.choice.rule import Candidates, Pricing, Rule
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 
 # The share of the price, by the distance from an earlier shift, in patches.
 DISTANCES, SHARES = (0.08, 0.1, 0.4), (1, 0.1, 0)

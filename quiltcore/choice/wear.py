@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.coarse_map import CoarseMap
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.rule import Candidates, Pricing, Rule
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 GAIN = 5.1
 PRIOR = 1.0  # the wear that every position starts with, so that one use is no great excess

@@ -15,9 +15,9 @@ from quiltcore import __version__
 from quiltcore.cli.console import write
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
-from quiltcore.options import OPTIONS, Option, Pair, options_for, settings_for
-from quiltcore.roles import ROLES
-from quiltcore.traits import TRAITS
+from quiltcore.schema.options import OPTIONS, Option, Pair, options_for, settings_for
+from quiltcore.schema.roles import ROLES
+from quiltcore.schema.traits import TRAITS
 
 
 @dataclass(frozen=True)

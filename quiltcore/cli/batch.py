@@ -20,8 +20,8 @@ from quiltcore.cli.pool import Outcome, outcomes
 from quiltcore.cli.process import SOME_FAILED
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
-from quiltcore.limits import check_result_size
-from quiltcore.roles import material_in, roles_from_names
+from quiltcore.schema.limits import check_result_size
+from quiltcore.schema.roles import material_in, roles_from_names
 
 
 def run_each(batch: Request) -> int:

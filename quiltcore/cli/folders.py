@@ -21,8 +21,8 @@ from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.material import roles_of
 from quiltcore.render.normals import in_other_convention
-from quiltcore.roles import ROLES, leading_first, material_in, roles_from_names
 from quiltcore.sample.roles import role_from_pixels, show_one_surface
+from quiltcore.schema.roles import ROLES, leading_first, material_in, roles_from_names
 
 Material = list[tuple[Picture, str]]  # each map with its role, the leading one first
 _PREVIEW = re.compile(r"(preview|thumb(nail)?|sphere|cube|flat|render|screenshot)[\W_\d]*$", re.IGNORECASE)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from quiltcore import limits
 from quiltcore.cli.console import note
 from quiltcore.cli.files.masks import clear_pixels, marked_pixels
 from quiltcore.cli.files.outputs import same_file
@@ -26,9 +25,10 @@ from quiltcore.cli.material import (
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.material import roles_of
-from quiltcore.options import Pair
-from quiltcore.roles import ROLES, leading_first
 from quiltcore.sample.roles import alpha_holds_data
+from quiltcore.schema import limits
+from quiltcore.schema.options import Pair
+from quiltcore.schema.roles import ROLES, leading_first
 
 # Above this share of its picture, a mask is more likely the wrong way round than meant.
 _USUAL_SHARES = {"fill": 0.5, "transfer": 0.8}

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from quiltcore.arrays import full_scale, to_dtype
 from quiltcore.cli.console import note
 from quiltcore.cli.files.metadata import Metadata
 from quiltcore.cli.files.palettes import shared_palette
 from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.errors import pixels
-from quiltcore.options import Pair
-from quiltcore.roles import ROLES
+from quiltcore.imaging.arrays import full_scale, to_dtype
 from quiltcore.sample.roles import alpha_holds_data
+from quiltcore.schema.options import Pair
+from quiltcore.schema.roles import ROLES
 
 
 @dataclass(frozen=True)

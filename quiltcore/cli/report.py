@@ -9,7 +9,7 @@ from quiltcore.cli.console import note, say, write
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import rendering, shown
-from quiltcore.roles import ROLES
+from quiltcore.schema.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from quiltcore.options import Pair
-from quiltcore.tile_sets import SheetLayout
+from quiltcore.schema.options import Pair
+from quiltcore.schema.tile_sets import SheetLayout
 
 SKIP = "skip"  # the role of a file in a folder that is no map
 

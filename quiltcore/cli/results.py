@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
@@ -20,7 +19,8 @@ from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
 from quiltcore.cli.request import Request
-from quiltcore.roles import ROLES
+from quiltcore.imaging.arrays import full_scale
+from quiltcore.schema.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt

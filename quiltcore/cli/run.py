@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import quiltcore
-from quiltcore import limits
 from quiltcore.cli.console import progress_bar
 from quiltcore.cli.files.formats import FORMATS, check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
@@ -15,6 +14,7 @@ from quiltcore.cli.report import hint, note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import descriptions, rendering, results, shown
 from quiltcore.material import matched_channels
+from quiltcore.schema import limits
 
 if TYPE_CHECKING:
     from quiltcore import Quilt

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.cut.seams import Cuts
-from quiltcore.filters import box_sum, halve
-from quiltcore.kernels import Windows
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import box_sum, halve
+from quiltcore.imaging.kernels import Windows
+from quiltcore.imaging.sharing import Share
+from quiltcore.schema.shape import Shape
 from quiltcore.search.search import Matches
-from quiltcore.shape import Shape
-from quiltcore.sharing import Share
 
 MISSING = 3.0  # the error of a pixel that hangs over the sample's edge: a seam would be forced there
 HALVED_OVERLAP = 12  # an overlap this wide is cut at half size, which is much quicker and hardly shows

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 
 @dataclass(frozen=True)

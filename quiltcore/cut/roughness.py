@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import pad
 from quiltcore.sample.prepared import Sample
 
 REACHES = (1, 3, 6)  # across a seam, the distances at which its two sides are compared

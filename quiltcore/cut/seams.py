@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 ROUNDING = 1e-5  # of a path's cost
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.schema.options import Pair
 
 OPEN = -1  # still to be painted
 VOID = -2  # never painted and never matched: beyond the edge, or masked off

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.draw import draw
 from quiltcore.choice.ranking import COST_FLOOR
 from quiltcore.engine.canvas import OPEN, Canvas
@@ -15,10 +14,11 @@ from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import features_at
 from quiltcore.errors import QuiltError
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.atlas import TURNS
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source
+from quiltcore.schema.options import Pair, Settings
 from quiltcore.search.effort import THOROUGH
 from quiltcore.search.search import Group, Search, Term
 

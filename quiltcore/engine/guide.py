@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
+from quiltcore.imaging.arrays import Array
 from quiltcore.search.search import Group, Term
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.filters import halve, pad, slide
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import halve, pad, slide
 
 LEVELS = 4
 CELL = 1 << LEVELS  # pixels in cells that touch are of one hole

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
-from quiltcore.filters import block_sums, box_sum, dilate
-from quiltcore.options import Pair
-from quiltcore.shape import Shape
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import block_sums, box_sum, dilate
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 
 NARROW = 0.3  # of the patch
 MANY = 400  # patches

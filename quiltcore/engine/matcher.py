@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.draw import draw
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.choice.ranking import Ranking
@@ -17,13 +15,15 @@ from quiltcore.choice.rule import RuleMaker
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.guide import Guide
-from quiltcore.filters import dilate
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
+from quiltcore.imaging.sharing import Share
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Pair, Settings
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import QUICK, Effort
 from quiltcore.search.search import Group, Matches, Search, Term
-from quiltcore.shape import Shape
-from quiltcore.sharing import Share
 
 COARSE_OVERLAP = 1.5  # the least that still tells which way a line runs
 COARSE_PATCH = 4

@@ -8,8 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.cut.roughness import REACHES, Roughness
 from quiltcore.engine.canvas import Canvas
@@ -18,11 +16,13 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Patches, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import overlaps_under
-from quiltcore.filters import block_means, box_sum, dilate
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import block_means, box_sum, dilate
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Pair, Settings
+from quiltcore.schema.shape import Shape
 
 SIZES = (1.3, 0.9, 0.6, 0.35)  # of the middles that patches replace, against the width to mend
 RING = 0.22  # of the middle

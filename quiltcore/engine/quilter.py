@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import Neighbours
 from quiltcore.cut.join import Joiner, Joints
 from quiltcore.cut.overlaps import Overlaps
@@ -17,10 +16,11 @@ from quiltcore.engine.layout import Layout
 from quiltcore.engine.matcher import Matcher, MatchSpec
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.sharing import Share, shared
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.shape import Shape
 from quiltcore.search.search import Matches
-from quiltcore.shape import Shape
-from quiltcore.sharing import Share, shared
 
 CUT_VARIANCE = 0.98
 JITTER = 0.02  # lets the seed choose between cuts that are about as good

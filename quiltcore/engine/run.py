@@ -13,10 +13,10 @@ import numpy as np
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.sketch import Sketch, sketch
 from quiltcore.errors import QuiltError
-from quiltcore.options import Settings
+from quiltcore.imaging.sharing import shared, threads
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import shared, threads
+from quiltcore.schema.options import Settings
 
 Result = TypeVar("Result")
 Progress = Callable[[float], object]

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.layout import Layout, inward
-from quiltcore.shape import Shape
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.schema.shape import Shape
 
 
 def over_openings(

@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.neighbours import FAR_AWAY, Neighbours
 from quiltcore.cut.overlaps import Overlaps
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
-from quiltcore.shape import Shape
+from quiltcore.imaging.arrays import Array
+from quiltcore.schema.shape import Shape
 
 _AROUND = np.array([step for step in product(range(-2, 3), repeat=2) if 0 < abs(step[0]) + abs(step[1]) <= 2])
 _ADJACENT = np.abs(_AROUND).max(1) == 1

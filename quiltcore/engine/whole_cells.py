@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.engine.canvas import Canvas
-from quiltcore.filters import pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import pad
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from quiltcore.arrays import Array
 from quiltcore.errors import QuiltError
-from quiltcore.options import Settings, options_for
+from quiltcore.imaging.arrays import Array
 from quiltcore.sample.lighting import needed_evening
 from quiltcore.sample.source import whole_source
 from quiltcore.sample.view import View
+from quiltcore.schema.options import Settings, options_for
 
 NOTICEABLE_TILT = 5  # degrees
 

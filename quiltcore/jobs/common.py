@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import (
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.run import Run
+from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import (
     Array,
     as_mask,
     as_pictures,
@@ -18,16 +21,13 @@ from quiltcore.arrays import (
     is_list_of_arrays,
     size_of,
 )
-from quiltcore.boxes import Box
-from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.run import Run
-from quiltcore.errors import QuiltError
-from quiltcore.limits import check_memory, check_result_size, check_sample_pixels
-from quiltcore.options import Pair
+from quiltcore.imaging.boxes import Box
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, whole_source
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.limits import check_memory, check_result_size, check_sample_pixels
+from quiltcore.schema.options import Pair
 
 
 def sample_masks(sample_mask: Any, samples: Sequence[Array]) -> list[Array | None]:

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
 from quiltcore.engine.run import Run
+from quiltcore.imaging.arrays import Array, size_of
 from quiltcore.jobs.common import sample_masks
-from quiltcore.limits import check_sample_pixels
 from quiltcore.sample.lighting import well_lit
 from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.sample.view import View, lattice_as_shot
+from quiltcore.schema.limits import check_sample_pixels
 
 # The options on which a corrected source depends, and its features too.
 CORRECTING = (

@@ -15,8 +15,6 @@ from functools import partial
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tried import AlreadyTried, History
 from quiltcore.engine.canvas import OPEN, Canvas
@@ -26,13 +24,15 @@ from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
 from quiltcore.engine.whole_cells import in_whole_cells
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.sizing import choose_shape, within_tile
-from quiltcore.options import Settings
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.revision import Revision
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Settings
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import CAREFUL
-from quiltcore.shape import Shape
 
 LONGEST = 2  # times an opening's thickness: a longer one takes several patches
 RING_SHARE = 0.25  # of a patch

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.filters import halve, pad, slide
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import halve, pad, slide
 from quiltcore.jobs.strips import with_side
-from quiltcore.options import Pair, Settings
 from quiltcore.sample.source import Source, across_strip, fits
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Pair, Settings
+from quiltcore.schema.shape import Shape
 
 ROOM = 0.25  # a patch needs this many positions to choose from, for each of its pixels
 SURVEY_PIXELS = 1 << 19

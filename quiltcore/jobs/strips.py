@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.boxes import Box
 from quiltcore.sample.source import Source, across_strip
 from quiltcore.sample.view import largest_box
+from quiltcore.schema.options import Pair, Settings
 
 
 def for_strip(settings: Settings) -> Settings:

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from quiltcore.arrays import Array, full_scale, to_dtype
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import Array, full_scale, to_dtype
+from quiltcore.imaging.boxes import Box
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.warp import Warp
 

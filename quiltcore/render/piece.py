@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 from quiltcore.render.revision import Revision
 from quiltcore.render.ties import Ties
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.light import Evening
+from quiltcore.schema.options import Pair
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.limits import check_memory
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array, has_alpha, opacity, to_dtype, with_channels
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.sharing import in_bands, shared, threads
 from quiltcore.render.normals import normals_after, turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson.seams import Levelling
 from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light
-from quiltcore.sharing import in_bands, shared, threads
+from quiltcore.schema.limits import check_memory
+from quiltcore.schema.options import Pair
 
 SHARED_BAND = 1 << 14  # px. On smaller ones, such as specks, two threads only wait for each other
 

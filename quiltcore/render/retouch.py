@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quiltcore.arrays import Array, has_alpha, opacity, to_dtype
-from quiltcore.boxes import Box
-from quiltcore.filters import slide
+from quiltcore.imaging.arrays import Array, has_alpha, opacity, to_dtype
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import slide
 from quiltcore.render.piece import Piece
 
 FEATHER_TAPS = 4  # to each side, on each axis

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
-from quiltcore.filters import block_sums, box_sum, dilate, enlarge
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import block_sums, box_sum, dilate, enlarge
 
 FADE_CELLS = 5  # over which a correction of tone dies away
 

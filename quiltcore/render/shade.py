@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, full_scale, to_dtype, working_dtype
+from quiltcore.imaging.arrays import Array, colours, full_scale, to_dtype, working_dtype
 
 
 def white_of(pictures: Sequence[Array], alpha: bool | None) -> float:

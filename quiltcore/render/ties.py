@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.schema.options import Pair
 
 # The parts of a tile, by whether they lie between its corners: down, and across.
 CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE = (0, 0), (0, 1), (1, 0), (1, 1)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.filters import slide
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import slide
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.options import Pair
 
 
 class Turn(NamedTuple):

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur
-from quiltcore.kernels import dots
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur
+from quiltcore.imaging.kernels import dots
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.warp import BEND_POWERS, Warp

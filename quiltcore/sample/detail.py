@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import block_sums, blur, row_bands
-from quiltcore.sharing import shared
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import block_sums, blur, row_bands
+from quiltcore.imaging.sharing import shared
 
 
 def detail_of(plane: Array, visible: Array, cell: int, radius: int) -> tuple[Array, float]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import dilate, median, quick_length
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import dilate, median, quick_length
 
 ANGLES, DIRECTIONS = 360, 5
 STANDING_OUT = 1.6  # what a direction must keep, against the usual one

@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from quiltcore.arrays import LUMINANCE, Array, colours, has_alpha, opacity, working_dtype
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.filters import blur
-from quiltcore.options import Settings
-from quiltcore.sharing import shared
+from quiltcore.imaging.arrays import LUMINANCE, Array, colours, has_alpha, opacity, working_dtype
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import blur
+from quiltcore.imaging.sharing import shared
+from quiltcore.schema.options import Settings
 
 SURVEY_PIXELS = 1 << 12
 OUTLIER = 12  # in standard deviations: one highlight in a float picture must not outweigh a whole overlap

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import median, quick_length
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import median, quick_length
+from quiltcore.imaging.sharing import shared
 from quiltcore.sample.directions import CROSSING, crossing_pair, directions, projections
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.zigzag import zigzag_wave
-from quiltcore.sharing import shared
 
 SIDE, SMALLEST = 200, 6  # cells
 GRID = 3  # how far both directions of a grid stand out

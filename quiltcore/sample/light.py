@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, has_alpha, opacity, size_of, to_dtype, working_dtype
-from quiltcore.boxes import Box
-from quiltcore.filters import block_means, enlarge
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array, colours, has_alpha, opacity, size_of, to_dtype, working_dtype
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import block_means, enlarge
+from quiltcore.imaging.sharing import shared
 from quiltcore.sample.trend import trend
-from quiltcore.sharing import shared
+from quiltcore.schema.options import Pair
 
 CELLS, MOST_CELLS = 40, 128  # light is measured on a grid this fine: for a square, and along a strip
 TAKEN_A_CELL = 8  # pixels along its side

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, full_scale
-from quiltcore.filters import blur
-from quiltcore.options import Settings
+from quiltcore.imaging.arrays import Array, colours, full_scale
+from quiltcore.imaging.filters import blur
 from quiltcore.sample.light import Evening, Light
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.sample.trend import trend
+from quiltcore.schema.options import Settings
 
 SIDE, SMALLEST = 48, 8  # cells
 BROAD, MIDDLE = 0.24, 0.08  # of the side

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import block_means, enlarge, weighted_block_means
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import block_means, enlarge, weighted_block_means
 from quiltcore.sample.features import standardized
 from quiltcore.sample.trend import trend
 

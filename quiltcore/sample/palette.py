@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, full_scale
+from quiltcore.imaging.arrays import Array, colours, full_scale
 from quiltcore.sample.features import survey
 
 MOST_COLOURS = 256

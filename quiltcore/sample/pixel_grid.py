@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array, with_channels
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array, with_channels
+from quiltcore.schema.options import Pair
 
 FEWEST_EDGES = 6  # along each axis. A few plain shapes have a common measure by chance
 GLANCE = 16  # lines, which are enough to rule out a photograph

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of, with_channels
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.filters import halve
-from quiltcore.limits import check_memory
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.arrays import Array, size_of, with_channels
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import halve
 from quiltcore.sample.atlas import TURNS, Atlas, Crop, Turn
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import Evening
 from quiltcore.sample.lighting import evened
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
+from quiltcore.schema.limits import check_memory
+from quiltcore.schema.options import Pair, Settings
 
 MAX_PLANES = 8
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary

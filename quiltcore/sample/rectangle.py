@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 LENSES = np.linspace(-1, 1.5, 251)  # logarithms of the focal length, against the usual one
 # The deviations to be expected: of that logarithm, and of the cosine of an angle that is meant to be right.

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, full_scale, has_alpha, opacity
+from quiltcore.imaging.arrays import Array, colours, full_scale, has_alpha, opacity
 
 SURVEY_PIXELS = 1 << 16
 GRAY = 0.02  # the channels of a gray JPEG differ by less

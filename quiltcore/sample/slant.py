@@ -10,10 +10,10 @@ from itertools import product
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import quick_length
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import quick_length
+from quiltcore.imaging.sharing import shared
 from quiltcore.sample.overview import Overview
-from quiltcore.sharing import shared
 
 COARSE_SIDE, FINE_SIDE = 128, 256
 SMALLEST = 48  # cells. Less holds too few repeats to tell a slant by

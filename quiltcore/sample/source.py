@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, has_alpha, opacity
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.filters import slide
-from quiltcore.options import Pair, Settings
+from quiltcore.imaging.arrays import Array, colours, has_alpha, opacity
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import slide
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.lattice import NO_LATTICE, Lattice
 from quiltcore.sample.light import Evening
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.options import Pair, Settings
 
 SOLID = 0.98  # of the sample's highest alpha
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur
 from quiltcore.sample.overview import Overview
 
 SIDE = 64  # cells

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 STIFFNESS = 0.004  # keeps a fit from swinging where it has few cells to go by
 

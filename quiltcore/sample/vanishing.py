@@ -9,8 +9,8 @@ from itertools import product
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur, box_sum, dilate
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur, box_sum, dilate
 from quiltcore.sample.overview import Overview
 
 EDGES = 2500

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
-from quiltcore.boxes import Box
 from quiltcore.errors import QuiltError
-from quiltcore.options import Corners, Pair
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.boxes import Box
 from quiltcore.sample import lattice, slant
 from quiltcore.sample.bend import find_bend
 from quiltcore.sample.lattice import NO_LATTICE, Lattice, Lines
@@ -20,6 +19,7 @@ from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.rectangle import rectangle_at, true_lengths
 from quiltcore.sample.vanishing import Edges
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.options import Corners, Pair
 
 Tilt = tuple[float, float, float]  # down, across and turn, in degrees
 

@@ -8,11 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, full_scale, has_alpha, opacity, to_dtype, with_channels, working_dtype
-from quiltcore.boxes import Box
-from quiltcore.filters import blur
-from quiltcore.options import Pair
-from quiltcore.sharing import in_bands, shared
+from quiltcore.imaging.arrays import (
+    Array,
+    full_scale,
+    has_alpha,
+    opacity,
+    to_dtype,
+    with_channels,
+    working_dtype,
+)
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import blur
+from quiltcore.imaging.sharing import in_bands, shared
+from quiltcore.schema.options import Pair
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
 STRIP_PIXELS = 1 << 17  # resampled at once. More leave the cache; with fewer, threads wait for each other

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import median
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import median
 from quiltcore.sample.directions import projections
 
 DECIDED = 0.3  # how far one direction must outweigh the other in a band, from 0 to 1

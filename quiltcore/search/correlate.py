@@ -8,12 +8,12 @@ from functools import reduce
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.filters import pad
-from quiltcore.kernels import Windows, dots
-from quiltcore.options import Pair
-from quiltcore.sharing import Share
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import pad
+from quiltcore.imaging.kernels import Windows, dots
+from quiltcore.imaging.sharing import Share
+from quiltcore.schema.options import Pair
 
 SHARED_VALUES = 200_000  # fewer are multiplied before another thread wakes
 LONG_RUN = 800  # values in one plane of a part

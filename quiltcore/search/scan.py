@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.kernels import HAS_QUICK_BLAS
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.kernels import HAS_QUICK_BLAS
+from quiltcore.schema.options import Pair
 from quiltcore.search.tiles import Tiling, Transformed, Unrolled, can_unroll
 
 FAST_TILE, EXACT_TILE = 80, 640

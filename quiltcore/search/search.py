@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.filters import halve
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import halve
+from quiltcore.imaging.sharing import Share
+from quiltcore.schema.options import Pair
 from quiltcore.search.correlate import NearbyCorrelator
 from quiltcore.search.effort import Effort
 from quiltcore.search.scan import Scan, lowest
-from quiltcore.sharing import Share
 
 COARSE_POSITIONS = 1000  # with fewer, shrinking further would save little
 SMALL_PATCH = 24 * 24  # is sooner refined whole than part by part

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.arrays import Array
-from quiltcore.filters import pad, quick_length
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import pad, quick_length
+from quiltcore.schema.options import Pair
 
 SMALL_TEMPLATE = 256  # values
 MOST_UNROLLED = 1 << 21  # values

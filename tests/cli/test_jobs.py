@@ -9,7 +9,7 @@ from PIL import Image
 
 import quiltcore
 from quiltcore.cli.arguments import _COMMANDS, parse
-from quiltcore.options import options_for
+from quiltcore.schema.options import options_for
 from tests.cli.pictures import colours, load, noise, srgb_profile, store, swapped_profile
 
 HOLE = np.zeros((40, 48), bool)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quiltcore.cli.arguments import parse
-from quiltcore.roles import ROLES
+from quiltcore.schema.roles import ROLES
 from tests.cli.pictures import load, noise, store
 
 MANUAL = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from quiltcore.cli.files.masks import marked_pixels
-from quiltcore.filters import dilate
+from quiltcore.imaging.filters import dilate
 from tests.cli.pictures import load, noise, store
 from tests.core.maps import colour_of, relief
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.filters import block_means, box_sum, dilate, quick_length, slide
+from quiltcore.imaging.filters import block_means, box_sum, dilate, quick_length, slide
 
 
 def test_sliding_filters_equal_their_windows():

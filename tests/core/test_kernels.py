@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.kernels import Windows, dots
+from quiltcore.imaging.kernels import Windows, dots
 
 
 @pytest.mark.parametrize("size", [(1, 1), (3, 5), (7, 1), (7, 9)])

@@ -6,9 +6,9 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import pytest
 
 import quiltcore
-from quiltcore import keywords
-from quiltcore.options import JOBS, options_for
-from quiltcore.traits import TRAITS
+from quiltcore.schema import keywords
+from quiltcore.schema.options import JOBS, options_for
+from quiltcore.schema.traits import TRAITS
 
 MISTAKES = ["pach=32", 'flips="sideways"', "likeness=0.5", 'scale="auto"', 'seed="1"']
 CALLS = [

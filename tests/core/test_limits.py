@@ -1,6 +1,7 @@
 import pytest
 
-from quiltcore import QuiltError, limits
+from quiltcore import QuiltError
+from quiltcore.schema import limits
 
 
 def test_every_system_knows_its_memory():

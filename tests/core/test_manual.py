@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import quiltcore
-from quiltcore.options import OPTIONS
+from quiltcore.schema.options import OPTIONS
 
 CHECKOUT = Path(__file__).parents[2]
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from quiltcore.roles import leading_first, roles_from_names
+from quiltcore.schema.roles import leading_first, roles_from_names
 
 SETS = {
     "ambientCG": {
@@ -75,7 +75,7 @@ def test_colour_leads_and_else_the_relief():
 
 
 def test_it_loads_without_numpy(pytestconfig):
-    code = "import sys, quiltcore.roles; sys.exit('numpy' in sys.modules)"
+    code = "import sys, quiltcore.schema.roles; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=pytestconfig.rootpath).returncode == 0
 
 

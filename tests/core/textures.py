@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quiltcore.filters import blur
+from quiltcore.imaging.filters import blur
 
 
 def noise(shape=(48, 48, 3), seed=0):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import quiltcore
-from quiltcore.options import options_for, settings_for
+from quiltcore.schema.options import options_for, settings_for
 from tests.core.textures import bricks, clouds, disc
 from tests.release.offered import JOBS, RELEASES, each_release
 

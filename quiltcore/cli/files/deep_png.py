@@ -13,10 +13,10 @@ import numpy as np
 import png
 from PIL import Image
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.files.formats import PNG_COMPRESSION
 from quiltcore.cli.files.metadata import Chunk, as_png_chunks
 from quiltcore.cli.files.picture import Picture, rescaled, with_alpha
+from quiltcore.imaging.arrays import full_scale
 
 _COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
 _HEADER_BYTES = 33

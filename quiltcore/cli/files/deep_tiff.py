@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note, note_first_frame
 from quiltcore.cli.files import metadata, unreadable
 from quiltcore.cli.files.picture import (
@@ -22,6 +21,7 @@ from quiltcore.cli.files.picture import (
     with_alpha,
 )
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import full_scale
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _UNNAMED_CHANNEL, _PREMULTIPLIED_ALPHA = 0, 1

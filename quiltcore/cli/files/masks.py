@@ -7,11 +7,11 @@ from functools import reduce
 
 import numpy as np
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.errors import QuiltError
-from quiltcore.filters import box_sum, dilate
+from quiltcore.imaging.arrays import full_scale
+from quiltcore.imaging.filters import box_sum, dilate
 
 # A photograph has mid-tones; a black-and-white drawing has them only along its outlines.
 _MOST_MID_TONES_IN_A_DRAWING = 0.1

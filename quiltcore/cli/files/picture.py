@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.files.metadata import Metadata
+from quiltcore.imaging.arrays import full_scale
 
 SizeCheck = Callable[[tuple[int, int]], None]
 

@@ -8,10 +8,10 @@ from io import BytesIO
 import numpy as np
 from PIL import Image
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files.picture import Picture, split_alpha, unmultiplied, with_alpha
 from quiltcore.cli.files.spaces import stated_space
+from quiltcore.imaging.arrays import full_scale
 
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 

@@ -10,12 +10,12 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import Image
 
-from quiltcore.arrays import full_scale
 from quiltcore.cli.console import note
 from quiltcore.cli.files import exif, metadata, palettes, profiles
 from quiltcore.cli.files.formats import PNG_COMPRESSION, Format, format_for
 from quiltcore.cli.files.picture import Picture, is_opaque, rescaled, split_alpha, with_alpha
 from quiltcore.cli.files.spaces import stated_space
+from quiltcore.imaging.arrays import full_scale
 
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "PNG": {"compress_level": PNG_COMPRESSION},

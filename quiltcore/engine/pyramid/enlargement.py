@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import VOID, Canvas
-from quiltcore.filters import enlarge, slide
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import enlarge, slide
+from quiltcore.imaging.sharing import shared
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import shared
 
 PROBES = 300  # pixels around a patch that it is aligned on
 NUDGES = 17  # the most that are tried along each axis

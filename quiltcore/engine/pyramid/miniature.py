@@ -10,20 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.pyramid.enlargement import Enlargement
 from quiltcore.engine.run import Run
-from quiltcore.filters import block_sums, blur, enlarge, pad, weighted_block_means
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import block_sums, blur, enlarge, pad, weighted_block_means
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
 from quiltcore.sample.detail import detail_of
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import THOROUGH
-from quiltcore.shape import Shape
 
 MOST_COLOUR_PLANES = 5
 DETAIL_GAIN = 1.2

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 from quiltcore.quilt import Quilt
+from quiltcore.schema.options import Pair
 
 APART = 1 << 18  # rows, between the origins in one array and those in the next
 PROBES = 7  # pixels of a patch that are compared, spread over the part of it that is redone

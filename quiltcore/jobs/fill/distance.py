@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 from quiltcore.jobs.fill.tuning import TUNING
-from quiltcore.options import Pair
+from quiltcore.schema.options import Pair
 
 
 def distance_penalty(shifts: Array, thickness: float) -> Array:

@@ -14,11 +14,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import (
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import (
     block_sums,
     blur,
     box_sum,

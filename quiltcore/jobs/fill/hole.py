@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
@@ -23,6 +21,8 @@ from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.discards import Bar
 from quiltcore.jobs.fill.distance import enlarging_penalty
@@ -33,15 +33,15 @@ from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
-from quiltcore.limits import fill_reach
-from quiltcore.options import Pair
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source
+from quiltcore.schema.limits import fill_reach
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import THOROUGH, Effort
-from quiltcore.shape import Shape
 
 FEW_HOLES = 4
 WORTH_WIDENING = 1.25  # times the area

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.jobs.common import check_result
 from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.perspective import PlaneFiller, fillers_for
 from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.specks import gather_specks
-from quiltcore.keywords import FillOptions, listing_options
-from quiltcore.options import Settings, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
+from quiltcore.schema.keywords import FillOptions, listing_options
+from quiltcore.schema.options import Settings, settings_for
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import pad
 
 # Of a cell's belief, what a line passes on. The half that is sure to converge takes thrice as many sweeps.
 SHARE = 0.85

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import block_means, weighted_block_means
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import block_means, weighted_block_means
+from quiltcore.schema.options import Pair
 
 
 class PlanLevel(NamedTuple):

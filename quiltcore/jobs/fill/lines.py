@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import box_sum, dilate, pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import box_sum, dilate, pad
 from quiltcore.jobs.fill.tuning import TUNING
 
 # Lengths are in cells.

@@ -12,23 +12,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import VOID, Canvas
 from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
-from quiltcore.filters import dilate
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.fill.hole import HoleFiller
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.slid import Slid, places_in_view
 from quiltcore.jobs.fill.tuning import TUNING
-from quiltcore.limits import fill_reach
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
 from quiltcore.sample.view import View
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.limits import fill_reach
 
 RIM = 32  # px around the hole, which the levelling looks at
 BLURRED = 8  # px around the hole, which resampling may mix with it

@@ -12,20 +12,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.guide import Guide
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import features_at
-from quiltcore.filters import blur, dilate, enlarge, weighted_block_means
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur, dilate, enlarge, weighted_block_means
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.levels import PlanLevel, continued
 from quiltcore.jobs.fill.lines import carried_lines
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.fill.votes import guess_hole
-from quiltcore.options import Pair
 from quiltcore.sample.detail import detail_of
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Pair
 from quiltcore.search.search import Group
 
 MOST_CELLS = 24_000  # in a hole, which bounds a plan's time

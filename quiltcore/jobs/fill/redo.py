@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
-from quiltcore.boxes import Box
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import sample_masks
 from quiltcore.jobs.fill.discards import Discards, Try
-from quiltcore.limits import fill_reach
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
+from quiltcore.schema.limits import fill_reach
 
 TRIES_KEPT = 4  # so many Redos in one place all differ
 

@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, to_dtype
-from quiltcore.boxes import Box
-from quiltcore.filters import median
+from quiltcore.imaging.arrays import Array, colours, to_dtype
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import median
 from quiltcore.sample.features import survey
 from quiltcore.sample.source import Source, fits
 

@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, has_alpha, opacity
-from quiltcore.boxes import Box
 from quiltcore.engine.holes import CELL, Hole, holes_in
 from quiltcore.engine.run import Run
-from quiltcore.filters import dilate
+from quiltcore.imaging.arrays import Array, has_alpha, opacity
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_maps
 from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.samples import excerpts, with_dimmed_highlights, without_islands
-from quiltcore.limits import check_sample_pixels
-from quiltcore.options import Pair
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.light import Evening
 from quiltcore.sample.lighting import evened
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.schema.limits import check_sample_pixels
+from quiltcore.schema.options import Pair
 
 # The options on which a prepared sample depends.
 PREPARING = ("light", "even_light", "transparency", "flips", "weights", "edges")

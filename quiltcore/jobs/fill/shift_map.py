@@ -14,8 +14,6 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.matcher import Matcher, MatchSpec
@@ -23,15 +21,17 @@ from quiltcore.engine.mend import middle_of, overhang_of
 from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
-from quiltcore.filters import block_sums, pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import block_sums, pad
 from quiltcore.jobs.fill.discards import Bar
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.jobs.fill.plan import HolePlan
 from quiltcore.jobs.fill.tuning import TUNING
-from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 
 SPACING, LEAST_SPACING = 0.5, 12  # of a patch and in pixels, between the places that are searched for
 SECTION = 3  # times the thickness. A long hole is cut a section at a time, so that its time follows its area

@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from quiltcore.arrays import Array, has_alpha, opacity, to_dtype, with_channels, working_dtype
-from quiltcore.boxes import Box
+from quiltcore.imaging.arrays import Array, has_alpha, opacity, to_dtype, with_channels, working_dtype
+from quiltcore.imaging.boxes import Box
 from quiltcore.sample.warp import Warp
 
 SHARPNESS = 1.0  # of the kernel. At the usual 0.5, a copy is softer than its neighbours

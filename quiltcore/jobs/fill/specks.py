@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.holes import Hole
 from quiltcore.engine.layout import Layout
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Laid, Quilter
-from quiltcore.filters import dilate
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.fill.ground import plain_ground
 from quiltcore.jobs.fill.scene import Scene
@@ -24,8 +24,8 @@ from quiltcore.render.piece import Piece
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, fits
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import Effort
-from quiltcore.shape import Shape
 
 RING = 4  # around a speck, that its patch must match
 SIDES = (16, 24, 36, 54, 80)  # of patches

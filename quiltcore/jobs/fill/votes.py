@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.quilter import batches_of
 from quiltcore.engine.run import Run
-from quiltcore.filters import dilate, median, pad
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate, median, pad
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.levels import PlanLevel, continued, diffuse_inward
 from quiltcore.jobs.fill.tuning import TUNING

@@ -7,7 +7,7 @@ import numpy as np
 from quiltcore.choice.neighbours import Neighbours, distance_from
 from quiltcore.choice.rule import Pricing, Rule
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.shape import Shape
 
 SLIP = 8  # pixels: a copy that slips by less still looks like a copy
 FORBIDDEN = 100  # not infinite, as a small sample may offer nothing else

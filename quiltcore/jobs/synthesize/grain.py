@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.source import Source
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_pictures, in_common_format
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
@@ -17,6 +16,7 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import Array, as_pictures, in_common_format
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
@@ -24,14 +24,14 @@ from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.strips import as_strips, for_strip, with_side
 from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
-from quiltcore.keywords import SynthesizeOptions, listing_options
-from quiltcore.options import Pair, as_pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import Source, across_strip
 from quiltcore.sample.view import View
-from quiltcore.shape import Shape
+from quiltcore.schema.keywords import SynthesizeOptions, listing_options
+from quiltcore.schema.options import Pair, as_pair, settings_for
+from quiltcore.schema.shape import Shape
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -8,7 +8,6 @@ from functools import partial, reduce
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rare_spots import RareSpots
@@ -18,16 +17,17 @@ from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import Layout, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
+from quiltcore.imaging.arrays import Array
 from quiltcore.jobs.common import smallest_side
 from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.jobs.synthesize.continuing import FORBIDDEN, NoContinuing
 from quiltcore.jobs.synthesize.grain import Grain
 from quiltcore.jobs.synthesize.tuning import TUNING, Tuning
-from quiltcore.options import Pair, Settings
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source, across_strip, fits
+from quiltcore.schema.options import Pair, Settings
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import QUICK, SWEEPING
-from quiltcore.shape import Shape
 
 SURVEY_PIXELS = 1 << 16
 

@@ -17,8 +17,6 @@ from functools import partial
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
 from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tone import UsualTone
@@ -29,17 +27,19 @@ from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
 from quiltcore.engine.whole_cells import in_whole_cells
-from quiltcore.filters import dilate
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
 from quiltcore.jobs.tiles.terrain import Border
-from quiltcore.options import Pair
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
 from quiltcore.render.ties import CORNER, LEVEL_EDGE, MIDDLE, UPRIGHT_EDGE, Ties
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
-from quiltcore.shape import Shape
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 
 WRAPS = (True, True)
 PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)

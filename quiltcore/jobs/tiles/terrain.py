@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur, soften
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur, soften
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Pair
 
 
 @dataclass(frozen=True)

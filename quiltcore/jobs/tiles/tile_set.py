@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import (
+from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.errors import QuiltError, pixels
+from quiltcore.imaging.arrays import (
     Array,
     as_picture,
     as_pictures,
@@ -19,23 +21,21 @@ from quiltcore.arrays import (
     size_of,
     with_channels,
 )
-from quiltcore.boxes import Box
-from quiltcore.engine.run import Progress, Run, Watch
-from quiltcore.errors import QuiltError, pixels
+from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import check_result, further_maps, one_for_each, sample_masks
 from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.synthesize.job import synthesize
 from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
 from quiltcore.jobs.tiles.terrain import Border
-from quiltcore.keywords import TilesetOptions, listing_options
-from quiltcore.options import OPTIONS, Pair, options_for, settings_for
 from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.view import View
-from quiltcore.tile_sets import SheetLayout
+from quiltcore.schema.keywords import TilesetOptions, listing_options
+from quiltcore.schema.options import OPTIONS, Pair, options_for, settings_for
+from quiltcore.schema.tile_sets import SheetLayout
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array, as_picture, size_of
-from quiltcore.boxes import Box
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.rare_spots import RareSpots
 from quiltcore.choice.rule import RuleMaker
@@ -23,16 +21,15 @@ from quiltcore.engine.pyramid.miniature import miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.engine.whole_cells import in_whole_cells
-from quiltcore.filters import dilate
+from quiltcore.imaging.arrays import Array, as_picture, size_of
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.jobs.strips import for_strip
 from quiltcore.jobs.synthesize.job import checked_size, synthesized
-from quiltcore.keywords import TileableOptions, listing_options
-from quiltcore.limits import check_sample_pixels
-from quiltcore.options import Pair, settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.lattice import Lattice
@@ -42,8 +39,11 @@ from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, across_strip, visible_pixels, whole_source
 from quiltcore.sample.view import View
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.keywords import TileableOptions, listing_options
+from quiltcore.schema.limits import check_sample_pixels
+from quiltcore.schema.options import Pair, settings_for
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import Effort
-from quiltcore.shape import Shape
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

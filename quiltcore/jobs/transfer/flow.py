@@ -17,19 +17,19 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
 from quiltcore.engine.run import Run
-from quiltcore.filters import blur, slide, weighted_block_means
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.filters import blur, slide, weighted_block_means
 from quiltcore.jobs.common import sources_of
 from quiltcore.jobs.transfer.outlines import detailed_part
 from quiltcore.jobs.transfer.tones import tones
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.options import Pair
 from quiltcore.sample.atlas import TURNS, Turn
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source
 from quiltcore.sample.warp import Warp
+from quiltcore.schema.options import Pair
 
 ANGLES = (15, -15, 30, -30, 45)  # degrees. Quarter turns, which cost no resampling, give the rest
 LARGEST_COPY = 1024  # pixels a side

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
-from quiltcore.filters import block_means, enlarge, soften
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.filters import block_means, enlarge, soften
+from quiltcore.imaging.sharing import in_bands
 from quiltcore.jobs.transfer.tones import shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Pair
 from quiltcore.search.search import Group
-from quiltcore.sharing import in_bands
 
 SLIGHT, BROAD = 1 / 24, 1 / 6  # the radius of the guide's blur, as a share of the patch
 QUANTILES = np.linspace(0, 1, 65)

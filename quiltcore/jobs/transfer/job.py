@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quiltcore.arrays import (
+from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole_cells import in_whole_cells
+from quiltcore.errors import QuiltError
+from quiltcore.imaging.arrays import (
     Array,
     as_mask,
     as_picture,
@@ -20,10 +23,7 @@ from quiltcore.arrays import (
     opacity,
     size_of,
 )
-from quiltcore.boxes import Box
-from quiltcore.engine.run import Progress, Run, Watch
-from quiltcore.engine.whole_cells import in_whole_cells
-from quiltcore.errors import QuiltError
+from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import (
     check_result,
     further_maps,
@@ -44,12 +44,12 @@ from quiltcore.jobs.transfer.scale import fitting_scale
 from quiltcore.jobs.transfer.shade import Shader
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.touch_up import TouchUp
-from quiltcore.keywords import TransferOptions, listing_options
-from quiltcore.options import settings_for
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.view import lattice_as_shot
+from quiltcore.schema.keywords import TransferOptions, listing_options
+from quiltcore.schema.options import settings_for
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

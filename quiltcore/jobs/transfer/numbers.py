@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array, has_alpha, opacity, size_of
-from quiltcore.filters import blur, enlarge
+from quiltcore.imaging.arrays import Array, has_alpha, opacity, size_of
+from quiltcore.imaging.filters import blur, enlarge
 from quiltcore.jobs.transfer.tones import unit_channels
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.limits import check_memory
-from quiltcore.options import Pair
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.limits import check_memory
+from quiltcore.schema.options import Pair
 
 UNPAINTED = np.array([0.5, 0.5, 0.5, 0.8], np.float32)  # about as far from any paint as red is from yellow
 LEVELS = 32  # of each plane, that tell one paint from another

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array, size_of
-from quiltcore.filters import blur, enlarge, soften, weighted_block_means
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.filters import blur, enlarge, soften, weighted_block_means
 
 CELLS_PER_PATCH = 5
 

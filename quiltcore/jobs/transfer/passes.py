@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.choice.in_step import InStep
 from quiltcore.choice.nearby import NearbyRepeats
 from quiltcore.choice.rule import RuleMaker
@@ -21,18 +20,19 @@ from quiltcore.engine.pyramid.enlargement import upsampled
 from quiltcore.engine.pyramid.miniature import shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
-from quiltcore.filters import halve
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import halve
+from quiltcore.imaging.sharing import in_bands
 from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
 from quiltcore.jobs.transfer.plan import Pass, lattice_of
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.options import Pair
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
+from quiltcore.schema.options import Pair
+from quiltcore.schema.shape import Shape
 from quiltcore.search.search import Group
-from quiltcore.shape import Shape
-from quiltcore.sharing import in_bands
 
 
 def _wear(sample: Sample, shape: Shape, variety: float) -> Wear:

@@ -14,11 +14,11 @@ from quiltcore.jobs.sizing import choose_shape, scaled
 from quiltcore.jobs.transfer.shade import overlay_share
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.options import Settings
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.prepared import Sample
+from quiltcore.schema.options import Settings
+from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import CAREFUL, Effort
-from quiltcore.shape import Shape
 
 SHRINK, OUTLINE_SHRINK = 2 / 3, 1 / 2
 SMALLEST_PATCH = 6

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import halve, pad, slide
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import halve, pad, slide
 from quiltcore.jobs.transfer.tones import unit_channels
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.options import Settings
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
 from quiltcore.sample.view import lattice_as_shot
+from quiltcore.schema.options import Settings
 
 LEAST_GRAIN = 4  # pixels
 ROOM, LEAST_BREADTH, PATCHES = 1 / 8, 64, 2  # the sample keeps: of the target's side, pixels, given patches

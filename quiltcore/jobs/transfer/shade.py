@@ -12,15 +12,15 @@ import math
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.filters import soften
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import soften
+from quiltcore.imaging.sharing import in_bands, shared
 from quiltcore.jobs.transfer.tones import Tonality, shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.render.shade import gains_between
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import in_bands, shared
 
 # Full shade. Tones run from 0 to 1.
 DARKEST, LIGHTEST = 0.1, 0.82  # leaves room for the grain

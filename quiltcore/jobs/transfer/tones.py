@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity
-from quiltcore.boxes import Box
-from quiltcore.filters import halve
+from quiltcore.imaging.arrays import LUMINANCE, Array, colours, full_scale, has_alpha, opacity
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import halve
+from quiltcore.imaging.sharing import in_bands
 from quiltcore.sample.features import survey
 from quiltcore.sample.prepared import Sample
-from quiltcore.sharing import in_bands
 
 BRIGHTEST = 16  # times white: beyond that, a float picture's highlights are all alike
 CHROMA_GAIN = 1.5

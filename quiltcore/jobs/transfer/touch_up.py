@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from quiltcore.arrays import Array
 from quiltcore.engine.run import Run
+from quiltcore.imaging.arrays import Array
 from quiltcore.jobs.requilt import EFFORT, Requilter
 from quiltcore.jobs.transfer.outlines import detailed_part
 from quiltcore.jobs.transfer.passes import Subject

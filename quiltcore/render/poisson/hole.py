@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import blur
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import blur
 from quiltcore.render.poisson.membrane import Membrane, Pulls
 from quiltcore.render.poisson.network import Links
 from quiltcore.render.poisson.rim import Rim
 from quiltcore.render.poisson.steps import Steps, Tones
+from quiltcore.schema.options import Pair
 
 # A link between two pixels of one tone has a weight of 1.
 RIM_WEIGHT = 4

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.sharing import shared
 from quiltcore.render.poisson.network import Links, solve_weighted_poisson
-from quiltcore.sharing import shared
+from quiltcore.schema.options import Pair
 
 KEPT_CELLS = 1 << 18
 MERGED_PULLS = 3  # into one

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 ITERATIONS = 16
 DAMPING = 0.8  # of a sweep. At 1, a chequered error would stay

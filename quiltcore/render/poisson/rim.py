@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.filters import median
-from quiltcore.options import Pair
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.filters import median
 from quiltcore.render.poisson.steps import Steps, Tones
+from quiltcore.schema.options import Pair
 
 ODD_STEP, ODD_SPREAD = 0.2, 2  # what is odd at a rim: at least this step, and this many times the usual
 DEPTH = 20  # points on a line out of the hole, which show the ground there

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, to_dtype, working_dtype
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
+from quiltcore.imaging.arrays import Array, colours, to_dtype, working_dtype
+from quiltcore.imaging.boxes import Box
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson.hole import HoleCorrection
 from quiltcore.render.poisson.membrane import Membrane, Pulls

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array, colours, has_alpha, opacity
-from quiltcore.boxes import Box
-from quiltcore.filters import blur, median
+from quiltcore.imaging.arrays import Array, colours, has_alpha, opacity
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import blur, median
+from quiltcore.imaging.sharing import shared
 from quiltcore.render.piece import Piece
-from quiltcore.sharing import shared
 
 PEDESTAL = 0.15  # of the mean tone, added before the logarithm so that black has one
 GRAIN_RADIUS = 3  # px

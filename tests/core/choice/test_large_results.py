@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quiltcore import synthesize
-from quiltcore.filters import block_means
+from quiltcore.imaging.filters import block_means
 from tests.core.textures import bricks, clouds, disc, shelves
 
 

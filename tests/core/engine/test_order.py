@@ -5,10 +5,10 @@ from quiltcore.engine.layout import inward, rows_in_order
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
-from quiltcore.options import settings_for
 from quiltcore.sample.prepared import prepare
 from quiltcore.sample.source import whole_source
-from quiltcore.shape import Shape
+from quiltcore.schema.options import settings_for
+from quiltcore.schema.shape import Shape
 from tests.core.textures import disc, noise
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from quiltcore import QuiltError, fill, make_tileable, synthesize, transfer
 from quiltcore.jobs.strips import with_side
-from quiltcore.options import options_for
+from quiltcore.schema.options import options_for
 from tests.core.textures import clouds, disc, noise
 
 pytestmark = pytest.mark.filterwarnings("error")

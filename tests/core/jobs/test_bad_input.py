@@ -66,5 +66,5 @@ def test_bad_input_is_refused_before_any_work_with_the_way_out(job, arguments, o
 
 
 def test_the_options_load_without_numpy():
-    code = "import sys, quiltcore.options, quiltcore.limits; sys.exit('numpy' in sys.modules)"
+    code = "import sys, quiltcore.schema.options, quiltcore.schema.limits; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quiltcore import fill
-from quiltcore.filters import dilate
+from quiltcore.imaging.filters import dilate
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (160, 200)

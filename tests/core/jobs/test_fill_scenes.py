@@ -5,10 +5,11 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from quiltcore import Memo, QuiltError, fill, limits
-from quiltcore.filters import dilate
+from quiltcore import Memo, QuiltError, fill
+from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.fill import scene as fill_scene
 from quiltcore.jobs.fill.lines import carried_lines
+from quiltcore.schema import limits
 from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (240, 320)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quiltcore import Memo, make_tileable, synthesize
-from quiltcore.filters import block_means, blur
+from quiltcore.imaging.filters import block_means, blur
 from quiltcore.jobs import photographs
 from quiltcore.jobs.advice import would_help
 from quiltcore.sample.view import View

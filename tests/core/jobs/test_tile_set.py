@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quiltcore import QuiltError, make_tile_set
-from quiltcore.filters import dilate
+from quiltcore.imaging.filters import dilate
 from tests.core.textures import bricks, clouds, disc, noise, shelves, steps, vignetted
 
 SAMPLE = clouds((160, 160))

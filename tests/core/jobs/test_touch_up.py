@@ -5,7 +5,7 @@ import pytest
 
 import quiltcore
 from quiltcore import QuiltError
-from quiltcore.filters import dilate
+from quiltcore.imaging.filters import dilate
 from tests.core.maps import normals_of, relief
 from tests.core.textures import bricks, clouds, disc, shelves, steps, vignetted
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quiltcore import transfer
-from quiltcore.filters import block_means
+from quiltcore.imaging.filters import block_means
 from quiltcore.jobs.transfer.tuning import TUNING
 from tests.core.textures import bricks, clouds, disc, noise, roughness, with_alpha
 

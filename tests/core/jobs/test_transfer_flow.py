@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quiltcore import Memo, transfer
-from quiltcore.filters import blur
+from quiltcore.imaging.filters import blur
 from quiltcore.jobs.transfer import flow
 from tests.core.jobs.test_transfer import SAMPLE, TARGET, likeness
 from tests.core.textures import disc, noise, with_alpha

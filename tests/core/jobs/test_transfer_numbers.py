@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quiltcore import QuiltError, transfer
-from quiltcore.filters import blur
+from quiltcore.imaging.filters import blur
 from tests.core.textures import disc, noise, with_alpha
 
 # A grey land, in which only the guide tells the regions apart: a lake, a field, and a wood to the right.

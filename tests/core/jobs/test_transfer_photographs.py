@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from quiltcore import Memo, transfer
-from quiltcore.filters import block_means, blur
+from quiltcore.imaging.filters import block_means, blur
 from quiltcore.jobs.transfer.tuning import TUNING
 from tests.core.jobs.test_transfer import TARGET, likeness
 from tests.core.textures import clouds, disc, noise, roughness, with_alpha

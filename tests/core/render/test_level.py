@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from quiltcore import fill, synthesize
-from quiltcore.boxes import Box
 from quiltcore.engine.canvas import Canvas
+from quiltcore.imaging.boxes import Box
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson import membrane
 from quiltcore.render.poisson.membrane import Membrane, Pulls

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quiltcore import QuiltError, fill, synthesize
-from quiltcore.filters import block_means, dilate
+from quiltcore.imaging.filters import block_means, dilate
 from tests.core.textures import clouds, disc, noise, roughness, steps, with_alpha
 
 SIZE = (150, 180)

@@ -1,8 +1,8 @@
 import numpy as np
 
 from quiltcore.jobs.synthesize.grain import grain_of
-from quiltcore.options import Settings
 from quiltcore.sample.source import whole_source
+from quiltcore.schema.options import Settings
 from tests.core.textures import clouds, noise
 
 

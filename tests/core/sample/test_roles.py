@@ -3,8 +3,8 @@ import pytest
 from PIL import Image
 
 from quiltcore.material import matched_channels, roles_of
-from quiltcore.roles import roles_from_names
 from quiltcore.sample.roles import alpha_holds_data, role_from_pixels
+from quiltcore.schema.roles import roles_from_names
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
 
 HEIGHTS = relief()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore.boxes import Box
+from quiltcore.imaging.boxes import Box
 from quiltcore.search.correlate import NearbyCorrelator
 from quiltcore.search.effort import QUICK
 from quiltcore.search.search import Group, Search, Term

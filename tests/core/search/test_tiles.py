@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quiltcore import kernels, synthesize, transfer
+from quiltcore import synthesize, transfer
+from quiltcore.imaging import kernels
 from quiltcore.search import scan
 from quiltcore.search.tiles import BLOCK, Tiling, Transformed, Unrolled
 from tests.core.textures import clouds, noise

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import quiltcore
-from quiltcore import limits
+from quiltcore.schema import limits
 from tests.gimp import scene
 from tests.gimp.scene import Gimp, assert_same, bounds, colors, open_array, photo, pixels, quilt, with_alpha
 

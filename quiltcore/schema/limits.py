@@ -1,4 +1,4 @@
-"""Refuse a job that is too large before any work. Loads without NumPy."""
+"""Refuse a job that is too large before any work."""
 
 from __future__ import annotations
 

@@ -1,7 +1,4 @@
-"""What sets the jobs apart. The front ends ask here, rather than for a job's name.
-
-Loads without NumPy.
-"""
+"""What sets the jobs apart. The front ends ask here, rather than for a job's name."""
 
 from __future__ import annotations
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from quiltcore.arrays import Array
-from quiltcore.options import Pair
-from quiltcore.sharing import in_bands, shared
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.sharing import in_bands, shared
+from quiltcore.schema.options import Pair
 
 NO_WRAP = (False, False)
 BAND_VALUES = 1 << 20  # a larger array is worked on in bands, which stay in the cache and share the threads

@@ -1,4 +1,4 @@
-"""The options as keywords, for editors, type checkers and `help`. Loads without NumPy.
+"""The options as keywords, for editors, type checkers and `help`.
 
 `options` describes each one. A test holds that the two agree.
 """
@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypedDict, TypeVar
 
-from quiltcore.options import Option, options_for
+from quiltcore.schema.options import Option, options_for
 
 Job = TypeVar("Job", bound=Callable[..., Any])
 Wrapping = Literal["both", "horizontal", "vertical"] | bool

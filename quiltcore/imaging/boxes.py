@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quiltcore.arrays import Array
+from quiltcore.imaging.arrays import Array
 
 
 class Box(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from quiltcore.options import Pair
+from quiltcore.schema.options import Pair
 
 
 class Shape(NamedTuple):

@@ -1,4 +1,4 @@
-"""What each map of a material is for, and how its name tells that. Loads without NumPy."""
+"""What each map of a material is for, and how its name tells that."""
 
 from __future__ import annotations
 

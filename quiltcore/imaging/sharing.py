@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from quiltcore.arrays import Array
-from quiltcore.boxes import Box
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 
 Result = TypeVar("Result")
 Share = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # `shared`, or the built-in `map`

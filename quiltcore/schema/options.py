@@ -1,7 +1,4 @@
-"""Every option, described once. The checks, the flags and GIMP's arguments all derive from here.
-
-Loads without NumPy.
-"""
+"""Every option, described once. The checks, the flags and GIMP's arguments all derive from here."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which tiles a set has, where they lie on its sheet, and its description for Tiled. Loads without NumPy."""
+"""Which tiles a set has, where they lie on its sheet, and its description for Tiled."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.limits import check_result_size
-from quiltcore.options import Pair, as_pair
+from quiltcore.schema.limits import check_result_size
+from quiltcore.schema.options import Pair, as_pair
 
 SMALLEST_TILE = 8
 MOST_VARIANTS = 256

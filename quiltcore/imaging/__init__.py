@@ -1,0 +1,1 @@
+"""Pixel formats, rectangles, filters and threads: what any image code needs."""
