@@ -7,7 +7,8 @@ import pytest
 
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
-    "quiltcore": "errors schema imaging sample material search choice cut engine render quilt jobs cli __main__",
+    "quiltcore": "errors schema imaging sample material search choice cut engine render quilt jobs "
+    "cli __main__",
     "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
 }
 

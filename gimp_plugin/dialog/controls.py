@@ -10,8 +10,8 @@ from gi.repository import Gimp, GLib, Gtk, Pango
 
 from gimp_plugin.dialog.history import History
 from gimp_plugin.dialog.panels import MapsPanel
+from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.rows import Rows
-from gimp_plugin.dialog.view import View
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.plan import Plan
@@ -43,7 +43,7 @@ class Controls:
         procedure: Procedure,
         config: Gimp.ProcedureConfig,
         call: Call,
-        view: View,
+        preferences: Preferences,
         on_change: Callable[[], None],
     ) -> None:
         self._config, self._call = config, call
@@ -72,11 +72,11 @@ class Controls:
         self._fold.connect("notify::expanded", lambda *_change: on_change())
         groups.add(self._fold)
         self._expander = Gtk.Expander(
-            label=_("Ad_vanced"), use_underline=True, child=groups, expanded=view.advanced
+            label=_("Ad_vanced"), use_underline=True, child=groups, expanded=preferences.advanced
         )
 
         def on_expander(*_change: object) -> None:
-            view.advanced = self._expander.get_expanded()
+            preferences.advanced = self._expander.get_expanded()
             on_change()
 
         self._expander.connect("notify::expanded", on_expander)

@@ -9,10 +9,10 @@ from gi.repository import GLib, Gtk, Pango
 from gimp_plugin.dialog.numbers import styled
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.picture import Picture
+from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.previewer import Originals, Preview
 from gimp_plugin.dialog.stage import ORIGINAL, SAMPLE, Editor, Stage
 from gimp_plugin.dialog.toolbar import Toolbar
-from gimp_plugin.dialog.view import View
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 
@@ -22,14 +22,16 @@ _CORNERS_HINT = _("Drag the corners onto a rectangle. Hold O for the result.")
 
 
 class Pane:
-    """It keeps `view` up to date. `on_switch` is called when that asks for another picture."""
+    """It keeps `preferences` up to date. `on_switch` is called when that asks for another picture."""
 
-    def __init__(self, job: str, view: View, editor: Editor, on_switch: Callable[[], None]) -> None:
-        self._job, self._view, self._on_switch = job, view, on_switch
+    def __init__(
+        self, job: str, preferences: Preferences, editor: Editor, on_switch: Callable[[], None]
+    ) -> None:
+        self._job, self._preferences, self._on_switch = job, preferences, on_switch
         self._peeking, self._news, self._refusal = False, "", ""
-        self._stage = Stage(view, editor, self._on_view)
+        self._stage = Stage(preferences, editor, self._on_view)
         self._canvas = self._stage.canvas
-        self.toolbar = Toolbar(job, view, self._on_tool, self._redraw)
+        self.toolbar = Toolbar(job, preferences, self._on_tool, self._redraw)
         self._message = Gtk.Label(wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=52)
         self._message.set_selectable(True)  # it may hold a command to copy
         self._message.set_can_focus(False)
@@ -156,11 +158,11 @@ class Pane:
 
     def _add_view_switch(self, name: str, label: str, tooltip: str) -> Gtk.CheckButton:
         def on_toggle() -> None:
-            setattr(self._view, name, switch.get_active())
+            setattr(self._preferences, name, switch.get_active())
             self._redraw()
             self._on_switch()
 
-        switch = self._add_switch(label, tooltip, on_toggle, getattr(self._view, name))
+        switch = self._add_switch(label, tooltip, on_toggle, getattr(self._preferences, name))
         return switch
 
     def _on_tool(self, before: str) -> None:
@@ -187,7 +189,7 @@ class Pane:
             self._canvas.show_actual_size() if self._actual_size.get_active() else self._canvas.zoom_to(None)
 
     def _on_view(self) -> None:
-        self._view.zoom = float(self._canvas.zoom or 0)
+        self._preferences.zoom = float(self._canvas.zoom or 0)
         self._actual_size.set_active(self._canvas.zoom == 1)
         text = f"{self._canvas.scale:.0%}" if self._stage.result and not self._message.get_text() else ""
         if text != self._zoom.get_text():

@@ -8,9 +8,9 @@ from typing import Protocol
 from gimp_plugin.dialog.canvas import ZOOMS, Canvas
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.picture import Picture
+from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.previewer import Originals, Preview
 from gimp_plugin.dialog.tools import Brush, Handles, Stroke, Tool
-from gimp_plugin.dialog.view import View
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.link.protocol import Header
@@ -29,9 +29,9 @@ class Editor(Protocol):
 class Stage:
     """`shown` is `RESULT`, `ORIGINAL`, or the `SAMPLE` where that is another picture."""
 
-    def __init__(self, view: View, editor: Editor, on_view: Callable[[], None]) -> None:
-        self._view, self._editor = view, editor
-        self.canvas = Canvas(view.zoom if view.zoom in ZOOMS else None, on_view)
+    def __init__(self, preferences: Preferences, editor: Editor, on_view: Callable[[], None]) -> None:
+        self._preferences, self._editor = preferences, editor
+        self.canvas = Canvas(preferences.zoom if preferences.zoom in ZOOMS else None, on_view)
         self.brush, self._handles = Brush(self._on_stroke), Handles(self._on_corners)
         self.result: Picture | None = None
         self.preview: Preview | None = None
@@ -59,16 +59,16 @@ class Stage:
                 shown, picture = SAMPLE, self.originals.sample
         if shown != self.shown:
             self.brush.abandon()
-        self.shown, self.brush.tool, self.brush.size = shown, tool, self._view.brush
+        self.shown, self.brush.tool, self.brush.size = shown, tool, self._preferences.brush
         self.canvas.tool = self._tool_named(tool, self.plan)
 
         # A sample of another size than the result has no joints to compare.
         like_result = picture and self.result and picture.shape == self.result.shape
-        count = self._view.copies if like_result and shown != SAMPLE and tool != "corners" else 1
+        count = self._preferences.copies if like_result and shown != SAMPLE and tool != "corners" else 1
         down, across = self.plan.wraps
         self._copies = count if down else 1, count if across else 1
         lined_up = self.plan.traits.in_place and shown != SAMPLE
-        outlined = self.preview.replaced if self.preview and self._view.outline and lined_up else None
+        outlined = self.preview.replaced if self.preview and self._preferences.outline and lined_up else None
         tinted = self._shows_source(self.plan) and (avoiding or shown != RESULT)
         tint = self.preview.avoided if self.preview and tinted else None
         self.canvas.show(picture, self._copies[::-1], outlined, tint)

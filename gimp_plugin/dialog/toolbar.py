@@ -7,7 +7,7 @@ from collections.abc import Callable
 from gi.repository import GimpUi, Gtk
 
 from gimp_plugin.dialog.numbers import button_row
-from gimp_plugin.dialog.view import View
+from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.i18n import _
 from quiltcore.schema.options import options_for
 
@@ -22,12 +22,12 @@ _SIZES, _SIZE_STEP = (4, 300), 1.25
 
 
 class Toolbar:
-    """It keeps `tool` and the view's `brush` up to date."""
+    """It keeps `tool` and the `brush` of the preferences up to date."""
 
     def __init__(
-        self, job: str, view: View, on_tool: Callable[[str], None], on_size: Callable[[], None]
+        self, job: str, preferences: Preferences, on_tool: Callable[[str], None], on_size: Callable[[], None]
     ) -> None:
-        self.tool, self._view, self._on_tool, self._on_size = "pan", view, on_tool, on_size
+        self.tool, self._preferences, self._on_tool, self._on_size = "pan", preferences, on_tool, on_size
         self._buttons: dict[str, Gtk.RadioButton] = {}
         for name, (label, tooltip) in _TOOLS.items():
             if name != "corners" or "straighten" in options_for(job):
@@ -35,8 +35,10 @@ class Toolbar:
                 button.join_group(self._buttons.get("pan"))
                 button.connect("toggled", self._on_button, name)
                 self._buttons[name] = button
-        view.brush = min(max(view.brush, _SIZES[0]), _SIZES[1])
-        self._size = GimpUi.SpinScale.new(Gtk.Adjustment.new(view.brush, *_SIZES, 1, 10, 0), _("Brush"), 0)
+        preferences.brush = min(max(preferences.brush, _SIZES[0]), _SIZES[1])
+        self._size = GimpUi.SpinScale.new(
+            Gtk.Adjustment.new(preferences.brush, *_SIZES, 1, 10, 0), _("Brush"), 0
+        )
         self._size.set_properties(hexpand=True, tooltip_text=_("Its size on the screen. Or press [ and ]."))
         self._size.set_gamma(2)
         self._size.connect("value-changed", self._on_slider)
@@ -56,7 +58,7 @@ class Toolbar:
 
     def take_key(self, letter: str) -> bool:
         if letter in ("[", "]"):
-            self._size.set_value(round(self._view.brush * _SIZE_STEP ** (1 if letter == "]" else -1)))
+            self._size.set_value(round(self._preferences.brush * _SIZE_STEP ** (1 if letter == "]" else -1)))
             return True
         if name := next((name for name in self._buttons if name[0] == letter), None):
             self.choose(name)
@@ -68,5 +70,5 @@ class Toolbar:
             self._on_tool(before)
 
     def _on_slider(self, slider: GimpUi.SpinScale) -> None:
-        self._view.brush = slider.get_value_as_int()
+        self._preferences.brush = slider.get_value_as_int()
         self._on_size()

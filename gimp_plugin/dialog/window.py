@@ -9,8 +9,8 @@ from gimp_plugin.dialog.manual import dialog_with_help
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.pane import Pane
 from gimp_plugin.dialog.picture import Picture
-from gimp_plugin.dialog.previewer import LARGEST_PICTURE, Originals, Preview, Previewer, Wish
-from gimp_plugin.dialog.view import View
+from gimp_plugin.dialog.preferences import Preferences
+from gimp_plugin.dialog.previewer import LARGEST_PICTURE, Originals, Preview, Previewer, PreviewRequest
 from gimp_plugin.errors import CancelledError
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.fetch import QUILTING_SHARE
@@ -34,15 +34,15 @@ class Window:
         self._procedure, self._call, self._config, self._runner = procedure, call, config, runner
         self._refresh_due = False
         self._open = True
-        self._wish: Wish | None = None
+        self._wanted: PreviewRequest | None = None
         self._plan: Plan | None = None  # the last that could be made
         self._in_sight: Header | None = None  # the arrangement that the preview shows at full size
-        self._view = View.load(procedure.job)
+        self._preferences = Preferences.load(procedure.job)
         memory.start_with(config, procedure.dialog_defaults)
 
         GimpUi.init(procedure.name)
-        self._pane = Pane(procedure.job, self._view, self, self._refresh_soon)
-        self._controls = Controls(procedure, config, call, self._view, self._refresh_soon)
+        self._pane = Pane(procedure.job, self._preferences, self, self._refresh_soon)
+        self._controls = Controls(procedure, config, call, self._preferences, self._refresh_soon)
         self._history = self._controls.history
         self._previewer = Previewer(runner, self)
         self._dialog = dialog_with_help(config, procedure.title)
@@ -68,8 +68,8 @@ class Window:
         self._refresh()
         accepted = self._dialog.run()
         self._open = False
-        self._view.width, self._view.height = self._dialog.get_size()
-        self._view.save(self._procedure.job)
+        self._preferences.width, self._preferences.height = self._dialog.get_size()
+        self._preferences.save(self._procedure.job)
         self._dialog.destroy()
         if not accepted:
             raise CancelledError
@@ -115,8 +115,8 @@ class Window:
     def on_preview(self, preview: Preview) -> None:
         self._pane.show_preview(preview)
         self._allow_ok(True)
-        if self._wish and self._open:
-            plan = self._wish.plan
+        if self._wanted and self._open:
+            plan = self._wanted.plan
             self._in_sight = None if preview.draft else plan.arrangement()
             if preview.final:
                 self._history.note(preview.outcome)
@@ -127,7 +127,7 @@ class Window:
         self._pane.show_originals(originals)
 
     def on_problem(self, message: str) -> None:
-        self._wish = None
+        self._wanted = None
         if self._history.untried:
             self._history.undo()
             self._pane.show_refusal(message)
@@ -135,16 +135,16 @@ class Window:
             self._show_problem(message)
 
     def _show_problem(self, message: str) -> None:
-        self._wish = self._in_sight = None
+        self._wanted = self._in_sight = None
         self._pane.show_problem(message)
         self._allow_ok(False)
 
     def _restore_size(self) -> None:
         display = self._dialog.get_display()
         room = (display.get_primary_monitor() or display.get_monitor(0)).get_workarea()
-        if self._view.width > 0 and self._view.height > 0:
+        if self._preferences.width > 0 and self._preferences.height > 0:
             self._dialog.set_default_size(
-                min(self._view.width, room.width), min(self._view.height, room.height)
+                min(self._preferences.width, room.width), min(self._preferences.height, room.height)
             )
 
     def _on_straighten(self) -> None:
@@ -183,7 +183,7 @@ class Window:
     def _refresh(self) -> None:
         if not self._open:
             return
-        if self._wish and self._history.awaits_tracing(self._wish.plan):
+        if self._wanted and self._history.awaits_tracing(self._wanted.plan):
             # Another arrangement could no longer tell what the stroke means.
             GLib.timeout_add(_SETTLE_MS, self._refresh)
             return
@@ -218,16 +218,20 @@ class Window:
         self._pane.follow(plan, self._controls.tilt.corners if self._controls.tilt else [])
 
     def _want(self, plan: Plan) -> None:
-        view = self._view
-        wish = Wish(
-            plan, self._controls.maps.shown, view.seams, view.area, view.outline and plan.job == "fill"
+        preferences = self._preferences
+        wanted = PreviewRequest(
+            plan,
+            self._controls.maps.shown,
+            preferences.seams,
+            preferences.area,
+            preferences.outline and plan.job == "fill",
         )
-        if self._wish is None or not wish.looks_like(self._wish):
-            if self._wish and plan.arrangement() != self._wish.plan.arrangement():
+        if self._wanted is None or not wanted.looks_like(self._wanted):
+            if self._wanted and plan.arrangement() != self._wanted.plan.arrangement():
                 self._pane.show_refusal("")
-            self._wish = wish
+            self._wanted = wanted
             self._pane.show_working()
-            self._previewer.want(wish)
+            self._previewer.want(wanted)
 
     def _allow_ok(self, allowed: bool) -> None:
         self._dialog.set_response_sensitive(Gtk.ResponseType.OK, allowed)

@@ -99,22 +99,22 @@ class Fill(Procedure):
             raise QuiltError(text.format(name=call.lead.get_name()))
         if saved:
             inputs["area"] = Raster(saved.source, frame, saved.format)
-        if donor and len(reading.views) > 1:
+        if donor and len(reading.originals) > 1:
             text = _("One sample cannot fill {count} layers. Select one layer, or use no sample.")
-            raise QuiltError(text.format(count=len(reading.views)))
+            raise QuiltError(text.format(count=len(reading.originals)))
 
         maps = []
-        for view in reading.views:
-            raster = view.read(part)
+        for original in reading.originals:
+            raster = original.read(part)
             # A mask is read in its own format, and a sample has to follow.
             others = (
-                [donor if view.base.is_layer() else Raster(donor.source, donor.rect, raster.format)]
+                [donor if original.base.is_layer() else Raster(donor.source, donor.rect, raster.format)]
                 if donor
                 else []
             )
             title = _("{name} fill").format(name=raster.source.name)
-            role = role_of_kind(view.base, call.drawables)
-            maps.append(Map(title, (raster, *others), view.origin, role, view.into))
+            role = role_of_kind(original.base, call.drawables)
+            maps.append(Map(title, (raster, *others), original.origin, role, original.into))
         inputs["image"] = maps[0].rasters[0].seen
         details = {"lands": reading.lands}
         if donor:

@@ -23,7 +23,7 @@ _GENERATED = ("GimpTextLayer", "GimpVectorLayer", "GimpLinkLayer")  # by name, a
 
 
 @dataclass(frozen=True)
-class View:
+class Original:
     """One picture to mend. `base` is the drawable that names it."""
 
     base: Gimp.Drawable
@@ -39,14 +39,14 @@ class View:
 
 @dataclass(frozen=True)
 class Reading:
-    views: list[View]
+    originals: list[Original]
     above: Gimp.Drawable
     lands: str | None = None  # as `worker.fill` takes it
     note: str = ""
 
     @property
     def bounds(self) -> Rect:
-        return reduce(Rect.overlap, (view.bounds for view in self.views))
+        return reduce(Rect.overlap, (original.bounds for original in self.originals))
 
 
 def choose(call: Call, values: Values, near: Rect, has_sample: bool) -> Reading:
@@ -67,10 +67,10 @@ def choose(call: Call, values: Values, near: Rect, has_sample: bool) -> Reading:
         top, layers = call.image.get_layers()[0], composite.visible_layers(call.image)
         if values["read"] == "below":
             top, layers = _from_lead_down(call, layers)
-        view = _seen(call, bases[0], _without_other_tries(call, layers), near)
+        original = _seen(call, bases[0], _without_other_tries(call, layers), near)
         # Over a backdrop, the picture has nothing clear to extend into, though the layer has.
-        if hole or view.bounds.overlap(near) != near or view.read(near).source.has_alpha:
-            return Reading([view], top, "over" if hole else None)
+        if hole or original.bounds.overlap(near) != near or original.read(near).source.has_alpha:
+            return Reading([original], top, "over" if hole else None)
     return _layers_with_their_fills(call, bases, hole)
 
 
@@ -101,8 +101,8 @@ def _as_passed(call: Call, hole: Rect | None) -> Reading:
 
 def _layers_with_their_fills(call: Call, bases: list[Gimp.Drawable], hole: Rect | None) -> Reading:
     call.material(bases)
-    views, base = [_mended(call, base) for base in bases], bases[0]
-    _check_hit(views[0], hole)
+    originals, base = [_mended(call, base) for base in bases], bases[0]
+    _check_hit(originals[0], hole)
     lone = len(bases) == 1 and base.is_layer() and hole is not None
     if lone and (base.get_opacity() < 100 or not composite.lies_normally(base)):
         text = _(
@@ -112,7 +112,7 @@ def _layers_with_their_fills(call: Call, bases: list[Gimp.Drawable], hole: Rect 
         raise QuiltError(text.format(name=base.get_name()))
     below = [*bases, *(lineage.whole_result(fill) for each in bases for fill in lineage.fills_of(each))]
     top = min(below, key=lambda each: sources.stack_position(each, call.image) or 0)
-    return Reading(views, top, "over" if lone else None)
+    return Reading(originals, top, "over" if lone else None)
 
 
 def _into_selected(call: Call, hole: Rect | None, near: Rect, visible: bool) -> Reading:
@@ -126,34 +126,34 @@ def _into_selected(call: Call, hole: Rect | None, near: Rect, visible: bool) -> 
         stack = composite.visible_layers(call.image)
         fills = lineage.results_in(call.image, "fill")
         shown = [layer for place, layer in enumerate(stack) if place >= stack.index(lead) or layer in fills]
-        view = _seen(call, _base_of(lead), _without_other_tries(call, shown), near)
-        return Reading([replace(view, into=lead)], lead, "in" if shown == [lead] else "over")
-    views = [replace(_own(call, drawable), into=drawable) for drawable in call.drawables]
+        original = _seen(call, _base_of(lead), _without_other_tries(call, shown), near)
+        return Reading([replace(original, into=lead)], lead, "in" if shown == [lead] else "over")
+    originals = [replace(_own(call, drawable), into=drawable) for drawable in call.drawables]
     call.material(list(map(_base_of, call.drawables)))
-    _check_hit(views[0], hole)
+    _check_hit(originals[0], hole)
     if lead.is_layer_mask():
         note = _('This fills the mask of "{name}". For the picture, click the layer itself first.')
     elif not lead.is_layer():
         note = _('This fills the channel "{name}". For the picture, click a layer first.')
     elif not composite.is_plain(lead):
         note = _('The preview shows "{name}" without its opacity, mode, mask and filters.')
-    return Reading(views, lead, "in", note.format(name=(sources.layer_of(lead) or lead).get_name()))
+    return Reading(originals, lead, "in", note.format(name=(sources.layer_of(lead) or lead).get_name()))
 
 
-def _whole(call: Call, drawable: Gimp.Drawable, source: Source) -> View:
-    return View(drawable, source.bounds, lambda rect: call.raster(source, rect))
+def _whole(call: Call, drawable: Gimp.Drawable, source: Source) -> Original:
+    return Original(drawable, source.bounds, lambda rect: call.raster(source, rect))
 
 
-def _own(call: Call, drawable: Gimp.Drawable) -> View:
+def _own(call: Call, drawable: Gimp.Drawable) -> Original:
     """What painting on a drawable has to match: its own values, or those of the layer that it mends."""
     base = _base_of(drawable)
     if base != drawable or (drawable.is_layer() and composite.is_plain(base) and lineage.fills_of(base)):
         return _mended(call, base)
     source = sources.from_buffer_of(drawable)
-    return View(drawable, source.bounds, lambda rect: Raster(source, rect, Format.of(drawable)))
+    return Original(drawable, source.bounds, lambda rect: Raster(source, rect, Format.of(drawable)))
 
 
-def _mended(call: Call, base: Gimp.Drawable) -> View:
+def _mended(call: Call, base: Gimp.Drawable) -> Original:
     layers = [*_without_other_tries(call, lineage.fills_of(base)), base]
     if len(layers) == 1 or not base.is_layer():
         return _whole(call, base, call.source(base))
@@ -163,7 +163,7 @@ def _mended(call: Call, base: Gimp.Drawable) -> View:
     )
 
 
-def _seen(call: Call, base: Gimp.Drawable, layers: Sequence[Gimp.Layer], near: Rect) -> View:
+def _seen(call: Call, base: Gimp.Drawable, layers: Sequence[Gimp.Layer], near: Rect) -> Original:
     if not layers:
         raise QuiltError(_("No layer is visible, so there is nothing to mend. Show one."))
     if len(layers) == 1 and composite.is_plain(layers[0]):
@@ -186,11 +186,11 @@ def _composed(
     bounds: Rect,
     key: tuple[object, ...],
     compose: Callable[[Rect, str], Source],
-) -> View:
+) -> Original:
     def read(rect: Rect) -> Raster:
         return call.raster(call.once((key, rect), lambda: compose(rect, base.get_name())), rect)
 
-    return View(base, bounds, read)
+    return Original(base, bounds, read)
 
 
 def _base_of(drawable: Gimp.Drawable) -> Gimp.Drawable:
@@ -231,10 +231,10 @@ def _holds_the_picture(call: Call, layer: Gimp.Layer, hole: Rect, near: Rect) ->
     )
 
 
-def _check_hit(view: View, hole: Rect | None) -> None:
-    if hole and not view.bounds.overlap(hole).area:
+def _check_hit(original: Original, hole: Rect | None) -> None:
+    if hole and not original.bounds.overlap(hole).area:
         text = _('The selection misses the layer "{name}". Select a part of it, or nothing.')
-        raise QuiltError(text.format(name=view.base.get_name()))
+        raise QuiltError(text.format(name=original.base.get_name()))
 
 
 def _check_paintable(drawable: Gimp.Drawable, hole: Rect) -> None:

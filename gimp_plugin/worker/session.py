@@ -65,7 +65,7 @@ class Session:
             watch = self._watcher(**sketches) if sketches else None
             self._strokes = Strokes(self._job, jobs.run(job, inputs, progress=self._report, watch=watch))
         self._result = result = self._strokes.after(job.get("strokes", []), self._check)
-        stats, evening = result.quilt.stats, result.quilt.pieces[0].evenings[0]
+        stats, evening = result.quilt.stats, result.quilt.pieces[0].flat_fields[0]
         return {
             "box": result.box,
             "partial": result.coverage is not None,

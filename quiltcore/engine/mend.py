@@ -33,11 +33,11 @@ WORST_SHARE = 0.1  # a round tries what is at least this bad, compared with the 
 
 
 def mending_shapes(
-    settings: Settings, source: Source, width: float, sizes: Sequence[float], laps: Sequence[int]
+    settings: Settings, source: Source, width: float, sizes: Sequence[float], periods: Sequence[int]
 ) -> list[Shape]:
     """Ever smaller patches that mend an area `width` px across. Each has a ring to cut in.
 
-    `laps` are the canvas's lengths along the axes that wrap. No patch may be longer.
+    `periods` are the canvas's lengths along the axes that wrap. No patch may be longer.
     """
     shapes = []
     for middle in (int(width * size) for size in sizes):
@@ -46,7 +46,7 @@ def mending_shapes(
         core = shape.patch[0] - 2 * overhang_of(shape)[0]
         if (
             middle >= SMALLEST
-            and all(shape.patch[0] <= lap for lap in laps)
+            and all(shape.patch[0] <= period for period in periods)
             and fits(source.usable, (core, core))
         ):
             shapes.append(shape)

@@ -111,7 +111,7 @@ def smallest_side(sources: Sequence[Source]) -> Array:
 
 
 def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None) -> Piece:
-    visible, evenings = zip(*((source.visible, source.evening) for source in sample.sources))
+    visible, flat_fields = zip(*((source.visible, source.flat_field) for source in sample.sources))
     parts = [(box or Box.of(canvas.size), (0, 0))]
-    corrected = [each.picture if each.crop.warp or each.evening else None for each in sample.sources]
-    return Piece(parts, canvas, sample.atlas, sample.usable, visible, evenings, sample.levelled, corrected)
+    corrected = [each.picture if each.crop.warp or each.flat_field else None for each in sample.sources]
+    return Piece(parts, canvas, sample.atlas, sample.usable, visible, flat_fields, sample.levelled, corrected)

@@ -14,7 +14,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.render.revision import Revision
 from quiltcore.render.ties import Ties
 from quiltcore.sample.atlas import Atlas
-from quiltcore.sample.light import Evening
+from quiltcore.sample.light import FlatField
 from quiltcore.schema.options import Pair
 
 
@@ -27,7 +27,7 @@ class Piece:
     atlas: Atlas
     usable: Array  # in the atlas
     visible: Sequence[Array]  # for each of the atlas's crops
-    evenings: Sequence[Evening | None]  # likewise
+    flat_fields: Sequence[FlatField | None]  # likewise
     levelled: bool = False
     corrected: Sequence[Array | None] = ()  # the job's own crops, where it warped or evened them
     ties: Ties | None = None  # of a sheet of tiles

@@ -119,8 +119,8 @@ class _Painter:
         picture = crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
         if crop.warp and finish.normal_map is not None:
             picture = normals_after(crop.warp, picture, finish.normal_map, finish.exact)
-        if finish.relight and (evening := piece.evenings[number]):
-            picture = Light.of(picture, piece.visible[number], evening, finish.alpha).taken_from(
+        if finish.relight and (flat_field := piece.flat_fields[number]):
+            picture = Light.of(picture, piece.visible[number], flat_field, finish.alpha).taken_from(
                 picture, finish.alpha
             )
         return picture

@@ -43,13 +43,13 @@ class Crop(NamedTuple):
     which: int
     box: Box
     warp: Warp | None = None
-    laps: Pair | None = None  # the size of a tile, if the box lies across its joint
+    periods: Pair | None = None  # the size of a tile, if the box lies across its joint
 
     def cut(self, array: Array, alpha: bool | None, exact: bool = False) -> Array:
         """The same part of any map of that array. An `exact` one has no new values."""
-        if self.laps:
+        if self.periods:
             rows, columns = np.ogrid[self.box.slices]
-            return array[rows % self.laps[0], columns % self.laps[1]]
+            return array[rows % self.periods[0], columns % self.periods[1]]
         if self.warp is None:
             return array[self.box.slices]
         part = self.warp.cropped(self.box)
@@ -138,8 +138,8 @@ class Atlas:
             which[here] = crop.which
             rows[here] = crop.box.bottom - 1 - down if page.turn.upside_down else crop.box.top + down
             columns[here] = crop.box.right - 1 - across if page.turn.mirrored else crop.box.left + across
-            if crop.laps:
-                rows[here], columns[here] = rows[here] % crop.laps[0], columns[here] % crop.laps[1]
+            if crop.periods:
+                rows[here], columns[here] = rows[here] % crop.periods[0], columns[here] % crop.periods[1]
             if crop.warp:
                 rows[here], columns[here] = crop.warp.origins(rows[here], columns[here])
         return which, rows, columns

@@ -22,7 +22,7 @@ MAX_GAIN = 2.5  # any more would mostly raise noise
 HUGE = 1e15  # its square still fits a float32
 
 
-class Evening(NamedTuple):
+class FlatField(NamedTuple):
     """How much of the light to take out. What changes within less than `reach` of the side is texture."""
 
     amount: float
@@ -43,7 +43,7 @@ class Light:
     cell: int
 
     @classmethod
-    def of(cls, picture: Array, visible: Array, evening: Evening, alpha: bool | None) -> Light:
+    def of(cls, picture: Array, visible: Array, flat_field: FlatField, alpha: bool | None) -> Light:
         side = max(math.sqrt(visible.size) / CELLS, max(visible.shape) / MOST_CELLS)
         skip = math.ceil(side / TAKEN_A_CELL)
         block, part = (math.ceil(side / skip),) * 2, np.s_[skip // 2 :: skip, skip // 2 :: skip]
@@ -54,12 +54,12 @@ class Light:
             planes = np.moveaxis(colours(picture[part], alpha), -1, 0).astype(np.float32)
         planes = np.nan_to_num(planes).clip(-HUGE, HUGE) * seen
         weights = block_means(seen, block)
-        sigma = max(evening.reach * math.sqrt(weights.size), 1)
+        sigma = max(flat_field.reach * math.sqrt(weights.size), 1)
 
         def cell_means(values: Array) -> Array:
             sums, shares = block_means(values, block), weights
-            if evening.across is not None:
-                sums, shares = (each.sum(evening.across - 2, keepdims=True) for each in (sums, shares))
+            if flat_field.across is not None:
+                sums, shares = (each.sum(flat_field.across - 2, keepdims=True) for each in (sums, shares))
             return sums / np.maximum(shares, 1e-6) + np.zeros_like(weights)
 
         def usual(cells: Array) -> Array:
@@ -70,8 +70,8 @@ class Light:
         light += colour / colour.mean() * trend((means - light).mean(0), weights, sigma)
         contrast = cell_means(np.abs(planes - enlarge(light, block, size_of(seen))).sum(0) * seen)
         contrast = trend(contrast / (usual(contrast) + 1e-20) - 1, weights, BROADER * sigma) + 1
-        gain = contrast.clip(1 / MAX_GAIN, MAX_GAIN)[None] ** -evening.amount
-        offset = evening.amount * usual(means) + light * (1 - evening.amount - gain)
+        gain = contrast.clip(1 / MAX_GAIN, MAX_GAIN)[None] ** -flat_field.amount
+        offset = flat_field.amount * usual(means) + light * (1 - flat_field.amount - gain)
         return cls(gain, offset, light.mean(0) / colour.mean(), skip * block[0])
 
     def within(self, box: Box) -> Relight:

@@ -9,7 +9,7 @@ import numpy as np
 
 from quiltcore.imaging.arrays import Array, colours, full_scale
 from quiltcore.imaging.filters import blur
-from quiltcore.sample.light import Evening, Light
+from quiltcore.sample.light import FlatField, Light
 from quiltcore.sample.overview import Overview
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source, across_strip, fits
@@ -28,26 +28,26 @@ MOST_AVOIDED = 0.35
 
 def well_lit(source: Source, settings: Settings, alpha: bool | None) -> Source:
     """The source as the options `light` and `even_light` want it. A large pattern needs its `lattice`."""
-    evening = Evening(settings.even_light) if settings.even_light else None
+    flat_field = FlatField(settings.even_light) if settings.even_light else None
     if settings.light == "auto":
-        evening = evening or needed_evening(source, alpha)
-    if not evening:
+        flat_field = flat_field or needed_flat_field(source, alpha)
+    if not flat_field:
         return source
     if (across := across_strip(settings)) is not None or settings.light != "auto":
-        return evened(source, evening._replace(across=across), alpha)
-    light = Light.of(source.picture, source.visible, evening, alpha)
+        return evened(source, flat_field._replace(across=across), alpha)
+    light = Light.of(source.picture, source.visible, flat_field, alpha)
     usable = source.usable & _well_exposed(source, light, alpha)
-    source = replace(source, picture=light.taken_from(source.picture, alpha), evening=evening)
+    source = replace(source, picture=light.taken_from(source.picture, alpha), flat_field=flat_field)
     least = settings.patch or np.add(settings.overlap or 0, (1, 1)).tolist()
     return replace(source, usable=usable) if fits(usable, (least[0], least[1])) else source
 
 
-def evened(source: Source, evening: Evening, alpha: bool | None) -> Source:
-    light = Light.of(source.picture, source.visible, evening, alpha)
-    return replace(source, picture=light.taken_from(source.picture, alpha), evening=evening)
+def evened(source: Source, flat_field: FlatField, alpha: bool | None) -> Source:
+    light = Light.of(source.picture, source.visible, flat_field, alpha)
+    return replace(source, picture=light.taken_from(source.picture, alpha), flat_field=flat_field)
 
 
-def needed_evening(source: Source, alpha: bool | None) -> Evening | None:
+def needed_flat_field(source: Source, alpha: bool | None) -> FlatField | None:
     """None for what is evenly lit, or has few colours."""
     planes, weights, _ = Overview.of(source.picture, source.visible, alpha, SIDE)
     if min(weights.shape) < SMALLEST or has_few_colours(source.picture, source.visible, alpha):
@@ -60,7 +60,7 @@ def needed_evening(source: Source, alpha: bool | None) -> Evening | None:
     broad, middle = (trend(planes, weights, reach * math.sqrt(weights.size)) for reach in (BROAD, MIDDLE))
     amount = float(np.interp(variance(broad) / (variance(middle - broad) + 1e-9), UNEVEN, (0, 1)))
     pattern = REACH_A_REPEAT * source.lattice.repeat / math.sqrt(source.visible.size)
-    return Evening(amount, max(Evening(1).reach, pattern)) if amount else None
+    return FlatField(amount, max(FlatField(1).reach, pattern)) if amount else None
 
 
 def _well_exposed(source: Source, light: Light, alpha: bool | None) -> Array:

@@ -14,7 +14,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import halve
 from quiltcore.sample.atlas import TURNS, Atlas, Crop, Turn
 from quiltcore.sample.features import features_of
-from quiltcore.sample.light import Evening
+from quiltcore.sample.light import FlatField
 from quiltcore.sample.lighting import evened
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source
@@ -81,8 +81,8 @@ def prepare(
             "samples of more similar shapes."
         )
     if settings.even_light:
-        evening = Evening(settings.even_light)
-        sources = [source if source.evening else evened(source, evening, alpha) for source in sources]
+        flat_field = FlatField(settings.even_light)
+        sources = [source if source.flat_field else evened(source, flat_field, alpha) for source in sources]
     pictures = [source.picture for source in sources]
     visible = [source.visible for source in sources]
     planes, shares = features_of(pictures, visible, settings, alpha, [source.maps for source in sources])

@@ -13,7 +13,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import slide
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.lattice import NO_LATTICE, Lattice
-from quiltcore.sample.light import Evening
+from quiltcore.sample.light import FlatField
 from quiltcore.sample.warp import Warp
 from quiltcore.schema.options import Pair, Settings
 
@@ -29,7 +29,7 @@ class Source:
     visible: Array
     usable: Array
     maps: Sequence[Array] = ()  # further maps of the material, cut as `picture` is
-    evening: Evening | None = None  # what has been done to `picture` since it was cut
+    flat_field: FlatField | None = None  # what has been done to `picture` since it was cut
     lattice: Lattice = NO_LATTICE
 
     def part(self, box: Box) -> Source:

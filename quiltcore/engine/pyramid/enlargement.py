@@ -50,24 +50,24 @@ class Enlargement:
         self._sideways = np.zeros(painted.shape, np.int32)
         self._sideways[painted] = moves[:, 1]
         # Cells that move alike are one patch. The fixed pixels are one more, the last.
-        laps = np.array(painted.shape, np.int32) * factor
-        alike = np.where(full.wraps, moves % laps, moves) @ (4 * sample.atlas.width, 1)
+        periods = np.array(painted.shape, np.int32) * factor
+        alike = np.where(full.wraps, moves % periods, moves) @ (4 * sample.atlas.width, 1)
         numbers = np.unique(alike).searchsorted(alike).astype(np.int32)
         self._last = int(numbers.max()) + 1
         self._patches = np.full(painted.shape, self._last, np.int32)
         self._patches[painted] = numbers
         # Where the last cell is cut short, a patch that lies across the joint would skip what it lacks.
         self._joined = self._shifts.copy()
-        for axis in np.flatnonzero(full.wraps & (laps > full.size)):
+        for axis in np.flatnonzero(full.wraps & (periods > full.size)):
             furthest = np.full(self._last, moves[:, axis].min())
             np.maximum.at(furthest, numbers, moves[:, axis])
-            lack = int(laps[axis] - full.size[axis]) * self._as_index[axis]
+            lack = int(periods[axis] - full.size[axis]) * self._as_index[axis]
             self._joined[painted] += (moves[:, axis] < furthest[numbers]) * lack
 
-    def paint(self, wanted: Array, rng: np.random.Generator, scenic: float) -> None:
-        """Paint these pixels of the full canvas. `scenic` is from 0 for a texture to 1 for a scene."""
+    def paint(self, wanted: Array, rng: np.random.Generator, guide_weight: float) -> None:
+        """Paint these pixels of the full canvas. `guide_weight` is from 0 for a texture to 1 for a scene."""
         factor, usable, size = self._factor, self._sample.usable.ravel(), self._painted.shape
-        nudged = self._joined + self._nudges(rng, scenic)[self._patches]
+        nudged = self._joined + self._nudges(rng, guide_weight)[self._patches]
         width = self._sample.atlas.width
         sideways = self._sideways + (nudged - self._shifts + width // 2) % width - width // 2
         wobble = rng.uniform(-WOBBLE * factor, WOBBLE * factor, (2, *size)).astype(np.float32)
@@ -100,7 +100,7 @@ class Enlargement:
 
         shared(paint_band, (band for band in Box.of(wanted.shape).bands() if wanted[band.slices].any()))
 
-    def _nudges(self, rng: np.random.Generator, scenic: float) -> Array:
+    def _nudges(self, rng: np.random.Generator, guide_weight: float) -> Array:
         """What to add to each patch's shift, to meet its neighbours to the pixel. The rim's go first."""
         patches, expected, others, shown = self._probes(rng)
         reach = min(self._factor, NUDGES // 2)
@@ -109,7 +109,9 @@ class Enlargement:
         trials = np.array(sorted((steps[:, None] * self._sample.atlas.width + steps).ravel(), key=abs))
         # In a scene, a horizon would wander off after the waves. So patches stay put, unless an edge objects.
         down, across = np.divmod(trials + self._factor, self._sample.atlas.width)
-        factors = 1 + scenic * RELUCTANCE * np.sqrt(np.hypot(down, across - self._factor) / self._factor)
+        factors = 1 + guide_weight * RELUCTANCE * np.sqrt(
+            np.hypot(down, across - self._factor) / self._factor
+        )
         tones = self._sample.features[0].ravel()
         visible = self._sample.visible.ravel()
         # One edge among a thousand plain pixels must decide, so the probes that lie on edges come first.
@@ -119,7 +121,7 @@ class Enlargement:
         telling = np.square(steps * visible.take(corners, mode="clip")).sum(0)
         order = np.argsort(-telling, kind="stable")
         patches, expected, others, shown = (each[order] for each in (patches, expected, others, shown))
-        probe_weights = (telling[order] + 1e-9) ** scenic
+        probe_weights = (telling[order] + 1e-9) ** guide_weight
         nudges, settled = np.zeros(self._last + 1, np.int32), np.arange(self._last + 1) == self._last
         while (ready := settled[others] & ~settled[patches]).any():
             patch = patches[ready.argmax()]

@@ -111,9 +111,9 @@ class Miniature:
         return (cells - atlas.margin) * self.factor + self._start
 
     def enlarge(
-        self, small: Canvas, atlas: Atlas, full: Canvas, rng: np.random.Generator, scenic: float = 0
+        self, small: Canvas, atlas: Atlas, full: Canvas, rng: np.random.Generator, guide_weight: float = 0
     ) -> None:
-        """Paint the `full` canvas as the `small` one is painted. `scenic` is as in `Enlargement`."""
+        """Paint the `full` canvas as the `small` one is painted. `guide_weight` is as in `Enlargement`."""
         assert full.fixed is not None and small.fixed is not None
         painted = ~small.fixed
         origins = self.in_full_atlas(np.stack(np.divmod(small.source[painted], atlas.width), 1), atlas)
@@ -121,7 +121,7 @@ class Miniature:
         if self.factor == 1:
             full.source[painted] = origins @ (self._full.atlas.width, 1)
         else:
-            Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng, scenic)
+            Enlargement(self._full, full, self.factor, painted, origins).paint(~full.fixed, rng, guide_weight)
 
     def _shares(self, plane: Array, weights: Array | None = None) -> Array:
         """The mean of each cell. What lies beyond the plane counts as 0."""

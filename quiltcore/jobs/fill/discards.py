@@ -45,7 +45,7 @@ class Discards:
     tries: tuple[Try, ...]
     in_picture: Callable[[Array, Array], Array] | None = None  # from the rows and columns of another view
 
-    def barring(self, places: Array, located: Array, slack: float) -> Bar:
+    def barring(self, places: Array, located: Array, slack: float) -> Exclusions:
         """`places` are the rows and columns of a canvas's pixels, and `located` is an atlas's pixels."""
         which, pixels = located[0], located[1:]
         if self.in_picture:
@@ -55,10 +55,10 @@ class Discards:
         offered = _as_numbers(which, *pixels)
         if (own := which == 0).any():  # these may be copies themselves
             offered[own] = _as_numbers(*self.quilt.origins_at(*(pixels[:, own] % size[:, None])))
-        return Bar(shown[~np.isnan(shown).all((1, 2))], offered, slack)
+        return Exclusions(shown[~np.isnan(shown).all((1, 2))], offered, slack)
 
 
-class Bar(NamedTuple):
+class Exclusions(NamedTuple):
     shown: Array  # the origins that each try had on the canvas
     offered: Array  # the atlas's
     slack: float  # px. A nearer origin brings much the same pixels

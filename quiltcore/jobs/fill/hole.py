@@ -24,13 +24,13 @@ from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.fill.discards import Bar
+from quiltcore.jobs.fill.discards import Exclusions
 from quiltcore.jobs.fill.distance import enlarging_penalty
 from quiltcore.jobs.fill.ground import narrow_ground, plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
-from quiltcore.jobs.fill.plan import guide_weight_for, plan_hole
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map
+from quiltcore.jobs.fill.structure import guide_weight_for, plan_hole
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.render.piece import Piece
@@ -236,8 +236,8 @@ class HoleFiller:
                 enlarging_penalty, self._recession * miniature.factor, miniature.home_in(sample.atlas)
             )
             spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
-        if bar := self._bar(stage, small):
-            spec = replace(spec, match_factors=[*spec.match_factors, bar.of_matches])
+        if exclusions := self._exclusions(stage, small):
+            spec = replace(spec, match_factors=[*spec.match_factors, exclusions.of_matches])
         if guide_weight:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
@@ -246,13 +246,15 @@ class HoleFiller:
             spans = self._scene.is_touch_up and min(self.shape.patch) >= SPANNING * self._thickness
             shapes = self._menders(miniature, [size for size in TUNING.mender_sizes if size < 1 or not spans])
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
-            optimize_shift_map(run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, bar)
+            optimize_shift_map(
+                run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, exclusions
+            )
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
         miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, guide_weight)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
-    def _bar(self, stage: _Stage, small: _SmallStage) -> Bar | None:
+    def _exclusions(self, stage: _Stage, small: _SmallStage) -> Exclusions | None:
         if not (discards := self._scene.discards):
             return None
         factor = small.miniature.factor
@@ -263,8 +265,10 @@ class HoleFiller:
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:
         """A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried."""
         width = min(max(self._thickness, TUNING.smallest_patch), 3 * max(self.shape.patch)) / miniature.factor
-        laps = [side // miniature.factor for side, wraps in zip(self._scene.box.size, self._wraps) if wraps]
-        return mending_shapes(self._scene.run.settings, miniature.source, width, sizes, laps)
+        periods = [
+            side // miniature.factor for side, wraps in zip(self._scene.box.size, self._wraps) if wraps
+        ]
+        return mending_shapes(self._scene.run.settings, miniature.source, width, sizes, periods)
 
     def _origins(self, miniature: Miniature, full: Sample, atlas: Atlas, canvas: Canvas) -> Array:
         """Where each pixel of the small atlas lies on the small canvas."""

@@ -21,8 +21,8 @@ from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.fill.hole import HoleFiller
+from quiltcore.jobs.fill.patch_warp import PatchWarp, places_in_view
 from quiltcore.jobs.fill.scene import Scene
-from quiltcore.jobs.fill.slid import Slid, places_in_view
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
@@ -171,7 +171,7 @@ class PlaneFiller:
                 pages.append(np.full(frame.size, -1, np.int32))
             pages[at][near.slices][taken] = number
 
-        warps = [Slid.of(self._warp, self._seen, scene.box, frame, page, moves) for page in pages]
+        warps = [PatchWarp.of(self._warp, self._seen, scene.box, frame, page, moves) for page in pages]
         crops = [rim.crop, *(Crop(0, whole, warp) for warp in warps)]
         atlas = Atlas.of(crops, [TURNS["none"]] * len(crops), (0, 0))
         source, fixed = (

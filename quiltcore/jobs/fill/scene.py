@@ -19,7 +19,7 @@ from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_m
 from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.samples import excerpts, with_dimmed_highlights, without_islands
 from quiltcore.sample.atlas import Crop
-from quiltcore.sample.light import Evening
+from quiltcore.sample.light import FlatField
 from quiltcore.sample.lighting import evened
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels
@@ -51,7 +51,7 @@ class Scene:
         self.image, self._mask, self.maps = arrays[0], mask, further_maps(maps, arrays)
         samples = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         if run.settings.even_light:
-            samples = [evened(each, Evening(run.settings.even_light), run.alpha) for each in samples]
+            samples = [evened(each, FlatField(run.settings.even_light), run.alpha) for each in samples]
         self.samples = with_maps(without_islands(samples), self.maps)
         self.allowed = None if samples else sample_masks(sample_mask, arrays)[0]
         self._excerpts: dict[int, list[Source]] = {}
@@ -73,8 +73,8 @@ class Scene:
     def wraps_at(self, box: Box) -> tuple[bool, bool]:
         """Along which axes a hole goes all the way around a tile."""
         down, across = (
-            wraps and side + CELL > lap
-            for wraps, side, lap in zip(self.run.settings.wraps, box.size, self.box.size)
+            wraps and side + CELL > period
+            for wraps, side, period in zip(self.run.settings.wraps, box.size, self.box.size)
         )
         return down, across
 
@@ -83,10 +83,10 @@ class Scene:
         near = box.grown(CELL)
         return self.box.moved(
             *(
-                (box[axis] + box[axis + 2] - lap) // 2
-                if wraps and not around and (near[axis] < 0 or near[axis + 2] > lap)
+                (box[axis] + box[axis + 2] - period) // 2
+                if wraps and not around and (near[axis] < 0 or near[axis + 2] > period)
                 else 0
-                for axis, (wraps, around, lap) in enumerate(
+                for axis, (wraps, around, period) in enumerate(
                     zip(self.run.settings.wraps, self.wraps_at(box), self.box.size)
                 )
             )
@@ -94,13 +94,13 @@ class Scene:
 
     def parts_of(self, box: Box) -> list[tuple[Box, Pair]]:
         """Where a box in such a frame lies in the picture, as `Piece.parts`."""
-        shifts = product(*((-lap, 0, lap) for lap in self.box.size))
+        shifts = product(*((-period, 0, period) for period in self.box.size))
         parts = ((box.moved(*shift) & self.box, box.moved(*shift)) for shift in shifts)
         return [(part, part.within(whole)[:2]) for part, whole in parts if not part.empty]
 
     def surroundings(self, box: Box, hole: Hole) -> Source:
         """A part of the picture around a hole. Beside a sample it is only matched, and never copied."""
-        crop, run = Crop(0, box, laps=None if box & self.box == box else self.box.size), self.run
+        crop, run = Crop(0, box, periods=None if box & self.box == box else self.box.size), self.run
         picture, known = crop.cut(self.image, run.alpha), ~crop.cut(self.hidden, False)
         transparency = run.settings.transparency
         if transparency == "auto" and not self.samples and has_alpha(picture, run.alpha):
@@ -153,12 +153,12 @@ class Scene:
 
     def _in_one_piece(self, hole: Hole) -> Hole:
         """A hole that shows at two opposite edges of a tile, joined across them."""
-        (box, mask), laps = hole, self.box.size
+        (box, mask), periods = hole, self.box.size
         for axis in np.flatnonzero(self.wraps_at(box)).tolist():
             lines = np.flatnonzero(mask.any(1 - axis))
             if (gaps := np.diff(lines, prepend=0)).max() > CELL:
                 start = int(lines[gaps.argmax()])
-                lack = [(0, (laps[axis] - box.size[axis]) * (each == axis)) for each in (0, 1)]
+                lack = [(0, (periods[axis] - box.size[axis]) * (each == axis)) for each in (0, 1)]
                 mask = np.roll(np.pad(mask, lack), -start, axis)
                 part = Box.around(mask)
                 box, mask = part.moved(*box[:2]).moved(start * (1 - axis), start * axis), mask[part.slices]

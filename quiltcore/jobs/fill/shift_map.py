@@ -24,10 +24,10 @@ from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import block_sums, pad
-from quiltcore.jobs.fill.discards import Bar
+from quiltcore.jobs.fill.discards import Exclusions
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
-from quiltcore.jobs.fill.plan import HolePlan
+from quiltcore.jobs.fill.structure import HolePlan
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.sample.prepared import Sample
 from quiltcore.schema.options import Pair
@@ -52,12 +52,12 @@ def optimize_shift_map(
     shapes: Sequence[Shape],
     spec: MatchSpec,
     plan: HolePlan,
-    bar: Bar | None,
+    exclusions: Exclusions | None,
 ) -> None:
     """Improve a finished canvas, whose corner lies at `home` in the atlas, with each shape of patch."""
     assert canvas.fixed is not None
     hole, thickness = ~canvas.fixed, plan.thickness
-    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety, bar)
+    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety, exclusions)
     block = max(2, round(thickness / TUNING.blocks))
 
     def sections(staggered: bool) -> Iterator[Box]:
@@ -115,9 +115,15 @@ class _Cutter:
     """
 
     def __init__(
-        self, sample: Sample, canvas: Canvas, home: Pair, plan: HolePlan, variety: float, bar: Bar | None
+        self,
+        sample: Sample,
+        canvas: Canvas,
+        home: Pair,
+        plan: HolePlan,
+        variety: float,
+        exclusions: Exclusions | None,
     ) -> None:
-        self._wear, self._bar = np.float32(TUNING.wear * variety), bar
+        self._wear, self._exclusions = np.float32(TUNING.wear * variety), exclusions
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
         self._home = int(np.dot(home, self._as_index))
         assert canvas.fixed is not None
@@ -141,8 +147,8 @@ class _Cutter:
         costs = self._departures(points[speakers], indices) * areas[areas > 0][:, None]
         costs *= 1 + self._wear * self._other_uses(indices, laid[speakers])
         costs += np.float32(BARRED) * ~self._usable.take(indices, mode="clip")
-        if self._bar:
-            costs += np.float32(DISCARDED) * self._bar.of_pixels(points[speakers], indices)
+        if self._exclusions:
+            costs += np.float32(DISCARDED) * self._exclusions.of_pixels(points[speakers], indices)
         inner, outer, shown = self._rim(section, free, points)
         np.add.at(costs, blocks[inner], TUNING.rim_cost * self._differences(outer[:, None] + shifts, shown))
         prices = block * self._differences(indices, laid[speakers])

@@ -154,9 +154,9 @@ def _requilt(run: Run, full: Sample, canvas: Canvas, home: Pair, shape: Shape) -
     is_strip = across_strip(run.settings) is not None
     miniature = miniature_for(run, full, home, shape, 1 if is_strip else wanted)
     shape = shrunk_shape(shape, miniature.factor)
-    laps = [side // miniature.factor for side in compress(canvas.size, canvas.wraps)]
+    periods = [side // miniature.factor for side in compress(canvas.size, canvas.wraps)]
     sizes = () if is_strip else TUNING.mend_sizes
-    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), sizes, laps)
+    menders = mending_shapes(run.settings, miniature.source, min(shape.patch), sizes, periods)
     sample = miniature.sample(mending_margin(menders))
     small = miniature.canvas(canvas, sample.atlas)
 

@@ -39,8 +39,8 @@ from quiltcore.jobs.transfer.flow import Flow, TurnedBorders, with_quarter_turns
 from quiltcore.jobs.transfer.guides import guides
 from quiltcore.jobs.transfer.numbers import painted_guides
 from quiltcore.jobs.transfer.passes import Subject, draw
-from quiltcore.jobs.transfer.plan import plan, plan_by_numbers
 from quiltcore.jobs.transfer.scale import fitting_scale
+from quiltcore.jobs.transfer.schedule import plan, plan_by_numbers
 from quiltcore.jobs.transfer.shade import Shader
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.touch_up import TouchUp

@@ -26,7 +26,7 @@ from quiltcore.imaging.sharing import in_bands
 from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
-from quiltcore.jobs.transfer.plan import Pass, lattice_of
+from quiltcore.jobs.transfer.schedule import Pass, lattice_of
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits

@@ -13,7 +13,7 @@ from quiltcore.imaging.arrays import Array
 from quiltcore.jobs.requilt import EFFORT, Requilter
 from quiltcore.jobs.transfer.outlines import detailed_part
 from quiltcore.jobs.transfer.passes import Subject
-from quiltcore.jobs.transfer.plan import Pass
+from quiltcore.jobs.transfer.schedule import Pass
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.quilt import Quilt
 

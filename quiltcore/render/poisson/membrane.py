@@ -154,16 +154,17 @@ class Membrane:
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
         pulls, cell = self._merged if level > self._merged_level else self._pulls, full_height / height
         low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
-        laps = range(low // full_height, high // full_height + 1) if self._wraps[0] else range(1)
+        periods = range(low // full_height, high // full_height + 1) if self._wraps[0] else range(1)
         spans = [
-            np.arange(*pulls.rows.searchsorted(np.array([low, high]) - lap * full_height)) for lap in laps
+            np.arange(*pulls.rows.searchsorted(np.array([low, high]) - period * full_height))
+            for period in periods
         ]
         if sum(map(len, spans)) > GATHERED_PULLS and len(rows) > FEWEST_ROWS:
             upper, lower = shared(lambda half: self._gathered(level, half, columns), np.array_split(rows, 2))
             data_weights = np.concatenate([upper[1], lower[1]]) if self._has_data else upper[1]
             return np.concatenate([upper[0], lower[0]], 1), data_weights
         chosen = np.concatenate(spans)
-        unwrapped = pulls.rows[chosen] + np.repeat(laps, [len(span) for span in spans]) * full_height
+        unwrapped = pulls.rows[chosen] + np.repeat(periods, [len(span) for span in spans]) * full_height
         above, down = _between(unwrapped, 1 / cell)
         before, across = _between(pulls.columns[chosen], width / full_width)
 

@@ -72,12 +72,12 @@ def test_stored_settings_still_repeat(job):
 
 @pytest.mark.parametrize("job", SECOND["view files"])
 def test_stored_views_still_open(job):
-    from gimp_plugin.dialog.view import View
+    from gimp_plugin.dialog.preferences import Preferences
 
     path = settings_file(f"quilting-{job}-view.json")
     path.write_text(SECOND["view files"][job])
     try:
-        view = asdict(View.load(job))
+        view = asdict(Preferences.load(job))
     finally:
         path.unlink()
     assert json.loads(SECOND["view files"][job]).items() - view.items() == {("format", 1)}

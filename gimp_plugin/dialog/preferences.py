@@ -18,7 +18,7 @@ _FORMAT = 1
 
 
 @dataclass
-class View:
+class Preferences:
     width: int = 0
     height: int = 0
     advanced: bool = False
@@ -36,17 +36,17 @@ class View:
         return 3 if self.repeat_more else 2 if self.repeat else 1
 
     @classmethod
-    def load(cls, job: str) -> View:
+    def load(cls, job: str) -> Preferences:
         """Whatever is missing or damaged in the file has its default."""
-        view = cls(repeat=TRAITS[job].repeats)
+        preferences = cls(repeat=TRAITS[job].repeats)
         try:
             stored = json.loads(_path(job).read_text(encoding="utf-8"))
         except (OSError, ValueError):
-            return view
+            return preferences
         if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
-            return view
+            return preferences
         sound = (each.name for each in fields(cls) if type(stored.get(each.name)) is type(each.default))
-        return replace(view, **{name: stored[name] for name in sound})
+        return replace(preferences, **{name: stored[name] for name in sound})
 
     def save(self, job: str) -> None:
         with contextlib.suppress(OSError):  # a read-only profile must not cost the user a result

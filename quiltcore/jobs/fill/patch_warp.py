@@ -30,14 +30,14 @@ def places_in_view(warp: Warp, rows: Array, columns: Array) -> tuple[Array, Arra
 
 
 @dataclass(frozen=True, eq=False)
-class Slid(Warp):
+class PatchWarp(Warp):
     """A warp that is given pixel by pixel. A shift along the surface turns no normals."""
 
     taken: Array = field(default_factory=lambda: np.zeros((0, 0), bool))  # the pixels that show anything
     sources: Array = field(default_factory=lambda: np.zeros((2, 0)))  # their places in the original
 
     @classmethod
-    def of(cls, view: Warp, seen: Box, picture: Box, frame: Box, patches: Array, moves: Array) -> Slid:
+    def of(cls, view: Warp, seen: Box, picture: Box, frame: Box, patches: Array, moves: Array) -> PatchWarp:
         """`patches` number a `frame`'s pixels, or are -1. Their `moves` are complex, in a view of `seen`."""
         taken = patches >= 0
         down, across = places_in_view(view, *(np.argwhere(taken) + frame.within(seen)[:2]).T)
