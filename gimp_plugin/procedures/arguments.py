@@ -75,9 +75,9 @@ def values_of(config: Gimp.ProcedureConfig) -> Values:
 def dialog_defaults(job: str) -> Values:
     """The options with which a dialog starts, where they differ from a script's."""
     return {
-        argument_name(name): 0.0 if option.kind == "scale" else option.dialog_default_for(job)
+        argument_name(name): 0.0 if option.kind == "scale" else option.photo_default_for(job)
         for name, option in options_for(job).items()
-        if option.dialog_default_for(job) != option.default_for(job)
+        if option.photo_default_for(job) != option.default_for(job)
     }
 
 

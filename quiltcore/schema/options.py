@@ -25,8 +25,7 @@ class Option:
 
     A `pair` is one whole number or (rows, columns). `weights` is one of `choices`, or a number a channel.
     A `tilt` is one of `choices`, two or three angles, or four corners. A `scale` is one of `choices`, or a
-    factor. `choices` maps each value's name to its label. Scripts get exact copies by default, so a dialog
-    may start with another value: that in `dialog_defaults`.
+    factor. `choices` maps each value's name to its label.
     """
 
     kind: Kind
@@ -39,13 +38,14 @@ class Option:
     jobs: tuple[str, ...] = JOBS
     job_defaults: Mapping[str, Any] = field(default_factory=dict)
     choice_jobs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    dialog_defaults: Mapping[str, Any] = field(default_factory=dict)
 
     def default_for(self, job: str) -> Any:
+        """What the functions on arrays start with. They correct nothing, as an array may hold anything."""
         return self.job_defaults.get(job, self.default)
 
-    def dialog_default_for(self, job: str) -> Any:
-        return self.dialog_defaults.get(job, self.default_for(job))
+    def photo_default_for(self, job: str) -> Any:
+        """What GIMP and the command line start with: automatic, wherever the job has that choice."""
+        return "auto" if "auto" in self.choices_for(job) else self.default_for(job)
 
     def choices_for(self, job: str) -> dict[str, str]:
         return {name: text for name, text in self.choices.items() if job in self.choice_jobs.get(name, JOBS)}
@@ -246,7 +246,6 @@ class Settings:
         "Light",
         "Copy the pixels exactly, or correct light and tone as far as this picture needs.",
         choices={"keep": "Keep exact pixels", "auto": "Correct as needed"},
-        dialog_defaults=dict.fromkeys(JOBS, "auto"),
     )
     straighten: str | tuple[float, ...] | Corners = _option(
         "tilt",
@@ -258,7 +257,6 @@ class Settings:
         high=75,
         choices={"none": "No", "auto": "Automatic"},
         jobs=("synthesize", "fill", "tileable", "tileset"),
-        dialog_defaults=dict.fromkeys(("synthesize", "fill", "tileable", "tileset"), "auto"),
     )
     scale: str | float = _option(
         "scale",
@@ -270,7 +268,6 @@ class Settings:
         choices={"auto": "Automatic"},
         jobs=("synthesize", "transfer", "tileable", "tileset"),
         choice_jobs={"auto": ("transfer", "tileset")},
-        dialog_defaults={"transfer": "auto", "tileset": "auto"},
     )
     flow: str = _option(
         "choice",
