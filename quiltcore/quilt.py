@@ -45,6 +45,7 @@ class Stats:
     earlier one.
     `tilt` is what `straighten` used, as (down, across, turn) in degrees. `scale` and `shade` are the amounts
     that were used, too. `corners` stand for the same view as `tilt`, as `straighten` takes them.
+    `evened` tells whether uneven light was taken out, and `wraps_already` that a picture needed no new joint.
     """
 
     patch: Pair
@@ -57,6 +58,19 @@ class Stats:
     scale: float = 1.0
     shade: float = 0.0
     corners: Corners = ()
+    evened: bool = False
+    wraps_already: bool = False
+
+    @property
+    def corrections(self) -> tuple[str, ...]:
+        """What was done beyond copying pixels, in words for a user."""
+        done = {
+            "straightened": any(self.tilt),
+            f"scaled to {100 * self.scale:.3g}%": self.scale != 1,
+            "evened the light": self.evened,
+            "wraps already, so its edges are kept": self.wraps_already,
+        }
+        return tuple(phrase for phrase, applies in done.items() if applies)
 
     @classmethod
     def of(cls, shape: Shape, laid: Sequence[Laid], **used: Any) -> Stats:
@@ -103,7 +117,8 @@ class Quilt:
 
         With `keeps_outline`, what is painted is no more opaque than the backdrop under it.
         """
-        self.shape, self.seed, self.stats = shape, run.seed, stats
+        self.shape, self.seed = shape, run.seed
+        self.stats = replace(stats, evened=any(any(piece.flat_fields) for piece in pieces))
         self._settings, self._alpha, self._workers = run.settings, run.alpha, run.workers
         self.pieces, self._backdrop, self.shading = pieces, backdrop, shading
         self._keeps_outline, self.editor, self._edits = keeps_outline, editor, 0
