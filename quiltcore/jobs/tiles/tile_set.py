@@ -65,6 +65,7 @@ class TileSet:
 
     def cut(self, sheet: Array) -> Array:
         """The `tiles` of any picture of the sheet's size, such as another map."""
+        sheet = as_picture(sheet, "picture")
         check_size(sheet, "picture", self.layout.size, "sheet")
         (rows, columns), (height, width), channels = self.layout.grid, self.layout.tile, sheet.shape[2:]
         return (
@@ -78,18 +79,23 @@ class TileSet:
         corners = as_picture(corners, "grid of corners")
         if corners.ndim != 2:
             raise QuiltError("The grid of corners has channels. Give one number for each corner.")
+        if min(corners.shape) < 2:
+            raise QuiltError("The grid of corners holds no cell. Give at least two rows and two columns.")
+        rng = np.random.default_rng(settings_for("tileset", {"seed": seed}).seed)
         cells = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, :-1], corners[1:, 1:]], -1)
         fitting = (cells[:, :, None] == self.corners).all(-1)
         if not fitting.any(-1).all():
             raise QuiltError(f"No tile has these corners. Use numbers from 0 to {self.corners.max()}.")
-        return (fitting * (1 + np.random.default_rng(seed).random(fitting.shape))).argmax(-1)
+        return (fitting * (1 + rng.random(fitting.shape))).argmax(-1)
 
     def lay(self, numbers: Array, sheet: Array | None = None) -> Array:
         """The picture of a map of tiles' numbers, out of the sheet or another picture of its size."""
         numbers = as_picture(numbers, "map of tiles")
+        if numbers.ndim != 2:
+            raise QuiltError("The map of tiles has channels. Give one number for each cell.")
         if not np.isin(numbers, np.arange(len(self.corners))).all():
             raise QuiltError(f"There is no such tile. Use numbers from 0 to {len(self.corners) - 1}.")
-        tiles = (self.tiles if sheet is None else self.cut(sheet))[numbers].swapaxes(1, 2)
+        tiles = (self.tiles if sheet is None else self.cut(sheet))[numbers.astype(int)].swapaxes(1, 2)
         return tiles.reshape(len(numbers) * self.layout.tile[0], -1, *tiles.shape[4:])
 
 

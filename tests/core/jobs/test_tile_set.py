@@ -149,11 +149,30 @@ def test_enlarged_pixel_art_keeps_its_cells_whole(size, with_terrain):
     assert with_terrain or unlikeness(tile_set, tile_set.tiles) == 0
 
 
-def test_a_bad_map_of_tiles_is_refused():
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("choose", [[0, 1]]),
+        ("choose", [[[0, 1]]]),
+        ("choose", [[[0, 2], [0, 0]]]),
+        ("choose", [[[0, 1], [0, 0]], -1]),
+        ("choose", [[[0, 1], [0, 0]], "seven"]),
+        ("lay", [[[99]]]),
+        ("lay", [[[0.5]]]),
+        ("lay", [[[[0, 1]]]]),
+        ("lay", [[[0]], "sheet.png"]),
+        ("cut", [SAMPLE]),
+        ("cut", [None]),
+    ],
+)
+def test_a_bad_map_of_tiles_is_refused(method, arguments):
+    with pytest.raises(QuiltError):
+        getattr(make_tile_set(SAMPLE, 16, seed=1), method)(*arguments)
+
+
+def test_a_map_of_whole_floats_is_laid():
     tile_set = make_tile_set(SAMPLE, 16, seed=1)
-    for method, value in [("choose", [0, 1]), ("choose", [[0, 2], [0, 0]]), ("lay", [[99]]), ("cut", SAMPLE)]:
-        with pytest.raises(QuiltError):
-            getattr(tile_set, method)(value)
+    np.testing.assert_array_equal(tile_set.lay(np.ones((1, 1))), tile_set.tiles[1])
 
 
 def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
