@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from quiltcore.cli import process
 from quiltcore.cli.arguments import parse
 from quiltcore.cli.console import say, write
+from quiltcore.cli.signals import stoppable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     process.open_closed_streams()
     try:
-        with process.stoppable():
+        with stoppable():
             return process.status_of(lambda: _carry_out(argv))
     except KeyboardInterrupt:
         say("stopped.")

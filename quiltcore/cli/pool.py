@@ -20,6 +20,7 @@ from quiltcore.cli import process
 from quiltcore.cli.console import printable
 from quiltcore.cli.request import Request
 from quiltcore.cli.run import run
+from quiltcore.cli.signals import stoppable
 from quiltcore.engine.run import usable_cores
 
 _MOST_AT_ONCE = 4  # each holds a whole job in memory; further cores become their threads
@@ -91,7 +92,7 @@ def _start(workers: dict[Any, Any]) -> Any:
 
 def _serve(pipe: Any) -> None:
     process.open_closed_streams()
-    with suppress(EOFError, ConnectionError, KeyboardInterrupt), process.stoppable():
+    with suppress(EOFError, ConnectionError, KeyboardInterrupt), stoppable():
         process.load_quickly()
         while True:
             pipe.send(_outcome(pipe.recv()))

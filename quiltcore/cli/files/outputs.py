@@ -18,7 +18,7 @@ from quiltcore.cli.files import ledger
 from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.files.write import write_picture
-from quiltcore.cli.process import uninterrupted
+from quiltcore.cli.signals import uninterrupted
 from quiltcore.errors import QuiltError
 
 
