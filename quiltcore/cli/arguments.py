@@ -60,8 +60,6 @@ def parse(argv: Sequence[str]) -> Request:
     given["files"] += map(Path, argv[end + 1 :])
     options = {name: given.pop(name) for name in options_for(job)}
     settings_for(job, options)
-    if given["normal_convention"] and not given["normal_maps"]:
-        parser.error("the option --normal-convention needs --normal-map, to say which file is one")
 
     files, command, each = given.pop("files"), _COMMANDS[job], given.pop("each")
     has_too_many = len(files) > (command.most_files or len(files)) and not each
@@ -224,17 +222,6 @@ def _add_material_flags(group: Any) -> None:
         metavar=("FILE", "ROLE"),
         help=f"What a map is for, if its name and pixels mislead: {', '.join(ROLES)}; "
         f"or {SKIP}, for a file in a folder. Repeatable.",
-    )
-    _add_file_list(
-        group,
-        "--normal-map",
-        "normal_maps",
-        "This input is a normal map, whose vectors turn with its pixels.",
-    )
-    group.add_argument(
-        "--normal-convention",
-        choices=("opengl", "directx"),
-        help="Whether green means up (opengl) or down (directx). Default: as its name or pixels tell.",
     )
 
 

@@ -80,7 +80,7 @@ def _subjects(batch: Request) -> list[Path]:
     if skipped:
         note(f"Skipped, as no pictures that can be read: {some_names(skipped)}.")
     files = [path for subject in subjects for path in (subject, *_pictures_in(subject))]
-    for given, _ in batch.stated_roles():
+    for given, _ in batch.roles:
         if not any(names_file(given, path) for path in files + batch.sources):
             raise QuiltError(f"'{given}' is given a role, but is not among the inputs. Name one of them.")
     subjects = [path for path in subjects if not any(names_file(given, path) for given in skips)]
@@ -110,10 +110,8 @@ def _request_for(batch: Request, subject: Path) -> Request:
     else:
         out = output_for(subject, batch.out)
     own = [path for source in request.sources for path in _pictures_in(source) or [source]]
-    roles = [
-        (given, role) for given, role in batch.stated_roles() if any(names_file(given, path) for path in own)
-    ]
-    return replace(request, out=out, roles=roles, normal_maps=[], each=[])
+    roles = [(given, role) for given, role in batch.roles if any(names_file(given, path) for path in own)]
+    return replace(request, out=out, roles=roles, each=[])
 
 
 def _check_apart(batch: Request, requests: dict[Path, Request]) -> None:

@@ -88,7 +88,7 @@ def _check_folders(request: Request) -> None:
         )
     if request.also:
         raise QuiltError(f"--also cannot add to the folder '{folder}'. Put the map into that folder.")
-    for given, _ in request.stated_roles():
+    for given, _ in request.roles:
         if not any(names_file(given, path) for source in request.sources for path in listing_of(source)):
             raise QuiltError(f"'{given}' is given a role, but is not in '{folder}'. Name a file in it.")
 
@@ -110,9 +110,7 @@ def listing_of(folder: Path) -> list[Path]:
 def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
     taken = set(map(identity, [*request.input_paths(), request.out]))
     listing = [path for path in listing_of(folder) if identity(path) not in taken]
-    stated = {
-        path: role for given, role in request.stated_roles() for path in listing if names_file(given, path)
-    }
+    stated = {path: role for given, role in request.roles for path in listing if names_file(given, path)}
 
     def may_be_a_map(path: Path) -> bool:
         return stated[path] != SKIP if path in stated else is_picture(path) and not _PREVIEW.search(path.stem)

@@ -142,7 +142,7 @@ def _read_files(request: Request, target: Picture | None) -> list[Map]:
         ]
 
     stated: dict[Path, str] = {}
-    for path, role in request.stated_roles():
+    for path, role in request.roles:
         outputs = [out for out, maps in by_output.items() if any(same_file(path, one.path) for one in maps)]
         if not outputs:
             raise QuiltError(

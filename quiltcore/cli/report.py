@@ -20,7 +20,7 @@ _FLAWS = {"light": "is unevenly lit", "straighten": "was shot at a slant"}
 
 def note_roles(request: Request, inputs: Inputs) -> None:
     """Say where a role that was only recognised changes the result. A folder's roles are all listed."""
-    options, stated = request.options, {path.name for path, _ in request.stated_roles()}
+    options, stated = request.options, {path.name for path, _ in request.roles}
     turns = options["flips"] not in (None, "none") or options.get("straighten") not in (None, "none")
     for source in inputs.maps:
         path, role = source.pictures[0].path, ROLES[source.role]

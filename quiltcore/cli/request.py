@@ -33,8 +33,6 @@ class Request:
     extend: int = 0
     also: list[tuple[Path, Path]] = field(default_factory=list)
     roles: list[tuple[Path, str]] = field(default_factory=list)
-    normal_maps: list[Path] = field(default_factory=list)
-    normal_convention: str | None = None
     alpha: str = "auto"
     no_metadata: bool = False
     overwrite: bool = False
@@ -59,9 +57,6 @@ class Request:
 
     def sheet_layout(self) -> SheetLayout:
         return SheetLayout.of(self.size, self.variants, self.terrain is not None)
-
-    def stated_roles(self) -> list[tuple[Path, str]]:
-        return [*((path, self.normal_convention or "normal") for path in self.normal_maps), *self.roles]
 
     def maps_by_output(self) -> dict[Path, list[Path]]:
         """Each OUT of `--also`, with its INs."""

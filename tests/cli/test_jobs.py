@@ -122,20 +122,18 @@ def test_a_materials_maps_stay_aligned_and_keep_their_depth(succeed, line):
 @pytest.mark.parametrize("convention", ["opengl", "directx"])
 def test_only_the_named_normal_map_is_turned(succeed, convention):
     quilt = quiltcore.synthesize(noise(), (80, 96), flips="all", seed=3)
-    line = (
-        f"synthesize a.png out.png --also b.png n.png --flips all --seed 3 --normal-convention {convention}"
-    )
-    succeed(f"{line} --normal-map b.png")
+    line = "synthesize a.png out.png --also b.png n.png --flips all --seed 3"
+    succeed(f"{line} --role b.png {convention}")
     assert np.array_equal(result(), quilt.image)
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1), normal_map=convention))
-    succeed(f"{line} --normal-map ./a.png")
+    succeed(f"{line} --role ./a.png {convention}")
     quilt = quiltcore.synthesize(noise(seed=1), (80, 96), flips="all", seed=3)  # now this is the colour map
     assert np.array_equal(result(), quilt.render(noise(), normal_map=convention))
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1)))
 
 
 def test_a_masked_transfer_of_a_normal_map_keeps_the_rest_of_the_target(succeed):
-    succeed("transfer a.png b.png out.png --mask hole.png --flips all --normal-map a.png")
+    succeed("transfer a.png b.png out.png --mask hole.png --flips all --role a.png normal")
     assert np.array_equal(result()[~HOLE], noise(seed=1)[~HOLE])
 
 

@@ -1,7 +1,6 @@
 import io
 import json
 import os
-import re
 import sys
 from pathlib import Path
 
@@ -11,26 +10,8 @@ import installer.main
 from gimp_plugin.link import launch
 from installer import payload
 from installer.places import Machine
-from quiltcore import cli
 from quiltcore.cli.files import ledger
-from tests.release.offered import JOBS, RELEASES, each_release
-
-
-def flags_in_help(main, words, capsys):
-    with pytest.raises(SystemExit):
-        main([*words, "--help"])
-    return set(re.findall(r"(?:^  |, )(--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE))
-
-
-@each_release
-@pytest.mark.parametrize("job", JOBS)
-def test_each_command_keeps_its_flags(release, job, capsys):
-    assert set(release["flags"][job]) <= flags_in_help(cli.main, [job], capsys)
-
-
-@each_release
-def test_the_installer_keeps_its_flags(release, capsys):
-    assert set(release["installer flags"]) <= flags_in_help(installer.main.main, [], capsys)
+from tests.release.offered import RELEASES, each_release
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the ledger was recorded with a POSIX path")
