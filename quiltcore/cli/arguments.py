@@ -170,8 +170,14 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
         parser.add_argument("--invert-mask", action="store_true", help="The mask is black on white.")
     if job == "fill":
         parser.add_argument(
-            "--extend", type=_border, default=0, metavar="N", help="Grow the image by N pixels on each side."
+            "--extend",
+            type=_distance,
+            default=0,
+            metavar="N",
+            help="Grow the image by N pixels on each side.",
         )
+        text = "How far around each hole to copy from, in pixels. Default: automatic."
+        parser.add_argument("--reach", type=_distance, metavar="N", help=text)
         _add_file_list(parser, "--sample", "samples", "Copy from this, not from around the hole. Repeatable.")
     _add_file_list(
         parser, "--sample-mask", "sample_masks", "Copy only where this is white. Give one for each sample."
@@ -294,9 +300,9 @@ def _pair(text: str) -> Pair:
     return int(found[2] or found[1]), int(found[1])
 
 
-def _border(text: str) -> int:
+def _distance(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a border. Use a whole number of pixels from 1 up")
+        raise argparse.ArgumentTypeError(f"{text!r} is not a distance. Use whole pixels, from 1 up")
     return int(text)
 
 

@@ -31,6 +31,7 @@ class Request:
     variants: int | None = None
     terrain: Path | None = None
     extend: int = 0
+    reach: int | None = None
     also: list[tuple[Path, Path]] = field(default_factory=list)
     roles: list[tuple[Path, str]] = field(default_factory=list)
     alpha: str = "auto"

@@ -66,7 +66,7 @@ def _quilt(request: Request, inputs: Inputs, options: dict[str, Any]) -> Quilt:
     if inputs.target:
         return quiltcore.transfer(arrays, *shown([inputs.target]), mask=inputs.mask, **options)
     if request.job == "fill":
-        return quiltcore.fill(first, inputs.mask, sample=others or None, **options)
+        return quiltcore.fill(first, inputs.mask, sample=others or None, reach=request.reach, **options)
     if request.job == "tileable":
         return quiltcore.make_tileable(first, request.size, **options)
     if request.job == "tileset":

@@ -93,6 +93,14 @@ def test_extending_keeps_the_middle_and_grows_a_border_of_its_colours(succeed):
     assert colours(result()) == colours(noise()) and len(colours(result()[:9, :9])) > 20
 
 
+def test_a_fill_copies_from_within_its_reach(succeed):
+    wide, hole = noise(size=(160, 160)), np.pad(np.ones((8, 8), bool), 76)
+    store("wide.png", wide)
+    store("spot.png", hole * np.uint8(255))
+    succeed("fill wide.png spot.png out.png --reach 24 --light keep")
+    assert colours(result()[hole]) <= colours(wide[52:108, 52:108])
+
+
 def test_fill_without_a_mask_fills_what_is_clear(succeed):
     store("holed.png", np.dstack([noise(), ~HOLE * np.uint8(255)]))
     succeed("fill holed.png out.png")

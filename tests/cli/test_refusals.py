@@ -82,7 +82,8 @@ def no_work(monkeypatch):
         ("fill a.png small.png old.png", "'small.png' is 9 x 8 px"),
         ("fill a.png black.png old.png", "marks nothing"),
         ("fill a.png old.png", "nothing to fill"),
-        ("fill a.png old.png --extend 0", "'0' is not a border"),
+        ("fill a.png old.png --extend 0", "'0' is not a distance"),
+        ("fill a.png b.png old.png --reach far", "'far' is not a distance"),
         ("fill a.png old.png --extend 99999", "above the limit"),
     ],
 )
