@@ -198,7 +198,7 @@ def _add_file_flags(group: Any, job: str) -> None:
         help="What the alpha channel holds. Data, such as a height, hides no colour. Default: auto.",
     )
     group.add_argument(
-        "--overwrite", action="store_true", help="Keep no copy of a file that quiltcore did not write."
+        "--overwrite", action="store_true", help="Keep no backup of a file that a result replaces."
     )
     if not TRAITS[job].grows:
         group.add_argument(

@@ -12,14 +12,14 @@ import pytest
 from tests.cli.pictures import load, noise, store
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell, devices and signals")
-LINE = "tileable a.png foreign.png --also b.png ours.png --also b.png new.png --seams last.png"
+LINE = "tileable a.png first.png --also b.png second.png --also b.png new.png --seams last.png"
 
 
 @pytest.fixture(autouse=True)
 def photos():
-    for seed, name in enumerate(("a", "b", "ours", "last")):
+    for seed, name in enumerate(("a", "b", "second", "last")):
         store(f"{name}.png", noise(seed=seed))
-    Path("foreign.png").write_bytes(b"mine")
+    Path("first.png").write_bytes(b"mine")
 
 
 def contents():
@@ -37,22 +37,24 @@ def before_the_move_to(monkeypatch, name, act):
     monkeypatch.setattr(Path, "replace", replace_after_act)
 
 
-@pytest.mark.parametrize("name", ["foreign.png", "ours.png", "new.png", "last.png"])
-def test_a_move_that_fails_brings_every_old_file_back(refuse, monkeypatch, name):
+@pytest.mark.parametrize("name", ["first.png", "second.png", "new.png", "last.png"])
+@pytest.mark.parametrize("flag", ["", "--overwrite"])
+def test_a_move_that_fails_brings_every_old_file_back(refuse, monkeypatch, name, flag):
     def fail():
         raise OSError(errno.EACCES, "In use")
 
     before_the_move_to(monkeypatch, name, fail)
-    assert f"'{name}' cannot be written (In use)" in refuse(LINE)
+    assert f"'{name}' cannot be written (In use)" in refuse(f"{LINE} {flag}")
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", pytest.param("SIGHUP", marks=posix)])
 def test_a_signal_among_the_moves_waits_for_them(command, monkeypatch, in_the_foreground, name):
-    before_the_move_to(monkeypatch, "ours.png", lambda: signal.raise_signal(signal.Signals[name]))
+    before_the_move_to(monkeypatch, "second.png", lambda: signal.raise_signal(signal.Signals[name]))
     before = contents()
     assert command(LINE).status == 130
     changed = {name for name, content in contents().items() if content != before.get(name)}
-    assert changed == {"foreign.png", "foreign.png.bak", "ours.png", "new.png", "last.png"}
+    replaced = "first.png", "second.png", "last.png"
+    assert changed == {"new.png", *replaced, *(f"{name}.bak" for name in replaced)}
 
 
 @posix
@@ -78,9 +80,9 @@ def in_a_shell(pytestconfig, line, **streams):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 @pytest.mark.parametrize("streams", ["2>/dev/full >/dev/full", ">&-", "2>&-", "<&- >&- 2>&-"])
 def test_streams_that_take_nothing_do_not_stop_the_work(pytestconfig, streams):
-    done = in_a_shell(pytestconfig, f"tileable a.png foreign.png {streams}", stdout=subprocess.DEVNULL)
+    done = in_a_shell(pytestconfig, f"tileable a.png first.png {streams}", stdout=subprocess.DEVNULL)
     assert done.returncode == 0 and "error" not in done.stderr
-    assert load("foreign.png").size == (40, 48) and Path("foreign.png.bak").read_bytes() == b"mine"
+    assert load("first.png").size == (40, 48) and Path("first.png.bak").read_bytes() == b"mine"
 
 
 @posix

@@ -1,34 +1,12 @@
-import io
 import json
 import os
 import sys
-from pathlib import Path
-
-import pytest
 
 import installer.main
 from gimp_plugin.link import launch
 from installer import payload
 from installer.places import Machine
-from quiltcore.cli.files import ledger
-from tests.release.offered import RELEASES, each_release
-
-
-@pytest.mark.skipif(os.name == "nt", reason="the ledger was recorded with a POSIX path")
-def test_the_ledger_still_knows_what_the_release_wrote(tmp_path, monkeypatch):
-    stored = RELEASES["b4dcb75"]["ledger"]
-    name, content = stored["of"]
-
-    class Written(type(Path())):
-        """The ledger goes by the whole path, where a test may not write."""
-
-        def open(self, *_how, **_more):
-            return io.BytesIO(content.encode())
-
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    (tmp_path / stored["file"]).parent.mkdir()
-    (tmp_path / stored["file"]).write_text(stored["text"])
-    assert ledger.is_ours(Written(name)) and not ledger.is_ours(Written(f"{name}.png"))
+from tests.release.offered import each_release
 
 
 def test_the_record_of_the_worker_is_still_read(tmp_path):

@@ -1,10 +1,11 @@
 """Output paths: checked before the work, and replaced only once every result is whole.
 
-A file that the command did not write is never lost: it is kept beside the result that takes its name.
+A file that a result replaces is kept beside it, as a numbered backup.
 """
 
 from __future__ import annotations
 
+import filecmp
 import os
 import stat
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
@@ -14,7 +15,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from quiltcore.cli.console import note
-from quiltcore.cli.files import ledger
 from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.files.write import write_picture
@@ -99,9 +99,9 @@ def save_all(results: Iterable[Picture | Text], *, overwrite: bool = False) -> N
                 os.fsync(stream.fileno())  # a full disk may not show before this
             if path.exists():
                 drafts[path].chmod(stat.S_IMODE(path.stat().st_mode))
-        foreign = {path for path in drafts if not overwrite and _is_foreign(path)}
+        kept = {path for path, draft in drafts.items() if not overwrite and _would_be_lost(path, draft)}
         with uninterrupted():
-            _put_in_place(drafts, foreign)
+            _put_in_place(drafts, kept)
     except OSError as error:
         raise _cannot_write(path, error) from error
     finally:
@@ -109,7 +109,7 @@ def save_all(results: Iterable[Picture | Text], *, overwrite: bool = False) -> N
             draft.unlink(missing_ok=True)
 
 
-def _put_in_place(drafts: dict[Path, Path], foreign: Collection[Path]) -> None:
+def _put_in_place(drafts: dict[Path, Path], kept: Collection[Path]) -> None:
     """Each old file is set aside, so that all can come back if one move fails."""
     aside: dict[Path, Path] = {}
     last = next(reversed(drafts))
@@ -119,28 +119,23 @@ def _put_in_place(drafts: dict[Path, Path], foreign: Collection[Path]) -> None:
             try:
                 if not real.exists():
                     undo.callback(real.unlink, missing_ok=True)
-                elif path in foreign or path != last:  # so a lone result's name is never missing
-                    aside[path] = real.rename(_backup_of(real) if path in foreign else _draft_of(path))
+                elif path in kept or path != last:  # so a lone result's name is never missing
+                    aside[path] = real.rename(_backup_of(real) if path in kept else _draft_of(path))
                     undo.callback(aside[path].replace, real)
                 draft.replace(real)
             except OSError as error:
                 raise _cannot_write(path, error) from error
         undo.pop_all()
-    for path in drafts:
-        ledger.remember(_real(path))
-        if path in foreign and path in aside:
-            name = aside[path] if path.is_symlink() else aside[path].name
-            note(
-                f"'{path}' was not written by quiltcore, so it is kept as '{name}'. "
-                "To replace it without a copy, add --overwrite."
-            )
-        elif path in aside:
-            aside[path].unlink()
+    for path, old in aside.items():
+        if path in kept:
+            name = old if path.is_symlink() else old.name
+            note(f"The earlier '{path}' is kept as '{name}'. To keep no backup, add --overwrite.")
+        else:
+            old.unlink()
 
 
-def _is_foreign(path: Path) -> bool:
-    real = _real(path)
-    return real.exists() and real.stat().st_size > 0 and not ledger.is_ours(real)
+def _would_be_lost(path: Path, draft: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0 and not filecmp.cmp(path, draft, shallow=False)
 
 
 def _backup_of(real: Path) -> Path:
