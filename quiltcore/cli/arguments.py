@@ -167,7 +167,8 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
             "Give one for each sample.",
         )
     if job in ("transfer", "fill"):
-        parser.add_argument("--invert-mask", action="store_true", help="The mask is black on white.")
+        text = "Whether the mask is black on white. Say so for one that is mostly white."
+        parser.add_argument("--invert-mask", action=argparse.BooleanOptionalAction, help=text)
     if job == "fill":
         parser.add_argument(
             "--extend",

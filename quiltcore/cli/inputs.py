@@ -216,10 +216,11 @@ def _read_mask(request: Request, image: Picture) -> np.ndarray | None:
             f"There is nothing to fill: '{image.path}' has no clear pixels. Name a mask between the image "
             "and the output, or use --extend N."
         )
-    if clear.mean() > _USUAL_SHARES["fill"] and not request.samples and alpha_holds_data(image.pixels):
-        note(
+    is_unusual = clear.mean() > _USUAL_SHARES["fill"] and request.alpha == "auto"
+    if is_unusual and alpha_holds_data(image.pixels):
+        raise QuiltError(
             f"The alpha of '{image.path}' looks like data, yet marks {clear.mean():.0%} to be filled. "
-            "Name a mask."
+            "Name a mask. If it is transparency, add --alpha transparency."
         )
     return clear
 

@@ -23,7 +23,7 @@ class Request:
     samples: list[Path] = field(default_factory=list)
     image: Path | None = None
     mask: Path | None = None
-    invert_mask: bool = False
+    invert_mask: bool | None = None
     sample_masks: list[Path] = field(default_factory=list)
     invert_sample_mask: bool = False
     sample_guides: list[Path] = field(default_factory=list)

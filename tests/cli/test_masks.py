@@ -137,19 +137,25 @@ def test_a_cut_out_of_the_photo_still_marks_its_shape(shape, usual_share, capsys
     assert np.array_equal(marked, shape) and told == ""
 
 
-def test_black_on_white_is_questioned_and_can_be_inverted(succeed):
+def test_black_on_white_is_questioned_and_can_be_inverted(succeed, refuse):
     store("photo.png", PHOTO)
     store("mask.png", painted(0, 255))
     store("right.png", painted(255, 0))
-    assert (
-        "77% of the picture. If you mean the rest of it, add --invert-mask"
-        in succeed("fill photo.png mask.png a.png").err
-    )
+    told = refuse("fill photo.png mask.png a.png")
+    assert all(words in told for words in ("77% of the picture", "--invert-mask", "--no-invert-mask"))
     for job in ("fill photo.png {} out.png {}", "transfer photo.png photo.png out.png --mask {} {}"):
         succeed(job.format("right.png", "--seed 1"))
         expected = load("out.png").pixels
         assert succeed(job.format("mask.png", "--seed 1 --invert-mask")).err == ""
         assert np.array_equal(load("out.png").pixels, expected)
+
+
+def test_a_hole_of_most_of_the_picture_is_filled_when_that_is_meant(succeed):
+    store("photo.png", PHOTO)
+    store("mask.png", painted(0, 255))
+    assert succeed("fill photo.png mask.png out.png --no-invert-mask").err == ""
+    changed = (load("out.png").pixels != PHOTO).any(2)
+    assert changed[~disc()].mean() > 0.9 and not changed[disc()].any()
 
 
 def test_a_mask_that_marks_everything_has_no_other_side(capsys):

@@ -1,4 +1,4 @@
-"""Read a mask as people paint them, and say so where it looks meant otherwise."""
+"""Read a mask as people paint them, and question one that looks meant otherwise."""
 
 from __future__ import annotations
 
@@ -24,13 +24,14 @@ def marked_pixels(
     mask: Picture,
     photo: Picture | None = None,
     *,
-    invert: bool = False,
+    invert: bool | None = None,
     usual_share: float = 1,
     is_hole: bool = False,
 ) -> np.ndarray:
-    """True where a mask for `photo` is light, or painted. Marking more than `usual_share` gets a note.
+    """True where a mask for `photo` is light, or painted.
 
-    Only if it `is_hole` does a copy of the photo mark what was erased from it, and not what is left.
+    Unless `invert` says which way round it is, marking more than `usual_share` gets a note, and is refused
+    if it `is_hole`. Only for a hole does a copy of the photo mark what was erased, and not what is left.
     """
     marked = _paint_on(photo, mask, may_be_erased=is_hole) if photo else None
     if marked is not None:
@@ -48,14 +49,17 @@ def marked_pixels(
                 )
             )
     share = np.count_nonzero(marked) / marked.size
-    if share == invert:
+    if share == bool(invert):
         colours = "black on white" if invert else "white on black"
         raise QuiltError(f"The mask '{mask.path}' marks nothing. Paint the part you mean {colours}.")
-    if usual_share < share < 1 and not invert:
-        note(
-            f"The mask '{mask.path}' marks {math.floor(100 * share)}% of the picture. "
-            "If you mean the rest of it, add --invert-mask."
+    if usual_share < share < 1 and invert is None:
+        doubt = (
+            f"The mask '{mask.path}' marks {math.floor(100 * share)}% of the picture, so it may be inverted. "
+            "If you mean the rest, add --invert-mask. If you mean what it marks, add --no-invert-mask."
         )
+        if is_hole:
+            raise QuiltError(doubt)
+        note(doubt)
     return ~marked if invert else marked
 
 
