@@ -202,11 +202,11 @@ def _add_file_flags(group: Any, job: str) -> None:
         "--overwrite", action="store_true", help="Keep no backup of a file that a result replaces."
     )
     if not TRAITS[job].grows:
-        group.add_argument(
-            "--no-metadata",
-            action="store_true",
-            help="Leave out the photo's date, place, camera and credits.",
-        )
+        metadata = group.add_mutually_exclusive_group()
+        text = "Keep the tags that tell where the photo was taken."
+        metadata.add_argument("--keep-location", action="store_true", help=text)
+        text = "Leave out the photo's date, camera settings and credits too."
+        metadata.add_argument("--no-metadata", action="store_true", help=text)
 
 
 def _add_material_flags(group: Any) -> None:

@@ -35,6 +35,7 @@ class Request:
     also: list[tuple[Path, Path]] = field(default_factory=list)
     roles: list[tuple[Path, str]] = field(default_factory=list)
     alpha: str = "auto"
+    keep_location: bool = False
     no_metadata: bool = False
     overwrite: bool = False
     seams: Path | None = None

@@ -13,7 +13,7 @@ import numpy as np
 from quiltcore.cli.console import note
 from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
-from quiltcore.cli.files.metadata import Metadata, reframed
+from quiltcore.cli.files.metadata import Metadata, passed_on
 from quiltcore.cli.files.outputs import Text
 from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
 from quiltcore.cli.inputs import Inputs
@@ -85,8 +85,8 @@ def _metadata(request: Request, source: Map, quilt: Quilt) -> Metadata:
         note(f"'{source.out}' is written without its source's {' and '.join(model.attachments)}.")
     if request.no_metadata:
         return Metadata()
-    is_reframed = request.extend or quilt.shape != model.size
-    return reframed(model.metadata, source.out) if is_reframed else model.metadata
+    is_reframed = bool(request.extend) or quilt.shape != model.size
+    return passed_on(model.metadata, source.out, keep_location=request.keep_location, is_reframed=is_reframed)
 
 
 def _pixels(quilt: Quilt, inputs: Inputs, source: Map, how: dict[str, Any]) -> np.ndarray:

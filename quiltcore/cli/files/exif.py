@@ -18,10 +18,10 @@ import numpy as np
 JPEG_PREFIX = b"Exif\0\0"
 DESCRIPTION, ORIENTATION, DATE, ARTIST, COPYRIGHT = 270, 274, 306, 315, 33432
 XMP, IPTC, PHOTOSHOP = 700, 33723, 34377
-EXIF_TAGS, DATE_TAKEN = 34665, 36867
+EXIF_TAGS, PLACE, DATE_TAKEN = 34665, 34853, 36867
 BYTES, TEXT, UNDEFINED = 1, 2, 7
 _LONG = 4
-_FOLDERS = (EXIF_TAGS, 34853, 40965)  # the camera's settings, the place, the colour space
+_FOLDERS = (EXIF_TAGS, PLACE, 40965)  # the camera's settings, the place, the colour space
 # Beside these, a TIFF's first folder holds the layout of its pixels.
 _DESCRIPTIVE = {269, DESCRIPTION, 271, 272, 285, 305, DATE, ARTIST, 316, 18246, 18249, COPYRIGHT}
 _WINDOWS_TAGS = range(40091, 40096)

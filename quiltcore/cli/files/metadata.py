@@ -118,8 +118,14 @@ def for_result(metadata: Metadata, path: Path) -> Metadata:
     return replace(metadata, xmp=packet or b"")
 
 
-def reframed(metadata: Metadata, path: Path) -> Metadata:
-    """For a result of another size, in which nothing lies where the old tags say."""
+def passed_on(metadata: Metadata, path: Path, *, keep_location: bool, is_reframed: bool) -> Metadata:
+    """What a result gets. If it `is_reframed`, nothing lies where the old tags say."""
+    if not keep_location:
+        metadata = replace(
+            metadata, tags={tag: value for tag, value in metadata.tags.items() if tag != exif.PLACE}
+        )
+    if not is_reframed:
+        return metadata
     if xmp.PANORAMA.encode() in metadata.xmp:
         note(f"'{path}' is not tagged as a panorama, since its source's tags state another size.")
     return replace(metadata, xmp=xmp.cleaned(metadata.xmp, reframed=True) or metadata.xmp)
