@@ -39,7 +39,7 @@ _COMMANDS = {
 }
 _SIZES = {  # the default of --size, and its help
     "synthesize": (None, "The result's size. Default: twice the first sample's, once scaled."),
-    "tileable": (None, "The tile's size. It is cut from the middle, or grown. Default: the picture's."),
+    "tileable": (None, "The tile's size. Default: the picture's, once straightened and scaled."),
     "tileset": ((128, 128), "The size of one tile. Default: 128."),
 }
 
@@ -248,14 +248,17 @@ def _add_option(group: Any, name: str, option: Option, job: str) -> None:
         "scale": (_number, "|".join([*option.choices_for(job), "FACTOR"])),
     }
     reader, metavar = readers[option.kind]
-    default = option.default_for(job)
+    default = option.photo_default_for(job)
     unset = {"seed": "random", "candidates": "none"}.get(name, "automatic")
     text = f"{option.help} Default: {unset if default is None else default}."
     bare: dict[str, Any] = {}
     if name == "tile":
         bare, text = {"nargs": "?", "const": "both"}, f"{text} Alone, it means both."
     flag = "--" + name.replace("_", "-")
-    group.add_argument(flag, type=reader, metavar=metavar, help=text.replace("%", "%%"), **bare)
+    start = default if default == "auto" else None  # a job may tell what is not given from its default
+    group.add_argument(
+        flag, type=reader, default=start, metavar=metavar, help=text.replace("%", "%%"), **bare
+    )
 
 
 def _spell_out_tile(words: Sequence[str]) -> list[str]:

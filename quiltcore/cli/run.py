@@ -10,7 +10,7 @@ from quiltcore.cli.files.formats import FORMATS, check_fits
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
 from quiltcore.cli.files.read import read_picture
 from quiltcore.cli.inputs import Inputs, load
-from quiltcore.cli.report import hint, note_roles, print_result
+from quiltcore.cli.report import note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import descriptions, rendering, results, shown
 from quiltcore.material import matched_channels
@@ -31,22 +31,20 @@ def run(request: Request) -> None:
     with output_folder(request.out if request.takes_folders else None):
         found = [layer.path for one in inputs.maps for layer in one.layers]
         check_outputs(outputs, [*request.input_paths(), *found], descriptions(request, inputs))
-        is_resized = request.job == "tileable" and (request.options["scale"] or request.options["straighten"])
-        if request.size or not is_resized:
+        if request.size or request.job != "tileable":  # whose size may yet change
             check_fits(outputs, inputs.size)
-        note_roles(request, inputs)
         with progress_bar(request.job) as progress:
             quilt = _quilt(request, inputs, {**_options(request, inputs), "progress": progress})
         check_fits(outputs, quilt.shape)
+        note_roles(request, inputs, quilt)
         save_all(results(request, inputs, quilt), overwrite=request.overwrite)
     print_result(quilt, request.stats)
-    hint(request, inputs)
 
 
 def _options(request: Request, inputs: Inputs) -> dict[str, Any]:
     options, lead = dict(request.options), inputs.maps[0]
     if not rendering(request, lead)["relight"]:  # or patches would be matched in a light that they never get
-        options["light"] = None
+        options["light"] = "keep"
     weights, first = options["weights"], lead.pictures[0]
     if first.alpha_is_data and isinstance(weights, tuple) and len(weights) == first.pixels.shape[2]:
         options["weights"] = weights[:-1]

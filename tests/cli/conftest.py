@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from quiltcore.cli import main
+from quiltcore.schema.options import options_for
 
 
 @dataclass
@@ -51,6 +52,18 @@ def succeed(command):
         outcome = command(job, "--seed=0", *rest)
         assert outcome.status == 0, outcome.err
         return outcome
+
+    return run
+
+
+@pytest.fixture
+def exactly(succeed):
+    """Run a command that must work, and that corrects only what it is told to."""
+
+    def run(*words):
+        job, *rest = words[0].split() if len(words) == 1 else words
+        exact = {"light": "keep", "straighten": "none", "scale": 1}
+        return succeed(job, *(f"--{name}={exact[name]}" for name in exact if name in options_for(job)), *rest)
 
     return run
 

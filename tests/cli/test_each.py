@@ -91,10 +91,10 @@ def test_masks_are_matched_by_name(command):
 
 
 @pytest.mark.parametrize("inputs", ["all", "all/one all/two.v2"])
-def test_each_folder_of_a_material_stays_together(succeed, inputs):
+def test_each_folder_of_a_material_stays_together(exactly, inputs):
     store_material("all/one", 1)
     store_material("all/two.v2", 2)
-    told = succeed(f"tileable {inputs} out --each --role all/one/x_height.png roughness").err
+    told = exactly(f"tileable {inputs} out --each --role all/one/x_height.png roughness").err
     assert told.count("Roughness") == told.count("Height") == 1
     for name in ("one", "two.v2"):
         colour, height = (load(f"out/{name}/x_{role}.png").pixels for role in ("color", "height"))

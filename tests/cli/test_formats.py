@@ -88,12 +88,12 @@ def test_eps_is_never_opened(refuse, monkeypatch):
 
 @pytest.mark.parametrize("dtype", [np.float16, np.float32])
 @pytest.mark.parametrize("names", ["Y", "RGB", "RGBA"])
-def test_exr_keeps_its_values_depth_and_header(succeed, exr, names, dtype):
+def test_exr_keeps_its_values_depth_and_header(exactly, exr, names, dtype):
     pixels = noise(len(names), dtype) * dtype(100)
     pixels[..., 3:] = noise(1) > 20
     gamut = (0.75, 0.25, 0.125, 0.875, 0.125, 0.0, 0.25, 0.25)
     exr("a.exr", dict(zip(names, np.moveaxis(pixels, 2, 0))), owner="© a notice", chromaticities=gamut)
-    assert succeed("tileable a.exr out.exr").err == ""
+    assert exactly("tileable a.exr out.exr").err == ""
     result = load("out.exr")
     assert result.pixels.dtype == dtype and colours(result.pixels) <= colours(pixels)
     assert (result.metadata.texts, result.chromaticities) == ({"Copyright": "© a notice"}, gamut)
@@ -126,12 +126,12 @@ def test_colour_is_converted_to_linear_light_and_back_and_data_is_not(succeed, e
         assert np.array_equal(load(before).pixels[:-1], load(after).pixels[:-1])
 
 
-def test_radiance_files_keep_their_values_in_any_order_of_pixels(succeed):
+def test_radiance_files_keep_their_values_in_any_order_of_pixels(exactly):
     pytest.importorskip("imagecodecs")
     store("a.hdr", np.abs(noise(3, np.float32)) * 50, linear=True)
     pixels = load("a.hdr").pixels
     assert np.allclose(pixels, np.abs(noise(3, np.float32)) * 50, atol=0.5)
-    assert succeed("synthesize a.hdr out.hdr").err == "" and colours(load("out.hdr").pixels) <= colours(
+    assert exactly("synthesize a.hdr out.hdr").err == "" and colours(load("out.hdr").pixels) <= colours(
         pixels
     )
     Path("b.hdr").write_bytes(Path("a.hdr").read_bytes().replace(b"\n\n-Y", b"\nEXPOSURE=1\n\n+Y", 1))

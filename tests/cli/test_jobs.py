@@ -60,8 +60,8 @@ def result(name="out.png"):
         ("tileable a.png out.png", lambda: quiltcore.make_tileable(noise(), seed=7)),
     ],
 )
-def test_the_command_gives_what_python_gives(succeed, line, call):
-    succeed(f"{line} --seed 7")
+def test_the_command_gives_what_python_gives(exactly, line, call):
+    exactly(f"{line} --seed 7")
     assert np.array_equal(result(), call().image)
 
 
@@ -86,8 +86,8 @@ def test_seams_and_stats(succeed):
     assert re.search(r"patch +16x12\n", told) and re.search(rf"patches +{quilt.stats.patches}\n", told)
 
 
-def test_extending_keeps_the_middle_and_grows_a_border_of_its_colours(succeed):
-    succeed("fill a.png out.png --extend 9")
+def test_extending_keeps_the_middle_and_grows_a_border_of_its_colours(exactly):
+    exactly("fill a.png out.png --extend 9")
     assert result().shape == (58, 66, 3)
     assert np.array_equal(result()[9:-9, 9:-9], noise())
     assert colours(result()) == colours(noise()) and len(colours(result()[:9, :9])) > 20
@@ -118,23 +118,23 @@ def test_fill_without_a_mask_fills_what_is_clear(succeed):
         "tileable a.png out.png",
     ],
 )
-def test_a_materials_maps_stay_aligned_and_keep_their_depth(succeed, line):
+def test_a_materials_maps_stay_aligned_and_keep_their_depth(exactly, line):
     for name in ("a.png", "b.png"):
         if name in line:
             store(f"deep-{name}", result(name)[..., :1] * np.uint16(200))
             line += f" --also deep-{name} height.png"
-    succeed(line)
+    exactly(line)
     assert np.array_equal(result("height.png"), result()[..., :1] * np.uint16(200))
 
 
 @pytest.mark.parametrize("convention", ["opengl", "directx"])
-def test_only_the_named_normal_map_is_turned(succeed, convention):
+def test_only_the_named_normal_map_is_turned(exactly, convention):
     quilt = quiltcore.synthesize(noise(), (80, 96), flips="all", seed=3)
     line = "synthesize a.png out.png --also b.png n.png --flips all --seed 3"
-    succeed(f"{line} --role b.png {convention}")
+    exactly(f"{line} --role b.png {convention}")
     assert np.array_equal(result(), quilt.image)
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1), normal_map=convention))
-    succeed(f"{line} --role ./a.png {convention}")
+    exactly(f"{line} --role ./a.png {convention}")
     quilt = quiltcore.synthesize(noise(seed=1), (80, 96), flips="all", seed=3)  # now this is the colour map
     assert np.array_equal(result(), quilt.render(noise(), normal_map=convention))
     assert np.array_equal(result("n.png"), quilt.render(noise(seed=1)))
@@ -145,9 +145,9 @@ def test_a_masked_transfer_of_a_normal_map_keeps_the_rest_of_the_target(succeed)
     assert np.array_equal(result()[~HOLE], noise(seed=1)[~HOLE])
 
 
-def test_upper_case_spaces_and_accents_in_names(succeed):
+def test_upper_case_spaces_and_accents_in_names(exactly):
     Path("a.png").rename("Mur à 100% 壁.PNG")
-    succeed("synthesize", "Mur à 100% 壁.PNG", "ré sultat.TIFF")
+    exactly("synthesize", "Mur à 100% 壁.PNG", "ré sultat.TIFF")
     assert colours(result("ré sultat.TIFF")) <= colours(noise())
 
 
@@ -159,17 +159,17 @@ def test_a_transfer_takes_the_samples_profile_and_the_targets_resolution(succeed
     assert (load("out.tif").profile, load("out.tif").dpi) == (profile, (300, 300))
 
 
-def test_a_sample_is_converted_to_the_images_profile(succeed):
+def test_a_sample_is_converted_to_the_images_profile(exactly):
     store("blue.png", np.full((40, 48, 3), (255, 0, 0), np.uint8), profile=swapped_profile())
-    succeed("fill a.png hole.png out.png --sample blue.png")
+    exactly("fill a.png hole.png out.png --sample blue.png")
     assert np.allclose(result()[HOLE], (0, 0, 255), atol=2)
 
 
-def test_cmyk_keeps_its_inks_where_the_format_can(succeed):
+def test_cmyk_keeps_its_inks_where_the_format_can(exactly):
     inks = noise(4)
     Image.frombytes("CMYK", (48, 40), inks.tobytes()).save("print.tif")
-    succeed("synthesize print.tif out.tif --seed 1")
-    succeed("synthesize print.tif out.png --seed 1")
+    exactly("synthesize print.tif out.tif --seed 1")
+    exactly("synthesize print.tif out.png --seed 1")
     assert colours(load("out.tif").inks) <= colours(inks)
     assert np.array_equal(result("out.tif"), result())
 
@@ -187,11 +187,11 @@ def test_python_m_quiltcore_passes_on_the_exit_status():
     assert done.returncode == 2 and "none.png" in done.stderr
 
 
-def test_each_valid_pngsuite_file_gives_its_own_colours(succeed, public_images):
+def test_each_valid_pngsuite_file_gives_its_own_colours(exactly, public_images):
     paths = sorted((public_images / "formats/pngsuite").glob("[!x]*.png"))
     assert len(paths) > 150
     for path in paths:
-        succeed("synthesize", path, "out.png", "--size", "48", "--seed", "1")
+        exactly("synthesize", path, "out.png", "--size", "48", "--seed", "1")
         made, original = result(), load(path).pixels
         assert made.dtype == original.dtype, path.name
         if made.shape[2] < original.shape[2]:  # a cut-out gives a solid texture, whose palette needs no alpha

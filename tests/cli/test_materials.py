@@ -44,8 +44,8 @@ def made(folder="out"):
         "transfer in hole.png out",
     ],
 )
-def test_a_folder_keeps_its_names_and_depths_and_stays_aligned(succeed, line):
-    told = succeed(line).err
+def test_a_folder_keeps_its_names_and_depths_and_stays_aligned(exactly, line):
+    told = exactly(line).err
     colour, height, directx, opengl = made()
     assert sorted(os.listdir("out")) == sorted(MAPS) and "note" not in told
     assert height.dtype == np.uint16 and np.array_equal(height, colour[..., :1].astype(np.uint16) * 200)
@@ -53,11 +53,11 @@ def test_a_folder_keeps_its_names_and_depths_and_stays_aligned(succeed, line):
     assert "Metal01_1K_NormalDX.tga      Normal, DirectX\n" in told
 
 
-def test_the_maps_are_matched_together_and_colour_leads_in_any_order(succeed):
+def test_the_maps_are_matched_together_and_colour_leads_in_any_order(exactly):
     height = store("h.png", as_bytes(relief((40, 48), seed=1)))
     store("c.png", COLOUR)
     store("n.png", GL)
-    succeed("synthesize n.png n2.png --also h.png h2.png --also c.png c2.png --seed 1")
+    exactly("synthesize n.png n2.png --also h.png h2.png --also c.png c2.png --seed 1")
     together = quiltcore.synthesize(COLOUR, (80, 96), maps=[height, GL[..., :2]], seed=1).image
     assert np.array_equal(load("c2.png").pixels, together)
     assert not np.array_equal(together, quiltcore.synthesize(COLOUR, (80, 96), seed=1).image)
@@ -109,9 +109,9 @@ def test_nameless_maps_are_told_by_their_pixels_and_can_be_corrected(succeed):
 
 
 @pytest.mark.parametrize("halved", ["Metal01_1K_Color.png", "Metal01_1K_Displacement.tif"])
-def test_a_map_at_half_the_resolution(succeed, halved):
+def test_a_map_at_half_the_resolution(exactly, halved):
     store(f"in/{halved}", MAPS[halved].reshape(20, 2, 24, 2, -1).mean((1, 3)).astype(MAPS[halved].dtype))
-    assert "enlarged from 24 x 20 px" in succeed("synthesize in out").err
+    assert "enlarged from 24 x 20 px" in exactly("synthesize in out").err
     colour, height, *_ = made()
     assert height.shape == (80, 96, 1) and np.abs(height / 200 - colour[..., :1]).mean() < 4
 
@@ -212,24 +212,24 @@ def test_only_colour_is_relit_and_ids_are_never_mixed(succeed):
     ]
     succeed("synthesize in out --scale 1.3 --blend 2")
     assert colours(load("out/Metal01_1K_ID.png").pixels) == colours(ids)
-    assert "its light is kept" in succeed("tileable in/Metal01_1K_NormalGL.png n.png --light auto").err
+    succeed("tileable in/Metal01_1K_NormalGL.png n.png")
     assert colours(load("n.png").pixels) <= colours(GL)
 
 
-def test_outside_a_transfers_mask_a_folders_maps_are_plain(succeed):
+def test_outside_a_transfers_mask_a_folders_maps_are_plain(exactly):
     store("target.png", noise())
-    assert "is plain" in succeed("transfer in target.png out --mask hole.png").err
+    assert "is plain" in exactly("transfer in target.png out --mask hole.png").err
     colour, height, _, opengl = made()
     assert np.array_equal(colour[~HOLE], noise()[~HOLE]) and colours(opengl[~HOLE]) == {(128, 128, 255)}
     assert np.array_equal(height[HOLE], colour[HOLE, :1].astype(np.uint16) * 200) and height[~HOLE].min() > 0
 
 
-def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(succeed):
+def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(exactly):
     store("own.png", DX)
     line = "transfer in/Metal01_1K_Color.png hole.png out.png --mask hole.png"
     line += " --also in/Metal01_1K_NormalGL.png n.png"
-    assert "'n.png' is black" in succeed(line).err and not load("n.png").pixels[~HOLE].any()
-    assert succeed(f"{line} --also own.png n.png").err == ""
+    assert "'n.png' is black" in exactly(line).err and not load("n.png").pixels[~HOLE].any()
+    assert exactly(f"{line} --also own.png n.png --overwrite").err == ""
     assert np.array_equal(load("n.png").pixels[~HOLE], DX[~HOLE]) and colours(
         load("n.png").pixels[HOLE]
     ) <= colours(GL)
@@ -248,15 +248,17 @@ def test_colour_under_an_alpha_of_zero_is_matched_as_without_it(succeed, job):
     assert np.array_equal(load("out.png").pixels, np.dstack([plain, 0 * plain[..., 0]]))
 
 
-def test_the_flag_says_that_alpha_is_data(succeed):
+def test_the_flag_says_that_alpha_is_data(exactly):
     metal = as_bytes(np.indices((40, 48))[1] < 24)
     store("a.png", np.dstack([COLOUR, metal]))
-    succeed("synthesize a.png out.png")
+    exactly("synthesize a.png out.png")
     assert load("out.png").pixels[..., 3].all()
-    assert succeed("synthesize a.png out.png --alpha data --even-light 1 --seed 1").err == ""
+    assert exactly("synthesize a.png out.png --alpha data --even-light 1 --seed 1 --overwrite").err == ""
     quilt = quiltcore.synthesize(COLOUR, (80, 96), maps=[metal], even_light=1, seed=1)
     assert np.array_equal(load("out.png").pixels, np.dstack([quilt.image, quilt.render(metal)]))
-    assert "left out" in succeed("synthesize a.png out.bmp --alpha data --even-light 1 --seed 1").err
+    assert (
+        "left out" in exactly("synthesize a.png out.bmp --alpha data --even-light 1 --seed 1 --overwrite").err
+    )
     assert np.array_equal(load("out.bmp").pixels, quilt.image)
 
 

@@ -65,8 +65,8 @@ def as_pillow_reads(name):
 @pytest.mark.parametrize("second", ["jpg", "png", "tif", "webp"])
 def test_a_photo_keeps_its_facts_from_format_to_format_and_no_thumbnail(succeed, first, second):
     assert (
-        succeed(f"fill in.jpg a.{first} --extend 1").err
-        == succeed(f"tileable a.{first} b.{second}").err
+        succeed(f"fill in.jpg a.{first} --extend 1 --keep-location").err
+        == succeed(f"tileable a.{first} b.{second} --keep-location").err
         == ""
     )
     main, camera, place = as_pillow_reads(f"b.{second}")

@@ -1,6 +1,4 @@
-"""The options that correct a photograph first, and the hint that names them."""
-
-import sys
+"""The corrections with which the command starts, and the options that change them."""
 
 import numpy as np
 import pytest
@@ -54,11 +52,11 @@ def files():
         ),
     ],
 )
-def test_the_command_gives_what_python_gives_and_tells_the_amounts(succeed, line, call):
-    size, *lines = succeed(f"{line} --seed 7 --stats").out.splitlines()
+def test_the_command_gives_what_python_gives_and_tells_the_amounts(exactly, line, call):
+    size, *lines = exactly(f"{line} --seed 7 --stats").out.splitlines()
     quilt, told = call(), dict(line.rsplit(None, 1) for line in lines)
     assert np.array_equal(load("out.png").pixels, quilt.image)
-    assert size == f"{quilt.shape[1]}x{quilt.shape[0]}, seed 7"
+    assert size.split(", ") == [f"{quilt.shape[1]}x{quilt.shape[0]}", *quilt.stats.corrections, "seed 7"]
     amounts = [float(part) for name in ("tilt", "scale", "shade") for part in told[name].split(",")]
     assert amounts == pytest.approx([*quilt.stats.tilt, quilt.stats.scale, quilt.stats.shade], abs=0.01)
 
@@ -74,12 +72,12 @@ def test_flow_and_strip_are_flags():
     assert parse(["tileable", "a", "b", "--strip", "vertical"]).options["strip"] == "vertical"
 
 
-def test_a_tile_of_another_size_has_it_in_every_file(succeed):
+def test_a_tile_of_another_size_has_it_in_every_file(exactly):
     heights = relief((96, 96))
     store("colour.png", colour_of(heights))
     store("height.tif", heights.astype(np.float32))
     store("normal.png", normals_of(heights, "opengl"))
-    succeed(
+    exactly(
         "tileable colour.png c.png --also height.tif h.tif --also normal.png n.png --seams s.png "
         "--straighten 25,0 --scale 0.8"
     )
@@ -121,7 +119,7 @@ def test_cmyk_stays_so_and_looks_as_its_colours_would(succeed, line):
     store("seen.png", load("print.tif").pixels)
     succeed(line.format("seen.png"))
     expected = load("out.tif").pixels
-    assert succeed(line.format("print.tif")).err == "" and load("out.tif").inks is not None
+    assert succeed(line.format("print.tif") + " --overwrite").err == "" and load("out.tif").inks is not None
     assert np.abs(load("out.tif").pixels.astype(int) - expected).mean() < 4
 
 
@@ -144,25 +142,50 @@ def test_a_data_map_alone_is_not_relit(succeed):
 
 
 @pytest.mark.parametrize(
-    ("line", "hint"),
+    ("line", "corrections"),
     [
-        ("synthesize uneven.png out.png", "'uneven.png' is unevenly lit. Try --light auto."),
-        ("fill uneven.png hole.png out.png", "Try --light auto."),
-        ("synthesize slant.png out.png --size 64 --light keep", "at a slant. Try --straighten auto."),
-        ("synthesize slant.png out.png --size 64", "Try --light auto --straighten auto."),
-        ("synthesize slant.png out.png --size 64 --straighten none --even-light 1", None),
-        ("synthesize uneven.png out.png --light auto", None),
-        ("synthesize uneven.png out.png --role uneven.png height", None),
-        ("synthesize even.png out.png", None),
+        ("synthesize uneven.png out.png", ["evened the light"]),
+        ("synthesize slant.png out.png --size 64", ["straightened", "evened the light"]),
+        ("tileable slant.png out.png", ["straightened", "evened the light"]),
+        ("synthesize slant.png out.png --size 64 --light keep", ["straightened"]),
+        ("synthesize slant.png out.png --size 64 --straighten none --light keep", []),
+        ("synthesize even.png out.png --scale 0.5", ["scaled to 50%"]),
+        ("synthesize uneven.png out.png --role uneven.png height", []),
+        ("synthesize even.png out.png", []),
     ],
 )
-def test_a_terminal_is_told_what_would_help_unless_the_user_has_chosen(succeed, monkeypatch, line, hint):
+def test_the_commands_one_line_says_what_it_corrected(succeed, line, corrections):
     store("slant.png", vignetted(photographed(35)))
     store("even.png", np.tile(noise(size=(12, 12)), (8, 8, 1)))
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    told = succeed(line).err
-    assert told.count("\n") == bool(hint) and told.endswith(f"{hint}\n" if hint else "\r")
+    outcome = succeed(line)
+    assert outcome.out.split(", ")[1:] == [*corrections, "seed 0\n"] and outcome.err == ""
 
 
-def test_a_script_gets_no_hint(succeed):
-    assert succeed("synthesize uneven.png out.png").err == ""
+def test_a_plain_command_gives_an_even_tile_of_an_unevenly_lit_photo(succeed):
+    def unevenness(pixels):
+        return np.asarray(Image.fromarray(pixels).convert("L").resize((3, 3), Image.Resampling.BOX)).std()
+
+    succeed("tileable uneven.png out.png")
+    assert unevenness(load("out.png").pixels) < unevenness(UNEVEN) / 3
+
+
+@pytest.mark.parametrize(
+    ("job", "names"),
+    [
+        ("synthesize", ["light", "straighten"]),
+        ("transfer", ["light", "scale"]),
+        ("fill", ["light", "straighten"]),
+        ("tileable", ["light", "straighten"]),
+        ("tileset", ["light", "straighten", "scale"]),
+    ],
+)
+def test_the_corrections_start_as_automatic_and_the_help_says_so(job, names, capsys):
+    options = parse([job, *"abc"[: 2 + (job == "transfer")]]).options
+    with pytest.raises(SystemExit):
+        parse([job, "--help"])
+    entries = {
+        entry.split()[0]: entry.split()[-1]
+        for entry in capsys.readouterr().out.split("\n\nlooking")[0].split("\n  --")
+    }
+    for name in names:
+        assert (options[name], entries[name]) == ("auto", "auto.")

@@ -38,15 +38,15 @@ def described(path):
         ("--terrain stone.png --variants 2", {"terrain": STONE, "variants": 2}, 20, ["grass", "stone"]),
     ],
 )
-def test_the_sheet_is_pythons_and_its_description_lies_beside_it(succeed, flags, arguments, count, colours):
-    succeed(f"tileset grass.png stone/é&b.png --size 24x16 {flags}")
+def test_the_sheet_is_pythons_and_its_description_lies_beside_it(exactly, flags, arguments, count, colours):
+    exactly(f"tileset grass.png stone/é&b.png --size 24x16 {flags}")
     expected = quiltcore.make_tile_set(GRASS, (16, 24), seed=0, **arguments).sheet.image
     assert np.array_equal(load("stone/é&b.png").pixels, expected)
     assert described("stone/é&b.tsx") == ("é&b", "é&b.png", count, colours)
 
 
-def test_a_terrain_of_two_materials_follows_their_heights(succeed):
-    succeed("tileset grass out --size 16 --terrain stone --variants 1")
+def test_a_terrain_of_two_materials_follows_their_heights(exactly):
+    exactly("tileset grass out --size 16 --terrain stone --variants 1")
     heights = [GRASS_HEIGHTS, STONE_HEIGHTS]
     sheet = quiltcore.make_tile_set(GRASS, 16, 1, STONE, heights=heights, maps=[heights], seed=0).sheet
     assert sorted(os.listdir("out")) == ["grass_color.png", "grass_color.tsx", "grass_height.png"]
@@ -99,7 +99,7 @@ def test_refusals(refuse, line, words):
 
 
 @pytest.mark.parametrize("size", [(32, 40), (64, 80)])
-def test_a_single_tile_takes_a_size(succeed, size):
-    succeed(f"tileable grass.png out.png --size {size[1]}x{size[0]}")
+def test_a_single_tile_takes_a_size(exactly, size):
+    exactly(f"tileable grass.png out.png --size {size[1]}x{size[0]}")
     assert np.array_equal(load("out.png").pixels, quiltcore.make_tileable(GRASS, size, seed=0).image)
     assert load("out.png").size == size

@@ -8,7 +8,6 @@ import pytest
 from quiltcore import Memo, make_tileable, synthesize
 from quiltcore.imaging.filters import block_means, blur
 from quiltcore.jobs import photographs
-from quiltcore.jobs.advice import would_help
 from quiltcore.sample.view import View
 from tests.core.textures import bricks, clouds, herringbone, noise, photographed, vignetted
 
@@ -168,12 +167,6 @@ def test_the_overlap_holds_a_joint_between_rows_of_stones():
     stones = clouds((180, 180), radius=1)[..., 0] // 4 + 100
     stones[np.arange(180) % 32 < 4] = 20
     assert synthesize(stones, 400, seed=1).stats.overlap[0] >= 32
-
-
-def test_advice_names_only_what_would_help():
-    assert would_help("synthesize", clouds((160, 160))) == []
-    assert would_help("synthesize", vignetted(photographed(35))) == ["light", "straighten"]
-    assert would_help("transfer", vignetted(photographed(35))) == ["light"]
 
 
 @pytest.mark.parametrize("seed", range(8))
