@@ -20,8 +20,9 @@ from quiltcore.cli.pool import Outcome, outcomes
 from quiltcore.cli.process import SOME_FAILED
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
+from quiltcore.sample.roles import role_from_pixels
 from quiltcore.schema.limits import check_result_size
-from quiltcore.schema.roles import material_in, roles_from_names
+from quiltcore.schema.roles import material_in, roles_from_names, without_role
 
 
 def run_each(batch: Request) -> int:
@@ -29,6 +30,7 @@ def run_each(batch: Request) -> int:
     _check_shared(batch)
     requests = {subject: _request_for(batch, subject) for subject in _subjects(batch)}
     _check_apart(batch, requests)
+    _check_no_maps(requests)
     unmasked = dict(_match_masks(batch.mask, requests)) if batch.mask and os.path.isdir(batch.mask) else {}
     if batch.job == "fill" and batch.mask and len(batch.each) > 1:
         note(f"'{batch.mask}' is taken for the mask, as it is the last input.")
@@ -72,8 +74,6 @@ def _subjects(batch: Request) -> list[Path]:
         if not os.path.isdir(given) or (len(batch.each) > 1 and _is_material(given)):
             subjects.append(given)
             continue
-        if _is_material(given):
-            note(f"'{given}' seems to be one material. With --each, its maps will not fit each other.")
         for path in listing_of(given):
             if identity(path) not in taken and not path.name.startswith("."):
                 (subjects if is_picture(path) or _pictures_in(path) else skipped).append(path)
@@ -124,6 +124,29 @@ def _check_apart(batch: Request, requests: dict[Path, Request]) -> None:
             raise QuiltError(f"'{other}' and '{subject}' would both be written as '{out}'. Rename one.")
     outputs = [batch.out, *(request.out for request in requests.values())]
     check_spared([*batch.each, *batch.input_paths(), *requests], outputs)
+
+
+def _check_no_maps(requests: dict[Path, Request]) -> None:
+    """Each map of a material would be cut in its own way, and no longer fit the others."""
+    by_surface = defaultdict(list)
+    for path, request in requests.items():
+        if is_picture(path) and not any(role == "color" for _, role in request.roles):
+            by_surface[path.parent, without_role(path.name)].append(path)
+    for paths in by_surface.values():
+        roles = roles_from_names([path.name for path in paths])
+        named_as_data = [path for path, role in zip(paths, roles) if role not in (None, "color")]
+        if len(set(roles)) > 1 and any(map(_looks_like_data, named_as_data)):
+            raise QuiltError(
+                f"{some_names(paths)} are the maps of one material, and with --each they would no longer fit. "
+                "Name their folder without --each, or give each material a folder of its own."
+            )
+
+
+def _looks_like_data(path: Path) -> bool:
+    try:
+        return role_from_pixels(read_picture(path, check_result_size).pixels) != "color"
+    except QuiltError:  # its own job will say why
+        return False
 
 
 def _match_masks(folder: Path, requests: dict[Path, Request]) -> Iterator[tuple[Path, Outcome]]:

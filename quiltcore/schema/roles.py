@@ -104,15 +104,26 @@ def roles_from_names(names: Sequence[str]) -> list[str | None]:
 
 def material_in(name: str) -> str:
     """What stands before the word that names a colour map, such as "bricks01" in "Bricks01_2K_Color.png"."""
-    words = re.findall(rf"{_WORD.pattern}|\d+", _NOISE.sub(" ", name))
-    words = [word.lower() for word in words if word.lower() not in ("base", "jpg", "png")]
+    words = _words_and_numbers(name)
     places = [place for place, word in enumerate(words) if (_BY_WORD | _BY_ENDING).get(word) == "color"]
     return "".join(words[: places[-1]] if places else words)
+
+
+def without_role(name: str) -> str:
+    """What the names of one material's maps share, such as "bricks01" in "Bricks01_2K_NormalGL.png"."""
+    words, telling = _words_and_numbers(name), _BY_WORD | _BY_ENDING
+    pairs = zip(words, [*words[1:], ""])
+    return "".join(word for word, after in pairs if word not in telling and word + after not in telling)
 
 
 def leading_first(roles: Sequence[str]) -> list[int]:
     """The maps' places in `roles`, in the order to match them: colour first, whatever the order given."""
     return sorted(range(len(roles)), key=lambda place: list(ROLES).index(roles[place]))
+
+
+def _words_and_numbers(name: str) -> list[str]:
+    words = re.findall(rf"{_WORD.pattern}|\d+", _NOISE.sub(" ", name))
+    return [word.lower() for word in words if word.lower() not in ("base", "jpg", "png")]
 
 
 def _material_lengths(distinct: set[tuple[str, ...]]) -> dict[tuple[str, ...], int]:

@@ -102,6 +102,35 @@ def test_each_folder_of_a_material_stays_together(exactly, inputs):
 
 
 @pytest.mark.parametrize(
+    "names",
+    [
+        "Rock_Color.png Rock_Displacement.png",
+        "rock_diff_1k.png rock_nor_gl_1k.tga",
+        "Rock_BaseColor.png Rock_AmbientOcclusion.png",
+        "rock.png rock_height.png",
+        "color.png roughness.png",
+        "T_Rock_D.png T_Rock_H.png",
+    ],
+)
+@pytest.mark.parametrize("inputs", ["maps", "maps/{} maps/{}", "in maps/{} maps/{}"])
+def test_the_maps_of_a_material_are_not_cut_one_by_one(refuse, names, inputs):
+    os.mkdir("maps")
+    colour, data = names.split()
+    store(f"maps/{colour}", photo(1))
+    store(f"maps/{data}", photo(1)[..., :1])
+    assert "maps of one material" in refuse(f"tileable {inputs.format(colour, data)} out --each")
+
+
+def test_pictures_that_are_only_named_like_maps_take_turns(succeed):
+    os.mkdir("named")
+    for name in ("wall.png", "wall_rough.png", "wall_metal.png"):
+        store(f"named/{name}", photo(1))
+    for name in ("rock_height.png", "sand_height.png"):
+        store(f"named/{name}", photo(1)[..., :1])
+    assert "5 of 5 done" in succeed("tileable named out --each").err
+
+
+@pytest.mark.parametrize(
     ("line", "words"),
     [
         ("tileable in copy out", "would both be written as"),
