@@ -25,7 +25,8 @@ from quiltcore.sample.roles import role_from_pixels, show_one_surface
 from quiltcore.schema.roles import ROLES, leading_first, material_in, roles_from_names
 
 Material = list[tuple[Picture, str]]  # each map with its role, the leading one first
-_PREVIEW = re.compile(r"(preview|thumb(nail)?|sphere|cube|flat|render|screenshot)[\W_\d]*$", re.IGNORECASE)
+_PREVIEW = re.compile(r"(preview|thumb(?:nail)?|screenshot|sphere|cube|flat|render)[\W_\d]*$", re.IGNORECASE)
+_ALSO_SURFACES = ("sphere", "cube", "flat", "render")  # as in "ice_cube" and "cement_render"
 _MOST_NAMES_IN_A_NOTE = 8
 _MOST_NAMELESS_MAPS = 12
 
@@ -111,9 +112,10 @@ def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
     taken = set(map(identity, [*request.input_paths(), request.out]))
     listing = [path for path in listing_of(folder) if identity(path) not in taken]
     stated = {path: role for given, role in request.roles for path in listing if names_file(given, path)}
+    previews = _previews([path for path in listing if is_picture(path) and path not in stated])
 
     def may_be_a_map(path: Path) -> bool:
-        return stated[path] != SKIP if path in stated else is_picture(path) and not _PREVIEW.search(path.stem)
+        return stated[path] != SKIP if path in stated else is_picture(path) and path not in previews
 
     paths = list(filter(may_be_a_map, listing))
     named = dict(zip(paths, roles_from_names([path.name for path in paths]))) | stated
@@ -150,6 +152,22 @@ def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
                 f"{pixels(size)}. Give both the same shape, or leave one out with --role FILE {SKIP}."
             )
     return [(enlarged(picture, size, exact=not ROLES[role].retouch), role) for picture, role in material]
+
+
+def _previews(paths: list[Path]) -> list[Path]:
+    """Those that are named as previews, unless the word is part of the material's own name."""
+    words = {path: found[1].lower() for path in paths if (found := _PREVIEW.search(path.stem))}
+    roles = {
+        path: role or "color" for path, role in zip(paths, roles_from_names([one.name for one in paths]))
+    }
+    others = [path for path in paths if path not in words]
+
+    def is_preview(path: Path) -> bool:
+        if any(other.stem.lower().startswith(path.stem.lower()) for other in others):
+            return False
+        return words[path] not in _ALSO_SURFACES or any(roles[other] == roles[path] for other in others)
+
+    return list(filter(is_preview, words))
 
 
 def _without_strays(
