@@ -135,9 +135,11 @@ def _check_no_maps(requests: dict[Path, Request]) -> None:
     for paths in by_surface.values():
         roles = roles_from_names([path.name for path in paths])
         named_as_data = [path for path, role in zip(paths, roles) if role not in (None, "color")]
-        if len(set(roles)) > 1 and any(map(_looks_like_data, named_as_data)):
+        # By a whole word, since "wall_c" and "wall_e" may be two photos of a series.
+        has_named_colour = "color" in roles_from_names([re.sub("[_-]", " ", path.name) for path in paths])
+        if len(set(roles)) > 1 and (has_named_colour or any(map(_looks_like_data, named_as_data))):
             raise QuiltError(
-                f"{some_names(paths)} are the maps of one material, and with --each they would no longer fit. "
+                f"{some_names(paths)} are the maps of one material, which --each would cut apart. "
                 "Name their folder without --each, or give each material a folder of its own."
             )
 

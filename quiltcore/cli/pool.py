@@ -8,6 +8,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import traceback
 from collections.abc import Generator, Mapping
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple
 
 from quiltcore.cli import process
 from quiltcore.cli.console import printable
+from quiltcore.cli.files.outputs import remove_drafts
 from quiltcore.cli.request import Request
 from quiltcore.cli.run import run
 from quiltcore.cli.signals import stoppable
@@ -57,14 +59,12 @@ def outcomes(
             # On Windows, the pipe of a process that dies as it starts stays open.
             ready = wait([*busy, *(workers[pipe].sentinel for pipe in busy)])
             for pipe in [pipe for pipe in busy if pipe in ready or workers[pipe].sentinel in ready]:
-                outcome = Outcome.of_error(
-                    "A job was killed, most likely for lack of memory. Try --workers 1."
-                )
+                subject, outcome = busy.pop(pipe), None
                 with suppress(EOFError, OSError):
                     if pipe.poll():
                         outcome = pipe.recv()
                         idle.append(pipe)
-                yield busy.pop(pipe), outcome
+                yield subject, outcome or _after_death(workers[pipe], requests[subject])
     finally:
         for pipe, worker in workers.items():
             # On Windows that would be no signal, but the end. There, Ctrl-C reaches each by itself.
@@ -73,6 +73,15 @@ def outcomes(
             pipe.close()
         for worker in workers.values():
             worker.join()
+
+
+def _after_death(worker: Any, request: Request) -> Outcome:
+    worker.join()
+    remove_drafts(worker.pid, request.out)
+    cause = {-each: each.name for each in signal.Signals}.get(worker.exitcode, f"status {worker.exitcode}")
+    if cause == "SIGKILL":
+        return Outcome.of_error("A job was killed (SIGKILL). If memory ran out, try --workers 1.")
+    return Outcome.of_error(f"A job's process ended early ({cause}).")
 
 
 def _start(workers: dict[Any, Any]) -> Any:
@@ -100,5 +109,9 @@ def _serve(pipe: Any) -> None:
 
 def _outcome(request: Request) -> Outcome:
     with redirect_stdout(StringIO()) as result, redirect_stderr(StringIO()) as notes:
-        status = process.status_of(lambda: run(request))
+        try:
+            status = process.status_of(lambda: run(request))
+        except Exception:  # a bug, which a command of its own would show in the same way
+            traceback.print_exc()
+            status = process.SOME_FAILED
     return Outcome(status, result.getvalue(), notes.getvalue())

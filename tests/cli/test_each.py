@@ -121,9 +121,15 @@ def test_the_maps_of_a_material_are_not_cut_one_by_one(refuse, names, inputs):
     assert "maps of one material" in refuse(f"tileable {inputs.format(colour, data)} out --each")
 
 
+def test_a_colourful_map_beside_a_colour_map_is_one_too(refuse):
+    store("in/lava_albedo.png", photo(1))
+    store("in/lava_emission.png", photo(2))
+    assert "maps of one material" in refuse("tileable in out --each")
+
+
 def test_pictures_that_are_only_named_like_maps_take_turns(succeed):
     os.mkdir("named")
-    for name in ("wall.png", "wall_rough.png", "wall_metal.png"):
+    for name in ("wall.png", "wall_rough.png", "wall_c.png"):
         store(f"named/{name}", photo(1))
     for name in ("rock_height.png", "sand_height.png"):
         store(f"named/{name}", photo(1)[..., :1])
@@ -161,7 +167,47 @@ def test_a_process_that_is_killed_costs_one_job(command, monkeypatch):
     killed = []
     monkeypatch.setattr("quiltcore.cli.pool.wait", wait_after_one_death)
     outcome = command("tileable in out --each --workers 1")
-    assert outcome.status == 1 and "was killed" in outcome.err and sorted(os.listdir("out")) == NAMES[1:]
+    assert outcome.status == 1 and sorted(os.listdir("out")) == NAMES[1:]
+    assert ("ended early" if os.name == "nt" else "was killed (SIGKILL)") in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("crash", "words"),
+    [
+        ("1 / 0", "ZeroDivisionError: division by zero"),
+        ("os._exit(7)", "ended early (status 7)"),
+        pytest.param(
+            "signal.raise_signal(signal.SIGUSR1)",
+            "ended early (SIGUSR1)",
+            marks=pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals"),
+        ),
+    ],
+)
+def test_a_crash_is_told_as_what_it_was_and_leaves_no_draft(pytestconfig, crash, words):
+    store_material("in/stone", 1)
+    # Each process of the pool imports the main script, and so crashes as it writes these two files.
+    Path("crashing.py").write_text(f"""
+import os, signal, sys
+from quiltcore.cli import main
+from quiltcore.cli.files import outputs
+
+def write(stream, picture, write=outputs.write_picture):
+    if picture.path.name in ("a.png", "x_height.png"):
+        {crash}
+    write(stream, picture)
+
+outputs.write_picture = write
+if __name__ == "__main__":
+    sys.exit(main())
+""")
+    done = subprocess.run(
+        [sys.executable, "crashing.py", "tileable", "in", "out", "--each", "--workers", "1"],
+        env=os.environ | {"PYTHONPATH": str(pytestconfig.rootpath)},
+        capture_output=True,
+        errors="replace",
+    )
+    assert done.returncode == 1 and done.stderr.count(words) == 2 and "memory" not in done.stderr
+    assert sorted(path.name for path in Path("out").rglob("*") if path.is_file()) == NAMES[1:]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")

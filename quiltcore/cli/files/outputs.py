@@ -109,6 +109,14 @@ def save_all(results: Iterable[Picture | Text], *, overwrite: bool = False) -> N
             draft.unlink(missing_ok=True)
 
 
+def remove_drafts(process_id: int, out: Path) -> None:
+    """Tidy up after a process that died as it wrote `out`, a file or a material's folder."""
+    folders = {_real(path).parent for path in (out, out.with_suffix(".tsx"), *out.glob("*"))}
+    for folder in folders:
+        for draft in folder.glob(f".quilt-{process_id}-*.part"):
+            draft.unlink(missing_ok=True)
+
+
 def _put_in_place(drafts: dict[Path, Path], kept: Collection[Path]) -> None:
     """Each old file is set aside, so that all can come back if one move fails."""
     aside: dict[Path, Path] = {}
@@ -120,7 +128,7 @@ def _put_in_place(drafts: dict[Path, Path], kept: Collection[Path]) -> None:
                 if not real.exists():
                     undo.callback(real.unlink, missing_ok=True)
                 elif path in kept or path != last:  # so a lone result's name is never missing
-                    aside[path] = real.rename(_backup_of(real) if path in kept else _draft_of(path))
+                    aside[path] = real.rename(_backup_of(real))
                     undo.callback(aside[path].replace, real)
                 draft.replace(real)
             except OSError as error:
@@ -145,7 +153,7 @@ def _backup_of(real: Path) -> Path:
 
 
 def _draft_of(path: Path) -> Path:
-    return _real(path).with_name(f".quilt-{os.urandom(6).hex()}.part")
+    return _real(path).with_name(f".quilt-{os.getpid()}-{os.urandom(6).hex()}.part")
 
 
 def _real(path: Path) -> Path:
