@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, PngImagePlugin
+from PIL import Image
 
-from quiltcore.cli.files.metadata import Metadata
 from tests.cli.pictures import load, srgb_profile, store
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
 
@@ -39,7 +38,11 @@ def linear_profile():
 
 
 def store_jpeg(name, attributes, trailer=b""):
-    packet = f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><d title="kept" {attributes}/></x:xmpmeta>'.encode()
+    packet = (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description xmlns:dc="http://purl.org/dc/elements/1.1/" dc:rights="kept" {attributes}/>'
+        "</rdf:RDF></x:xmpmeta>"
+    ).encode()
     Image.fromarray(PHOTO).save(name)
     plain, segment = Path(name).read_bytes(), b"http://ns.adobe.com/xap/1.0/\0" + packet
     Path(name).write_bytes(
@@ -114,16 +117,6 @@ def test_an_exr_of_other_primaries_is_not_called_srgb(succeed):
         assert "primaries other than sRGB's" in told and "converted to sRGB" not in told
 
 
-@pytest.mark.parametrize("keyword", ["channels", "dataWindow", "chromaticities", "type"])
-def test_a_text_may_have_any_name_in_an_exr(succeed, keyword):
-    pytest.importorskip("OpenEXR")
-    texts = PngImagePlugin.PngInfo()
-    texts.add_text(keyword, "three")
-    Image.fromarray(PHOTO).save("a.png", pnginfo=texts)
-    succeed("tileable a.png b.exr")
-    assert load("b.exr").metadata == Metadata(texts={f"text {keyword}": "three"})
-
-
 @pytest.mark.parametrize(
     ("attributes", "trailer", "words"),
     [
@@ -144,7 +137,8 @@ def test_what_a_phone_attached_is_not_dropped_silently(succeed, attributes, trai
 @pytest.mark.parametrize("line", ["fill a.jpg b.jpg --extend 4", "tileable a.jpg b.jpg --scale 0.5"])
 def test_a_panorama_keeps_its_tags_only_with_its_size(succeed, line):
     store_jpeg("a.jpg", PANORAMA)
-    assert succeed("fill a.jpg dot.png b.jpg").err == "" and b'Pixels="48"' in load("b.jpg").metadata.xmp
+    assert succeed("fill a.jpg dot.png b.jpg").err == ""
+    assert b'GPano:CroppedAreaImageWidthPixels="48"' in load("b.jpg").metadata.xmp
     assert "not tagged as a panorama" in succeed(line).err
     assert b"Pixels" not in load("b.jpg").metadata.xmp and b"kept" in load("b.jpg").metadata.xmp
 

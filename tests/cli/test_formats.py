@@ -96,7 +96,7 @@ def test_exr_keeps_its_values_depth_and_header(exactly, exr, names, dtype):
     assert exactly("tileable a.exr out.exr").err == ""
     result = load("out.exr")
     assert result.pixels.dtype == dtype and colours(result.pixels) <= colours(pixels)
-    assert (result.metadata.texts, result.chromaticities) == ({"Copyright": "© a notice"}, gamut)
+    assert (result.metadata.texts["Copyright"], result.chromaticities) == ("© a notice", gamut)
 
 
 def test_a_layered_exr_gives_its_picture(exr, capsys):

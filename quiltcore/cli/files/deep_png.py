@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import struct
 import zlib
-from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
@@ -23,26 +22,21 @@ _HEADER_BYTES = 33
 _INCHES_PER_METRE = 1 / 0.0254
 
 
-def side_chunks(path: Path) -> list[Chunk]:
-    """All chunks but the pixels'. Reading them also verifies every checksum."""
+def colour_chunks(path: Path) -> tuple[Chunk, ...]:
+    """Those that say how a PNG's values look. Finding them also verifies every checksum."""
     with path.open("rb") as stream:
-        return [chunk for chunk in png.Reader(file=stream).chunks() if chunk[0] != b"IDAT"]
+        return tuple(chunk for chunk in png.Reader(file=stream).chunks() if chunk[0] in _COLOUR_CHUNKS)
 
 
-def colour_chunks(chunks: Iterable[Chunk]) -> tuple[Chunk, ...]:
-    """Those that say how a PNG's values look."""
-    return tuple(chunk for chunk in chunks if chunk[0] in _COLOUR_CHUNKS)
-
-
-def read_pixels(path: Path) -> np.ndarray | None:
-    """A PNG's pixels, or None if Pillow reads them exactly."""
+def read_pixels(path: Path, image: Image.Image) -> np.ndarray | None:
+    """A PNG's pixels, or None if Pillow's `image` of it has them exactly."""
     with path.open("rb") as stream:
-        width, height, rows, facts = png.Reader(file=stream).read()
+        _, _, rows, facts = png.Reader(file=stream).read()
         depth, clear_colour = facts["bitdepth"], facts.get("transparent")
         if depth < 16 and not (facts["greyscale"] and clear_colour):
             return None
         if depth == 16:
-            stored = _deep_pixels(path, (width, height), facts["planes"], facts["interlace"])
+            stored = _deep_pixels(path, image, facts["planes"], facts["interlace"])
         else:
             stored = np.array([np.frombuffer(row, np.uint8) for row in rows])[..., None]
     dtype = stored.dtype.type
@@ -52,21 +46,24 @@ def read_pixels(path: Path) -> np.ndarray | None:
     return with_alpha(rescaled(stored, dtype, white=2**depth - 1), alpha)
 
 
-def _deep_pixels(path: Path, size: tuple[int, int], channels: int, interlaced: int) -> np.ndarray:
+def _deep_pixels(path: Path, image: Image.Image, channels: int, interlaced: int) -> np.ndarray:
     """Pillow's decoder is twenty times as fast as PyPNG's, but gives at most four bytes of each pixel."""
-    with path.open("rb") as stream:
-        packed = b"".join(content for kind, content in png.Reader(file=stream).chunks() if kind == b"IDAT")
 
-    def decoded(mode: str, layout: str) -> np.ndarray:
-        return np.asarray(Image.frombytes(mode, size, packed, "zip", layout, interlaced))
+    def decoded(layout: str) -> np.ndarray:
+        with path.open("rb") as stream:
+            packed = b"".join(
+                content for kind, content in png.Reader(file=stream).chunks() if kind == b"IDAT"
+            )
+        return np.asarray(Image.frombytes(image.mode, image.size, packed, "zip", layout, interlaced))
 
-    if channels < 3:
-        mode = "LA" if channels == 1 else "RGBA"
-        return decoded(mode, mode).view(">u2").astype(np.uint16)
-    mode = "RGBA"[:channels]
-    pixels = decoded(mode, f"{mode};16B").astype(np.uint16)
-    pixels <<= 8
-    pixels |= decoded(mode, f"{mode};16L")  # in the wrong order, the byte that Pillow keeps is the low one
+    if channels == 2:
+        return decoded("RGBA").view(">u2").astype(np.uint16)
+    pixels = np.atleast_3d(np.asarray(image).astype(np.uint16))
+    if channels > 2:
+        pixels <<= 8
+        pixels |= decoded(
+            f"{image.mode};16L"
+        )  # in the wrong order, the byte that Pillow keeps is the low one
     return pixels
 
 

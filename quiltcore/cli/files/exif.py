@@ -1,155 +1,89 @@
-"""The descriptive tags of an EXIF block or a TIFF file, carried over byte for byte.
-
-Pillow's own writer turns each letter beyond ASCII, the copyright sign too, into a question mark, and
-neither it nor tifffile puts a date taken into a compressed TIFF.
-"""
+"""The EXIF tags that a result may have. Pillow reads and encodes them."""
 
 from __future__ import annotations
 
 import os
 import struct
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from io import BytesIO
-from typing import BinaryIO, NamedTuple
+import warnings
+from typing import Any, BinaryIO
 
-import numpy as np
+from PIL import ExifTags, Image
 
+Tags = dict[int, Any]  # a value may be a folder of further tags
+CAMERA, PLACE, _COLOUR_SPACE = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo, ExifTags.IFD.Interop
 JPEG_PREFIX = b"Exif\0\0"
-DESCRIPTION, ORIENTATION, DATE, ARTIST, COPYRIGHT = 270, 274, 306, 315, 33432
-XMP, IPTC, PHOTOSHOP = 700, 33723, 34377
-EXIF_TAGS, PLACE, DATE_TAKEN = 34665, 34853, 36867
-BYTES, TEXT, UNDEFINED = 1, 2, 7
-_LONG = 4
-_FOLDERS = (EXIF_TAGS, PLACE, 40965)  # the camera's settings, the place, the colour space
-# Beside these, a TIFF's first folder holds the layout of its pixels.
-_DESCRIPTIVE = {269, DESCRIPTION, 271, 272, 285, 305, DATE, ARTIST, 316, 18246, 18249, COPYRIGHT}
-_WINDOWS_TAGS = range(40091, 40096)
-# A maker's note holds previews, and offsets that break when it moves. Then the old size, and padding.
-_LEFT_OUT = (37500, 40962, 40963, 59932)
-# For each type of value: the bytes in one of its numbers, and how many numbers it has.
-_TYPES = {
-    **dict.fromkeys((1, 2, 6, 7, 129), (1, 1)),
-    **dict.fromkeys((3, 8), (2, 1)),
-    **dict.fromkeys((4, 9, 11, 13), (4, 1)),
-    **dict.fromkeys((5, 10), (4, 2)),
-    **dict.fromkeys((12, 16, 18), (8, 1)),
+# By Pillow's names, which are XMP's too.
+MAIN_TAGS = "Artist Copyright XPAuthor DateTime Make Model WhitePoint PrimaryChromaticities"
+CAMERA_TAGS = """
+    DateTimeOriginal DateTimeDigitized OffsetTime OffsetTimeOriginal OffsetTimeDigitized SubsecTime
+    SubsecTimeOriginal SubsecTimeDigitized ExifVersion ColorSpace Gamma
+    ExposureTime FNumber ExposureProgram ExposureMode ExposureBiasValue ShutterSpeedValue ApertureValue
+    MaxApertureValue BrightnessValue ISOSpeedRatings SensitivityType RecommendedExposureIndex MeteringMode
+    LightSource Flash WhiteBalance SceneCaptureType Contrast Saturation Sharpness DigitalZoomRatio
+    SubjectDistance FocalLength FocalLengthIn35mmFilm LensMake LensModel LensSpecification
+"""
+_SAFE: dict[int | None, set[int]] = {  # for each folder
+    None: {*(ExifTags.Base[name] for name in MAIN_TAGS.split()), CAMERA},
+    CAMERA: {*(ExifTags.Base[name] for name in CAMERA_TAGS.split()), _COLOUR_SPACE},
+    _COLOUR_SPACE: {ExifTags.Interop.InteropIndex},  # by which a camera states Adobe RGB
+    PLACE: set(ExifTags.GPS),
 }
-_LARGEST_VALUE = 1 << 26
-_ENTRY_BYTES = 12
-_WIDE_TEXT = b"UNICODE\0"  # starts a comment in UTF-16, which has the byte order of its block
+# What Pillow raises for tags that make no sense.
+DAMAGE = (ArithmeticError, AttributeError, OSError, SyntaxError, TypeError, ValueError, struct.error)
+_HEADER_BYTES, _ENTRY_BYTES = 8, 12
 
 
-class Value(NamedTuple):
-    """`content` is little-endian."""
-
-    type: int
-    content: bytes
-
-    @property
-    def number(self) -> int:
-        return int.from_bytes(self.content[:8], "little")
+def tags_in(block: Image.Exif) -> Tags:
+    """With their folders, for which the file must still be open. A TIFF's layers and layout stay behind."""
+    camera = dict(block.get_ifd(CAMERA))
+    if _COLOUR_SPACE in camera:
+        camera[_COLOUR_SPACE] = block.get_ifd(_COLOUR_SPACE)
+    main = {tag: block[tag] for tag in (*_SAFE[None], ExifTags.Base.Orientation) if tag in block}
+    return main | {CAMERA: camera, PLACE: block.get_ifd(PLACE)} if len(block) else {}
 
 
-Tags = Mapping[int, "Value | Tags"]
+def safe(tags: Tags, keep_location: bool, folder: int | None = None) -> Tags:
+    wanted = _SAFE[folder] | ({PLACE} if keep_location and folder is None else set())
+    values = {
+        tag: safe(value, keep_location, tag) if tag in _SAFE else value
+        for tag, value in tags.items()
+        if tag in wanted
+    }
+    return {tag: value for tag, value in values.items() if value != {} and _is_sound(folder, tag, value)}
 
 
-def read(stream: BinaryIO) -> Tags:
-    """What describes the picture, with its orientation, XMP and IPTC. A thumbnail's folder is not read."""
-    header = stream.read(16)
-    order = {b"II": "<", b"MM": ">"}.get(header[:2])
-    if order is None or len(header) < 16:
-        return {}
-    is_big = b"+" in header[2:4]
-    word = "Q" if is_big else "I"
-    wanted = {*_DESCRIPTIVE, *_WINDOWS_TAGS, *_FOLDERS, ORIENTATION, XMP, IPTC, PHOTOSHOP}
-
-    def folder(offset: int, depth: int) -> Tags:
-        tags: dict[int, Value | Tags] = {}
-        with suppress(struct.error, OSError, OverflowError, ValueError):  # keep what precedes any damage
-            for tag, value in _entries(stream, order, word, offset, None if depth else wanted):
-                if tag not in (*_FOLDERS, *_LEFT_OUT):
-                    tags[tag] = value
-                elif tag in _FOLDERS and depth < 2 and (inner := folder(value.number, depth + 1)):
-                    tags[tag] = inner
-        return tags
-
-    return folder(struct.unpack_from(order + word, header, 8 if is_big else 4)[0], 0)
-
-
-def from_block(block: bytes) -> Tags:
-    return read(BytesIO(block.removeprefix(JPEG_PREFIX)))
-
-
-def as_block(tags: Tags) -> bytes:
-    """EXIF as PNG and WebP hold it. JPEG adds its prefix."""
-    return b"II*\0" + struct.pack("<I", 8) + _packed(tags, 8, [])
+def encoded(tags: Tags, offset: int = _HEADER_BYTES) -> bytes:
+    """As PNG and WebP hold it. The first folder will lie at `offset` in the file."""
+    block = Image.Exif()
+    block.endian = "<"
+    # Pillow reads any text as Latin-1, but writes only ASCII, and so "?" for the copyright sign.
+    block.update({tag: one.encode("latin-1") if isinstance(one, str) else one for tag, one in tags.items()})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return block.tobytes(offset).removeprefix(JPEG_PREFIX) if tags else b""
 
 
 def add_to_tiff(stream: BinaryIO, tags: Tags) -> None:
-    """Give a little-endian TIFF of one page a new first folder: its own entries, and these."""
+    """Add to a little-endian TIFF's first folder. Neither Pillow nor tifffile compresses one with EXIF."""
+    start = stream.seek(0, os.SEEK_END)
+    start += stream.write(bytes(start % 2))
+    merged = start + stream.write(encoded(tags, start)[_HEADER_BYTES:])
     stream.seek(4)
-    stream.seek(struct.unpack("<I", stream.read(4))[0])
-    own = [stream.read(_ENTRY_BYTES) for _ in range(struct.unpack("<H", stream.read(2))[0])]
-    end = stream.seek(0, os.SEEK_END)
-    start = end + end % 2
-    kept = [entry for entry in own if _tag_of(entry) not in tags]
-    stream.write(bytes(start - end) + _packed(tags, start, kept))
+    entries = {}
+    for folder in (int.from_bytes(stream.read(4), "little"), start):
+        stream.seek(folder)
+        for _ in range(int.from_bytes(stream.read(2), "little")):
+            entry = stream.read(_ENTRY_BYTES)
+            entries[int.from_bytes(entry[:2], "little")] = entry
+    stream.seek(merged)
+    stream.writelines([struct.pack("<H", len(entries)), *map(entries.__getitem__, sorted(entries)), bytes(4)])
     stream.seek(4)
-    stream.write(struct.pack("<I", start))
+    stream.write(struct.pack("<I", merged))
 
 
-def _entries(
-    stream: BinaryIO, order: str, word: str, offset: int, wanted: set[int] | None
-) -> Iterator[tuple[int, Value]]:
-    room = struct.calcsize(order + word)
-    counter, entry = (
-        struct.Struct(order + ("H" if room == 4 else "Q")),
-        struct.Struct(f"{order}HH{word}{room}s"),
-    )
-    stream.seek(offset)
-    count = min(counter.unpack(stream.read(counter.size))[0], 0xFFFF)
-    table = stream.read(count * entry.size)
-    for place in range(count):
-        tag, kind, length, content = entry.unpack_from(table, place * entry.size)
-        width, numbers = _TYPES.get(kind, (0, 0))
-        size = length * width * numbers
-        if not 0 < size <= _LARGEST_VALUE or (wanted is not None and tag not in wanted):
-            continue
-        if size > room:
-            stream.seek(struct.unpack(order + word, content)[0])
-            content = stream.read(size)
-        if len(content) >= size:
-            yield tag, Value(kind, _little_endian(content[:size], order, 1 if tag == IPTC else width))
-
-
-def _little_endian(content: bytes, order: str, width: int) -> bytes:
-    if content.startswith(_WIDE_TEXT) and len(content) % 2 == 0:
-        return _WIDE_TEXT + _swapped(content[len(_WIDE_TEXT) :], order, 2)
-    return _swapped(content, order, width)
-
-
-def _swapped(content: bytes, order: str, width: int) -> bytes:
-    return np.frombuffer(content, f"{order}u{width}").astype(f"<u{width}").tobytes()
-
-
-def _packed(tags: Tags, start: int, entries: list[bytes]) -> bytes:
-    """A folder that will lie at `start`, followed by its long values and inner folders."""
-    after = start + 2 + _ENTRY_BYTES * (len(entries) + len(tags)) + 4
-    entries, rest = list(entries), b""
-    for tag, value in tags.items():
-        place = struct.pack("<I", after + len(rest))
-        if isinstance(value, Value):
-            width, numbers = _TYPES[value.type]
-            head = struct.pack("<HHI", tag, value.type, len(value.content) // (width * numbers))
-            is_long = len(value.content) > 4
-            entries.append(head + (place if is_long else value.content.ljust(4, b"\0")))
-            rest += value.content + bytes(len(value.content) % 2) if is_long else b""
-        else:
-            entries.append(struct.pack("<HHI", tag, _LONG, 1) + place)
-            rest += _packed(value, after + len(rest), [])
-    return struct.pack("<H", len(entries)) + b"".join(sorted(entries, key=_tag_of)) + bytes(4) + rest
-
-
-def _tag_of(entry: bytes) -> int:
-    return int.from_bytes(entry[:2], "little")
+def _is_sound(folder: int | None, tag: int, value: Any) -> bool:
+    """A damaged file can give a tag a value that it cannot hold."""
+    try:
+        return bool(encoded({tag: value} if folder is None else {folder: {tag: value}}))
+    except DAMAGE:
+        return False

@@ -13,15 +13,10 @@ import numpy as np
 from quiltcore.cli.console import note, note_first_frame, without_native_messages
 from quiltcore.cli.files import unreadable
 from quiltcore.cli.files.formats import require
-from quiltcore.cli.files.metadata import COMMENT, TAKEN, Metadata, plain_texts
+from quiltcore.cli.files.metadata import TAKEN, Metadata, plain_texts
 from quiltcore.cli.files.picture import Picture, SizeCheck
 
-_KEYWORDS = {"owner": "Copyright", "comments": COMMENT, "capDate": TAKEN}
-_LAYOUT_ATTRIBUTES = ("name", "view", "type")
-_TYPED_ATTRIBUTES = (
-    "channels chromaticities chunkCount compression dataWindow displayWindow lineOrder pixelAspectRatio "
-    "screenWindowCenter screenWindowWidth tiles version"
-)
+_ATTRIBUTES = {"Copyright": "owner", TAKEN: "capDate"}  # by PNG's keywords. The others keep theirs
 _CHANNELS = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 _RADIANCE_SIZE = re.compile(rb"\n\n([-+])([XY]) (\d+) ([-+])[XY] (\d+)\n")
 _LONGEST_RADIANCE_HEADER = 1 << 16
@@ -49,11 +44,8 @@ def read_exr(path: Path, check_size: SizeCheck) -> Picture:
     names = _picture_channels(channels)
     if len(names) < len(channels):
         note(f"'{path}' has {len(channels)} channels. These are used: {', '.join(names)}.")
-    texts = {
-        _KEYWORDS.get(name, name): value
-        for name, value in header.items()
-        if isinstance(value, str) and name.isascii() and name not in _LAYOUT_ATTRIBUTES
-    }
+    keywords = {name: keyword for keyword, name in _ATTRIBUTES.items()}
+    texts = {keywords.get(name, name): value for name, value in header.items() if isinstance(value, str)}
     return Picture(
         path,
         np.dstack([channels[name].pixels for name in names]),
@@ -67,12 +59,8 @@ def read_exr(path: Path, check_size: SizeCheck) -> Picture:
 def encoded_exr(picture: Picture) -> bytes:
     import OpenEXR
 
-    attributes = {keyword: name for name, keyword in _KEYWORDS.items()}
-    # A text may not take the name of what describes the pixels.
-    attributes |= {name: f"text {name}" for name in ("", *_LAYOUT_ATTRIBUTES, *_TYPED_ATTRIBUTES.split())}
-    header: dict[str, Any] = {
-        attributes.get(keyword, keyword): text for keyword, text in plain_texts(picture.metadata).items()
-    }
+    texts = plain_texts(picture.metadata)
+    header: dict[str, Any] = {_ATTRIBUTES.get(keyword, keyword): text for keyword, text in texts.items()}
     header |= {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     if picture.chromaticities:
         header["chromaticities"] = picture.chromaticities
@@ -113,7 +101,8 @@ def encoded_radiance(picture: Picture) -> bytes:
     light = np.nan_to_num(picture.pixels.astype(np.float32), copy=False)
     if light.min() < 0:
         note(f"'{picture.path}' holds no negative values, so they are 0. EXR and TIFF keep them.")
-    return bytes(imagecodecs.rgbe_encode(np.ascontiguousarray(light.clip(0, 1e38, out=light))))
+    room = light.nbytes + _LONGEST_RADIANCE_HEADER  # the encoder's own guess is too small for a noisy picture
+    return bytes(imagecodecs.rgbe_encode(np.ascontiguousarray(light.clip(0, 1e38, out=light)), out=room))
 
 
 def _picture_channels(names: Collection[str]) -> list[str]:

@@ -2,44 +2,27 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-_LABELS = (
-    b"JpgTiffExif->JP2",
-    bytes.fromhex("be7acfcb97a942e89c71999491e3afac"),
-    bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38"),
+_LABELS = (  # each follows the four bytes that state its box's size
+    b"uuidJpgTiffExif->JP2",
+    b"uuid" + bytes.fromhex("be7acfcb97a942e89c71999491e3afac"),
+    b"uuid" + bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38"),
 )
-_HEADER_BYTES, _LABEL_BYTES = 8, 16
 
 
 def blocks(content: bytes) -> list[bytes]:
     """A file's EXIF, XMP and IPTC. Those that it lacks are empty."""
-    labelled = [content[start:end] for kind, start, end in _boxes(content) if kind == b"uuid"]
-    found = {box[:_LABEL_BYTES]: box[_LABEL_BYTES:] for box in labelled}
-    return [found.get(label, b"") for label in _LABELS]
+    return [
+        after[: int.from_bytes(before[-4:], "big") - 4 - len(label)]
+        for before, label, after in map(content.partition, _LABELS)
+    ]
 
 
 def with_blocks(content: bytes, added: Sequence[bytes]) -> bytes:
-    """A file with this EXIF, XMP and IPTC before its pixels."""
-    place = next(end for kind, _, end in _boxes(content) if kind == b"jp2h")
-    boxes = [
-        struct.pack(">I4s", _HEADER_BYTES + _LABEL_BYTES + len(block), b"uuid") + label + block
-        for label, block in zip(_LABELS, added)
-        if block
-    ]
-    return b"".join([content[:place], *boxes, content[place:]])
-
-
-def _boxes(content: bytes) -> Iterator[tuple[bytes, int, int]]:
-    """Each outer box's kind, and where its content starts and ends."""
-    place = 0
-    while place + _HEADER_BYTES <= len(content):
-        size, kind = struct.unpack_from(">I4s", content, place)
-        start = place + _HEADER_BYTES
-        if size == 1:  # the real size follows
-            size, start = int.from_bytes(content[start : start + 8], "big"), start + 8
-        if size < _HEADER_BYTES:  # the box runs to the end
-            return
-        place += size
-        yield kind, start, place
+    """A file that Pillow wrote, with this EXIF, XMP and IPTC before its pixels."""
+    place = content.index(b"jp2c") - 4
+    boxes = [label + block for label, block in zip(_LABELS, added) if block]
+    return b"".join(
+        [content[:place], *((4 + len(box)).to_bytes(4, "big") + box for box in boxes), content[place:]]
+    )

@@ -115,7 +115,7 @@ def _quiet_pillow() -> Iterator[None]:
 def _opened(stream: BinaryIO) -> ImageFile.ImageFile:
     from PIL import PngImagePlugin
 
-    PngImagePlugin.MAX_TEXT_CHUNK = metadata.LONGEST_TEXT  # Photoshop's XMP can be far above Pillow's 1 MB
+    PngImagePlugin.MAX_TEXT_CHUNK = 1 << 26  # Photoshop's XMP can be far above Pillow's 1 MB
     with suppress(UnidentifiedImageError):
         return Image.open(stream, formats=_COMMON)
     Image.init()
@@ -129,19 +129,16 @@ def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture
         content = path.read_bytes() if image.format in _FROM_PHONES else b""
         is_by_code = image.format in ("HEIF", "AVIF") and not image.info.get("icc_profile")
         colour_chunks = spaces.code_points(content) if is_by_code else ()
-        if image.format == "PNG":
-            from quiltcore.cli.files import deep_png
-
-            chunks = deep_png.side_chunks(path)
-            facts, colour_chunks = metadata.of_png(chunks), deep_png.colour_chunks(chunks)
-            pixels = deep_png.read_pixels(path)
-        else:
-            facts = metadata.of_tiff(path) if image.format == "TIFF" else metadata.of_pillow(image, path)
-            pixels = _deep_netpbm(path, image)
-        palette = None
+        pixels, palette = _deep_netpbm(path, image), None
         if pixels is None:
             with without_native_messages():
                 image.load()
+        facts = metadata.of_tiff(path) if image.format == "TIFF" else metadata.of_pillow(image, path)
+        if image.format == "PNG":
+            from quiltcore.cli.files import deep_png
+
+            colour_chunks, pixels = deep_png.colour_chunks(path), deep_png.read_pixels(path, image)
+        if pixels is None:
             palette, pixels = palettes.palette_of(image, head), _gray_or_rgb(image)
             if (
                 pixels.dtype == np.uint8

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from quiltcore.cli.console import note
-from quiltcore.cli.files import exif, metadata, palettes, profiles
+from quiltcore.cli.files import exif, jp2, metadata, palettes, profiles
 from quiltcore.cli.files.formats import PNG_COMPRESSION, Format, format_for
 from quiltcore.cli.files.picture import Picture, is_opaque, rescaled, split_alpha, with_alpha
 from quiltcore.cli.files.spaces import stated_space
@@ -30,7 +30,7 @@ _DDS_MASKS = 92  # their place in the header
 
 def write_picture(stream: BinaryIO, picture: Picture) -> None:
     chosen = format_for(picture.path)
-    picture = _fit_metadata(picture, chosen)
+    _note_lost_metadata(picture, chosen)
     if picture.inks is not None and chosen.cmyk:
         image = Image.frombuffer(
             "CMYK", picture.size[::-1], np.ascontiguousarray(picture.inks), "raw", "CMYK", 0, 1
@@ -41,10 +41,10 @@ def write_picture(stream: BinaryIO, picture: Picture) -> None:
         for fit in (_fit_light, _fit_space, _fit_depth, _fit_palette, _fit_channels, _fit_profile):
             picture = fit(picture, chosen)
         _write_pixels(stream, picture, chosen)
-    if chosen.name == "TIFF" and picture.metadata:
+    if chosen.name == "TIFF" and (tags := metadata.as_tiff_tags(picture.metadata)):
         stream.seek(0)
         if stream.read(4) == b"II*\0":
-            exif.add_to_tiff(stream, metadata.as_tiff_tags(picture.metadata))
+            exif.add_to_tiff(stream, tags)
         else:
             note(f"'{picture.path}' is written without its source's metadata. PNG keeps it.")
 
@@ -76,23 +76,18 @@ def _write_pixels(stream: BinaryIO, picture: Picture, chosen: Format) -> None:
             masks = struct.pack("<4I", 0xFF, 0, 0, 0xFF00 * (picture.pixels.shape[2] - 1))
             encoded = encoded[:_DDS_MASKS] + masks + encoded[_DDS_MASKS + len(masks) :]
         elif chosen.name == "JPEG2000":
-            from quiltcore.cli.files import jp2
-
-            encoded = jp2.with_blocks(encoded, metadata.as_jp2_blocks(picture.metadata))
+            encoded = jp2.with_blocks(encoded, metadata.as_blocks(picture.metadata))
         stream.write(encoded)
 
 
-def _fit_metadata(picture: Picture, chosen: Format) -> Picture:
+def _note_lost_metadata(picture: Picture, chosen: Format) -> None:
     facts = picture.metadata
-    if chosen.metadata == "all":
-        return replace(picture, metadata=metadata.for_result(facts, picture.path))
     if chosen.metadata == "texts" and (facts.tags or facts.xmp or facts.iptc):
         note(
             f"'{picture.path}' holds only the date and credits of its source's metadata. PNG keeps the rest."
         )
-    elif chosen.metadata == "none" and metadata.plain_texts(facts).keys() & metadata.DATE_AND_CREDITS:
+    elif chosen.metadata == "none" and metadata.plain_texts(facts):
         note(f"'{picture.path}' cannot hold its source's date and credits. PNG, JPEG and TIFF keep them.")
-    return picture
 
 
 def _fit_light(picture: Picture, chosen: Format) -> Picture:
@@ -199,7 +194,7 @@ def _encoded(image: Image.Image, picture: Picture, chosen: Format) -> bytes:
             options["icc_profile"] = picture.profile
         if picture.dpi:
             options["dpi"] = picture.dpi
-        if picture.metadata and chosen.metadata != "none" and chosen.name != "TIFF":
+        if picture.metadata:
             options |= metadata.as_save_options(picture.metadata, chosen.name, picture.path)
     # Given a real file, Pillow misses a last write that a full disk cuts short, and reports success.
     encoded = BytesIO()

@@ -1,71 +1,66 @@
-"""Take out of an XMP packet what an edit makes untrue, and any picture that shows the old pixels."""
+"""The XMP properties that a result may have."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
+from xml.etree import ElementTree
 
-_OUTDATED = {
-    "http://ns.adobe.com/xap/1.0/": ("Thumbnails",),
-    "http://ns.adobe.com/tiff/1.0/": ("Orientation", "ImageWidth", "ImageLength"),
-    "http://ns.adobe.com/exif/1.0/": ("PixelXDimension", "PixelYDimension", "MakerNote"),
-    "http://ns.adobe.com/photoshop/1.0/": ("DocumentAncestors",),  # can run to megabytes
-}
-# These announce what phones append to a photo: the original, a depth map, a gain map, a short film.
-_ATTACHMENTS = (
-    "http://ns.google.com/photos/1.0/image/",
-    "http://ns.google.com/photos/1.0/depthmap/",
-    "http://ns.google.com/photos/1.0/container/",
-    "http://ns.google.com/photos/1.0/camera/",
-    "http://ns.google.com/photos/dd/1.0/device/",
-    "http://ns.adobe.com/hdr-gain-map/1.0/",
-    "http://ns.adobe.com/xmp/note/",
-)
+from quiltcore.cli.files import exif
+
 PANORAMA = "http://ns.google.com/photos/1.0/panorama/"
-# These tell where in the picture things lie: the view of a panorama, faces, other regions.
-_PLACES = (
-    PANORAMA,
-    "http://www.metadataworkinggroup.com/schemas/regions/",
-    "http://ns.microsoft.com/photo/1.2/",
+_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+_CAMERA = f"{exif.CAMERA_TAGS} PhotographicSensitivity Fired Return Mode Function RedEyeMode"
+# For each namespace: its usual prefix, and patterns for its safe names and for those that tell the place.
+_NAMESPACES = {
+    _RDF: ("rdf", "Description Alt Bag Seq li parseType resource", ""),
+    "http://www.w3.org/XML/1998/namespace": ("xml", "lang", ""),
+    "http://purl.org/dc/elements/1.1/": ("dc", "creator rights publisher date", "coverage"),
+    "http://ns.adobe.com/xap/1.0/": ("xmp", "CreateDate ModifyDate", ""),
+    "http://ns.adobe.com/xap/1.0/rights/": ("xmpRights", "Marked Owner UsageTerms WebStatement", ""),
+    "http://creativecommons.org/ns#": ("cc", "license attributionName attributionURL morePermissions", ""),
+    "http://ns.adobe.com/photoshop/1.0/": ("photoshop", "Credit Source DateCreated", "City State Country"),
+    "http://ns.adobe.com/tiff/1.0/": ("tiff", exif.MAIN_TAGS, ""),
+    "http://ns.adobe.com/exif/1.0/": ("exif", _CAMERA, "GPS.*"),
+    "http://cipa.jp/exif/1.0/": ("exifEX", _CAMERA, ""),
+    "http://ns.adobe.com/exif/1.0/aux/": ("aux", "Lens LensInfo", ""),
+    "http://iptc.org/std/Iptc4xmpCore/1.0/xmlns/": ("Iptc4xmpCore", "", "Location CountryCode"),
+    "http://iptc.org/std/Iptc4xmpExt/2008-02-29/": (
+        "Iptc4xmpExt",
+        "",
+        "Location.* Sublocation City ProvinceState Country.* WorldRegion",
+    ),
+    PANORAMA: ("GPano", "ProjectionType UsePanoramaViewer .*Pixels .*Degrees InitialCameraDolly", ""),
+}
+_PACKET = (
+    '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>'
+    '<x:xmpmeta xmlns:x="adobe:ns:meta/">{}</x:xmpmeta><?xpacket end="w"?>'
 )
-_PICTURES_IN_BASE_64 = ("/9j/", "iVBORw0KGgo")
+
+for _namespace, (_prefix, *_) in _NAMESPACES.items():
+    ElementTree.register_namespace(_prefix, _namespace)
 
 
-def orientation(packet: bytes) -> int | None:
-    found = re.search(rb"tiff:Orientation(?:=[\"']|>)([1-8])", packet)
-    return int(found[1]) if found else None
+def safe(packet: bytes, keep_location: bool, keep_panorama: bool) -> bytes | None:
+    """A new packet of the safe properties, which is empty if there are none. None if it cannot be read."""
 
+    def is_safe(qualified: str) -> bool:
+        namespace, _, name = qualified[1:].partition("}")
+        _, names, places = _NAMESPACES.get(namespace, ("", "", ""))
+        patterns = names.split() + places.split() * keep_location
+        return (keep_panorama or namespace != PANORAMA) and any(re.fullmatch(one, name) for one in patterns)
 
-def cleaned(packet: bytes, reframed: bool = False) -> bytes | None:
-    """None if the packet is not sound XMP, so that what it holds cannot be known."""
-    from xml.dom import minidom
-    from xml.parsers.expat import ExpatError
+    def copied(element: ElementTree.Element) -> ElementTree.Element:
+        copy = ElementTree.Element(element.tag, {key: text for key, text in element.items() if is_safe(key)})
+        copy.text = None if len(element) else element.text
+        copy.extend([copied(child) for child in element if is_safe(child.tag)])
+        return copy
 
     try:
-        document = minidom.parseString(packet.strip(b"\0 \r\n\t"))
-        if document.doctype:
-            return None
-        _prune(document.documentElement, _ATTACHMENTS + _PLACES * reframed)
-        return "".join(node.toxml() for node in document.childNodes).encode()
-    except (ExpatError, RecursionError, LookupError, ValueError):
+        found = ElementTree.fromstring(packet.strip(b"\0 \r\n\t")).iter(f"{{{_RDF}}}RDF")
+        root = copied(next(found))
+    except (ElementTree.ParseError, StopIteration, RecursionError, LookupError, ValueError):
         return None
-
-
-def _prune(element: Any, namespaces: tuple[str, ...]) -> None:
-    for attribute in list(element.attributes.values()):
-        if _is_outdated(attribute, attribute.value, namespaces):
-            element.removeAttributeNode(attribute)
-    for child in list(element.childNodes):
-        if child.nodeType == child.ELEMENT_NODE:
-            if _is_outdated(child, getattr(child.firstChild, "data", ""), namespaces):
-                element.removeChild(child)
-            else:
-                _prune(child, namespaces)
-
-
-def _is_outdated(node: Any, value: str, namespaces: tuple[str, ...]) -> bool:
-    return (
-        node.namespaceURI in namespaces
-        or node.localName in _OUTDATED.get(node.namespaceURI, ())
-        or value.lstrip().startswith(_PICTURES_IN_BASE_64)
-    )
+    root[:] = [description for description in root if len(description) or description.attrib]
+    for description in root:
+        description.set(f"{{{_RDF}}}about", "")
+    return _PACKET.format(ElementTree.tostring(root, "unicode")).encode() if len(root) else b""
