@@ -42,7 +42,7 @@ class SynthesizeOptions(_Patched, total=False):
     method: Literal["random", "overlap", "cut", "pixel"] | None
     tile: Literal["none"] | Wrapping | None
     straighten: Tilt | None
-    scale: float | None
+    scale: Literal["auto"] | float | None
     strip: Strip | None
 
 
@@ -66,7 +66,7 @@ class TileableOptions(_Patched, total=False):
     method: Literal["random", "overlap", "cut"] | None
     tile: Wrapping | None
     straighten: Tilt | None
-    scale: float | None
+    scale: Literal["auto"] | float | None
     strip: Strip | None
 
 

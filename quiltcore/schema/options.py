@@ -15,6 +15,7 @@ JOBS = ("synthesize", "transfer", "fill", "tileable", "tileset")
 _PATCHED = JOBS[:4]  # the pieces of a tile set follow from its tiles
 Pair = tuple[int, int]
 Corners = tuple[tuple[float, float], ...]  # four of (row, column), clockwise from the top left
+_FURTHEST_CORNER = 10_000_000  # px
 _LEAST_TURN = 0.05  # about three degrees
 Kind = Literal["int", "float", "choice", "pair", "weights", "tilt", "scale"]
 
@@ -267,7 +268,6 @@ class Settings:
         high=16,
         choices={"auto": "Automatic"},
         jobs=("synthesize", "transfer", "tileable", "tileset"),
-        choice_jobs={"auto": ("transfer", "tileset")},
     )
     flow: str = _option(
         "choice",
@@ -371,6 +371,10 @@ def _as_corners(points: tuple[Any, ...]) -> Corners | None:
         _is_number(number, Real) and math.isfinite(number) for number in numbers
     ):
         return None
+    if max(map(abs, numbers)) > _FURTHEST_CORNER:
+        raise QuiltError(
+            "A corner lies far outside any picture. Put the corners on a rectangle of the surface."
+        )
     places = [complex(column, row) for row, column in pairs]
     sides = [after - before for before, after in zip(places, places[1:] + places[:1])]
     # The sine of the turn at each corner.

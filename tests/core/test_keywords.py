@@ -10,7 +10,7 @@ from quiltcore.schema import keywords
 from quiltcore.schema.options import JOBS, options_for
 from quiltcore.schema.traits import TRAITS
 
-MISTAKES = ["pach=32", 'flips="sideways"', "likeness=0.5", 'scale="auto"', 'seed="1"']
+MISTAKES = ["pach=32", 'flips="sideways"', "likeness=0.5", 'scale="large"', 'seed="1"']
 CALLS = [
     'patch=(32, 48), flips="all", tile=True, light="auto", straighten=(30, 0), scale=0.5, seed=None',
     *MISTAKES,
