@@ -71,6 +71,11 @@ def with_channels(array: Array) -> Array:
     return array[..., None] if array.ndim == 2 else array
 
 
+def known_pixels(array: Array) -> Array:
+    """Where no channel is NaN or infinite."""
+    return np.asarray(np.isfinite(with_channels(array)).all(2))
+
+
 def has_alpha(array: Array, alpha: bool | None) -> bool:
     """Whether the last channel is alpha: with 2 or 4 channels it is, unless `alpha` is False."""
     return (alpha is None or bool(alpha)) and array.shape[2:] in ((2,), (4,))

@@ -9,7 +9,15 @@ from functools import partial
 import numpy as np
 
 from quiltcore.errors import QuiltError
-from quiltcore.imaging.arrays import LUMINANCE, Array, colours, has_alpha, opacity, working_dtype
+from quiltcore.imaging.arrays import (
+    LUMINANCE,
+    Array,
+    colours,
+    has_alpha,
+    known_pixels,
+    opacity,
+    working_dtype,
+)
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import blur
 from quiltcore.imaging.sharing import shared
@@ -135,7 +143,8 @@ def _with_maps(planes: list[Array], visible: Sequence[Array], maps: Sequence[Seq
     share = MAPS_SHARE * max(_variance(planes, visible), 0.1) / len(maps[0])
     stacks = [[picture] for picture in planes]
     for one_of_each in zip(*maps):
-        further = standardized(one_of_each, visible, alpha=False)
+        known = [seen & known_pixels(each) for each, seen in zip(one_of_each, visible)]
+        further = standardized(one_of_each, known, alpha=False)
         gain = np.float32(math.sqrt(share / max(_variance(further, visible), 1e-6)))
         for stack, picture in zip(stacks, further):
             stack.append(picture * gain)
