@@ -31,6 +31,7 @@ STRETCH, LEAN, LEAST_STRETCH = 0.13, 0.04, 0.003  # that fit repeats to a tile
 ZOOMS = (1, 0.94, 1.06, 0.88, 1.13, 0.82, 1.2)
 LEAST_CROP = 0.5
 CLEAR_PATTERN = 0.08  # the share of the variance in a lattice that vouches for a slant
+TILT_GAIN, TURN_GAIN = 1.25, 1.03  # in orderliness. True slants gave 1.5 and more, false ones up to 1.16
 HANDLES = 0.8  # of the photograph's sides, within which the corners of a guess lie
 
 
@@ -65,18 +66,15 @@ class View:
             return plain._square_on(overview, *straighten)._unbent(overview)
         if has_few_colours(picture, visible, alpha) or min(overview.weights.shape) < slant.SMALLEST:
             return replace(plain, lattice=Lattice.of(overview), rigid=True)
-        slopes = slant.find_slopes(Overview.of(picture, visible, alpha, slant.COARSE_SIDE), overview)
-        view = plain._square_on(overview, *_degrees(slopes))
-        if view.lattice.shares.sum() > CLEAR_PATTERN:
-            return view._unbent(overview)
-        # Some slant always suits a picture best. A faint lattice vouches for it only if joints are straight.
-        edges = Edges(overview)
-        if not (view.lattice and edges.form_rows(slant.plane_axes(slopes))):
-            converging = edges.slopes()
-            converging *= math.hypot(*converging) < slant.STEEPEST
-            if slopes.any() or converging.any():
-                view = plain._square_on(overview, *_degrees(converging))
-        return view._unbent(overview)
+        view = plain._facing(overview, Overview.of(picture, visible, alpha, slant.COARSE_SIDE))
+        if not view.warp:
+            return view
+        # On a trim, or on few repeats, some angle always seems best. It must also make the pattern plainer.
+        plain = plain._with_lattice(overview)
+        before = plain._orderliness(overview)
+        if any(view.tilt[:2]) and view._orderliness(overview) < TILT_GAIN * before:
+            view = plain._levelled(None, 0)._unbent(overview)
+        return view if view._orderliness(overview) > TURN_GAIN * before else plain
 
     @property
     def corners(self) -> Corners:
@@ -143,6 +141,28 @@ class View:
             for axis, side in enumerate(self.filled.size)
         )
         return height, width
+
+    def _facing(self, overview: Overview, coarse: Overview) -> View:
+        """At the angles that the picture's pattern, or else its edges, speak for."""
+        slopes = slant.find_slopes(coarse, overview)
+        view = self._square_on(overview, *_degrees(slopes))
+        if view.lattice.shares.sum() > CLEAR_PATTERN:
+            return view._unbent(overview)
+        # Some slant always suits a picture best. A faint lattice vouches for it only if joints are straight.
+        edges = Edges(overview)
+        if not (view.lattice and edges.form_rows(slant.plane_axes(slopes))):
+            converging = edges.slopes()
+            converging *= math.hypot(*converging) < slant.STEEPEST
+            if slopes.any() or converging.any():
+                view = self._square_on(overview, *_degrees(converging))
+        return view._unbent(overview)
+
+    def _orderliness(self, overview: Overview) -> float:
+        """The shares of the pattern's variance that lie in its lattice, in level rows, and in columns."""
+        small = self._small(overview)
+        pattern = small.pattern()
+        lines = (np.square(pattern.sum(axis)) / np.maximum(small.weights.sum(axis), 1) for axis in (0, 1))
+        return float(self.lattice.shares.sum() + sum(map(np.sum, lines)) / (np.square(pattern).sum() + 1e-20))
 
     def _tilted(self, down: float, across: float) -> View:
         # The middle of the photograph keeps its area.
