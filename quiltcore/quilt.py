@@ -28,6 +28,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.render.piece import Piece
 from quiltcore.render.renderer import Finish, Renderer, part_of
+from quiltcore.sample.roles import has_x_in_alpha
 from quiltcore.schema.options import Corners, Pair, settings_for
 from quiltcore.schema.shape import Shape
 
@@ -248,6 +249,8 @@ class Quilt:
         `blend`, `smooth`, `scale` or `straighten`: palette indices need that. `blend` and `smooth` take
         the place of the job's options.
         """
+        if x_in_alpha := normal_map is not None and has_x_in_alpha(as_pictures(other, "map")[0]):
+            alpha = False
         arrays = self._checked(other, alpha)
         backdrop = None if self._backdrop in (None, len(arrays)) else arrays[self._backdrop or 0]
         given = settings_for("synthesize", {"blend": blend, "smooth": smooth})
@@ -260,6 +263,7 @@ class Quilt:
             level=relight and retouch,
             shading=self.shading if relight else None,
             normal_map=normal_map,
+            x_in_alpha=x_in_alpha,
             alpha=alpha,
             fades_with_backdrop=backdrop is not None and self._keeps_outline,
         )

@@ -91,7 +91,8 @@ def _size(request: Request, first: Picture) -> Pair:
         return request.sheet_layout().size
     if request.size or request.image:
         return request.size or first.size
-    height, width = (2 * max(round(side * (request.options["scale"] or 1)), 1) for side in first.size)
+    scale = 1 if request.options["scale"] == "auto" else request.options["scale"]
+    height, width = (2 * max(round(side * scale), 1) for side in first.size)
     return height, width
 
 

@@ -14,7 +14,7 @@ from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array, size_of
 from quiltcore.jobs.common import sample_masks
 from quiltcore.sample.lighting import well_lit
-from quiltcore.sample.source import Source, visible_pixels
+from quiltcore.sample.source import Source, across_strip, visible_pixels
 from quiltcore.sample.view import View, lattice_as_shot
 from quiltcore.schema.limits import check_sample_pixels
 
@@ -50,10 +50,14 @@ def views_of(run: Run, photographs: Sequence[Array], sample_mask: Any) -> list[V
     ]
 
 
-def corrected(run: Run, source: Source, view: View | None = None) -> Source:
-    """A source with its lattice, in the light that the options ask for. It was cut through `view`."""
+def corrected(run: Run, source: Source, view: View | None = None, across: int | None = None) -> Source:
+    """A source with its lattice, in the light that the options ask for. It was cut through `view`.
+
+    `across` is the axis along which a backdrop's layers follow each other, as a strip's bands do.
+    """
     if view is None or run.settings.straighten == "none":
         found = lattice_as_shot(source.picture, source.usable, run.alpha)
     else:
         found = view.lattice.seen_through(np.eye(2) / float(run.settings.scale))
-    return well_lit(replace(source, lattice=found), run.settings, run.alpha)
+    across = across_strip(run.settings) if across is None else across
+    return well_lit(replace(source, lattice=found), run.settings, run.alpha, across)

@@ -36,9 +36,9 @@ def for_strip(settings: Settings) -> Settings:
 def as_strips(sources: Sequence[Source], across: int, thickest: int) -> list[Source]:
     """The sources, cut to rectangles of one thickness."""
     boxes = [
-        (largest_box(each.crop.warp) & each.crop.box if each.crop.warp else each.crop.box).within(
-            each.crop.box
-        )
+        (largest_box(each.crop.warp) & each.crop.box).within(each.crop.box)
+        if each.crop.warp and not each.usable.all()
+        else Box.of(each.crop.box.size)
         for each in sources
     ]
     thickness = min(thickest, *(box.size[across] for box in boxes))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from quiltcore.render.poisson.seams import Levelling
 from quiltcore.render.retouch import retouched
 from quiltcore.render.shade import shade, white_of
 from quiltcore.sample.light import Light
+from quiltcore.sample.palette import flat_colours, shows
 from quiltcore.schema.limits import check_memory
 from quiltcore.schema.options import Pair
 
@@ -36,6 +37,7 @@ class Finish:
     level: bool = False
     shading: Array | None = None  # a factor for each pixel of the result
     normal_map: str | None = None
+    x_in_alpha: bool = False  # of the normal map
     alpha: bool | None = None
     fades_with_backdrop: bool = False
 
@@ -104,13 +106,20 @@ class _Painter:
         crops = [self._crop(number, arrays) for number in range(len(piece.atlas.crops))]
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
-            turn_normals(stacked, piece.atlas, finish.normal_map)
+            turn_normals(stacked, piece.atlas, finish.normal_map, finish.x_in_alpha)
         self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
         self._white = 1.0 if finish.shading is None else white_of(crops, finish.alpha)
         self._levelling = None
         if finish.level and piece.levelled:
             solved = piece.solved if finish.as_in_job else {}
-            self._levelling = Levelling(piece, self._pixels, finish.alpha, solved)
+            self._flat = np.concatenate(
+                [flat_colours(*each, finish.alpha) for each in zip(crops, piece.visible)]
+            )
+            # A flat colour is the same everywhere, so it has no step to level, and must not be tinted.
+            graded = [
+                seen & ~shows(crop, self._flat, finish.alpha) for crop, seen in zip(crops, piece.visible)
+            ]
+            self._levelling = Levelling(replace(piece, visible=graded), self._pixels, finish.alpha, solved)
 
     def _crop(self, number: int, arrays: Sequence[Array]) -> Array:
         piece, finish, crop = self.piece, self._finish, self.piece.atlas.crops[number]
@@ -118,7 +127,7 @@ class _Painter:
             return with_channels(corrected)
         picture = crop.cut(with_channels(arrays[crop.which]), finish.alpha, finish.exact)
         if crop.warp and finish.normal_map is not None:
-            picture = normals_after(crop.warp, picture, finish.normal_map, finish.exact)
+            picture = normals_after(crop.warp, picture, finish.normal_map, finish.exact, finish.x_in_alpha)
         if finish.relight and (flat_field := piece.flat_fields[number]):
             picture = Light.of(picture, piece.visible[number], flat_field, finish.alpha).taken_from(
                 picture, finish.alpha
@@ -137,7 +146,10 @@ class _Painter:
         else:
             image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
         if self._levelling:
+            flat = shows(image, self._flat, finish.alpha).nonzero() if len(self._flat) else np.s_[:0]
+            unlevelled = image[flat]
             self._levelling.apply(image, here)
+            image[flat] = unlevelled
         if finish.shading is not None:
             shade(image, finish.shading[band.slices], self._white, finish.alpha)
         if finish.fades_with_backdrop and has_alpha(result, finish.alpha):

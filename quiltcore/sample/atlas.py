@@ -11,6 +11,7 @@ import numpy as np
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import slide
+from quiltcore.sample.skyline import Shear
 from quiltcore.sample.warp import Warp
 from quiltcore.schema.options import Pair
 
@@ -44,9 +45,12 @@ class Crop(NamedTuple):
     box: Box
     warp: Warp | None = None
     periods: Pair | None = None  # the size of a tile, if the box lies across its joint
+    shear: Shear | None = None  # within the box
 
     def cut(self, array: Array, alpha: bool | None, exact: bool = False) -> Array:
         """The same part of any map of that array. An `exact` one has no new values."""
+        if self.shear:
+            return self.shear.apply(self._replace(shear=None).cut(array, alpha, exact))
         if self.periods:
             rows, columns = np.ogrid[self.box.slices]
             return array[rows % self.periods[0], columns % self.periods[1]]
@@ -135,9 +139,11 @@ class Atlas:
             down, across = rows[here] - page.box.top, columns[here] - page.box.left
             if page.turn.transposed:
                 down, across = across, down
-            which[here] = crop.which
-            rows[here] = crop.box.bottom - 1 - down if page.turn.upside_down else crop.box.top + down
-            columns[here] = crop.box.right - 1 - across if page.turn.mirrored else crop.box.left + across
+            down = crop.box.size[0] - 1 - down if page.turn.upside_down else down
+            across = crop.box.size[1] - 1 - across if page.turn.mirrored else across
+            if crop.shear:
+                down, across = crop.shear.origins(down, across)
+            which[here], rows[here], columns[here] = crop.which, crop.box.top + down, crop.box.left + across
             if crop.periods:
                 rows[here], columns[here] = rows[here] % crop.periods[0], columns[here] % crop.periods[1]
             if crop.warp:

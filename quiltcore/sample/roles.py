@@ -11,11 +11,14 @@ from quiltcore.imaging.arrays import Array, colours, full_scale, has_alpha, opac
 SURVEY_PIXELS = 1 << 16
 GRAY = 0.02  # the channels of a gray JPEG differ by less
 MOST_IDS = 64
+LEAN = 0.15  # the most by which a normal map's vectors lean on the whole
 CLEAR_CORRELATION = 0.15  # the slopes of real normal maps correlate by 0.3 and more
 
 
 def role_from_pixels(picture: Array) -> str:
     """One of "normal", "color", "packed", "id", or "data" for any gray map."""
+    if has_x_in_alpha(picture) and normal_convention(picture):
+        return "normal"
     tones = _tones(_spread_over(picture))
     if tones.shape[2] != 3 or np.ptp(tones, axis=2).mean() < GRAY / 2:
         return "data"
@@ -35,6 +38,8 @@ def normal_convention(picture: Array) -> str | None:
     The slopes of a surface have no curl: the slope across changes downward as the downward slope changes
     across. Reversing green turns that agreement into its opposite.
     """
+    if has_x_in_alpha(picture):
+        picture = unpacked_normals(picture)[..., [0, 1, 1]]
     if colours(picture, None).shape[2] < 2 or min(picture.shape[:2]) < 3:
         return None
     # Close neighbours of each surveyed pixel, since the stride itself would step over the fine relief.
@@ -53,6 +58,22 @@ def normal_convention(picture: Array) -> str | None:
     if abs(agreement) < max(CLEAR_CORRELATION, 4 / math.sqrt(red_downward.size)):
         return None
     return "directx" if agreement > 0 else "opengl"
+
+
+def has_x_in_alpha(normals: Array) -> bool:
+    """Whether a normal map is packed for games (DXT5nm): x in alpha, y in green, and nothing in red."""
+    if not has_alpha(normals, None):
+        return False
+    seen = _spread_over(normals)
+    tones, x = _tones(seen), opacity(seen)
+    red, y = tones[..., 0], tones[..., min(1, tones.shape[2] - 1)]
+    is_red_unused = min(red.std(), np.abs(red - y).mean()) < GRAY / 2 and (y != y[0, 0]).any()
+    return bool(is_red_unused and max(abs(x.mean() - 0.5), abs(y.mean() - 0.5)) < LEAN / 2 and x.std() > 0)
+
+
+def unpacked_normals(picture: Array) -> Array:
+    """The x and y of a map that `has_x_in_alpha`."""
+    return picture[..., [-1, picture.shape[2] // 2 - 1]]
 
 
 def alpha_holds_data(picture: Array) -> bool:
@@ -90,7 +111,7 @@ def holds_normals(picture: Array) -> bool:
     """Unit vectors that point out of the surface on the whole."""
     tones = _tones(_spread_over(picture))
     vectors = tones.reshape(-1, 3) if tones.min() < -0.1 else 2 * tones.reshape(-1, 3) - 1
-    if np.abs(vectors[:, :2].mean(0)).max() > 0.15:
+    if np.abs(vectors[:, :2].mean(0)).max() > LEAN:
         return False
     if tones[..., 2].max() < GRAY:  # games leave blue out, since it follows from the others
         return normal_convention(picture) is not None

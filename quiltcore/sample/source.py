@@ -14,6 +14,7 @@ from quiltcore.imaging.filters import slide
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.lattice import NO_LATTICE, Lattice
 from quiltcore.sample.light import FlatField
+from quiltcore.sample.skyline import Shear
 from quiltcore.sample.warp import Warp
 from quiltcore.schema.options import Pair, Settings
 
@@ -37,6 +38,13 @@ class Source:
             each[box.slices] for each in (self.picture, self.visible, self.usable, *self.maps)
         )
         crop = self.crop._replace(box=box.moved(*self.crop.box[:2]))
+        return replace(self, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps)
+
+    def sheared(self, shear: Shear) -> Source:
+        picture, visible, usable, *maps = map(
+            shear.apply, (self.picture, self.visible, self.usable, *self.maps)
+        )
+        crop = self.crop._replace(shear=shear)
         return replace(self, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps)
 
 

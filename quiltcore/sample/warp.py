@@ -20,6 +20,7 @@ from quiltcore.imaging.arrays import (
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import blur
 from quiltcore.imaging.sharing import in_bands, shared
+from quiltcore.sample.palette import colour_key, shows
 from quiltcore.schema.options import Pair
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
@@ -136,6 +137,12 @@ class Warp:
         channels = with_channels(picture)
         if picture.dtype.kind == "f" and not np.isfinite(channels).all():
             return self._around_unknowns(channels, alpha).reshape(self.size + picture.shape[2:])
+        if len(key := colour_key(channels, alpha)):
+            return self._around_key(channels, key, alpha)
+        return self._interpolated(picture, alpha)
+
+    def _interpolated(self, picture: Array, alpha: bool | None) -> Array:
+        channels = with_channels(picture)
         result = np.empty((*self.size, channels.shape[2]), picture.dtype)
         values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
         # The colour hidden under transparency does not count.
@@ -157,6 +164,17 @@ class Warp:
 
         shared(resample, self._strips())
         return result.reshape(self.size + picture.shape[2:])
+
+    def _around_key(self, picture: Array, key: Array, alpha: bool | None) -> Array:
+        """A colour key is filtered as transparency is, so that it leaves no fringe."""
+        keyed = shows(picture, key, alpha)
+        cover = to_dtype(np.where(keyed, 0, np.float32(full_scale(picture))), picture.dtype)
+        result = self._interpolated(np.dstack([picture[..., :3], cover]), True)
+        result[opacity(result) < 0.5, :3] = key[0]
+        if picture.shape[2] == 3:
+            return np.ascontiguousarray(result[..., :3])
+        result[..., 3] = self._interpolated(picture[..., 3], False)
+        return result
 
     def _around_unknowns(self, channels: Array, alpha: bool | None) -> Array:
         """A value that is not finite is filtered as its neighbours' mean, and stays where it prevails."""

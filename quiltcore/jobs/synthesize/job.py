@@ -18,6 +18,7 @@ from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array, as_pictures, in_common_format
 from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
+from quiltcore.jobs.framing import scale_for
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape
@@ -72,7 +73,9 @@ def synthesize(
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     result_size = checked_size(size, samples[0])
     with Run(settings, progress, alpha, memo, watch) as run:
-        return synthesized(run, samples, result_size, sample_mask, maps, views_of(run, samples, sample_mask))
+        views, span = views_of(run, samples, sample_mask), None if settings.strip == "none" else result_size
+        run.settings = replace(settings, scale=scale_for(run, samples[0], views[0], span))
+        return synthesized(run, samples, result_size, sample_mask, maps, views)
 
 
 def checked_size(size: Any, like: Array) -> Pair:
