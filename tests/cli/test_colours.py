@@ -160,7 +160,6 @@ def test_a_heic_is_read_upright_with_its_profile_and_credits(succeed, heif):
 
 
 def test_without_its_extra_a_heic_names_it(refuse, monkeypatch):
-    for module in ("read", "unreadable"):
-        monkeypatch.setattr(f"quiltcore.cli.files.{module}.find_spec", lambda name: None)
+    monkeypatch.setattr("quiltcore.cli.files.formats.find_spec", lambda name: None)
     Path("a.heic").write_bytes(b"\0\0\0\x18ftypheic".ljust(300, b"\0"))
-    assert "quiltcore[heic]" in refuse("tileable a.heic b.png")
+    assert "pip install pillow_heif" in refuse("tileable a.heic b.png")

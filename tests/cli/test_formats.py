@@ -50,29 +50,36 @@ def test_a_tiff_that_only_tifffile_knows():
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("name", "content", "words"),
     [
-        (b"\0\0\0\x18ftypheic", "HEIC"),
-        (b"\0\0\0\x18ftypisom", "video"),
-        (b"\xff\x0a", "JPEG XL"),
-        (b"gimp xcf v011\0", "XCF"),
-        (psd(16)[:26], "PSD file of more than 8 bits"),
-        (b"\xabKTX 20\xbb", "KTX"),
-        (b"%PDF-1.4", "PDF"),
-        (b'<?xml version="1.0"?>\n<svg>', "SVG"),
-        (b"II*\0\x10\0\0\0CR\x02\0", "raw file"),
-        (b"\xff\xd8\xff\xc1\0\x0b\x0c\0\x08\0\x08\x01\x01\x11\0", "12-bit JPEG"),
-        (b"DDS " + struct.pack("<4I56x2I4s", 124, 0, 8, 8, 32, 4, b"ETC2"), "kind of DDS"),
-        (b"PK\x03\x04", "Unpack it"),
-        (b"version https://git-lfs.github.com/spec/v1", "git lfs pull"),
-        (b"Dear reader, this is a letter.", "not an image in a format that can be read"),
+        ("a.jxl", b"\xff\x0a", "format JXL"),
+        ("a.xcf", b"gimp xcf v011\0", "format XCF"),
+        ("a.CR3", b"\0\0\0\x18ftypcrx ", "format CR3"),
+        ("a.cr2", b"II*\0\x10\0\0\0CR\x02\0", "raw file"),
+        ("a.nef", b"MM\0*\0\0\0\x08", "format NEF"),
+        ("a.orf", b"IIRO", "format ORF"),
+        ("a.zip", b"PK\x03\x04", "Unpack it"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_sound_file_is_named_and_not_called_damaged(refuse, content, words):
-    Path("a.png").write_bytes(content.ljust(300, b"\0"))
-    told = refuse("synthesize a.png out.png")
+def test_a_foreign_format_is_named_and_not_called_damaged(refuse, name, content, words):
+    Path(name).write_bytes(content.ljust(300, b"\0"))
+    told = refuse(f"synthesize {name} out.png")
     assert words in told and "damaged" not in told
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        psd(16),
+        b"\xff\xd8\xff\xc1\0\x0b\x0c\0\x08\0\x08\x01\x01\x11\0",
+        b"DDS " + struct.pack("<4I56x2I4s", 124, 0, 8, 8, 32, 4, b"ETC2"),
+        b"version https://git-lfs.github.com/spec/v1",
+    ],
+    ids=["deep PSD", "12-bit JPEG", "ETC2 in DDS", "text"],
+)
+def test_what_no_decoder_takes_gets_a_way_out(refuse, content):
+    Path("a.png").write_bytes(content.ljust(300, b"\0"))
+    assert "again, as PNG or TIFF" in refuse("synthesize a.png out.png")
 
 
 def test_a_raw_file_is_not_mistaken_for_its_thumbnail(refuse):

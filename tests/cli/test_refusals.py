@@ -115,7 +115,7 @@ def test_a_missing_codec_is_named(refuse, monkeypatch):
 
     store("deep.tif", noise(3, np.uint16))
     monkeypatch.setattr(tifffile.TiffPage, "asarray", decode)
-    monkeypatch.setattr("quiltcore.cli.files.deep_tiff.find_spec", lambda name: None)
+    monkeypatch.setattr("quiltcore.cli.files.formats.find_spec", lambda name: None)
     assert "pip install imagecodecs" in refuse("synthesize deep.tif old.png")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,7 +9,8 @@ import numpy as np
 import tifffile
 
 from quiltcore.cli.console import note, note_first_frame
-from quiltcore.cli.files import metadata, unreadable
+from quiltcore.cli.files import metadata
+from quiltcore.cli.files.formats import RAW, foreign, require
 from quiltcore.cli.files.picture import (
     Picture,
     SizeCheck,
@@ -20,7 +20,6 @@ from quiltcore.cli.files.picture import (
     upright_dpi,
     with_alpha,
 )
-from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import full_scale
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
@@ -39,7 +38,7 @@ def read(path: Path, check_size: SizeCheck, *, any_depth: bool = False) -> Pictu
         if not page.imagelength * page.imagewidth:
             raise EOFError("it states no size")
         if page.is_dng or (page.is_reduced and page.subifds):
-            raise unreadable.foreign(path, unreadable.RAW)
+            raise foreign(path, RAW)  # whose first page is only a preview
         is_deep = np.max(page.bitspersample) > 8
         # Photoshop saves an alpha channel without a name for it, and games keep a map there.
         has_data_alpha = page.photometric == _RGB and tuple(page.extrasamples) == (_UNNAMED_CHANNEL,)
@@ -101,13 +100,10 @@ def _pixels(path: Path, page: Any) -> np.ndarray:
 def _decoded(path: Path, page: Any) -> np.ndarray:
     try:
         return page.asarray()
-    except (ValueError, ImportError, NotImplementedError, AttributeError) as error:
-        if "imagecodecs" not in str(error) or find_spec("imagecodecs"):
-            raise
-        raise QuiltError(
-            f"The compression of '{path}' needs one more package. "
-            "Run: python -m pip install imagecodecs. Or save the file with ZIP compression."
-        ) from error
+    except Exception as error:
+        if "imagecodecs" in str(error):
+            require("imagecodecs", path, "TIFF with this compression")
+        raise
 
 
 def _dpi(page: Any) -> tuple[float, float] | None:

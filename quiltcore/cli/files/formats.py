@@ -54,6 +54,7 @@ FORMATS = (
     ),
 )
 PNG_COMPRESSION = 2  # photographs come out a little larger than by default, in a third of the time
+RAW = "a camera's raw file"
 _NEW_IN_PILLOW = ("QOI", "AVIF", "JPEG2000")  # or left out of some builds
 
 
@@ -89,6 +90,10 @@ def require(package: str, path: Path, format_name: str) -> None:
             f"The format of '{path}', {format_name}, needs one more package. "
             f"Run: python -m pip install {package}"
         )
+
+
+def foreign(path: Path, kind: str) -> QuiltError:
+    return QuiltError(f"The file '{path}' is {kind}, which cannot be read here. Export it as PNG or TIFF.")
 
 
 def check_fits(paths: Iterable[Path], size: tuple[int, int]) -> None:

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from quiltcore.cli.console import note, note_first_frame, without_native_messages
-from quiltcore.cli.files import unreadable
-from quiltcore.cli.files.formats import require
+from quiltcore.cli.files.formats import foreign, require
 from quiltcore.cli.files.metadata import TAKEN, Metadata, plain_texts
 from quiltcore.cli.files.picture import Picture, SizeCheck
 
@@ -31,9 +30,9 @@ def read_exr(path: Path, check_size: SizeCheck) -> Picture:
         (left, top), (right, bottom) = header["dataWindow"]
         check_size((int(bottom) - int(top) + 1, int(right) - int(left) + 1))
         if header["type"] in (OpenEXR.deepscanline, OpenEXR.deeptile):
-            raise unreadable.foreign(path, "a deep EXR, with many samples a pixel")
+            raise foreign(path, "a deep EXR, with many samples a pixel")
         if any(channel.xSampling * channel.ySampling > 1 for channel in header["channels"]):
-            raise unreadable.foreign(path, "an EXR with subsampled colour")
+            raise foreign(path, "an EXR with subsampled colour")
         stream.seek(0)
         parts = OpenEXR.File(stream, separate_channels=True).parts
     if not parts:
@@ -79,7 +78,7 @@ def read_radiance(path: Path, check_size: SizeCheck) -> Picture:
     if not size:
         raise EOFError("it states no size")
     if b"FORMAT=32-bit_rle_xyze" in content[: size.start()]:
-        raise unreadable.foreign(path, "a Radiance HDR picture in XYZ")
+        raise foreign(path, "a Radiance HDR picture in XYZ")
     check_size((int(size[3]), int(size[5])))
     # The decoder knows one plain header, and one of the eight orders of pixels.
     header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y %b +X %b\n" % (size[3], size[5])

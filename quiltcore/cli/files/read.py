@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,13 +15,14 @@ import numpy as np
 from PIL import Image, ImageFile, UnidentifiedImageError
 
 from quiltcore.cli.console import note, note_first_frame, without_native_messages
-from quiltcore.cli.files import metadata, palettes, profiles, spaces, unreadable
+from quiltcore.cli.files import metadata, palettes, profiles, spaces
+from quiltcore.cli.files.formats import RAW, foreign, require
 from quiltcore.cli.files.picture import Picture, SizeCheck, rescaled, upright, upright_dpi
 from quiltcore.errors import QuiltError
 
 _COMMON = ("JPEG", "PNG", "GIF", "BMP", "PPM")  # Pillow knows these without loading its forty other plug-ins
 # EPS starts Ghostscript, IPTC opens whatever it wraps, and WMF is drawn by Windows. The rest are stubs.
-UNSAFE = ("EPS", "IPTC", "WMF", "BUFR", "GRIB", "HDF5", "MPEG")
+_UNSAFE = ("EPS", "IPTC", "WMF", "BUFR", "GRIB", "HDF5", "MPEG")
 _NO_ANIMATIONS = ("MPO", "PSD")  # their further frames are a camera's preview, and layers
 _FROM_PHONES = ("JPEG", "MPO", "HEIF", "AVIF")
 _ATTACHMENTS = {  # by the words that announce them
@@ -30,6 +30,7 @@ _ATTACHMENTS = {  # by the words that announce them
     "film": (rb"MotionPhoto(\W+1|_Data)", rb"MicroVideo\W+1"),
     "depth map": (rb"photos/(dd/)?1.0/depthmap/",),
 }
+_HEAD_BYTES = 512
 _BAND_PIXELS = 1 << 18
 
 for _library in ("PIL", "imagecodecs", "tifffile"):  # a damaged file gets one line, ours
@@ -45,15 +46,14 @@ def read_picture(path: Path, check_size: SizeCheck) -> Picture:
     except (QuiltError, MemoryError):
         raise
     except Exception as error:  # decoders raise errors of nearly every type
-        unidentified = isinstance(error, UnidentifiedImageError)
-        raise unreadable.explained(path, head, error, unidentified=unidentified) from error
+        raise _unreadable(path, error) from error
 
 
 @cache
 def readable_suffixes() -> set[str]:
     """With those that need an extra, since the error for such a file names it."""
     known = Image.registered_extensions()
-    own = {suffix for suffix, name in known.items() if name in Image.OPEN and name not in UNSAFE}
+    own = {suffix for suffix, name in known.items() if name in Image.OPEN and name not in _UNSAFE}
     return own | {".exr", ".hdr", ".heic", ".heif", ".hif"}
 
 
@@ -63,13 +63,11 @@ def _head(path: Path) -> bytes:
         if not path.is_file():
             raise QuiltError(f"'{path}' is not a file. Name an image file.")
         with path.open("rb") as stream:
-            head = stream.read(unreadable.HEAD_BYTES)
+            head = stream.read(_HEAD_BYTES)
     except (FileNotFoundError, NotADirectoryError):
         raise QuiltError(f"The file '{path}' does not exist. Check its name and folder.") from None
-    except PermissionError:
-        raise QuiltError(f"The file '{path}' may not be read. Check its permissions.") from None
     except OSError as error:
-        raise QuiltError(f"The file '{path}' cannot be opened ({error.strerror}). Check its name.") from None
+        raise QuiltError(f"The file '{path}' cannot be opened ({error.strerror}).") from None
     if not head:
         raise QuiltError(f"The file '{path}' is empty. Save or download it again.")
     return head
@@ -77,27 +75,39 @@ def _head(path: Path) -> bytes:
 
 def _read(path: Path, head: bytes, check_size: SizeCheck) -> Picture:
     """Each library is imported only for a file that needs it."""
-    if unreadable.starts(head, unreadable.EXR) or unreadable.starts(head, unreadable.HDR):
+    if head.startswith((b"v/1\1", b"#?")):
         from quiltcore.cli.files import hdr
 
-        return (hdr.read_radiance if head.startswith(b"#") else hdr.read_exr)(path, check_size)
-    if unreadable.starts(head, unreadable.CANON_RAW):
-        raise unreadable.foreign(path, unreadable.RAW)
-    if unreadable.starts(head, unreadable.HEIC) and find_spec("pillow_heif"):
+        return (hdr.read_radiance if head.startswith(b"#?") else hdr.read_exr)(path, check_size)
+    if head.startswith(b"II*\0\x10\0\0\0CR\2"):  # Canon's would pass for a TIFF of its preview
+        raise foreign(path, RAW)
+    if re.match(rb"II[*+]\0|MM\0[*+]", head):
+        from quiltcore.cli.files import deep_tiff
+
+        picture = deep_tiff.read(path, check_size)
+        try:
+            return picture or _read_with_pillow(path, head, check_size)
+        except OSError:  # tifffile knows more layouts and compressions
+            if picture := deep_tiff.read(path, check_size, any_depth=True):
+                return picture
+            raise
+    if re.match(rb"ftyp(he[iv]|m[is]f1)", head[4:]) and b"avif" not in head[:32]:
+        require("pillow_heif", path, "HEIC")
         import pillow_heif
 
         pillow_heif.register_heif_opener()
-    if not unreadable.starts(head, unreadable.TIFF):
-        return _read_with_pillow(path, head, check_size)
-    from quiltcore.cli.files import deep_tiff
+    return _read_with_pillow(path, head, check_size)
 
-    picture = deep_tiff.read(path, check_size)
-    try:
-        return picture or _read_with_pillow(path, head, check_size)
-    except OSError:  # tifffile knows more layouts and compressions
-        if picture := deep_tiff.read(path, check_size, any_depth=True):
-            return picture
-        raise
+
+def _unreadable(path: Path, error: Exception) -> QuiltError:
+    suffix = path.suffix.lower()
+    if suffix == ".zip":
+        return QuiltError(f"The file '{path}' is an archive. Unpack it first.")
+    if suffix and suffix not in readable_suffixes():
+        return foreign(path, f"in the format {suffix[1:].upper()}")
+    is_unknown = isinstance(error, UnidentifiedImageError)
+    fault = "not an image in a format that can be read" if is_unknown else f"of a rare kind ({error})"
+    return QuiltError(f"The file '{path}' is damaged, or {fault}. Save or download it again, as PNG or TIFF.")
 
 
 @contextmanager
@@ -119,7 +129,7 @@ def _opened(stream: BinaryIO) -> ImageFile.ImageFile:
     with suppress(UnidentifiedImageError):
         return Image.open(stream, formats=_COMMON)
     Image.init()
-    return Image.open(stream, formats=[name for name in Image.ID if name not in (*_COMMON, *UNSAFE)])
+    return Image.open(stream, formats=[name for name in Image.ID if name not in (*_COMMON, *_UNSAFE)])
 
 
 def _read_with_pillow(path: Path, head: bytes, check_size: SizeCheck) -> Picture:
