@@ -171,10 +171,14 @@ def test_a_sample_mask_can_be_inverted(succeed):
     assert load("out.png").pixels[..., 2].max() < 255
 
 
-def test_another_photo_and_swapped_files_are_questioned(capsys):
-    store("mask.png", PHOTO[::-1] + 30)
-    assert "like a photograph" in read("mask.png", capsys)[1]
-    assert "swapped" in read("mask.png", capsys, painted(255, 0))[1]
+def test_another_photo_is_questioned_as_a_mask_and_refused_as_a_hole(succeed, refuse):
+    store("photo.png", PHOTO)
+    store("other.png", PHOTO[::-1] + 30)
+    store("mask.png", painted(255, 0))
+    assert "like a photograph" in succeed("synthesize photo.png a.png --sample-mask other.png").err
+    for files in ("photo.png other.png", "mask.png photo.png"):
+        assert "order of the files" in refuse(f"fill {files} b.png")
+    assert succeed("fill photo.png other.png b.png --no-invert-mask --sample photo.png").err == ""
 
 
 def test_paint_on_real_photographs(public_images, capsys):

@@ -30,24 +30,20 @@ def marked_pixels(
 ) -> np.ndarray:
     """True where a mask for `photo` is light, or painted.
 
-    Unless `invert` says which way round it is, marking more than `usual_share` gets a note, and is refused
-    if it `is_hole`. Only for a hole does a copy of the photo mark what was erased, and not what is left.
+    One that marks more than `usual_share`, or looks like a photograph, gets a note. If it `is_hole`, it is
+    refused, unless `invert` says which way round it is. Only for a hole does a copy of the photo mark what
+    was erased from it, and not what is left.
     """
     marked = _paint_on(photo, mask, may_be_erased=is_hole) if photo else None
     if marked is not None:
         note(f"The mask '{mask.path}' is the picture itself, so what was changed on it is marked.")
     else:
         marked = _drawn(mask)
-        if _looks_like_a_photograph(mask):
-            swapped = photo and not _looks_like_a_photograph(photo) and usual_share < 1
-            note(
-                f"The mask '{mask.path}' is mostly mid-tones, like a photograph. Its light half is marked. "
-                + (
-                    "Were the picture and the mask swapped?"
-                    if swapped
-                    else "Paint what you mean white on black."
-                )
-            )
+        if _looks_like_a_photograph(mask) and not (is_hole and invert is not None):
+            doubt = f"The mask '{mask.path}' looks like a photograph. Check the order of the files."
+            if is_hole:
+                raise QuiltError(f"{doubt} To fill its light half, add --no-invert-mask.")
+            note(f"{doubt} Its light half is marked.")
     share = np.count_nonzero(marked) / marked.size
     if share == bool(invert):
         colours = "black on white" if invert else "white on black"
