@@ -10,7 +10,7 @@ from PIL import Image
 from quiltcore import QuiltError
 from quiltcore.cli.files import outputs
 from quiltcore.cli.files.picture import Picture
-from tests.cli.pictures import load, noise, srgb_profile, store
+from tests.cli.pictures import load, noise, srgb_profile, store, swapped_profile
 
 EXACT = [
     *(("png", dtype, channels) for dtype in ("uint8", "uint16") for channels in (1, 2, 3, 4)),
@@ -74,9 +74,26 @@ def test_a_data_map_loses_its_alpha_but_not_its_values(capsys):
     assert np.array_equal(load("a.bmp").pixels, pixels[..., :3]) and "left out" in capsys.readouterr().err
 
 
-def test_a_lost_profile_is_told(capsys):
-    store("a.tga", noise(), profile=srgb_profile())
-    assert "colour profile" in capsys.readouterr().err
+@pytest.mark.parametrize("name", ["a.tga", "a.dds", "a.jp2"])
+def test_a_format_without_a_profile_gets_the_colours_in_srgb(name, capsys):
+    store(name, noise(4), profile=swapped_profile())
+    assert np.allclose(load(name).pixels, noise(4)[..., [2, 1, 0, 3]], atol=2)
+    assert "converted to sRGB" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [{"profile": srgb_profile()}, {"profile": swapped_profile(), "holds_data": True}],
+    ids=["sRGB", "data"],
+)
+def test_srgb_and_data_keep_their_values_without_a_profile(facts, capsys):
+    store("a.tga", noise(), **facts)
+    assert np.array_equal(load("a.tga").pixels, noise()) and capsys.readouterr().err == ""
+
+
+def test_a_profile_that_is_lost_all_the_same_is_told(capsys):
+    store("a.ppm", noise(3, np.uint16), profile=swapped_profile())
+    assert "may look different" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["a.gif", "a.png"])

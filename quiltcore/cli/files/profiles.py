@@ -52,6 +52,19 @@ def in_space_of(lead: Picture, picture: Picture) -> Picture:
     return replace(picture, pixels=with_alpha(np.asarray(converted), alpha), profile=wanted, indices=None)
 
 
+def in_srgb(picture: Picture) -> Picture | None:
+    """The picture itself if it looks the same in sRGB. None if it cannot be converted."""
+    colour, alpha = split_alpha(picture.pixels)
+    if colour.dtype != np.uint8 or not fitting(picture.profile, 3) or colour.shape[2] < 3:
+        return None
+    if (converted := _converted(Image.fromarray(colour), picture.profile, None)) is None:
+        return None
+    shown = np.asarray(converted)
+    if (np.maximum(shown, colour) - np.minimum(shown, colour)).max() <= 1:  # which is only rounding
+        return picture
+    return replace(picture, pixels=with_alpha(shown, alpha)) if picture.palette is None else None
+
+
 def with_linear(picture: Picture, linear: bool) -> Picture:
     """Move colours between linear light and sRGB's curve. Data stays as it is, and so does gray.
 

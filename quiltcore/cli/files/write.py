@@ -161,8 +161,12 @@ def _fit_channels(picture: Picture, chosen: Format) -> Picture:
 def _fit_profile(picture: Picture, chosen: Format) -> Picture:
     colours = 3 if picture.palette is not None else split_alpha(picture.pixels)[0].shape[2]
     profile = profiles.fitting(picture.profile, colours) if chosen.profile else None
-    if picture.profile and not profile:
-        note(f"'{picture.path}' cannot hold its source's colour profile, so its colours may look different.")
+    if picture.profile and not profile and not picture.holds_data:
+        if (shown := profiles.in_srgb(picture)) is None:
+            note(f"'{picture.path}' cannot hold its source's colour profile, so it may look different.")
+        elif shown is not picture:
+            note(f"'{picture.path}' cannot hold its source's colour profile, so it is converted to sRGB.")
+        picture = shown or picture
     return replace(picture, profile=profile)
 
 
