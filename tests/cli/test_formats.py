@@ -107,10 +107,10 @@ def test_exr_keeps_its_values_depth_and_header(exactly, exr, names, dtype):
 
 
 def test_a_layered_exr_gives_its_picture(exr, capsys):
-    planes = np.moveaxis(noise(4, np.float32), 2, 0)
-    exr("a.exr", dict(zip(["View.Combined.R", "View.Combined.G", "View.Combined.B", "View.Depth.Z"], planes)))
-    assert np.array_equal(load("a.exr").pixels, noise(4, np.float32)[..., :3])
-    assert "4 channels" in capsys.readouterr().err
+    names = [f"View.{layer}.{letter}" for layer in ("AO", "Combined") for letter in "RGB"]
+    exr("a.exr", dict(zip(names, np.moveaxis(noise(6, np.float32), 2, 0))))
+    assert np.array_equal(load("a.exr").pixels, noise(6, np.float32)[..., 3:])
+    assert "6 channels" in capsys.readouterr().err
 
 
 def test_an_exr_cut_short_is_refused_in_one_line(refuse, exr):
@@ -133,18 +133,33 @@ def test_colour_is_converted_to_linear_light_and_back_and_data_is_not(succeed, e
         assert np.array_equal(load(before).pixels[:-1], load(after).pixels[:-1])
 
 
-def test_radiance_files_keep_their_values_in_any_order_of_pixels(exactly):
+@pytest.fixture
+def radiance():
+    """The pixels of the file `a.hdr`."""
     pytest.importorskip("imagecodecs")
-    store("a.hdr", np.abs(noise(3, np.float32)) * 50, linear=True)
-    pixels = load("a.hdr").pixels
-    assert np.allclose(pixels, np.abs(noise(3, np.float32)) * 50, atol=0.5)
-    assert exactly("synthesize a.hdr out.hdr").err == "" and colours(load("out.hdr").pixels) <= colours(
-        pixels
-    )
-    Path("b.hdr").write_bytes(Path("a.hdr").read_bytes().replace(b"\n\n-Y", b"\nEXPOSURE=1\n\n+Y", 1))
-    assert np.array_equal(load("b.hdr").pixels, pixels[::-1])
+    light = store("a.hdr", np.abs(noise(3, np.float32)) * 50, linear=True)
+    assert np.allclose(load("a.hdr").pixels, light, atol=0.5)
+    return load("a.hdr").pixels
+
+
+def test_radiance_files_keep_their_values(exactly, radiance):
     Path("b.hdr").write_bytes(Path("a.hdr").read_bytes() + b"\r\n")
-    assert np.array_equal(load("b.hdr").pixels, pixels)
+    assert exactly("synthesize b.hdr out.hdr").err == ""
+    assert colours(load("out.hdr").pixels) <= colours(radiance)
+
+
+@pytest.mark.parametrize(
+    ("order", "shown"),
+    [
+        (b"+Y 40 +X 48", np.flipud),
+        (b"-Y 40 -X 48", np.fliplr),
+        (b"+X 40 -Y 48", lambda stored: stored.swapaxes(0, 1)),
+        (b"+X 40 +Y 48", np.rot90),
+    ],
+)
+def test_radiance_files_are_read_in_any_order_of_pixels(radiance, order, shown):
+    Path("b.hdr").write_bytes(Path("a.hdr").read_bytes().replace(b"\n-Y 40 +X 48", b"EXPOSURE=1\n\n" + order))
+    assert np.array_equal(load("b.hdr").pixels, shown(radiance))
 
 
 def test_a_tiff_without_a_size_is_named(refuse):

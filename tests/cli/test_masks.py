@@ -112,6 +112,13 @@ def test_only_a_fill_takes_what_was_erased_for_its_mask(succeed):
     assert filled.any() and not filled[~disc()].any()
 
 
+def test_paint_covers_a_speck_that_had_its_colour_already(capsys):
+    photo = PHOTO.copy()
+    photo[20, 20] = 255, 0, 0
+    store("mask.png", painted((255, 0, 0), photo))
+    assert np.array_equal(read("mask.png", capsys, photo)[0], disc())
+
+
 def test_red_paint_on_a_gray_photo(capsys):
     store("mask.png", painted((255, 0, 0), PHOTO[..., :1]))
     assert np.array_equal(read("mask.png", capsys, PHOTO[..., :1])[0], disc())
@@ -182,7 +189,9 @@ def test_another_photo_is_questioned_as_a_mask_and_refused_as_a_hole(succeed, re
 
 
 def test_paint_on_real_photographs(public_images, capsys):
-    for path in sorted(public_images.glob("objects/*.jpg")):
+    paths = sorted(public_images.glob("objects/*.jpg"))
+    assert paths
+    for path in paths:
         photo, real = load(path), load(path.with_suffix(".mask.png"))
         hole = marked_pixels(real, photo, usual_share=0.5)
         assert capsys.readouterr().err == ""

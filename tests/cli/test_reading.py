@@ -137,3 +137,19 @@ def test_camera_orientations_give_the_same_picture(public_images):
     assert others
     for pixels in others:
         assert np.abs(pixels.astype(np.int16) - first).mean() < 5
+
+
+def test_a_deep_tiffs_resolution_may_be_in_centimetres():
+    tifffile.imwrite("a.tif", noise(3, np.uint16), resolution=(100, 50), resolutionunit="centimeter")
+    assert load("a.tif").dpi == pytest.approx((254, 127))
+
+
+def test_a_tiffs_unnamed_fourth_channel_is_data():
+    tifffile.imwrite("a.tif", noise(4), photometric="rgb", extrasamples=["unspecified"])
+    assert load("a.tif").alpha_is_data and np.array_equal(load("a.tif").pixels, noise(4))
+
+
+def test_a_cameras_second_jpeg_is_no_further_frame(capsys):
+    red, blue = (Image.new("RGB", (8, 8), colour) for colour in ("red", "blue"))
+    red.save("a.jpg", "MPO", save_all=True, append_images=[blue])
+    assert np.allclose(load("a.jpg").pixels, (255, 0, 0), atol=2) and capsys.readouterr().err == ""

@@ -98,6 +98,17 @@ def test_the_cores_refusals_come_through(refuse, options, words):
     assert words in refuse(f"synthesize a.png old.png {options}")
 
 
+def test_another_name_of_an_input_is_no_output(refuse):
+    os.link("a.png", "twin.png")
+    assert "also an input" in refuse("synthesize a.png twin.png --overwrite")
+
+
+def test_a_read_only_output_is_not_replaced(refuse, monkeypatch):
+    # Permissions would not stop the tests when they run as root.
+    monkeypatch.setattr(os, "access", lambda path, mode: Path(path).name != "old.png")
+    assert "read-only" in refuse("synthesize a.png old.png --overwrite")
+
+
 def test_a_line_break_in_a_name_does_not_break_the_line(refuse):
     assert r"'two\nlines.png'" in refuse("synthesize", "two\nlines.png", "old.png")
 

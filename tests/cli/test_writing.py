@@ -146,3 +146,27 @@ def test_replacing_keeps_links_and_permissions():
     pixels = store("link.png", noise())
     assert Path("link.png").is_symlink() and Path("real.png").stat().st_mode & 0o777 == 0o640
     assert np.array_equal(load("real.png").pixels, pixels)
+
+
+def test_a_jpeg_keeps_fine_colour_and_a_tiff_is_compressed():
+    store("a.jpg", noise())
+    assert np.abs(load("a.jpg").pixels.astype(int) - noise()).mean() < 5
+    store("a.tif", np.zeros((200, 200, 3), np.uint8))
+    assert os.path.getsize("a.tif") < 2000
+
+
+@pytest.mark.parametrize(("channels", "alpha_mask"), [(1, 0), (2, 0xFF00)])
+def test_a_gray_dds_states_the_bits_that_gimp_asks_for(channels, alpha_mask):
+    store("a.dds", noise(channels))
+    assert np.fromfile("a.dds", "<u4", 4, offset=92).tolist() == [0xFF, 0, 0, alpha_mask]
+
+
+def test_a_png_with_a_profile_does_not_also_claim_srgb():
+    store("a.png", noise(), profile=swapped_profile(), png_colour_chunks=((b"sRGB", b"\0"),))
+    assert (load("a.png").profile[128:], load("a.png").png_colour_chunks) == (swapped_profile()[128:], ())
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.pcx"])
+def test_no_resolution_is_made_up(name):
+    store(name, noise())
+    assert load(name).dpi is None
