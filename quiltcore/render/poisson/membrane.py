@@ -14,7 +14,6 @@ import numpy as np
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.sharing import shared
-from quiltcore.render.poisson.network import Links, solve_weighted_poisson
 from quiltcore.schema.options import Pair
 
 KEPT_CELLS = 1 << 18
@@ -46,8 +45,16 @@ class Pulls(NamedTuple):
 
 
 class Membrane:
-    def __init__(self, size: Pair, wraps: tuple[bool, bool], pulls: Pulls, reach: float = math.inf) -> None:
-        """A pull fades over about `reach` pixels."""
+    def __init__(
+        self,
+        size: Pair,
+        wraps: tuple[bool, bool],
+        pulls: Pulls,
+        reach: float = math.inf,
+        sweeps: int = SWEEPS,
+    ) -> None:
+        """A pull fades over about `reach` pixels. The levels that are small enough to keep get `sweeps`."""
+        self._sweeps = sweeps
         order = np.argsort(pulls.rows, kind="stable")
         self._pulls = Pulls(*(part[..., order] for part in pulls))
         self._wraps, self._fading, self._has_data = wraps, reach**-2, bool(pulls.data_weights.any())
@@ -74,33 +81,23 @@ class Membrane:
             kept = shared(lambda band: self.rows(band.top, band.bottom, self._kept_level - 1), bands)
             self._kept, self._kept_level = np.concatenate(kept, 1), finer
 
-    @property
-    def centres(self) -> Array:
-        """The pixel in the middle of each cell that is kept, as (row or column, rows, columns)."""
-        sides = zip(self._sizes[self._kept_level], self._sizes[0])
-        middles = ((2 * np.arange(count) + 1) * side // (2 * count) for count, side in sides)
-        return np.array(np.meshgrid(*middles, indexing="ij"))
-
-    def solve_with(self, links: Links) -> None:
-        """Join the kept cells by these links, in place of ones that are all alike."""
-        _, _, forces, data_weights = self._merged_on(self._kept_level)
-        shape = self._kept.shape
-        self._kept = solve_weighted_poisson(
-            self._kept, links, forces.reshape(shape), data_weights.reshape(shape[1:])
-        )
-
     def rows(self, first: int, stop: int, level: int = 0) -> Array:
         """The field, as (planes, rows, columns)."""
         height, width = self._sizes[level]
         if level == self._kept_level:
             return self._kept[:, _folded(np.arange(first, stop), height, self._wraps[0])]
-        sweeps = SWEEPS if level or height * width <= KEPT_CELLS else LAST_SWEEPS
+        sweeps = self._sweeps if height * width <= KEPT_CELLS else SWEEPS if level else LAST_SWEEPS
         sweeps = TINY_SWEEPS if height * width <= TINY_CELLS else sweeps
         # Each sweep uses up a cell on every side.
         rows, columns = np.arange(first - sweeps, stop + sweeps), np.arange(-sweeps, width + sweeps)
         columns = _folded(columns, width, self._wraps[1])
         field = self._enlarged(level, rows, columns)
-        forces, data_weights = self._gathered(level, rows, columns)
+        if self._wraps[0] or 0 <= rows[0] <= rows[-1] < height:
+            forces, data_weights = self._gathered(level, rows, columns)
+        else:  # beyond an edge the field is mirrored, so its pulls must be
+            rows = _folded(rows, height, wraps=False)
+            found = self._gathered(level, np.arange(rows.min(), rows.max() + 1), columns)
+            forces, data_weights = (each.take(rows - rows.min(), -2) if each.ndim else each for each in found)
         fading = self._fading * math.prod(self._sizes[0]) / (height * width)
         for sweep in range(1, sweeps + 1):
             inertia, inner = INERTIAS[sweep % 2], (..., slice(sweep, -sweep), slice(sweep, -sweep))
@@ -124,18 +121,12 @@ class Membrane:
 
     def _merged_on(self, level: int) -> Pulls:
         size, full = self._sizes[level], self._sizes[0]
-        found = self._gathered(level, np.arange(-1, size[0] + 1), np.arange(size[1]))
-        forces, data_weights = (
-            np.broadcast_to(each, (*each.shape[:-2], size[0] + 2, size[1])).copy() for each in found
-        )
-        for each in () if self._wraps[0] else (forces, data_weights):
-            each[..., 1, :] += each[..., 0, :]  # what falls beyond an edge belongs to the row within
-            each[..., -2, :] += each[..., -1, :]
+        forces, data_weights = self._gathered(level, np.arange(size[0]), np.arange(size[1]))
         rows, columns = (
             (cells.ravel() + 0.5) * side / count - 0.5
             for cells, side, count in zip(np.indices(size), full, size)
         )
-        return Pulls(rows, columns, forces[:, 1:-1].reshape(len(forces), -1), data_weights[1:-1].ravel())
+        return Pulls(rows, columns, forces.reshape(len(forces), -1), np.resize(data_weights, len(rows)))
 
     def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
         (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
@@ -169,8 +160,9 @@ class Membrane:
         before, across = _between(pulls.columns[chosen], width / full_width)
 
         steps = np.arange(2 if level else 1)[:, None]
+        above = above + steps if self._wraps[0] else _folded(above + steps, height, wraps=False)
         # A first and a last row take what falls outside.
-        cells = (above + steps - rows[0] + 1).clip(0, len(rows) + 1)[:, None] * width
+        cells = (above - rows[0] + 1).clip(0, len(rows) + 1)[:, None] * width
         cells = (cells + _folded(before + steps, width, self._wraps[1])).ravel()
         shares = np.abs(1 - steps - down)[:, None] * np.abs(1 - steps - across)
 
