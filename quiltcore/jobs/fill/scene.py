@@ -21,6 +21,7 @@ from quiltcore.jobs.fill.samples import excerpts, with_dimmed_highlights, withou
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.light import FlatField
 from quiltcore.sample.lighting import evened
+from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.schema.limits import check_sample_pixels
@@ -137,6 +138,8 @@ class Scene:
         # Evened out, a scene's sky would pass for its ground. New pixels get the right light by levelling.
         if settings.even_light:
             settings = replace(settings, even_light=0, light="auto")
+        elif any(has_few_colours(each.picture, each.visible, self.run.alpha) for each in self.samples):
+            settings = replace(settings, light="keep")
         sample = prepare(with_dimmed_highlights(sources, self.run.alpha), settings, self.run.alpha)
         if self.samples and sample.levelled:
             _centre_pages(sample)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from quiltcore.engine.canvas import Canvas
 from quiltcore.imaging.arrays import Array
 from quiltcore.render.poisson.membrane import Membrane, Pulls
 from quiltcore.render.poisson.rim import Rim
-from quiltcore.render.poisson.steps import Steps, Tones
+from quiltcore.render.poisson.steps import Steps, Tones, as_light
 
 RIM_WEIGHT = 4  # against the link between two pixels
 BORDER_GIVE = 1 / 8  # the share of a drift that is left at the picture's border
 FEATHER = 3  # px
+LARGEST_STEP = 0.4  # in a scene, patches differ more in light than in a texture
+FAINT_EDGE = 0.25  # a lesser step is levelled even among sharp edges
 SWEEPS = 16  # with fewer, a seam in a clear sky stays as a faint line
 
 
@@ -23,18 +26,27 @@ class HoleCorrection:
     3. A slack one feathers what those leave of each step.
     """
 
-    def __init__(self, tones: Tones, fixed: Array, seams: Steps, at_rim: Steps) -> None:
-        size, wraps, rim = tones.piece.canvas.size, tones.piece.canvas.wraps, Rim(tones, fixed, at_rim)
-        free = Membrane(size, wraps, Pulls.apart(seams.sides, seams.mismatch), sweeps=SWEEPS)
-        anchors, light, data_weights = _anchors(rim, fixed, wraps)
-        on_anchors, *free_sides = free.at(anchors, *seams.sides)
-        held = Membrane(size, wraps, Pulls.toward(anchors, light - on_anchors, data_weights), sweeps=SWEEPS)
+    def __init__(self, tones: Tones, seams: Steps, rim: Rim) -> None:
+        size, wraps = tones.piece.canvas.size, tones.piece.canvas.wraps
+
+        def light(steps: Array) -> Array:
+            return steps if tones.piece.plain else as_light(steps, LARGEST_STEP)
+
+        mismatch = seams.mismatch if tones.piece.plain else _less_sharp_edges(tones, seams)
+        free = Membrane(size, wraps, Pulls.apart(seams.sides, light(mismatch)), sweeps=SWEEPS)
+        anchors, wanted, data_weights = _anchors(
+            tones.piece.canvas,
+            rim.pixels,
+            rim.usual_step + light(rim.steps - rim.usual_step),
+            rim.robust_weights,
+        )
+        on_anchors, free_before, free_after = free.at(anchors, *seams.sides)
+        held = Membrane(size, wraps, Pulls.toward(anchors, wanted - on_anchors, data_weights), sweeps=SWEEPS)
         on_rim, before, after = held.at(rim.pixels, *seams.sides)
         on_rim += on_anchors[:, : on_rim.shape[1]]
-        rises = after + free_sides[1] - before - free_sides[0]
         left = (
-            Pulls.apart(seams.sides, seams.mismatch - rises),
-            Pulls.toward(rim.pixels, rim.light - on_rim, np.full(on_rim.shape[1], RIM_WEIGHT)),
+            Pulls.apart(seams.sides, light(mismatch - (after + free_after - before - free_before))),
+            Pulls.toward(rim.pixels, light(rim.steps - on_rim), np.full(on_rim.shape[1], RIM_WEIGHT)),
         )
         feather = Membrane(size, wraps, Pulls(*(np.concatenate(each, -1) for each in zip(*left))), FEATHER)
         self._membranes = free, held, feather
@@ -45,19 +57,31 @@ class HoleCorrection:
         return free + held + feather
 
 
-def _anchors(rim: Rim, fixed: Array, wraps: tuple[bool, bool]) -> tuple[Array, Array, Array]:
+def _less_sharp_edges(tones: Tones, seams: Steps) -> Array:
+    """Beside an edge about as high, a step is that edge out of place. Levelled, leaves would wash out."""
+    indices = tones.piece.canvas.source[seams.sides[:, 0], seams.sides[:, 1]]
+    lines = indices + np.outer(np.arange(-2, 3), (1, tones.piece.atlas.width))[..., None, None]
+    values, known = tones.of(lines.ravel()), tones.known(lines.ravel()).reshape(lines.shape)
+    slopes = np.abs(np.diff(values.reshape(len(values), *lines.shape), axis=1)).max(0)
+    steepest = (slopes * (known[1:] & known[:-1])).max((0, 1, 2))
+    heights = np.abs(seams.mismatch).max(0).clip(FAINT_EDGE)
+    return seams.mismatch * np.where(heights > FAINT_EDGE, (2 - 2 * steepest / heights).clip(0, 1), 1)
+
+
+def _anchors(canvas: Canvas, rim: Array, light: Array, weights: Array) -> tuple[Array, Array, Array]:
     """The pixels that hold the correction, the value that each asks for, and its weight.
 
     Where a hole is open to the picture's border, the steps of a ramp that is copied over and over would
     add up without end. So the border is held too, at what the rim alone would give it.
     """
-    data_weights, border = RIM_WEIGHT * rim.robust_weights, np.zeros(fixed.shape, bool)
-    border[[0, -1]] = not wraps[0]
-    border[:, [0, -1]] |= not wraps[1]
-    pixels = np.array(np.nonzero(border & ~fixed))
+    assert canvas.fixed is not None
+    weights, border = RIM_WEIGHT * weights, np.zeros(canvas.size, bool)
+    border[[0, -1]] = not canvas.wraps[0]
+    border[:, [0, -1]] |= not canvas.wraps[1]
+    pixels = np.array(np.nonzero(border & ~canvas.fixed))
     if not (count := pixels.shape[1]):
-        return rim.pixels, rim.light, data_weights
-    [light] = Membrane(fixed.shape, wraps, Pulls.toward(rim.pixels, rim.light, data_weights)).at(pixels)
-    depth = np.count_nonzero(~fixed) / count
-    data_weights = np.append(data_weights, np.full(count, 1 / (BORDER_GIVE * depth)))
-    return np.hstack([rim.pixels, pixels]), np.hstack([rim.light, light]), data_weights
+        return rim, light, weights
+    [on_border] = Membrane(canvas.size, canvas.wraps, Pulls.toward(rim, light, weights)).at(pixels)
+    depth = np.count_nonzero(~canvas.fixed) / count
+    weights = np.append(weights, np.full(count, 1 / (BORDER_GIVE * depth)))
+    return np.hstack([rim, pixels]), np.hstack([light, on_border]), weights

@@ -16,11 +16,14 @@ LARGE_HOLE = 250  # px across. For each such width the points lie a pixel furthe
 WIDEST_FRINGE = 6  # points
 FRINGE = 1.4  # times the usual change of tone
 FINEST_GRAIN = 0.01  # a change of tone that hardly shows
-FEATHER = 5  # pixels
+SLIGHT_STEP = 0.1  # is levelled, whatever lies on its two sides
+# How far two photographs of one material may differ, in logarithms. Light is often warm, and seldom green.
+EXPOSURE, WARMTH, GREENNESS, CONTRAST = 1.3, 0.38, 0.13, 0.7
+COARSE = 8  # points, over which a coarse grain is measured
 
 
 class Rim:
-    """The painted `pixels` along it, the broad correction of `light` that each asks for, and its weight."""
+    """The painted `pixels` along it, the `steps` of tone that they ask for, and the weights of those."""
 
     def __init__(self, tones: Tones, fixed: Array, steps: Steps) -> None:
         # A pixel that must stay cannot meet the other halfway: it holds that one to its own tone.
@@ -29,9 +32,14 @@ class Rim:
         wanted = np.where(leads_in, steps.mismatch, -steps.mismatch)
         # Most masks miss a little of the object or of its shadow. Levelling would grow that into a ghost.
         spacing = math.isqrt(np.count_nonzero(~fixed)) // LARGE_HOLE + 1
-        lines = _lines(tones, self.pixels, outside, spacing * np.arange(DEPTH))
-        self.light = wanted + lines[..., _fringe_depth(lines, wanted)] - lines[..., 0]
-        self.robust_weights = _robust_weights(self.light)
+        depths = spacing * np.arange(DEPTH)
+        lines = _lines(tones, self.pixels, outside, depths)
+        self.steps = wanted + lines[..., _fringe_depth(lines, wanted)] - lines[..., 0]
+        self.robust_weights = _robust_weights(self.steps)
+        self.usual_step = median(self.steps)[:, None]
+        self.parts_two_materials = np.abs(self.usual_step).max() > SLIGHT_STEP and _differ_beyond_light(
+            self.usual_step[:, 0], _lines(tones, outside, self.pixels, depths), lines
+        )
 
 
 def _lines(tones: Tones, behind: Array, starts: Array, depths: Array) -> Array:
@@ -60,6 +68,23 @@ def _fringe_depth(lines: Array, wanted: Array) -> int:
 def _usual_sizes(changes: Array) -> Array:
     """Of changes in tone, and of their tint alone. A grain may hide the one, but hardly the other."""
     return median(np.abs([changes, changes - changes.mean(0)]).max(1))
+
+
+def _differ_beyond_light(step: Array, inside: Array, outside: Array) -> bool:
+    """Whether the lines on both sides of a rim show two materials. Light is a gain, so it keeps contrast."""
+    warmth = (step[0] - step[-1]) / 2
+    greenness = np.abs(step - step.mean() - warmth * np.linspace(1, -1, len(step))).max()
+    contrasts = np.log(_contrasts(inside) / _contrasts(outside))
+    shares = step.mean() / EXPOSURE, warmth / WARMTH, greenness / GREENNESS, *contrasts / CONTRAST
+    return math.hypot(*shares) > 1
+
+
+def _contrasts(lines: Array) -> Array:
+    """Of the fine grain, the coarse grain and the tints, on a usual line. Some run into other things."""
+    gray = lines.mean(0, keepdims=True)
+    kinds = ((gray, 1), (gray, COARSE), (lines - gray, COARSE))
+    changes = np.array([np.abs(each[..., lag:] - each[..., :-lag]).mean((0, 2)) for each, lag in kinds])
+    return median(changes) + 2 * FINEST_GRAIN
 
 
 def _robust_weights(wanted: Array) -> Array:

@@ -15,11 +15,12 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson.hole import HoleCorrection
 from quiltcore.render.poisson.membrane import Membrane, Pulls
-from quiltcore.render.poisson.steps import Steps, Tones
+from quiltcore.render.poisson.rim import Rim
+from quiltcore.render.poisson.steps import Steps, Tones, as_light
 from quiltcore.render.revision import FADE_CELLS, Revision
 from quiltcore.render.ties import TiedField
 
-LARGEST_STEP = 0.2  # more is an edge that meets the seam wrongly, and a plain membrane would smear it
+RIM = 8  # px around a hole, whose tones it may be given
 
 
 class Levelling:
@@ -37,11 +38,12 @@ class Levelling:
             solved[0] = (
                 box,
                 tones.pedestal,
+                tones.limits,
                 TiedField(correction.rows, lambda at: tones.of(canvas.source[tuple(at)]), piece.ties)
                 if piece.ties
                 else correction,
             )
-        self._box, self._pedestal, self._correction = solved[0]
+        self._box, self._pedestal, self._limits, self._correction = solved[0]
 
         def steps_of(canvas: Canvas) -> Steps:
             tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
@@ -66,10 +68,12 @@ class Levelling:
         gains = np.exp(field)
         channels = np.moveaxis(colours(image[part.within(box).slices], self._alpha), -1, 0)
         with np.errstate(over="ignore", invalid="ignore"):
-            for channel, gain in zip(channels, gains):
+            for channel, gain, darkest, palest in zip(channels, gains, *self._limits):
                 values = channel.astype(working_dtype(image))
-                values += (values + self._pedestal) * (gain - 1)
-                channel[...] = to_dtype(values, image.dtype)
+                levelled = values + (values + self._pedestal) * (gain - 1)
+                # No tone is invented.
+                levelled.clip(np.minimum(values, darkest), np.maximum(values, palest), out=levelled)
+                channel[...] = to_dtype(levelled, image.dtype)
 
 
 def _within(field: Membrane | HoleCorrection | TiedField, box: Box) -> Array:
@@ -88,12 +92,8 @@ def _maps_of(piece: Piece) -> Iterator[Canvas]:
 def _amendment(revision: Revision, before: Steps, after: Steps) -> Membrane:
     """Levelling is linear, so this is that of the new seams, less that of the old."""
     sides = np.concatenate([before.sides, after.sides], -1)
-    pulls = Pulls.apart(sides, np.concatenate([-_bounded(before), _bounded(after)], -1))
+    pulls = Pulls.apart(sides, np.concatenate([-as_light(before.mismatch), as_light(after.mismatch)], -1))
     return Membrane(revision.before.size, revision.before.wraps, pulls, FADE_CELLS * revision.cell)
-
-
-def _bounded(steps: Steps) -> Array:
-    return steps.mismatch * (LARGEST_STEP / np.maximum(np.abs(steps.mismatch).max(0), LARGEST_STEP))
 
 
 def _painted_part(canvas: Canvas) -> tuple[Box, Canvas]:
@@ -101,7 +101,7 @@ def _painted_part(canvas: Canvas) -> tuple[Box, Canvas]:
     whole = Box.of(canvas.size)
     if canvas.fixed is None or canvas.fixed.all():
         return whole, canvas
-    box = Box.around(~canvas.fixed).grown_in(whole, 1, canvas.wraps)
+    box = Box.around(~canvas.fixed).grown_in(whole, RIM, canvas.wraps)
     return box, Canvas(canvas.source[box.slices], canvas.wraps, canvas.fixed[box.slices])
 
 
@@ -109,9 +109,9 @@ def _correction(canvas: Canvas, tones: Tones) -> Membrane | HoleCorrection:
     seams = tones.steps()
     if canvas.fixed is not None:
         before, after = canvas.fixed[seams.sides[:, 0], seams.sides[:, 1]]
-        seams, rim = seams.at(~before & ~after), seams.at(before != after)
-        if rim.sides.size:
-            return HoleCorrection(tones, canvas.fixed, seams, rim)
-    pulls = Pulls.apart(seams.sides, _bounded(seams))
+        seams, at_rim = seams.at(~before & ~after), seams.at(before != after)
+        if at_rim.sides.size and not (rim := Rim(tones, canvas.fixed, at_rim)).parts_two_materials:
+            return HoleCorrection(tones, seams, rim)
+    pulls = Pulls.apart(seams.sides, as_light(seams.mismatch))
     # With no rim to hold it, a correction would drift. So it fades within about half a patch.
     return Membrane(canvas.size, canvas.wraps, pulls, 2 * math.prod(canvas.size) / (len(pulls.rows) + 1))

@@ -17,8 +17,10 @@ from quiltcore.imaging.sharing import shared
 from quiltcore.render.piece import Piece
 
 PEDESTAL = 0.15  # of the mean tone, added before the logarithm so that black has one
+LARGEST_STEP, LARGEST_TINT = 0.2, 0.1  # that are put down to light in full
+EDGE = 2.6  # times the largest step. From there on, none of it is
 GRAIN_RADIUS = 3  # px
-SURVEYED = 1 << 12
+SURVEYED = 1 << 15
 
 
 class Steps(NamedTuple):
@@ -31,6 +33,13 @@ class Steps(NamedTuple):
         return Steps(self.sides[..., which], self.mismatch[:, which])
 
 
+def as_light(steps: Array, largest: float = LARGEST_STEP) -> Array:
+    """The part of each step that light may explain. The rest is an edge: levelled, it would cast a haze."""
+    steps = steps * np.interp(np.sqrt(np.square(steps).mean(0)), (largest, EDGE * largest), (1, 0))
+    gray = steps.mean(0)
+    return (gray + (steps - gray).clip(-LARGEST_TINT, LARGEST_TINT)).astype(np.float32)
+
+
 class Tones:
     def __init__(self, piece: Piece, pixels: Array, alpha: bool | None) -> None:
         """`pixels` are the atlas's, as (indices, channels)."""
@@ -41,6 +50,9 @@ class Tones:
         values = colours(pixels[shown[self.known(shown)], None], alpha).astype(np.float64)
         darkest = values.min(initial=0)
         self.pedestal = float(PEDESTAL * (values - darkest).sum() / max(values.size, 1) - darkest) or 1.0
+        # The darkest and the palest that each colour shows.
+        limits = values.min((0, 1), initial=np.inf), values.max((0, 1), initial=-np.inf)
+        self.limits = [each.tolist() for each in limits]
         if piece.plain:
             # Among thousands of tiny patches, the steps of the grain would add up to clouds.
             self._pixels = _smoothed(

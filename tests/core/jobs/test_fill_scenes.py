@@ -235,9 +235,10 @@ def test_a_dark_neighbour_that_the_mask_clips_does_not_bleed_in():
 
 
 @pytest.mark.parametrize("options", [{"light": "auto"}, {"even_light": 1}])
-def test_a_sample_takes_on_the_light_around_the_hole(options):
+def test_another_sky_takes_on_the_light_around_the_hole(options):
     picture, hole = landscape(), disc(SIZE, 40, (70, 160))
-    image = filled(picture, hole, sample=90 + noise((80, 80, 3)) // 32, **options)
+    dusk = (0.7 * picture[100:140].repeat(2, 0)).astype(np.uint8)
+    image = filled(picture, hole, sample=dusk, **options)
     assert error(image, picture)[hole].mean() < 12
 
 

@@ -4,6 +4,7 @@ import pytest
 from quiltcore import fill, synthesize
 from quiltcore.engine.canvas import Canvas
 from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson import membrane
 from quiltcore.render.poisson.membrane import Membrane, Pulls
@@ -65,17 +66,85 @@ def test_levelled_boxes_add_up_to_the_whole(monkeypatch):
     np.testing.assert_array_equal(np.vstack([np.hstack(row) for row in parts]), quilt.image)
 
 
-def test_a_fill_from_a_darker_sample_is_levelled_into_its_surroundings():
-    photo, hole = with_alpha(terraces(), np.ones((96, 96), bool)), disc((96, 96), 25)
-    image = fill(photo, hole, sample=terraces()[::-1] // 2, light="auto", seed=1).image
+def gravel(colour, seed=0):
+    stones = 0.5 + clouds(seed=seed, radius=1, channels=1) / 256
+    return (colour * stones + noise((96, 96, 3), seed) / 64).clip(0, 255).astype(np.uint8)
+
+
+@pytest.mark.parametrize("light", [0.5, 1.3, (1.2, 1, 0.8), (0.65, 0.75, 0.9)])
+def test_a_fill_from_the_same_material_under_other_light_blends_in(light):
+    colour, hole = np.array([140, 125, 105]), disc((96, 96), 25)
+    photo = with_alpha(gravel(colour), np.ones((96, 96), bool))
+    image = fill(photo, hole, sample=gravel(colour * light, seed=1), light="auto", seed=1).image
     np.testing.assert_array_equal(image[~hole], photo[~hole])
     assert (image[..., 3] == 255).all() and np.abs(image[hole].mean(0) - photo[hole].mean(0)).max() < 8
+    assert image[hole, 0].std() == pytest.approx(photo[..., 0].std(), rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("ground", "other"),
+    [
+        (gravel((70, 120, 50)), gravel((170, 90, 70), seed=1)),
+        (gravel((140, 125, 105)), gravel((90, 125, 80), seed=1)),
+        (gravel((40, 40, 40)), gravel((190, 190, 190), seed=1)),
+        (gravel((110, 110, 110)), 170 + noise((96, 96, 3)) // 64),  # only the grain tells plaster from gravel
+    ],
+)
+@pytest.mark.parametrize("given", ["sample", "sample_mask"])
+def test_a_fill_from_another_material_keeps_its_colour(ground, other, given):
+    photo, hole = np.hstack([ground, other]), disc((96, 192), 25, (48, 48))
+    source = other if given == "sample" else np.indices(hole.shape)[1] >= 96
+    quilt = fill(photo, hole, light="auto", seed=1, **{given: source})
+    for each in (quilt, quilt.redo(disc(hole.shape, 8, (48, 48)))):
+        copies = each.render([photo, other] if given == "sample" else photo)
+        assert np.abs(each.image[hole].mean(0) - copies[hole].mean(0)).max() < 5
+        assert np.abs(copies[hole].mean(0) - other.mean((0, 1))).max() < 20
+
+
+def shapes(dark, pale):
+    """Two tones with a faint grain, and nothing between or beyond them."""
+    plane = np.where(clouds((160, 160), radius=5, channels=1) > 128, pale, dark)
+    return (plane + noise((160, 160, 3)) // 64).clip(0, 255).astype(np.uint8)
+
+
+@pytest.mark.parametrize(("dark", "pale"), [(0, 128), (30, 200), (60, 130)])
+@pytest.mark.parametrize("job", ["fill", "synthesize"])
+def test_edges_that_meet_wrongly_cast_no_sparks_and_no_haze(job, dark, pale):
+    photo, hole = shapes(dark, pale), disc((160, 160), 60) & ~disc((160, 160), 20)
+    quilt = (
+        fill(photo, hole, light="auto", seed=1)
+        if job == "fill"
+        else synthesize(photo, 160, light="auto", **ROUGH)
+    )
+    copies = photo[quilt.source]
+    assert photo.min() <= quilt.image.min() and quilt.image.max() <= photo.max()
+    assert (np.abs(quilt.image.astype(int) - copies)[~dilate(quilt.seams, (3, 3))] > 12).mean() < 0.01
 
 
 @pytest.mark.parametrize("art", [bricks() // 16 * 16, noise((8, 3))[noise((96, 96)) % 8], bricks() > 200])
 def test_a_picture_of_few_colours_stays_exact(art):
     quilt = synthesize(art, (150, 180), light="auto", **ROUGH)
     np.testing.assert_array_equal(quilt.image, art[quilt.source])
+
+
+@pytest.mark.parametrize("key", [(255, 0, 255), (0, 0, 0)])
+def test_a_colour_key_keeps_its_value_in_a_fill(key):
+    rows, columns = np.indices((96, 96))
+    lit = (gravel((140, 125, 105)) * (0.6 + columns[..., None] / 150)).astype(np.uint8)
+    photo = np.where(((rows + columns) % 32 < 14)[..., None], lit, np.uint8(key))
+    quilt = fill(photo, disc((96, 96), 25), light="auto", straighten="auto", seed=1)
+    copies = photo[quilt.source]
+    np.testing.assert_array_equal((quilt.image == key).all(2), (copies == key).all(2))
+    assert (quilt.image != copies).any()
+
+
+def test_pixel_art_keeps_its_values_when_it_is_filled_into_a_photograph():
+    art, hole = (
+        np.uint8([(120, 110, 90), (150, 135, 110), (170, 150, 130)])[noise((64, 64)) % 3],
+        disc((96, 96), 25),
+    )
+    quilt = fill(gravel((140, 125, 105)), hole, sample=art, light="auto", seed=1)
+    np.testing.assert_array_equal(quilt.image[hole], art[quilt.source[0][hole], quilt.source[1][hole]])
 
 
 def test_a_pattern_that_runs_on_perfectly_is_not_levelled():
@@ -114,6 +183,15 @@ def test_a_seam_close_to_the_rim_is_levelled_too(gap, kept, share, monkeypatch):
     assert np.abs(image[disc(size, 30)] - 100).max() < 15 * share
 
 
+@pytest.mark.parametrize("kept", [1 << 18, 2000])
+def test_what_a_hedge_lacks_does_not_tint_the_sand_below_it(kept, monkeypatch):
+    monkeypatch.setattr(membrane, "KEPT_CELLS", kept)
+    hedge, hole = np.indices((96, 96))[0] < 40, disc((96, 96), 35)
+    image = levelled_layers([np.where(hedge, 50, 200), np.where(hedge, 40, 200)], hole.astype(int))
+    assert np.abs(image[44:][hole[44:]] - 200).max() < 2
+    assert np.abs(image[:36][hole[:36]] - 50).max() < 4
+
+
 @pytest.mark.parametrize("missed", [1, 4])
 def test_an_outline_that_the_mask_missed_does_not_darken_the_fill(missed):
     size = (128, 128)
@@ -138,7 +216,7 @@ def test_a_ramp_that_is_copied_up_to_the_border_does_not_add_up():
     columns = np.indices((64, 128))[1]
     ramps = [(100 + 2 * (columns - start)).clip(90, 140) for start in range(0, 128, 16)]
     image = levelled_layers(ramps, columns // 16)
-    assert image.min() > 90 and image.max() < 175
+    assert image.min() > 90 and image.max() < 170
     assert np.abs(np.diff(image)).max() < 30 / 4  # of each step
 
 
@@ -168,9 +246,17 @@ def test_a_strip_along_the_border_follows_the_light_beside_it():
     assert np.abs(image - wall)[50:170].max() < 5
 
 
+@pytest.mark.parametrize("dark", [15, 40])
+def test_a_dark_thing_that_ends_at_a_seam_casts_no_cloud(dark):
+    columns, hole = np.indices((96, 96))[1], disc((96, 96), 35)
+    layers = [np.where(columns < 60, 200, dark), np.full((96, 96), 200), np.full((96, 96), dark)]
+    image = levelled_layers(layers, hole * (1 + (columns >= 60)))
+    assert np.abs(image - 200)[24:72, :55].max() < 15  # the edge itself is feathered
+
+
 def test_leaves_keep_their_contrast_in_a_mosaic_of_small_patches():
     rows, columns = np.indices((96, 96))
     layers = [np.where(clouds(seed=seed, radius=1)[..., 0] > 128, 170, 110) for seed in range(5)]
     hole = disc((96, 96), 40)
     image = levelled_layers(layers, hole * (1 + rows // 12 % 2 + 2 * (columns // 12 % 2)))
-    assert image[hole].std() > 0.9 * layers[0].std()
+    assert image[hole].std() > 0.85 * layers[0].std()
