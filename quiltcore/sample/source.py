@@ -32,13 +32,17 @@ class Source:
     maps: Sequence[Array] = ()  # further maps of the material, cut as `picture` is
     flat_field: FlatField | None = None  # what has been done to `picture` since it was cut
     lattice: Lattice = NO_LATTICE
+    height: Array | None = None  # the material's height map, cut as `picture` is
 
     def part(self, box: Box) -> Source:
         picture, visible, usable, *maps = (
             each[box.slices] for each in (self.picture, self.visible, self.usable, *self.maps)
         )
         crop = self.crop._replace(box=box.moved(*self.crop.box[:2]))
-        return replace(self, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps)
+        height = None if self.height is None else self.height[box.slices]
+        return replace(
+            self, crop=crop, picture=picture, visible=visible, usable=usable, maps=maps, height=height
+        )
 
     def sheared(self, shear: Shear) -> Source:
         picture, visible, usable, *maps = map(
