@@ -16,7 +16,7 @@ from functools import partial
 import numpy as np
 
 from quiltcore.choice.rule import RuleMaker
-from quiltcore.choice.tried import AlreadyTried, History
+from quiltcore.choice.tried import NOVELTY, AlreadyTried, History
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole, holes_in
 from quiltcore.engine.matcher import MatchSpec
@@ -41,7 +41,7 @@ LARGEST_PATCH = 0.45  # of the sample. One that must fit on all sides needs many
 SMALLEST_PATCH = 6
 PROBES = 6  # across a patch, at which what it replaces is noted
 MOST_PROBES = 1000  # in one opening. Every patch looks through them all
-NOVELTY = 1.5  # the price of what a place has had before
+NOTES_KEPT = 64  # of openings
 EFFORT = CAREFUL._replace(finalists=8, contenders=6, steered=True)
 
 
@@ -67,7 +67,7 @@ class Requilter:
         openings = openings_in(opened, before.wraps)
         shape = fitted(self.patch_for(openings), RING_SHARE, sample, run.settings)
         shape = within_tile(shape, before.size, before.wraps)
-        history = copy.copy(self.history) or History(before.size)
+        history = copy.copy(self.history) or History(before.size, NOTES_KEPT)
         if mask is not None:
             note_shown(history, before, openings, shape, sample)
         after = replace(before, source=np.where(opened, np.int32(OPEN), before.source))

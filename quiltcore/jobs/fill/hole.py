@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quiltcore.choice.nearby import NearbyRepeats
+from quiltcore.choice.tried import NOVELTY, AlreadyTried, History
 from quiltcore.choice.wear import Wear
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.growth import check_duration, grow
@@ -24,7 +25,6 @@ from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import piece_of
-from quiltcore.jobs.fill.discards import Exclusions
 from quiltcore.jobs.fill.distance import enlarging_penalty
 from quiltcore.jobs.fill.ground import narrow_ground, plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
@@ -236,8 +236,8 @@ class HoleFiller:
                 enlarging_penalty, self._recession * miniature.factor, miniature.home_in(sample.atlas)
             )
             spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
-        if exclusions := self._exclusions(stage, small):
-            spec = replace(spec, match_factors=[*spec.match_factors, exclusions.of_matches])
+        if history := self._history(stage, small):
+            spec = replace(spec, rules=[*spec.rules, partial(AlreadyTried, history=history, price=NOVELTY)])
         if guide_weight:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
             plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
@@ -247,20 +247,18 @@ class HoleFiller:
             shapes = self._menders(miniature, [size for size in TUNING.mender_sizes if size < 1 or not spans])
             laid = lay_inward(run, sample, canvas, shape, [], spec, share_of_job / (1 + len(shapes)))
             optimize_shift_map(
-                run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, exclusions
+                run, sample, canvas, miniature.home_in(sample.atlas), shapes, spec, plan, history
             )
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
         miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, guide_weight)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
-    def _exclusions(self, stage: _Stage, small: _SmallStage) -> Exclusions | None:
-        if not (discards := self._scene.discards):
+    def _history(self, stage: _Stage, small: _SmallStage) -> History | None:
+        if not self._scene.tried:
             return None
-        factor = small.miniature.factor
-        places = np.indices(small.canvas.size) * factor + np.reshape(stage.box[:2], (2, 1, 1))
-        located = _located(small.miniature, stage.sample.atlas, small.sample.atlas)
-        return discards.barring(places, located, max(2 * factor, TUNING.same_origin * min(self.shape.patch)))
+        places = np.indices(small.canvas.size) * small.miniature.factor + np.reshape(stage.box[:2], (2, 1, 1))
+        return self._scene.tried(places, _located(small.miniature, stage.sample.atlas, small.sample.atlas))
 
     def _menders(self, miniature: Miniature, sizes: Sequence[float]) -> list[Shape]:
         """A patch as wide as the hole leaves no seam inside it. One seldom fits, so those are only tried."""

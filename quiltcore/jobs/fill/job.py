@@ -13,10 +13,9 @@ from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array, as_mask, as_picture, as_pictures, in_common_format, size_of
 from quiltcore.jobs.common import check_result
-from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.perspective import PlaneFiller, fillers_for
 from quiltcore.jobs.fill.redo import Refiller
-from quiltcore.jobs.fill.scene import Scene
+from quiltcore.jobs.fill.scene import Scene, Tried
 from quiltcore.jobs.fill.specks import gather_specks
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
@@ -100,8 +99,8 @@ def _touched_up(
     hole: Array,
     sample_mask: Any,
     seed: int,
-    discards: Discards | None,
+    tried: Tried | None,
 ) -> Quilt:
     with Run(replace(settings, seed=seed, method="cut"), alpha=alpha) as run:
-        scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True, discards=discards)
+        scene = Scene(run, arrays, hole, sample_mask, None, reach, is_touch_up=True, tried=tried)
         return _inpainted(scene, arrays, sample_mask)

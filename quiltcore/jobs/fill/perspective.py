@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quiltcore.choice.tried import History
 from quiltcore.engine.canvas import VOID, Canvas
 from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Laid
@@ -125,11 +126,11 @@ class PlaneFiller:
             done[0] = share
 
         settings = replace(run.settings, flips="none", seed=int(run.rng.integers(1 << 31)))
-        discards = scene.discards and replace(scene.discards, in_picture=self._in_picture)
+        tried = self._tried if scene.tried else None
         with Run(settings, report, run.alpha) as inner:
             hole = _part(Hole(Box.of(warp.size), opened), opened)
             straight = Scene(
-                inner, [picture], ~known, allowed, maps, max(warp.size), holes=[hole], discards=discards
+                inner, [picture], ~known, allowed, maps, max(warp.size), holes=[hole], tried=tried
             )
             pieces, laid = HoleFiller(straight, hole, warp.matrix[2, :2], self._regular).fill(1)
         shifts = np.zeros((2, *hole.box.size), np.int32)
@@ -138,6 +139,11 @@ class PlaneFiller:
                 moves = piece.located(here)[1:] - np.mgrid[band.slices]
                 np.copyto(shifts[(..., *band.within(hole.box).slices)], moves, where=piece.painted(here))
         return shifts, hole.box, laid, pieces[0].levelled
+
+    def _tried(self, places: Array, located: Array) -> History:
+        assert self._scene.tried
+        located = np.array([located[0], *self._in_picture(*located[1:])])
+        return self._scene.tried(self._in_picture(*places), located)
 
     def _in_picture(self, rows: Array, columns: Array) -> Array:
         return np.array([each + start for each, start in zip(self._warp.origins(rows, columns), self._seen)])

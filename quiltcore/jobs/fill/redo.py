@@ -3,44 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from quiltcore.choice.tried import History
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array, size_of
 from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import sample_masks
-from quiltcore.jobs.fill.discards import Discards, Try
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
 from quiltcore.schema.limits import fill_reach
 
 TRIES_KEPT = 4  # so many Redos in one place all differ
+PROBES = 1000  # pixels of a stroke, at which what it replaces is noted
+APART = 1 << 18  # rows, between the origins in one array and those in the next
 
 
 @dataclass(frozen=True)
 class Refiller:
     """What a fill leaves to its `Quilt`."""
 
-    # Takes the image with any samples, the hole, the sample masks, a seed and the discards.
+    # Takes the image with any samples, the hole, the sample masks, a seed, and `tried` as `Scene` does.
     fill: Callable[..., Quilt]
     samples: Sequence[Array]
     allowed: Sequence[Array | None]  # for each sample, or else for the image
-    tries: tuple[Try, ...] = ()  # what the last Redos have discarded
+    history: History  # of the picture
 
     @classmethod
     def of(cls, fill: Callable[..., Quilt], arrays: Sequence[Array], sample_mask: Any) -> Refiller:
         """With copies, since the caller may change its arrays. They are the image, and then any samples."""
         allowed = sample_masks(sample_mask, arrays[1:] or arrays)
-        return cls(fill, *deepcopy((arrays[1:], allowed)))
+        return cls(fill, *deepcopy((arrays[1:], allowed)), History(size_of(arrays[0]), TRIES_KEPT))
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
-        tries = self.tries if mask is None else (*self.tries, Try.under(mask, quilt))[-TRIES_KEPT:]
-        discards = None if mask is None else Discards(quilt, tries)
+        history, tried = copy(self.history), None
+        if mask is not None:
+            points = np.argwhere(mask[(box := Box.around(mask)).slices]) + box[:2]
+            points = points[:: len(points) // PROBES | 1]
+            history.note(points, _stacked(quilt.origins_at(*points.T)).T)
+            tried = partial(_translated, history, quilt)
         mask = _showing(quilt, quilt.avoided) if mask is None else mask
         if not mask.any():
             return quilt
@@ -51,12 +58,12 @@ class Refiller:
             _, rows, columns = quilt.origins_in(near)
             allowed[0][near.slices] &= allowed[0][rows, columns]
         try:
-            further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed, discards)
+            further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed, tried)
         except QuiltError as error:
             raise nothing_left() from error
         layer = quilt.pieces[-1].layer + 1
         pieces = [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in further.pieces]
-        return quilt.revised([*quilt.pieces, *pieces], replace(self, tries=tries), image=further.image)
+        return quilt.revised([*quilt.pieces, *pieces], replace(self, history=history), image=further.image)
 
     def _allowed(self, quilt: Quilt, number: int) -> Array:
         which, given = number + bool(self.samples), self.allowed[number]
@@ -65,6 +72,19 @@ class Refiller:
         if (avoided := quilt.avoided[which]) is not None:
             allowed &= ~avoided
         return allowed
+
+
+def _stacked(origins: Array) -> Array:
+    """The rows and columns that these have if all the job's arrays lie one below the other."""
+    return np.array([origins[0] * APART + origins[1], origins[2]])
+
+
+def _translated(history: History, quilt: Quilt, places: Array, located: Array) -> History:
+    """For a canvas whose pixels lie at `places` in the picture, and an atlas whose pixels are `located`."""
+    size, origins = np.array(quilt.shape), located.copy()
+    if (own := located[0] == 0).any():  # these may be copies themselves
+        origins[:, own] = quilt.origins_at(*(located[1:, own] % size[:, None]))
+    return history.translated(places % size[:, None, None], _stacked(origins))
 
 
 def _showing(quilt: Quilt, masks: Sequence[Array | None]) -> Array:

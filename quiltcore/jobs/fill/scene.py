@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from quiltcore.choice.tried import History
 from quiltcore.engine.holes import CELL, Hole, holes_in
 from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array, has_alpha, opacity
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import further_maps, sample_masks, sources_of, with_maps
-from quiltcore.jobs.fill.discards import Discards
 from quiltcore.jobs.fill.samples import excerpts, with_dimmed_highlights, without_islands
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.light import FlatField
@@ -32,6 +32,9 @@ PREPARING = ("light", "even_light", "transparency", "flips", "weights", "edges")
 ISLAND = 3  # px. What the mask leaves within itself must have a core of this radius, to count as ground
 CLEAR_RIM = 0.05  # a rim with so much that is clear lies beside a cut-out, or across its outline
 
+# What Redo has discarded. It takes a canvas's rows and columns in the picture, and `locate` of a whole atlas.
+Tried = Callable[[Array, Array], History]
+
 
 class Scene:
     def __init__(
@@ -44,11 +47,11 @@ class Scene:
         reach: int | None,
         holes: list[Hole] | None = None,
         is_touch_up: bool = False,
-        discards: Discards | None = None,
+        tried: Tried | None = None,
     ) -> None:
         """`arrays` are the picture, and then any samples. Only the `holes` are filled, if given."""
         self.run, self.reach, self.box, self.is_touch_up = run, reach, Box.of(mask.shape), is_touch_up
-        self.discards = discards
+        self.tried = tried
         self.image, self._mask, self.maps = arrays[0], mask, further_maps(maps, arrays)
         samples = sources_of(run, arrays[1:], sample_mask, first=1) if arrays[1:] else []
         if run.settings.even_light:

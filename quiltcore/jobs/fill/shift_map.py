@@ -14,6 +14,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from quiltcore.choice.tried import History
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.matcher import Matcher, MatchSpec
@@ -24,7 +25,6 @@ from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import block_sums, pad
-from quiltcore.jobs.fill.discards import Exclusions
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.jobs.fill.structure import HolePlan
@@ -42,6 +42,7 @@ FAINTEST = 0.01  # no seam is free
 UNSEEN = 1.0  # where a patch does not go on in the sample
 BARRED, DISCARDED = 1e3, 1e2
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
+_NEAR = np.argwhere(np.ones((3, 3))) - 1  # a shift so close to another brings much the same pixels
 
 
 def optimize_shift_map(
@@ -52,12 +53,12 @@ def optimize_shift_map(
     shapes: Sequence[Shape],
     spec: MatchSpec,
     plan: HolePlan,
-    exclusions: Exclusions | None,
+    history: History | None,
 ) -> None:
     """Improve a finished canvas, whose corner lies at `home` in the atlas, with each shape of patch."""
     assert canvas.fixed is not None
     hole, thickness = ~canvas.fixed, plan.thickness
-    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety, exclusions)
+    cutter = _Cutter(sample, canvas, home, plan, run.settings.variety, history)
     block = max(2, round(thickness / TUNING.blocks))
 
     def sections(staggered: bool) -> Iterator[Box]:
@@ -121,9 +122,9 @@ class _Cutter:
         home: Pair,
         plan: HolePlan,
         variety: float,
-        exclusions: Exclusions | None,
+        history: History | None,
     ) -> None:
-        self._wear, self._exclusions = np.float32(TUNING.wear * variety), exclusions
+        self._wear, self._history = np.float32(TUNING.wear * variety), history
         self._canvas, self._plan, self._as_index = canvas, plan, (sample.atlas.width, 1)
         self._home = int(np.dot(home, self._as_index))
         assert canvas.fixed is not None
@@ -147,8 +148,9 @@ class _Cutter:
         costs = self._departures(points[speakers], indices) * areas[areas > 0][:, None]
         costs *= 1 + self._wear * self._other_uses(indices, laid[speakers])
         costs += np.float32(BARRED) * ~self._usable.take(indices, mode="clip")
-        if self._exclusions:
-            costs += np.float32(DISCARDED) * self._exclusions.of_pixels(points[speakers], indices)
+        if self._history:
+            tried = self._history.positions(np.array(section[:2]), section.size) - section[:2]
+            costs += np.float32(DISCARDED) * np.isin(shifts, (tried[:, None] + _NEAR) @ self._as_index)
         inner, outer, shown = self._rim(section, free, points)
         np.add.at(costs, blocks[inner], TUNING.rim_cost * self._differences(outer[:, None] + shifts, shown))
         prices = block * self._differences(indices, laid[speakers])

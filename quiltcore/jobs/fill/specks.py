@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from quiltcore.choice.tried import NOVELTY, AlreadyTried
 from quiltcore.engine.canvas import OPEN, VOID, Canvas
 from quiltcore.engine.holes import Hole
 from quiltcore.engine.layout import Layout
@@ -56,9 +58,10 @@ class SpeckFiller:
         # A patch scans its own page and one more, or else a fair part of the samples.
         effort, home = (EFFORT._replace(area=SAMPLE_AREA), None) if self._samples else (EFFORT, (0, 0))
         spec = MatchSpec(effort, hard_border=True, home=home, watched=False)
-        if discards := self._scene.discards:
+        if self._scene.tried:
             located = np.array(sample.atlas.locate(sample.atlas.indices(sample.atlas.size)))
-            spec = replace(spec, match_factors=[discards.barring(located[1:], located, RING).of_matches])
+            history = self._scene.tried(located[1:], located)
+            spec = replace(spec, rules=[partial(AlreadyTried, history=history, price=NOVELTY)])
         opened = canvas.read(wave, patch) == OPEN
         laid = Quilter(run, sample, canvas, self.shape, spec).lay(Layout(self.shape, [wave]))
         if not self._samples and run.settings.method == "cut":

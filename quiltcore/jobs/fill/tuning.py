@@ -23,7 +23,6 @@ class Tuning:
     # A touch-up, for which someone waits
     touch_up_factor: int = 2  # it is shrunk so much, if it keeps its plan. At 1 it takes twice as long
     touch_up_patch: int = 40  # px. Up to this, its patches span it. Smaller ones only take longer
-    same_origin: float = 1 / 6  # of the patch. With less, a Redo may only nudge what it discards
     touch_up_widening: float = 2  # times the area. Surroundings that are less wide are not worth preparing
 
     # A plain ground. Tones are features: unrelated pixels differ by 1
