@@ -30,7 +30,7 @@ from quiltcore.jobs.fill.ground import narrow_ground, plain_ground
 from quiltcore.jobs.fill.jitter import CostJitter
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.shift_map import optimize_shift_map
-from quiltcore.jobs.fill.structure import guide_weight_for, plan_hole
+from quiltcore.jobs.fill.structure import PlanWeights, plan_hole, plan_weights_for
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.render.piece import Piece
@@ -136,15 +136,16 @@ class HoleFiller:
         if run.settings.method == "pixel":
             run.begin(share_of_job)
             return stage, grow(run, stage.sample, stage.canvas, self.shape.patch)
-        small = self._shrunk(stage)
-        guide_weight = 0.0
-        if small.thickness >= TUNING.thinnest_planned and not (
-            self._regular or run.settings.method == "random"
-        ):
-            guide_weight = guide_weight_for(small.sample, small.canvas, small.thickness)
-        if guide_weight and may_widen and (wider := self._wider_surroundings()):
-            small = self._shrunk(stage := self._stage(wider, "far"))
-        return stage, self._quilt(stage, small, guide_weight, share_of_job)
+        small, weights = self._shrunk(stage, self._scene.is_touch_up), PlanWeights()
+        if not (self._regular or run.settings.method == "random"):
+            weights = plan_weights_for(small.sample, small.canvas, small.thickness)
+        # In a smaller copy, the pieces of a thin line would not meet.
+        hasty = self._scene.is_touch_up and weights.on_lines < TUNING.bold_line_weight
+        if weights.guessed and may_widen and (wider := self._wider_surroundings()):
+            small = self._shrunk(stage := self._stage(wider, "far"), hasty)
+        elif hasty != self._scene.is_touch_up:
+            small = self._shrunk(stage, hasty)
+        return stage, self._quilt(stage, small, weights, share_of_job)
 
     def _chosen_samples(self) -> list[Source]:
         """Among many holes, each prepares only excerpts of the samples, or of a distant sample mask."""
@@ -207,11 +208,11 @@ class HoleFiller:
         source[self._hole.box.within(box).slices][self._hole.mask] = OPEN
         return _Stage(sample, Canvas(source, self._wraps, source != OPEN, box[:2]), box, seen[:2])
 
-    def _shrunk(self, stage: _Stage) -> _SmallStage:
+    def _shrunk(self, stage: _Stage, hasty: bool) -> _SmallStage:
         wanted = min(*self.shape.patch, TUNING.patch * self._thickness) / TUNING.miniature_patch + 0.5
         # A long hole has so many patches that they had better be smaller still.
         hurried = math.sqrt(self.area / TUNING.miniature_area)
-        if self._scene.is_touch_up:
+        if hasty:
             hurried = max(hurried, min(TUNING.touch_up_factor, self._thickness / TUNING.thinnest_planned))
         wanted = max(wanted, min(hurried, min(self.shape.patch) / TUNING.tiniest_patch))
         miniature = miniature_for(self._scene.run, stage.sample, stage.home, self.shape, wanted)
@@ -219,13 +220,13 @@ class HoleFiller:
         canvas = miniature.canvas(stage.canvas, sample.atlas)
         return _SmallStage(miniature, sample, canvas, self._thickness / miniature.factor)
 
-    def _quilt(self, stage: _Stage, small: _SmallStage, guide_weight: float, share_of_job: float) -> Laid:
+    def _quilt(self, stage: _Stage, small: _SmallStage, weights: PlanWeights, share_of_job: float) -> Laid:
         run, (miniature, sample, canvas, thickness) = self._scene.run, small
         shape = shrunk_shape(self.shape, miniature.factor)
         home = None if self._samples else miniature.home_in(sample.atlas)
         jitter = CostJitter(sample.atlas.size, shape.patch, run.settings.tolerance, run.rng)
         spec = replace(
-            WITH_PLAN if guide_weight else WITHOUT_PLAN,
+            WITH_PLAN if weights.guessed else WITHOUT_PLAN,
             home=home,
             watched=self._frame == self._scene.box,
             match_factors=[jitter.of_matches],
@@ -238,9 +239,9 @@ class HoleFiller:
             spec = replace(spec, match_factors=[*spec.match_factors, enlarging])
         if history := self._history(stage, small):
             spec = replace(spec, rules=[*spec.rules, partial(AlreadyTried, history=history, price=NOVELTY)])
-        if guide_weight:
+        if weights.guessed:
             origins = self._origins(miniature, stage.sample, sample.atlas, stage.canvas)
-            plan = plan_hole(run, sample, canvas, origins, thickness, guide_weight)
+            plan = plan_hole(run, sample, canvas, origins, thickness, weights)
             spec = replace(spec, guide=plan.guide, match_factors=[plan.distance_penalty, *spec.match_factors])
             # Where a stroke's first patches about span it, they are the largest shifts on offer already.
             spans = self._scene.is_touch_up and min(self.shape.patch) >= SPANNING * self._thickness
@@ -251,7 +252,7 @@ class HoleFiller:
             )
         else:
             laid = lay_inward(run, sample, canvas, shape, self._menders(miniature, SIZES), spec, share_of_job)
-        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, guide_weight)
+        miniature.enlarge(canvas, sample.atlas, stage.canvas, run.rng, weights.guessed)
         return laid._replace(positions=miniature.in_full_atlas(laid.positions, sample.atlas))
 
     def _history(self, stage: _Stage, small: _SmallStage) -> History | None:

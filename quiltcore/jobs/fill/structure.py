@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,11 @@ from quiltcore.schema.options import Pair
 from quiltcore.search.search import Group
 
 MOST_CELLS = 24_000  # in a hole, which bounds a plan's time
+
+
+class PlanWeights(NamedTuple):
+    guessed: float = 0  # how much the plan counts. At 0 there is none
+    on_lines: float = 0
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class HolePlan:
         )
 
 
-def guide_weight_for(sample: Sample, canvas: Canvas, thickness: float) -> float:
+def _scene_weight(sample: Sample, canvas: Canvas, thickness: float) -> float:
     """From 0 for a texture, which is alike throughout and whose seams tell all, to 1 for a scene."""
 
     def variance(tones: Array, weights: Array) -> float:
@@ -70,8 +76,32 @@ def guide_weight_for(sample: Sample, canvas: Canvas, thickness: float) -> float:
     return float(np.clip(max((part / whole - none) / (full - none) for part, (none, full) in ramps), 0, 1))
 
 
+def plan_weights_for(sample: Sample, canvas: Canvas, thickness: float) -> PlanWeights:
+    """A texture gets no plan, unless a line crosses it that stands out, as a rail does from a hedge."""
+    weight = _scene_weight(sample, canvas, thickness) if thickness >= TUNING.thinnest_planned else 0
+    if _has_bold_line(sample, canvas, thickness):
+        return PlanWeights(max(weight, TUNING.beside_line), TUNING.bold_line_weight)
+    return PlanWeights(weight, TUNING.line_weight * weight)
+
+
+def _has_bold_line(sample: Sample, canvas: Canvas, thickness: float) -> bool:
+    origins = np.zeros((2, *sample.atlas.size), np.float32)
+    level, _ = _level(sample, sample.features, canvas, origins, _cell(canvas, thickness))
+    known, tones = level.known > 0.6, level.tones[:, level.seen > 0]
+    hole = (level.opened > 0) & ~known
+
+    def is_bold(cells: Array) -> bool:
+        boldest = np.square(cells - tones.mean(1, keepdims=True)).sum(0).max(initial=0)
+        return bool(boldest > TUNING.bold_line**2 * tones.var(1).sum())
+
+    if not is_bold(level.around[:, known & dilate(hole, (2, 2))]):  # much sooner seen than a line
+        return False
+    drawn, lined = carried_lines(level.around, known, hole)
+    return is_bold(drawn[:, lined])
+
+
 def plan_hole(
-    run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float, guide_weight: float
+    run: Run, sample: Sample, canvas: Canvas, origins: Array, thickness: float, weights: PlanWeights
 ) -> HolePlan:
     """`sample` is a miniature's, and `origins` are as in `HolePlan`."""
     (page,), cell, planes = sample.atlas.pages, _cell(canvas, thickness), len(sample.features)
@@ -90,14 +120,14 @@ def plan_hole(
 
     def enlarged(cells: Array, size: Pair, corner: Pair = (0, 0)) -> Array:
         return enlarge(
-            np.concatenate([cells, guide_weight * _edges(cells[:planes])]), (cell, cell), size, corner
+            np.concatenate([cells, weights.guessed * _edges(cells[:planes])]), (cell, cell), size, corner
         )
 
     tones = enlarged(blur(level.tones, 1, level.seen, 1), page.box.size, corner)
     tones = continued(tones, sample.atlas.margin, sample.atlas.margin)
     on_lines = enlarge(lined.astype(np.float32), (cell, cell), canvas.size).clip(0, 1)
-    weights = guide_weight * (1 + (TUNING.line_weight - 1) * on_lines)
-    return HolePlan(enlarged(guess, canvas.size), weights, tones, origins, thickness)
+    counts = weights.guessed + (weights.on_lines - weights.guessed) * on_lines
+    return HolePlan(enlarged(guess, canvas.size), counts, tones, origins, thickness)
 
 
 def _cell(canvas: Canvas, thickness: float) -> int:

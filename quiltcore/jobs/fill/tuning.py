@@ -56,6 +56,9 @@ class Tuning:
     contrast_gain: float = 2.8  # with less, a blurred plan asks for smooth patches
     edge_gain: float = 1.5  # with less, stray objects come in
     line_weight: float = 3  # against what is only guessed. With less, rails break
+    bold_line: float = 3.3  # deviations. Such a line gets a plan in a texture too. With less, mortar does
+    bold_line_weight: float = 8  # with less, a Redo would rather erase it than copy it from nearby again
+    beside_line: float = 0.2  # the least weight of the rest of that plan
     doubling: tuple[float, float] = (0.6, 4)  # a shift this far down, or across, doubles a patch's cost
 
     # Its votes

@@ -190,3 +190,15 @@ def test_a_fill_that_was_grown_by_pixels_is_redone_from_elsewhere():
     hole = disc((128, 128), 6)
     first = quiltcore.fill(SAMPLE, hole, method="pixel", seed=1)
     assert (origins(first.redo(hole, seed=1)) != origins(first))[hole].all()
+
+
+@pytest.mark.parametrize(("slope", "radius"), [(0.2, 14), (0, 6), (-0.3, 10)])
+def test_strokes_along_a_rail_in_a_texture_keep_the_rail(slope, radius):
+    rows, columns = np.indices((160, 320))
+    apart, hole = abs(rows - 80 - slope * (columns - 160)), (abs(rows - 80) < 45) & (abs(columns - 160) < 40)
+    photo = np.where(apart[..., None] < 2, 235, clouds((160, 320), radius=1) // 2).astype(np.uint8)
+    quilt, stroke = quiltcore.fill(photo, hole, light="auto", seed=1), hole & (apart < radius)
+    for _ in range(4):
+        before, quilt = origins(quilt), quilt.redo(stroke)
+        assert (quilt.image.min(2) > 190)[hole & (apart < 2)].mean() > 0.8
+        assert (origins(quilt) != before)[stroke].mean() > 0.9
