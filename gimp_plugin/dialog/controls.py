@@ -113,7 +113,7 @@ class Controls:
         scale = plan.options.get("scale", 1)
         height, width = (round(side * (1 if scale == "auto" else scale)) for side in plan.sample.rect.shape)
         if "size" in numbers:
-            numbers["size"].show(plan.frame.height // plan.details["grid"][0])
+            numbers["size"].show(plan.details["size"][0])
         for name in numbers.keys() & {"patch", "overlap"}:
             numbers[name].show(highest=width)
             numbers[f"{name}-height"].show(highest=height)
@@ -121,7 +121,7 @@ class Controls:
             numbers["reach"].show(
                 limits.fill_reach(*(sources.selection_bounds(self._call.image) or plan.frame).shape)
             )
-        if plan.traits.grows or plan.details.get("sized") or not self._tile_shape:
+        if plan.traits.grows or plan.details.get("size") or not self._tile_shape:
             self._show_size(*plan.frame.shape)
 
     def show_outcome(self, plan: Plan, outcome: Header, draft: bool) -> None:

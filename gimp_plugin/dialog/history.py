@@ -12,7 +12,7 @@ from gi.repository import Gimp, Gtk
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.link.touch_ups import TouchUps, Traced, needs_tracing
+from quiltcore.schema.strokes import Mark, TouchUps, Traced, needs_tracing
 
 _HIGHEST_SEED = 999_999
 
@@ -53,9 +53,9 @@ class History:
             needs_tracing(each) and str(each["seed"]) not in self._traced for each in plan.touch_ups.strokes
         )
 
-    def add_stroke(self, plan: Plan, stroke: Header) -> None:
+    def add_stroke(self, plan: Plan, stroke: Mark) -> None:
         undo, untried = partial(setattr, self, "_touch_ups", self._touch_ups), self.untried
-        stroke = stroke | {"seed": random.getrandbits(48)}
+        stroke["seed"] = random.getrandbits(48)
         self._touch_ups = self.touched_up(plan).touch_ups.then(stroke, self._traced)
         # Erasing cannot fail, but it may take several strokes to put a failed job right.
         self._step(undo, 0 if stroke["tool"] == "erase" else untried + 1)

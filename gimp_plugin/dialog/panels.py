@@ -101,7 +101,7 @@ class MapsPanel:
     def show_outcome(self, plan: Plan, outcome: Header) -> None:
         if self._names != (names := [each.name for each in plan.maps]):
             self._build(names)
-        found = [plan.role(index, outcome) for index in range(len(names))]
+        found = outcome["roles"]
         self._showing = True
         for (_button, combo), role in zip(self._rows, found):
             combo.set_active_id(role)

@@ -134,7 +134,7 @@ class Previewer:
         outcome = self._quilt(wanted, job, is_draft, step, over)
         index = outcome["lead"] if wanted.map_index is None else min(wanted.map_index, len(plan.maps) - 1)
         request = {"do": "picture", "index": index}
-        look = request | {"seams": wanted.seams, "area": wanted.area} | plan.rendering(index, outcome)
+        look = request | {"seams": wanted.seams, "area": wanted.area} | plan.finish(index)
         box = None if is_draft or not self._last else _changed_since(*self._last, wanted, outcome)
         last, changed = (self._last[1], {"box": box}) if box and self._last else (None, {})
         picture = self._fetch(wanted, look | changed, step, last.picture if last else None)

@@ -10,19 +10,18 @@ from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.previewer import Originals, Preview
-from gimp_plugin.dialog.tools import Brush, Handles, Stroke, Tool
+from gimp_plugin.dialog.tools import Brush, Handles, Tool, Trail
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.plan import Plan
-from gimp_plugin.link.protocol import Header
-from gimp_plugin.link.touch_ups import RESULT
+from quiltcore.schema.strokes import RESULT, Mark
 
 ORIGINAL, SAMPLE = "original", "sample"
 
 
 class Editor(Protocol):
-    """Both come in the image's coordinates. A stroke is as `link.touch_ups` describes it."""
+    """Both come in the image's coordinates."""
 
-    def on_stroke(self, stroke: Header) -> None: ...
+    def on_stroke(self, stroke: Mark) -> None: ...
     def on_corners(self, corners: list[Point]) -> None: ...
 
 
@@ -86,7 +85,7 @@ class Stage:
         }
         return self.brush if can_paint.get(tool) else None
 
-    def _on_stroke(self, stroke: Stroke) -> None:
+    def _on_stroke(self, stroke: Trail) -> None:
         assert self.plan
         on, (top, left) = RESULT, (self.plan.frame.y, self.plan.frame.x)
         if stroke.tool == "erase" or (stroke.tool == "avoid" and self.shown != RESULT):

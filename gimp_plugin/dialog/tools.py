@@ -30,7 +30,9 @@ class Tool(Protocol):
 
 
 @dataclass
-class Stroke:
+class Trail:
+    """Where the pointer was dragged with a brush."""
+
     tool: str
     radius: float  # in the picture's pixels, as are the points
     points: list[Point] = field(default_factory=list)
@@ -39,17 +41,17 @@ class Stroke:
 class Brush:
     """Its `size` is on the screen, so zooming in makes it finer. A stroke is `wet` until it takes effect."""
 
-    def __init__(self, on_stroke: Callable[[Stroke], None]) -> None:
+    def __init__(self, on_stroke: Callable[[Trail], None]) -> None:
         self._on_stroke = on_stroke
         self.tool, self.size = "redo", 1
-        self.wet: list[Stroke] = []
-        self._stroke: Stroke | None = None
+        self.wet: list[Trail] = []
+        self._stroke: Trail | None = None
 
     def abandon(self) -> None:
         self.wet, self._stroke = [], None
 
     def press(self, at: complex, lens: Lens) -> bool:
-        self._stroke = Stroke(self.tool, self.size / 2 / lens.across, [lens.in_picture(at)])
+        self._stroke = Trail(self.tool, self.size / 2 / lens.across, [lens.in_picture(at)])
         return True
 
     def drag(self, at: complex, lens: Lens) -> None:

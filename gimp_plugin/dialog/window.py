@@ -18,11 +18,11 @@ from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.runner import Runner
-from gimp_plugin.link.touch_ups import RESULT, needs_tracing
 from gimp_plugin.procedures import arguments, memory, relevance
 from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
+from quiltcore.schema.strokes import RESULT, Mark, needs_tracing
 
 _SETTLE_MS = 30  # Reset and presets change many arguments at once
 
@@ -86,7 +86,7 @@ class Window:
                 self._history.undo()
         return self._history.touched_up(plan)
 
-    def on_stroke(self, stroke: Header) -> None:
+    def on_stroke(self, stroke: Mark) -> None:
         if not (plan := self._plan):
             return
         if stroke["on"] == RESULT and plan.frame.area > LARGEST_PICTURE:

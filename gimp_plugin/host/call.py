@@ -97,6 +97,9 @@ class Call:
             raise QuiltError(text.format(name=lead.name))
         return part
 
+    def selection_in(self, part: Rect) -> Raster | None:
+        return sources.selection_raster(self.image, part) if sources.selection_bounds(self.image) else None
+
     def material(self, drawables: Sequence[Gimp.Drawable]) -> list[Source]:
         """The drawables as they look, once it is certain that they line up."""
         lead, *others = maps = [self.source(drawable) for drawable in drawables]

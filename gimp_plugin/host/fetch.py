@@ -41,7 +41,9 @@ class Fetcher:
 
         try:
             for index, each in enumerate(self._plan.maps):
-                alpha = self._outcome["partial"] or any(raster.source.has_alpha for raster in each.rasters)
+                alpha = self._outcome["partial"] or any(
+                    raster and raster.source.has_alpha for raster in each.layers
+                )
                 add(each.title, each.origin, alpha, *self._request(index, alpha))
             if self._plan.seams_layer:
                 in_color = image.get_base_type() == Gimp.ImageBaseType.RGB
@@ -78,22 +80,24 @@ class Fetcher:
 
     def _request(self, index: int, alpha: bool) -> tuple[Header, Format | None]:
         """The request for a map, and the format of the answer where that is not the map's own."""
-        how = self._plan.rendering(index, self._outcome)
-        rasters, sent_as = self._plan.maps[index].rasters, None
-        if rasters[0].seen != rasters[0] and self._changes_as_seen(index, how):
-            rasters = tuple(raster.seen for raster in rasters)
-            colors = 3 if rasters[0].format.channels > 2 else 1
-            sent_as = Format.srgb(colors + alpha, "float", rasters[0].format.linear)
-        self._runner.send(rasters)
-        return {"do": "render", "sources": [raster.key for raster in rasters], **how}, sent_as
+        each, sent_as = self._plan.maps[index], None
+        rasters, first = each.layers, each.rasters[0]
+        if first.seen != first and self._changes_as_seen(index):
+            rasters = [raster and raster.seen for raster in rasters]
+            colors = 3 if first.seen.format.channels > 2 else 1
+            sent_as = Format.srgb(colors + alpha, "float", first.seen.format.linear)
+        self._runner.send(filter(None, rasters))
+        sources = [raster and raster.key for raster in rasters]
+        return {"do": "render", "index": index, "sources": sources, **self._plan.finish(index)}, sent_as
 
-    def _changes_as_seen(self, index: int, how: Header) -> bool:
+    def _changes_as_seen(self, index: int) -> bool:
         """Light is measured in perceptual values. Normals turn in the values that they were made with."""
-        options = self._plan.options
+        options, how = self._plan.options, self._outcome["renderings"][index]
         turns = options["flips"] != "none" or any(self._outcome["tilt"]) or self._outcome["scale"] != 1
-        if how["normal_map"] and turns:
+        if how["normal_map"] and (turns or self._plan.maps[index].terrains):
             return self._plan.maps[index].rasters[0].normals is not None
-        return bool(how["relight"])
+        changes_light = options["light"] == "auto" or options["even_light"] or options.get("shade")
+        return bool(how["relight"] and changes_light and not self._outcome["wraps-already"])
 
     def _receive(
         self, request: Header, buffer: Gegl.Buffer, given: Format, at: Sequence[int] = (0, 0)

@@ -14,9 +14,8 @@ from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.sheets import Sheet
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.link.touch_ups import TouchUps
-from quiltcore.schema.options import Settings
-from quiltcore.schema.roles import ROLES
+from quiltcore.schema.job import Job
+from quiltcore.schema.strokes import Place, TouchUps
 from quiltcore.schema.traits import TRAITS, Traits
 
 _SMALLEST_DRAFT_SAMPLE = 96  # pixels a side; less no longer looks like the texture
@@ -32,6 +31,11 @@ class Map:
     origin: Origin
     role: str | None = None  # one of `ROLES`, where it is not left to the worker to recognise
     into: Gimp.Drawable | None = None  # what is painted on, in place of a new layer
+    terrains: tuple[Raster | None, ...] = ()  # the same map of each further ground, where it has one
+
+    @property
+    def layers(self) -> list[Raster | None]:
+        return [*self.rasters, *self.terrains]
 
     @property
     def name(self) -> str:
@@ -43,13 +47,14 @@ class Layout:
     """What a procedure makes of a call."""
 
     frame: Rect  # where the quilt lies in the image
-    inputs: dict[str, Raster]  # by the names that `worker.inputs` gives them
+    inputs: dict[str, Raster]  # the other arrays, by the names that `worker.inputs` gives them
     maps: list[Map]
     above: Gimp.Drawable  # the result goes on top of this
-    details: Header = field(default_factory=dict)  # more of the job, for the worker
+    details: Header = field(default_factory=dict)  # more of the request, such as the `Job`'s size
     note: str = ""  # what the user may not expect
     focus: Rect | None = None  # what a preview opens on
     sheet: Sheet | None = None  # what a tile set's image is marked with
+    sample_selections: Sequence[Raster | None] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,10 +72,7 @@ class Plan(Layout):
 
     @property
     def wraps(self) -> tuple[bool, bool]:
-        """Down, and across. A strip wraps only along itself."""
-        down, across = Settings(tile=self.options.get("tile", "none")).wraps
-        strip = self.options.get("strip")
-        return down and strip != "horizontal", across and strip != "vertical"
+        return Job(self.job, self.options).wraps
 
     @property
     def photo(self) -> Rect:
@@ -80,12 +82,12 @@ class Plan(Layout):
     @property
     def sample(self) -> Raster:
         """What patches are copied from."""
-        return self.inputs.get("sample") or self.inputs["image"]
+        return self.maps[0].rasters[-1]
 
     @property
     def has_sample_apart(self) -> bool:
         """Whether patches come from another picture than the `photo`."""
-        return self.traits.in_place and "sample" in self.inputs
+        return self.job == "transfer" or len(self.maps[0].rasters) > 1
 
     @property
     def copies_from_result(self) -> bool:
@@ -93,9 +95,10 @@ class Plan(Layout):
         return self.traits.in_place and not self.has_sample_apart
 
     @property
-    def places(self) -> list[Header]:
+    def places(self) -> list[Place]:
         """What can be avoided, in the order of `Quilt.avoided`."""
-        places = [(raster.source.key, raster.rect) for raster in self.maps[0].rasters]
+        pictures = (next(filter(None, layers)) for layers in zip(*(each.layers for each in self.maps)))
+        places = [(raster.source.key, raster.rect) for raster in pictures]
         if self.job == "fill":
             places[0] = "picture", self.frame
         return [{"name": name, "corner": (rect.y, rect.x), "shape": rect.shape} for name, rect in places]
@@ -108,22 +111,33 @@ class Plan(Layout):
     @property
     def rasters(self) -> list[Raster]:
         """All that the worker needs for the job."""
-        return [*self.inputs.values(), *self._further]
+        layers = [raster.seen for each in self.maps for raster in each.layers if raster]
+        return [*layers, *self.inputs.values(), *filter(None, self.sample_selections)]
 
     def request(self, strokes: bool = True) -> Header:
-        """The job, as the worker takes it. Two equal requests with a seed give the same quilt."""
-        options = {name: value for name, value in self.options.items() if name not in _RENDERING_OPTIONS}
-        job: Header = {"name": self.job, "options": options, "size": self.frame.shape, **self.details}
-        if image := self.inputs.get("image"):
-            job["offset"] = image.rect.y - self.frame.y, image.rect.x - self.frame.x
-        job["alpha_is_data"] = self.alpha_is_data
-        job["maps"] = [raster.key for raster in self._further]
-        job["titles"] = [each.name for each in self.maps]
-        job["roles"] = [each.role for each in self.maps]
-        job |= {"corner": (self.frame.y, self.frame.x), "places": self.places, "kept": self.touch_ups.kept}
-        job["strokes"] = self.touch_ups.strokes if strokes else ()
-        job["lead"] = next((place for place, each in enumerate(self.maps) if each.role == "color"), None)
-        return job | {kind: raster.key for kind, raster in self.inputs.items()}
+        """As `worker.inputs` describes it. Two equal requests with a seed give the same quilt."""
+        job = Job(
+            self.job,
+            {name: value for name, value in self.options.items() if name not in _RENDERING_OPTIONS},
+            alpha="data" if self.alpha_is_data else "auto",
+            kept=self.touch_ups.kept,
+            strokes=self.touch_ups.strokes if strokes else (),
+            places=self.places,
+            corner=(self.frame.y, self.frame.x),
+        )
+        image = self.maps[0].rasters[0].rect if self.job == "fill" else self.frame
+        return {
+            **vars(job),
+            **self.details,
+            **{kind: raster.key for kind, raster in self.inputs.items()},
+            "maps": [
+                [_layer(raster, each.role if raster in each.rasters else None) for raster in each.layers]
+                for each in self.maps
+            ],
+            "sample_selections": [each and each.key for each in self.sample_selections],
+            "frame": self.frame.shape,
+            "offset": (image.y - self.frame.y, image.x - self.frame.x),
+        }
 
     def arrangement(self) -> Header:
         """What decides where the patches lie, before any is touched up."""
@@ -136,12 +150,14 @@ class Plan(Layout):
         job = self.request(strokes=False)
         if self.traits.grows:
             share = math.sqrt(area / self.frame.area)
-            return job | {"size": [math.ceil(side * share) for side in self.frame.shape]}
+            return job | {name: [math.ceil(side * share) for side in job[name]] for name in ("size", "frame")}
         step = sample_step = math.ceil(math.sqrt(self.frame.area / area))
-        if "sample" in self.inputs:
+        if self.has_sample_apart:
             sample_step = max(min(step, min(self.sample.rect.shape) // _SMALLEST_DRAFT_SAMPLE), 1)
-        job["shrink"] = {kind: sample_step if "sample" in kind else step for kind in self.inputs}
-        job["size"] = [math.ceil(side / step) for side in job["size"]]
+        job["shrink"] = {"image": step, "sample": sample_step}
+        job |= {
+            name: job[name] and [math.ceil(side / step) for side in job[name]] for name in ("size", "frame")
+        }
         job["offset"] = [side // step for side in job["offset"]]
         for place in job["places"]:
             place["step"] = step if place["name"] == "picture" else sample_step
@@ -162,20 +178,11 @@ class Plan(Layout):
             return self.output
         return "layer" if tuple(shape) == self.photo.shape else "image"
 
-    def role(self, index: int, outcome: Header) -> str:
-        return self.maps[index].role or str(outcome["roles"][index])
+    def finish(self, index: int) -> Header:
+        """What changes one map's rendering, and needs no new quilt. Indices hold no vectors to turn."""
+        changes = {name: self.options[name] for name in _RENDERING_OPTIONS if name in self.options}
+        return changes | ({"normal_map": None} if self.maps[index].rasters[0].format.indexed else {})
 
-    def rendering(self, index: int, outcome: Header) -> Header:
-        """How the worker is to render one of the maps."""
-        how = ROLES[self.role(index, outcome)].rendering
-        changes_light = self.options["even_light"] or self.options.get("shade")
-        if self.options["light"] == "keep":
-            # Whoever asks for a change of light on a single layer means that layer, whatever it seems to be.
-            how["relight"] = bool(changes_light) and (how["relight"] or len(self.maps) == 1)
-        if self.maps[index].rasters[0].format.indexed:
-            how = {"relight": False, "normal_map": None, "retouch": False}
-        return how | {name: self.options[name] for name in _RENDERING_OPTIONS if name in self.options}
 
-    @property
-    def _further(self) -> list[Raster]:
-        return [each.rasters[0].seen for each in self.maps[1:]]
+def _layer(raster: Raster | None, role: str | None) -> tuple[object, ...] | None:
+    return (raster.seen.key, raster.source.name, role, None, raster.format.indexed) if raster else None

@@ -147,7 +147,12 @@ def prove(plugin_folder: Path, python: str, path: Sequence[str] = ()) -> None:
     result = bytearray()
     with Worker(plugin_folder, launch.Interpreter(python, tuple(path))) as worker:
         worker.put("sample", (side, side, 3), "uint8", [sample])
-        job = {"name": "synthesize", "sample": "sample", "size": size, "options": {"seed": 1}}
+        job = {
+            "name": "synthesize",
+            "maps": [[["sample"]]],
+            "size": size,
+            "options": {"seed": 1, "light": "keep", "straighten": "none"},
+        }
         worker.ask({"do": "run", "job": job})
         worker.ask({"do": "render", "sources": ["sample"]}, lambda band: result.extend(band.payload))
     if len(result) != size[0] * size[1] * 3 or not set(result) <= set(sample):

@@ -109,7 +109,6 @@ class Procedure(ABC):
         options = arguments.core_options(self.job, values)
         if call.indexed:
             _check_no_new_colors(values)
-            options["light"] = "keep"
         layout = self.lay_out(call, values)
         layout = replace(layout, maps=roles.assigned(layout.maps, call, values))
         frame, output = layout.frame, values.get("output", self.output)

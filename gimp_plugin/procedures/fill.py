@@ -79,7 +79,8 @@ class Fill(Procedure):
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         # A sample that is the layer itself must still leave the hole out.
-        donor, inputs = sample.chosen(call, values) if values["sample"] != call.lead else (None, {})
+        donor, narrowed = sample.chosen(call, values) if values["sample"] != call.lead else (None, None)
+        inputs = {}
         hole = sources.selection_bounds(call.image)
         saved = None if donor or values["copy-from"] != SAVED else _saved_selection(call, values)
         wanted = sources.canvas_of(call.image)
@@ -115,13 +116,13 @@ class Fill(Procedure):
             title = _("{name} fill").format(name=raster.source.name)
             role = role_of_kind(original.base, call.drawables)
             maps.append(Map(title, (raster, *others), original.origin, role, original.into))
-        inputs["image"] = maps[0].rasters[0].seen
-        details = {"lands": reading.lands}
-        if donor:
-            inputs["sample"] = maps[0].rasters[1].seen
-        else:
-            details |= {"copy_from": values["copy-from"], "reach": values["reach"]}
-        return Layout(frame, inputs, maps, reading.above, details, reading.note, hole)
+        details: Values = {"lands": reading.lands}
+        if not (donor or saved):
+            details |= {"copy_from": values["copy-from"], "reach": values["reach"] or None}
+        selections = [narrowed] if donor else []
+        return Layout(
+            frame, inputs, maps, reading.above, details, reading.note, hole, sample_selections=selections
+        )
 
     def _reach(self, hole: Rect, values: Values) -> int:
         options = arguments.core_options(self.job, values)

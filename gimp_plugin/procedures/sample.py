@@ -24,9 +24,9 @@ def closed_error() -> QuiltError:
     return QuiltError(_("The sample layer has been closed or deleted. Choose another sample."))
 
 
-def chosen(call: Call, values: Values) -> tuple[Raster | None, dict[str, Raster]]:
-    """The sample's own values, and a plan's inputs for it; None and nothing if there is no sample."""
-    drawable, inputs = values["sample"], {}
+def chosen(call: Call, values: Values) -> tuple[Raster | None, Raster | None]:
+    """The sample if there is one, and any selection that narrows it."""
+    drawable, narrowed = values["sample"], None
     if drawable:
         if not sources.exists(drawable):
             raise closed_error()
@@ -36,14 +36,13 @@ def chosen(call: Call, values: Values) -> tuple[Raster | None, dict[str, Raster]
         selection = sources.selection_bounds(image) if image.get_id() != call.image.get_id() else None
         if selection and part.overlap(selection).area:
             part = part.overlap(selection)
-            inputs["sample_selection"] = sources.selection_raster(image, part)
+            narrowed = sources.selection_raster(image, part)
     elif values["pattern"]:
         source = sources.from_pattern(values["pattern"])
         part = source.bounds
     else:
-        return None, inputs
-    raster = call.raster(source, part)
-    return raster, {"sample": raster.seen, **inputs}
+        return None, None
+    return call.raster(source, part), narrowed
 
 
 def material_of(sample: Gimp.Drawable, but: Collection[Gimp.Drawable | None]) -> list[Gimp.Drawable]:

@@ -31,11 +31,10 @@ class Synthesize(Procedure):
     def lay_out(self, call: Call, values: Values) -> Layout:
         part = call.selected_part()
         maps = self.maps_of_selected(call, part, _("{name} texture"))
-        inputs = {"sample": maps[0].rasters[0].seen}
-        if sources.selection_bounds(call.image):
-            inputs["sample_selection"] = sources.selection_raster(call.image, part)
         size = sources.canvas_of(call.image)
         if part.overlap(size) == size:
             size = Rect(0, 0, 2 * part.width, 2 * part.height)
         frame = Rect(0, 0, values["width"] or size.width, values["height"] or size.height)
-        return Layout(frame, inputs, maps, call.above)
+        return Layout(
+            frame, {}, maps, call.above, {"size": frame.shape}, sample_selections=[call.selection_in(part)]
+        )

@@ -16,7 +16,7 @@ from gimp_plugin.procedures import sample
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
-from quiltcore.schema.roles import roles_from_names
+from quiltcore.schema.roles import paired, roles_from_names
 from quiltcore.schema.tile_sets import MOST_VARIANTS, PLAIN_VARIANTS, SMALLEST_TILE, SheetLayout
 
 _USUAL_TILE = 256
@@ -47,56 +47,53 @@ class TileSet(Procedure):
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part, terrain, variants = call.selected_part(), values["terrain"], values["variants"] or None
-        maps, inputs = self.maps_of_selected(call, part, _("{name} tiles")), {}
+        maps, selections = self.maps_of_selected(call, part, _("{name} tiles")), [call.selection_in(part)]
         grounds = []
         if terrain:
             if not sources.exists(terrain):
                 raise QuiltError(_("The terrain has been closed or deleted. Choose another, or none."))
+            whole, narrowed = sample.chosen(call, {"sample": terrain})
+            assert whole
+            selections.append(narrowed)
             layers = _maps_of_terrain(call, terrain)
-            first, chosen = sample.chosen(call, {"sample": layers[0]})
-            assert first
-            if "sample_selection" in chosen:
-                inputs["terrain_selection"] = chosen["sample_selection"]
-            for index, source in enumerate(call.material(layers)):
-                raster = call.raster(source, first.rect)
-                maps[index] = replace(maps[index], rasters=(*maps[index].rasters, raster))
-                inputs[f"terrain {index}"] = raster.seen
+            call.material(list(filter(None, layers)))
+            rasters = [layer and call.raster(call.source(layer), whole.rect) for layer in layers]
+            maps = [replace(each, terrains=(raster,)) for each, raster in zip(maps, rasters)]
             grounds = [call.lead.get_name(), terrain.get_name()]
-        inputs["sample"] = maps[0].rasters[0].seen
-        if sources.selection_bounds(call.image):
-            inputs["sample_selection"] = sources.selection_raster(call.image, part)
         half_the_sample = 1 << max(min(part.shape).bit_length() - 2, 0)
         size = values["size"] or max(min(half_the_sample, _USUAL_TILE), SMALLEST_TILE)
         layout = SheetLayout.of(size, variants, bool(terrain))
-        frame, details = Rect(0, 0, *layout.size[::-1]), {"variants": variants, "grid": layout.grid}
-        return Layout(
-            frame,
-            inputs,
-            maps,
-            call.above,
-            details,
+        details = {"size": layout.tile, "variants": variants, "terrains": len(grounds[1:])}
+        frame, note, sheet = (
+            Rect(0, 0, *layout.size[::-1]),
             _told(variants, bool(terrain)),
-            sheet=Sheet(variants, grounds),
+            Sheet(variants, grounds),
         )
+        return Layout(frame, {}, maps, call.above, details, note, sheet=sheet, sample_selections=selections)
 
 
-def _maps_of_terrain(call: Call, terrain: Gimp.Drawable) -> list[Gimp.Drawable]:
-    """One for each selected map: of the same role by its name, or failing names, in the same place."""
+def _maps_of_terrain(call: Call, terrain: Gimp.Drawable) -> list[Gimp.Drawable | None]:
+    """For each selected map, any of the same role by its name, or failing names, in the same place."""
     if len(call.drawables) == 1:
         return [terrain]
     layers = sample.material_of(terrain, but=[each for each in call.drawables if each != terrain])
     wanted, found = (
         roles_from_names([each.get_name() for each in maps]) for maps in (call.drawables, layers)
     )
-    if len(set(wanted)) == len(wanted) and set(wanted) <= set(found):
-        return [layers[found.index(role)] for role in wanted]
     if len(layers) == len(wanted) and not (any(wanted) and any(found)):
-        return layers
-    text = _(
-        'The terrain "{name}" does not have the {count} maps that are selected. Put its maps in an image or '
-        "a group of their own, with names that end alike, or select fewer."
-    )
-    raise QuiltError(text.format(name=terrain.get_name(), count=len(wanted)))
+        return list(layers)
+    if terrain in layers and "color" not in found and not found[layers.index(terrain)]:
+        found[layers.index(terrain)] = "color"  # a plain photo
+    if "color" not in wanted and None in wanted:
+        wanted[wanted.index(None)] = "color"
+    places = [place for _, place in paired([wanted, found])[: len(wanted)]]
+    if all(place is None for place in places):
+        text = _(
+            'The terrain "{name}" has none of the maps that are selected. Put its maps in an image or a '
+            "group of their own, with names that end alike."
+        )
+        raise QuiltError(text.format(name=terrain.get_name()))
+    return [None if place is None else layers[place] for place in places]
 
 
 def _told(variants: int | None, terrain: bool) -> str:

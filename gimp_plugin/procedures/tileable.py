@@ -31,4 +31,4 @@ class Tileable(Procedure):
         maps = self.maps_of_selected(call, part, _("{name} tileable"))
         width, height = values["width"] or values["height"], values["height"] or values["width"]
         frame = part._replace(width=width, height=height) if width else part
-        return Layout(frame, {"image": maps[0].rasters[0].seen}, maps, call.above, {"sized": bool(width)})
+        return Layout(frame, {}, maps, call.above, {"size": frame.shape if width else None})

@@ -49,16 +49,16 @@ class Transfer(Procedure):
         layers = []
         if values["sample-material"] and sources.exists(values["sample"]):
             layers = sample.material_of(values["sample"], but=(call.lead, values["sample-guide"]))
-        texture, inputs = sample.chosen(call, values | {"sample": layers[0]} if layers else values)
+        texture, narrowed = sample.chosen(call, values | {"sample": layers[0]} if layers else values)
         if texture is None:
             raise QuiltError(
                 _("There is no texture to draw with. Set sample to a layer, or pattern to a pattern.")
             )
         part = call.selected_part()
         target = call.raster(call.source(call.lead), part)
-        inputs["image"] = target.seen
-        if sources.selection_bounds(call.image):
-            inputs["selection"] = sources.selection_raster(call.image, part)
+        inputs = {"target": target.seen}
+        if selection := call.selection_in(part):
+            inputs["selection"] = selection
         if values["sample-guide"]:
             inputs["sample_guide"] = _guide(call, values, texture)
         textures = (
@@ -69,7 +69,7 @@ class Transfer(Procedure):
             Map(title.format(target=target.source.name, sample=each.source.name), (each,), origin)
             for each in textures
         ]
-        return Layout(part, inputs, maps, call.above)
+        return Layout(part, inputs, maps, call.above, sample_selections=[narrowed])
 
 
 def _guide(call: Call, values: Values, texture: Raster) -> Raster:

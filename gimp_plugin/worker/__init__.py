@@ -7,7 +7,7 @@ A request's `do` is one of:
     append    name, raw bytes       its next rows (no reply)
     keep      names                 forget every other array
     run       job, sketches         quilt, and keep the result; see `inputs`
-    render    sources, ...          the result, from other arrays of the same sizes
+    render    index, sources        a map of the result, from these arrays of its layers
     seams     color                 the result's seams, as 8-bit RGBA
     widening                        255 where strokes have added to a fill's selection
     picture   index, box, ...       what the dialog shows of a map, as 8-bit RGB or RGBA

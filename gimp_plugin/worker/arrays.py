@@ -2,33 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from quiltcore.imaging.arrays import full_scale
+from quiltcore.imaging.arrays import full_scale, with_alpha
 
-Box = tuple[int, int, int, int]  # top, left, bottom, right
-Draw = Callable[[Box], np.ndarray]
+Draw = Callable[[Sequence[int]], np.ndarray]  # of a (top, left, bottom, right) box
 
 
-def crop(array: np.ndarray, box: Box) -> np.ndarray:
+def crop(array: np.ndarray, box: Sequence[int]) -> np.ndarray:
     return array[box[0] : box[2], box[1] : box[3]]
 
 
 def has_alpha(pixels: np.ndarray) -> bool:
     return pixels.shape[2] in (2, 4)
-
-
-def with_alpha(pixels: np.ndarray) -> np.ndarray:
-    if has_alpha(pixels):
-        return pixels
-    opaque = np.full((*pixels.shape[:2], 1), full_scale(pixels.dtype), pixels.dtype)
-    return np.concatenate([pixels, opaque], axis=2)
-
-
-def without_alpha(pixels: np.ndarray) -> np.ndarray:
-    return pixels[..., :-1] if has_alpha(pixels) else pixels
 
 
 def as_fraction(values: np.ndarray) -> np.ndarray:

@@ -1,98 +1,172 @@
-"""A job's arrays, and what is measured of them. Both outlast a change of seed or of options.
+"""Turn a request's arrays into a material. That outlasts a change of seed or of options.
 
-A job has a `name`, the core's `options`, and the names of its arrays: `image` and its `selection`, `sample`
-with its `sample_selection` and `sample_guide`, and a fill's `area` to copy from. `maps` lists the further
-maps of a material, `titles` what the user calls each map, `roles` those that the user states, and `lead` is
-the place of the stated colour map. With `alpha_is_data`, alpha is matched as one more map, and is not shown.
-A draft has `shrink`, which maps the arrays' keys to the step at which pixels are read.
-`link.touch_ups` describes a job's marks. Those on its result count from its `corner`.
-A tile set may have a `terrain_selection`, and for each map in turn, `terrain 0`, `terrain 1` and so on.
+A request has the fields of a `Job`, and these:
+
+    maps        for each map, its layers: None, or an array's `key` and the rest of a `Layer`
+    frame       the result's size. A fill's image lies at `offset` in it
+    lands       "over" if a fill's new layer must hide what it replaces, "in" if it replaces that outright
+    shrink      in a draft, the step at which the "image" is read, and that for the "sample"
+
+It may name the arrays of a transfer's `target`, the `selection`, a fill's `area` to copy from, the
+`sample_guide`, and for each sample and terrain one of `sample_selections`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
+from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import as_fraction, has_alpha, without_alpha
-from quiltcore import Memo
-from quiltcore.material import matched_channels, roles_of
-from quiltcore.schema.roles import leading_first
-from quiltcore.schema.traits import TRAITS
+from gimp_plugin.worker.arrays import as_fraction, has_alpha, opacity
+from quiltcore import QuiltError
+from quiltcore.imaging.arrays import Array, full_scale, with_alpha
+from quiltcore.imaging.boxes import Box
+from quiltcore.studio.material import Layer, Map, Material
 
-_ARRAYS = ("image", "selection", "area", "sample", "sample_selection", "sample_guide", "terrain_selection")
-_SETTINGS = ("options", "size", "sized", "corner", "places", "kept")
+_READING = (
+    "name",
+    "maps",
+    "offset",
+    "shrink",
+    "target",
+    "selection",
+    "area",
+    "sample_guide",
+    "sample_selections",
+)
 
 
 class Inputs:
-    """`material` holds the maps in the job's order, and `order` their places with the leading one first.
+    """`coverage` is the new layer's opacity, where it replaces only a part of the picture."""
 
-    `further` is what is matched beside that one: for each map, a picture of it, and any terrain's.
-    """
-
-    def __init__(self, job: Header, held: Mapping[str, np.ndarray]) -> None:
-        first = TRAITS[job["name"]].source
-
-        def read(name: str, kind: str) -> np.ndarray:
-            step = job.get("shrink", {}).get(kind, 1)
-            return held[name] if step == 1 else held[name][::step, ::step]
-
-        def shown(pixels: np.ndarray, kind: str) -> np.ndarray:
-            return without_alpha(pixels) if job.get("alpha_is_data") and kind in (first, "sample") else pixels
-
-        maps = [read(name, first) for name in (job[first], *job.get("maps", ()))]
-        terrain = [
-            read(job[name], first) for name in map("terrain {}".format, range(len(maps))) if name in job
+    def __init__(self, request: Header, held: Mapping[str, Array]) -> None:
+        self._request, self._held, self._job = request, held, request["name"]
+        self.coverage: Array | None = None
+        masks = [self._selected(key, "sample") for key in request.get("sample_selections", ())]
+        guides = [self._read(key, "sample") for key in [request.get("sample_guide")] if key]
+        target = mask = None
+        if self._job == "fill":
+            self.coverage = self._hole()
+            mask = (self.coverage > 0) | self._beyond
+            masks = masks or [self._selected(request.get("area"), "image")]
+        elif self._job == "transfer":
+            target, self.coverage = self._target(is_layout=bool(guides))
+            mask = None if self.coverage is None or self.coverage.all() else self.coverage > 0
+        maps = [
+            Map(
+                [
+                    None if pixels is None else Layer(pixels, *each[1:])
+                    for each, pixels in zip(layers, self._arrays_of(layers))
+                ]
+            )
+            for layers in request["maps"]
         ]
-        stated = job.get("roles") or [None] * len(maps)
-        self.arrays = {kind: shown(read(job[kind], kind), kind) for kind in _ARRAYS if job.get(kind)}
-        self.material = [shown(pixels, first) for pixels in maps]
-        self._beside = [shown(pixels, first) for pixels in terrain]
-        if first == "image" and "sample" in self.arrays:
-            self._beside = [self.arrays["sample"]]
-        self.roles = roles_of(self.material, job.get("titles") or [""] * len(maps), stated)
-        self.order = sorted(leading_first(self.roles), key=lambda place: place != job.get("lead"))
-        # A fill's sample has no further maps to match them with.
-        has_data = bool(job.get("alpha_is_data")) and not (first == "image" and "sample" in self.arrays)
-        matched = matched_channels(
-            [[maps[place], *terrain[place : place + 1]] for place in self.order],
-            [self.roles[place] for place in self.order],
-            [
-                has_data and all(map(has_alpha, (maps[place], *terrain[place : place + 1])))
-                for place in self.order
-            ],
-            _flips(job),
-        )
-        self.further = matched
-        self.memo = Memo()
+        self.material = Material(maps, masks, guides, target, mask)
 
     @staticmethod
-    def key(job: Header) -> Header:
-        """Equal for jobs that can share their inputs. A fill's mask depends on its size, tiling and marks."""
-        shared = {name: value for name, value in job.items() if name not in _SETTINGS}
-        shared["flips"] = _flips(job)
-        if job["name"] == "fill":
-            shared["hole"] = job["size"], job["options"].get("tile"), job["options"].get("transparency")
-            shared["marks"] = job.get("kept")
+    def key(request: Header) -> Header:
+        """Equal for requests that can share their inputs."""
+        shared = {name: request.get(name) for name in _READING}
+        if request["name"] == "fill":
+            shared["hole"] = request["frame"], request["options"].get("transparency")
         return shared
 
-    @property
-    def lead(self) -> np.ndarray:
-        return self.material[self.order[0]]
+    @cached_property
+    def covered(self) -> Box:
+        """The coverage's bounds, which most strokes leave as they are."""
+        assert self.coverage is not None
+        return Box.around(self.coverage > 0)
 
-    def sources(self, place: int) -> list[np.ndarray]:
-        """A map, and the same of a fill's sample or of a terrain."""
-        return [self.material[place], *self._beside[place : place + 1]]
+    def values(self, index: int, keys: Sequence[str | None]) -> list[Array | None] | None:
+        """Arrays that stand for a map's layers, laid out as those are. None if they are those."""
+        layers = self._request["maps"][index]
+        is_own = list(keys) == [each and each[0] for each in layers]
+        return None if is_own else self._arrays_of([key and [key] for key in keys])
 
-    def selected(self, kind: str) -> np.ndarray | None:
+    def original(self, index: int) -> Array:
+        """What to compare a map's result with."""
+        if self._job == "transfer":
+            return self._read(self._request["target"], "image")
+        pixels = self.material.maps[index].first.pixels
+        if self._job != "fill" or not self._beyond.any():
+            return pixels
+        return np.where(self._beyond[..., None], pixels.dtype.type(0), with_alpha(pixels))
+
+    def _read(self, key: str, kind: str) -> Array:
+        step = self._request.get("shrink", {}).get(kind, 1)
+        return self._held[key] if step == 1 else self._held[key][::step, ::step]
+
+    def _selected(self, key: str | None, kind: str) -> Array | None:
         """Up to the middle of a feathered edge, even of a selection so soft that none of it is full."""
-        if kind not in self.arrays:
+        if not key:
             return None
-        shares = as_fraction(self.arrays[kind][..., 0])
+        shares = as_fraction(self._read(key, kind)[..., 0])
         return shares > shares.max() / 2
 
+    def _arrays_of(self, layers: Sequence[Sequence[str] | None]) -> list[Array | None]:
+        kinds = ["image" if self._job in ("fill", "tileable") else "sample", *["sample"] * len(layers)]
+        arrays = [self._read(each[0], kind) if each else None for each, kind in zip(layers, kinds)]
+        if self._job == "fill" and arrays[0] is not None:
+            arrays[0] = self._framed(arrays[0])
+        return arrays
 
-def _flips(job: Header) -> bool:
-    return bool(job["options"].get("flips", "none") != "none")
+    @cached_property
+    def _image(self) -> Array:
+        return self._read(self._request["maps"][0][0][0], "image")
+
+    @cached_property
+    def _image_box(self) -> Box:
+        """A draft's rounding can leave a row of the image over."""
+        return Box.of(self._image.shape).moved(*self._request["offset"]) & Box.of(self._request["frame"])
+
+    @cached_property
+    def _beyond(self) -> Array:
+        beyond = np.ones(self._request["frame"], bool)
+        beyond[self._image_box.slices] = False
+        return beyond
+
+    def _framed(self, pixels: Array) -> Array:
+        (top, left, bottom, right), (height, width) = self._image_box, self._request["frame"]
+        if pixels.shape[:2] == (height, width) and not (top or left):
+            return pixels
+        # Edge pixels, not zeros, or a border of zero alpha would make the picture look like a cut-out.
+        return np.pad(
+            pixels[: bottom - top, : right - left],
+            ((top, height - bottom), (left, width - right), (0, 0)),
+            "edge",
+        )
+
+    def _hole(self) -> Array:
+        if selection := self._request.get("selection"):
+            return as_fraction(self._read(selection, "image")[..., 0])
+        # A soft edge is replaced too: laid over it, anything less than opaque would leave a faint line.
+        empty, alpha = self._beyond, opacity(self._framed(self._image))
+        if self._request["options"].get("transparency") != "keep":
+            empty = empty | (alpha <= 0.99 * alpha.max())
+        if not empty.any():
+            raise QuiltError(
+                _(
+                    "There is nothing to fill: nothing is selected, and the layer covers the canvas. "
+                    "Select the part to replace, or enlarge the canvas to extend the layer."
+                )
+            )
+        return empty.astype(np.float32)
+
+    def _target(self, is_layout: bool) -> tuple[Array, Array | None]:
+        """A transfer's target, and its coverage. In a layout, what is clear is one more colour."""
+        target = self.original(0)
+        coverage = np.ones(target.shape[:2], np.float32) if is_layout else opacity(target)
+        if selection := self._request.get("selection"):
+            coverage *= as_fraction(self._read(selection, "image")[..., 0])
+        if not coverage.any():
+            raise QuiltError(
+                _("There is nothing to texture: that part of the layer is clear. Select a part with pixels.")
+            )
+        if has_alpha(target) and not is_layout:
+            # A soft edge is textured in full, and fades through the new layer's alpha.
+            target = target.copy()
+            target[..., -1][target[..., -1] > 0] = full_scale(target.dtype)
+        return target, coverage if coverage.min() < 1 else None

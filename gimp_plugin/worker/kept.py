@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gimp_plugin.worker.arrays import Box, Draw
+from gimp_plugin.worker.arrays import Draw
 
 _MOST_BYTES = 1 << 28
 
@@ -27,7 +27,7 @@ class KeptBands:
             self._origins, self._how, self._bands = origins, how, {}
         bands, make = self._bands, cache(make)
 
-        def draw(box: Box) -> np.ndarray:
+        def draw(box: Sequence[int]) -> np.ndarray:
             if tuple(box) in bands:
                 return bands[tuple(box)].copy()
             band = make()(box)

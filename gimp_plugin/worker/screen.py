@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gimp_plugin.link.protocol import Header
-from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen, laid_over, with_alpha
-from gimp_plugin.worker.result import Result, Sources
-from quiltcore.imaging import boxes
+from gimp_plugin.worker.arrays import Draw, crop, faded, for_screen, laid_over
+from gimp_plugin.worker.new_layer import NewLayer
+from quiltcore.imaging.arrays import colours, with_alpha
+from quiltcore.imaging.boxes import Box
 from quiltcore.schema.traits import TRAITS
 
 SEAM_COLOR = (255, 0, 255, 255)
@@ -23,30 +24,35 @@ _SKETCH_SIDE, _TINT_SIDE = 800, 1400
 Sketch = Callable[[int], tuple[Box, np.ndarray, np.ndarray]]
 
 
-def preview(result: Result, sources: Sources, replaces: bool, seams: bool, area: bool, **how: Any) -> Draw:
+def preview(layer: NewLayer, index: int, replaces: bool, seams: bool, area: bool, **changes: Any) -> Draw:
     """One map's result in its surroundings. With `replaces`, nothing shows through it."""
-    render, coverage = result.renderer(sources, **how), result.coverage
-    original = None if coverage is None else result.original(sources[0])
-    tinted = result.area() if area and result.area else None
+    result, coverage = layer.result, layer.coverage
+    render, shown = layer.renderer(index, None, fade=False, **changes), partial(as_shown, layer)
+    original = None if coverage is None else shown(layer.inputs.original(index))
 
-    def draw(box: Box) -> np.ndarray:
+    def draw(box: Sequence[int]) -> np.ndarray:
         if original is None or coverage is None:
-            pixels = for_screen(render(box))
+            pixels = for_screen(shown(render(box))).copy()
         else:
             pixels = with_alpha(for_screen(crop(original, box))).copy()
-            if not (part := boxes.Box(*box) & boxes.Box(*result.box)).empty:
-                below = pixels[part.within(boxes.Box(*box)).slices]
+            if not (part := Box(*box) & layer.box).empty:
+                below = pixels[part.within(Box(*box)).slices]
                 if replaces:
                     below[crop(coverage, part) == 1] = 0
-                below[...] = laid_over(for_screen(render(part)), below)
-        if tinted is not None:
-            where = crop(tinted, box)
+                below[...] = laid_over(for_screen(faded(shown(render(part)), crop(coverage, part))), below)
+        if area and coverage is not None and len(result.prepared.lead) == 1:
+            where = (crop(coverage, box) == 0) & (True if result.area is None else crop(result.area, box))
             pixels[where, :3] = pixels[where, :3] * (1 - _AREA_SHARE) + np.multiply(_AREA_TINT, _AREA_SHARE)
         if seams:
-            pixels[result.seams(box)] = SEAM_COLOR[: pixels.shape[2]]
+            pixels[layer.seams(box)] = SEAM_COLOR[: pixels.shape[2]]
         return pixels
 
-    return partial(crop, result.tile_map.laid(draw(result.box))) if result.tile_map else draw
+    return partial(crop, result.tile_map.laid(draw(layer.box))) if result.tile_map else draw
+
+
+def as_shown(layer: NewLayer, pixels: np.ndarray) -> np.ndarray:
+    """Without an alpha that the user has said to be data."""
+    return colours(pixels, None) if layer.result.job.alpha == "data" else pixels
 
 
 def tint_of(avoided: np.ndarray | None) -> np.ndarray:
@@ -59,13 +65,13 @@ def tint_of(avoided: np.ndarray | None) -> np.ndarray:
 
 def sketch_of(job: Header, sketch: Sketch, backdrop: np.ndarray | None) -> tuple[Header, np.ndarray]:
     """A small picture of a job under way, and its header. Where nothing is laid yet, `backdrop` shows."""
-    step = math.ceil(max(job["size"]) / _SKETCH_SIDE)
+    step = math.ceil(max(job["frame"]) / _SKETCH_SIDE)
     (top, left, bottom, right), pixels, painted = sketch(step)
     # A tile's size is known only to the core.
-    size = tuple(job["size"]) if TRAITS[job["name"]].in_place else (bottom, right)
+    size = tuple(job["frame"]) if TRAITS[job["name"]].in_place else (bottom, right)
     screen = np.zeros((*(math.ceil(side / step) for side in size), 4), np.uint8)
     if backdrop is not None:
-        _paste(screen, backdrop[::step, ::step], job["offset"], step, None)
+        _paste(screen, backdrop[::step, ::step], (0, 0), step, None)
     _paste(screen, pixels, (top, left), step, painted)
     return {"sketch": size, "shape": screen.shape}, screen
 

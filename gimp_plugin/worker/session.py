@@ -10,13 +10,19 @@ from typing import Any
 import numpy as np
 
 from gimp_plugin.link.protocol import Header, bands
-from gimp_plugin.worker import jobs, screen
-from gimp_plugin.worker.arrays import Box, Draw, crop, for_screen
+from gimp_plugin.worker import screen
+from gimp_plugin.worker.arrays import Draw, crop, for_screen
 from gimp_plugin.worker.inputs import Inputs
-from gimp_plugin.worker.result import Result
-from gimp_plugin.worker.strokes import Strokes
+from gimp_plugin.worker.kept import KeptBands
+from gimp_plugin.worker.new_layer import NewLayer
 from quiltcore.engine.run import Watch
+from quiltcore.imaging.boxes import Box
 from quiltcore.schema import limits
+from quiltcore.schema.job import Job
+from quiltcore.schema.traits import TRAITS
+from quiltcore.studio.result import rendering
+from quiltcore.studio.run import start as start_job
+from quiltcore.studio.strokes import Strokes
 
 _REPORT_SECONDS = 0.05
 _SKETCH_SECONDS = 0.25
@@ -34,9 +40,10 @@ class Session:
         self._next_report = 0.0
         self._recent: list[tuple[Header, Inputs]] = []
         self._strokes: Strokes | None = None
+        self._kept = KeptBands()
         self._job: Header
         self._inputs: Inputs
-        self._result: Result
+        self._layer: NewLayer
 
     def allocate(self, name: str, shape: Sequence[int], dtype: str) -> None:
         limits.check_memory(math.prod(shape) * np.dtype(dtype).itemsize)
@@ -57,82 +64,94 @@ class Session:
 
     def run(self, job: Header, sketches: Header | None = None) -> Header:
         """`sketches` asks for pictures of the job once it has run `after` so many seconds; see `_watcher`."""
-        self._job = {name: value for name, value in job.items() if name != "strokes"}
-        self._inputs = inputs = self._inputs_of(self._job)
-        vars(self).pop("_result", None)
-        if not self._strokes or self._strokes.job != self._job:
-            self._strokes = None  # a large result would double the peak of memory
+        request = {name: value for name, value in job.items() if name != "strokes"}
+        vars(self).pop("_layer", None)
+        if not self._strokes or request != self._job:
+            self._strokes, self._kept = None, KeptBands()  # a large result would double the peak of memory
+            self._job, self._inputs = request, self._inputs_of(request)
             watch = self._watcher(**sketches) if sketches else None
-            self._strokes = Strokes(self._job, jobs.run(job, inputs, progress=self._report, watch=watch))
-        self._result = result = self._strokes.after(job.get("strokes", []), self._check)
-        stats, evening = result.quilt.stats, result.quilt.pieces[0].flat_fields[0]
+            strokes = start_job(self._inputs.material, Job.of(request), progress=self._report, watch=watch)
+            if request["name"] == "fill" and request.get("lands") != "in":
+                first = NewLayer(self._inputs, strokes.after(()), self._kept)
+                first.check_it_shows(must_hide=request.get("lands") == "over")
+            self._strokes = strokes
+        result = self._strokes.after(job.get("strokes", []), self._check)
+        self._layer = layer = NewLayer(self._inputs, result, self._kept)
+        material, stats, flat_field = (
+            result.material,
+            result.quilt.stats,
+            result.quilt.pieces[0].flat_fields[0],
+        )
         return {
-            "box": result.box,
-            "partial": result.coverage is not None,
+            "box": list(map(int, layer.box)),
+            "partial": layer.coverage is not None,
             "seed": int(result.quilt.seed),
             "patch": [int(side) for side in stats.patch],
             "overlap": [int(side) for side in stats.overlap],
             "tilt": [float(angle) for angle in stats.tilt],
             "corners": [[float(row), float(column)] for row, column in stats.corners],
-            "even-light": float(evening.amount if evening else 0),
+            "even-light": float(flat_field.amount if flat_field else 0),
             "scale": float(stats.scale),
             "shade": float(stats.shade),
-            "roles": inputs.roles,
-            "lead": inputs.order[0],
-            "widened": result.widening is not None,
+            "wraps-already": stats.wraps_already,
+            "roles": material.roles,
+            "renderings": [rendering(material, result.job, index) for index in range(len(material.maps))],
+            "lead": material.order[0],
+            "widened": layer.is_widened,
             "avoids": any(mask is not None for mask in result.quilt.avoided),
-            "changes": [list(map(int, box)) for box in result.changes],
+            "changes": [list(map(int, box or layer.box)) for box in result.changes],
             "traced": result.traced,
         }
 
-    def render(self, sources: Sequence[str], **how: Any) -> None:
-        maps = [self._arrays[name] for name in sources]
-        draw = self._result.renderer(maps, alpha_is_data=bool(self._job.get("alpha_is_data")), **how)
-        self._stream(self._result.box, draw, maps[0].itemsize)
+    def render(self, sources: Sequence[str | None], index: int = 0, **changes: Any) -> None:
+        draw = self._layer.renderer(index, sources, **changes)
+        self._stream(self._layer.box, draw, self._arrays[sources[0] or ""].itemsize)
 
     def seams(self, color: Sequence[int] = screen.SEAM_COLOR) -> None:
         ink = np.array([(0, 0, 0, 0), color], np.uint8)
-        self._stream(self._result.box, lambda box: ink[self._result.seams(box).view(np.uint8)])
+        self._stream(self._layer.box, lambda box: ink[self._layer.seams(box).view(np.uint8)])
 
     def widening(self) -> None:
-        mask = self._result.widening
+        mask = self._layer.result.widening
         assert mask is not None
-        self._stream(self._result.box, lambda box: crop(mask, box)[..., None] * np.uint8(255))
+        self._stream(self._layer.box, lambda box: crop(mask, box)[..., None] * np.uint8(255))
 
     def picture(
         self,
         index: int = 0,
         original: bool = False,
         sample: bool = False,
-        box: Box | None = None,
+        box: Sequence[int] | None = None,
         seams: bool = False,
         area: bool = False,
-        **how: Any,
+        **changes: Any,
     ) -> Header:
         """The result or a `box` of it, the `original` to compare it with, or the `sample` that it copies."""
-        sources = self._inputs.sources(index)
+        layers = self._inputs.material.maps[index].layers
+        itemsize = self._inputs.material.maps[index].first.pixels.itemsize
         if original or sample:
-            before = sources[-1] if sample else self._result.original(sources[0])
+            before = layers[-1].pixels if sample and layers[-1] else self._inputs.original(index)
+            before = screen.as_shown(self._layer, before)
             size = before.shape[:2]
-            self._stream(_all_of(size), lambda box: for_screen(crop(before, box)), before.itemsize)
+            self._stream(Box.of(size), lambda box: for_screen(crop(before, box)), itemsize)
         else:
-            draw = screen.preview(self._result, sources, self._job.get("lands") == "in", seams, area, **how)
-            size = self._result.shown_shape
-            self._stream(box or _all_of(size), draw, sources[0].itemsize)
+            draw = screen.preview(self._layer, index, self._job.get("lands") == "in", seams, area, **changes)
+            size = self._layer.result.shown_shape
+            self._stream(box or Box.of(size), draw, itemsize)
         return {"size": size}
 
-    def replaced(self, box: Box | None = None) -> Header:
-        coverage, ink = self._result.coverage, np.array([(0, 0, 0), (255, 255, 255)], np.uint8)
+    def replaced(self, box: Sequence[int] | None = None) -> Header:
+        coverage, ink = self._layer.coverage, np.array([(0, 0, 0), (255, 255, 255)], np.uint8)
         assert coverage is not None
-        half = crop(coverage, self._result.box).max() / 2
+        half = crop(coverage, self._layer.box).max() / 2
         self._stream(
-            box or _all_of(coverage.shape), lambda box: ink[(crop(coverage, box) > half).view(np.uint8)]
+            box or Box.of(coverage.shape), lambda box: ink[(crop(coverage, box) > half).view(np.uint8)]
         )
         return {"size": coverage.shape}
 
     def avoided(self, place: int) -> Header:
-        tint = screen.tint_of(self._result.quilt.avoided[place])
-        self._stream(_all_of(tint.shape), lambda box: crop(tint, box))
+        tint = screen.tint_of(self._layer.result.quilt.avoided[place])
+        self._stream(Box.of(tint.shape), lambda box: crop(tint, box))
         return {"size": self._job["places"][place]["shape"]}
 
     def _inputs_of(self, job: Header) -> Inputs:
@@ -149,8 +168,8 @@ class Session:
         The `first` job starts with its picture as it is, to stand in while that is measured.
         """
         due = time.monotonic() + after
-        pictures = {"fill": self._inputs.lead, "transfer": self._inputs.arrays.get("image")}
-        backdrop = None if bare else pictures.get(self._job["name"])
+        picture = self._inputs.original(self._inputs.material.order[0])
+        backdrop = picture if TRAITS[self._job["name"]].in_place and not bare else None
 
         def send(header: Header, pixels: np.ndarray) -> None:
             self._reply(header, pixels.tobytes())
@@ -162,10 +181,10 @@ class Session:
                 due = time.monotonic() + _SKETCH_SECONDS
 
         if first:
-            send(*screen.glimpse_of(self._inputs.lead if backdrop is None else backdrop))
+            send(*screen.glimpse_of(picture))
         return watch
 
-    def _stream(self, box: Box, draw: Draw, itemsize: int = 1) -> None:
+    def _stream(self, box: Sequence[int], draw: Draw, itemsize: int = 1) -> None:
         top, left, bottom, right = box
         for start, stop in bands(bottom - top, (right - left) * 4 * itemsize):
             self._check()
@@ -177,7 +196,3 @@ class Session:
         if time.monotonic() >= self._next_report:
             self._next_report = time.monotonic() + _REPORT_SECONDS
             self._reply({"progress": float(fraction)}, b"")
-
-
-def _all_of(size: Sequence[int]) -> Box:
-    return 0, 0, size[0], size[1]

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +14,12 @@ from quiltcore.cli.files.formats import check_installed
 from quiltcore.cli.files.outputs import identity, same_file
 from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.read import read_picture, readable_suffixes
-from quiltcore.cli.material import Map, enlarged, is_smaller_copy
+from quiltcore.cli.material import Map, enlarged, is_smaller_copy, neutral
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.material import roles_of
-from quiltcore.render.normals import in_other_convention
 from quiltcore.sample.roles import role_from_pixels, show_one_surface
-from quiltcore.schema.roles import ROLES, leading_first, material_in, roles_from_names
+from quiltcore.schema.roles import ROLES, leading_first, material_in, paired, roles_from_names
+from quiltcore.studio.recognition import roles_of
 
 Material = list[tuple[Picture, str]]  # each map with its role, the leading one first
 _PREVIEW = re.compile(r"(preview|thumb(?:nail)?|screenshot|sphere|cube|flat|render)[\W_\d]*$", re.IGNORECASE)
@@ -34,35 +31,26 @@ _MOST_NAMELESS_MAPS = 12
 def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
     """The maps of the first folder, each with those of the same role in the others."""
     _check_folders(request)
-    first, *others = (_material(request, *source) for source in zip(request.sources, checks))
+    materials = [_material(request, *source) for source in zip(request.sources, checks)]
     maps: list[Map] = []
-    counts: Counter[str] = Counter()
-    for picture, role in first:
-        partners = [_maps_for(role, other)[counts[role] :] for other in others]
-        if all(partners):
-            counts[role] += 1
-            maps.append(
-                Map(output_for(picture.path, request.out), [picture, *(found[0] for found in partners)], role)
-            )
-        else:
-            note(f"'{picture.path}' is skipped, since not every folder has such a map ({ROLES[role].label}).")
-    if not maps:
-        raise QuiltError("The folders have no kind of map in common. Say what each file is with --role.")
+    for places in paired([[role for _, role in each] for each in materials]):
+        found = [None if place is None else each[place] for each, place in zip(materials, places)]
+        model, role = next(filter(None, found))
+        pictures, roles = zip(
+            *(own or (neutral(model, role, each[0][0].size), role) for own, each in zip(found, materials))
+        )
+        if request.job == "fill" and not found[0]:  # the picture has no such map to mend
+            continue
+        for folder in (folder for folder, own in zip(request.sources, found) if not own):
+            note(f"'{folder}' has no such map as '{model.path.name}', so that is plain wherever it shows.")
+        out = output_for(model.path, request.out)
+        while any(one.out == out for one in maps):
+            out = out.with_stem(f"{out.stem}-2")
+        maps.append(Map(out, list(pictures), role, other_roles=roles[1:]))
     width = max(len(one.pictures[0].path.name) for one in maps)
     for one in maps:
         say(f"{one.pictures[0].path.name:{width}}  {ROLES[one.role].label}")
     return maps
-
-
-def _maps_for(role: str, material: Material) -> list[Picture]:
-    """Its maps of that role. Failing those, normals of either convention do."""
-    if (alike := [one for one, its_role in material if its_role == role]) or not ROLES[role].normal_map:
-        return alike
-    return [
-        one if convention == ROLES[role].normal_map else replace(one, pixels=in_other_convention(one.pixels))
-        for one, its_role in material
-        if (convention := ROLES[its_role].normal_map)
-    ]
 
 
 def names_file(given: Path, path: Path) -> bool:

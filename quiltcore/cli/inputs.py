@@ -19,16 +19,18 @@ from quiltcore.cli.material import (
     enlarged,
     in_one_format,
     is_smaller_copy,
-    plain_backdrop,
+    neutral,
     with_alpha_settled,
 )
 from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.material import roles_of
 from quiltcore.sample.roles import alpha_holds_data
 from quiltcore.schema import limits
+from quiltcore.schema.job import Job
 from quiltcore.schema.options import Pair
-from quiltcore.schema.roles import ROLES, leading_first
+from quiltcore.schema.roles import ROLES
+from quiltcore.studio.material import Material
+from quiltcore.studio.recognition import roles_of
 
 # Above this share of its picture, a mask is more likely the wrong way round than meant.
 _USUAL_SHARES = {"fill": 0.5, "transfer": 0.8}
@@ -36,15 +38,21 @@ _USUAL_SHARES = {"fill": 0.5, "transfer": 0.8}
 
 @dataclass(frozen=True)
 class Inputs:
-    """What a job needs. `maps[0]` leads the matching. Straightening or scaling a tile changes its `size`."""
+    """What a job needs. `maps[0]` is the main result. Straightening or scaling a tile changes its `size`."""
 
+    job: Job
     size: Pair
     maps: list[Map]
     target: Picture | None
     mask: np.ndarray | None
     sample_masks: list[np.ndarray]
     sample_guides: list[Picture]
-    keeps_target: bool
+
+    @property
+    def material(self) -> Material:
+        maps, guides = [one.for_studio for one in self.maps], [guide.pixels for guide in self.sample_guides]
+        masks = [*self.sample_masks, *[None] * self.job.terrains][: len(self.maps[0].pictures)]
+        return Material(maps, masks, guides, self.target.pixels if self.target else None, self.mask)
 
 
 def load(request: Request) -> Inputs:
@@ -66,24 +74,34 @@ def load(request: Request) -> Inputs:
         for picture, sample in zip(_one_each(request.sample_masks, "mask", samples, request), samples)
     ]
     guides = _one_each(request.sample_guides, "guide", samples, request)
-    keeps_target = target is not None and (
-        mask is not None or not (target.alpha_is_data or is_opaque(target.pixels))
-    )
+    size = _size(request, image or main.pictures[0])
+    job = _job(request, size)
+    maps = [
+        replace(one, pictures=[with_alpha_settled(each, one.role, job) for each in one.pictures])
+        for one in maps
+    ]
     if target:
         guides = [in_space_of(target, guide) for guide in guides]
-        maps = [
-            replace(one, backdrop=_backdrop(request, one, main, target) if keeps_target else None)
-            for one in maps
-        ]
-
-    maps = [in_one_format(_with_alphas_settled(request, one)) for one in maps]
-    maps = (
-        [maps[place] for place in leading_first([one.role for one in maps])] if _may_reorder(maps) else maps
-    )
-    inputs = Inputs(
-        _size(request, image or main.pictures[0]), maps, target, mask, sample_masks, guides, keeps_target
-    )
+        if mask is not None or not is_opaque(target.pixels):
+            maps = [replace(one, backdrop=_backdrop(one, maps[0], target)) for one in maps]
+    maps = list(map(in_one_format, maps))
+    maps.sort(key=lambda one: one.role != "color")
+    inputs = Inputs(job, size, maps, target, mask, sample_masks, guides)
     return _extended(inputs, request) if request.extend else inputs
+
+
+def _job(request: Request, size: Pair) -> Job:
+    # Whoever fills the clear pixels takes alpha for transparency.
+    fills_clear = request.job == "fill" and not (request.mask or request.extend)
+    return Job(
+        request.job,
+        request.options,
+        size if request.job == "synthesize" else request.size,
+        alpha="transparency" if fills_clear else request.alpha,
+        variants=request.variants,
+        terrains=bool(request.terrain),
+        reach=request.reach,
+    )
 
 
 def _size(request: Request, first: Picture) -> Pair:
@@ -94,11 +112,6 @@ def _size(request: Request, first: Picture) -> Pair:
     scale = 1 if request.options["scale"] == "auto" else request.options["scale"]
     height, width = (2 * max(round(side * scale), 1) for side in first.size)
     return height, width
-
-
-def _may_reorder(maps: list[Map]) -> bool:
-    """The map that the user names first gives way only to a colour map. A folder's are in order already."""
-    return any(one.role == "color" for one in maps)
 
 
 def _size_checks(request: Request) -> list[SizeCheck]:
@@ -121,9 +134,7 @@ def _size_checks(request: Request) -> list[SizeCheck]:
 def _read_target(request: Request) -> Picture | None:
     if request.job != "transfer" or request.image is None:
         return None
-    target = read_picture(request.image, limits.check_result_size)
-    # `--alpha` is about the sample. A soft alpha fades the result, but one of 0 throughout can only be data.
-    return target if target.pixels[..., -1].any() else with_alpha_settled(target, "auto")
+    return replace(read_picture(request.image, limits.check_result_size), alpha_is_data=False)
 
 
 def _read_files(request: Request, target: Picture | None) -> list[Map]:
@@ -161,7 +172,7 @@ def _read_files(request: Request, target: Picture | None) -> list[Map]:
         fitted = [
             enlarged(one, model.size, exact=not ROLES[role].retouch) for one, model in zip(pictures, models)
         ]
-        maps.append(Map(out, fitted[: len(sources)], role, *fitted[len(sources) :]))
+        maps.append(Map(out, fitted[: len(sources)], role, next(iter(fitted[len(sources) :]), None)))
     return maps
 
 
@@ -226,25 +237,11 @@ def _read_mask(request: Request, image: Picture) -> np.ndarray | None:
     return clear
 
 
-def _backdrop(request: Request, source: Map, main: Map, target: Picture) -> Picture | None:
+def _backdrop(source: Map, main: Map, target: Picture) -> Picture:
     if source is main or source.backdrop:
         return source.backdrop or target
-    if request.takes_folders:
-        note(f"Outside the textured part, '{source.out}' is plain, since the target has no such map.")
-        return plain_backdrop(source, target.size)
-    note(
-        f"Outside the textured part, '{source.out}' is black. To keep the target's own map there, "
-        "name it in a further --also with the same OUT."
-    )
-    return None
-
-
-def _with_alphas_settled(request: Request, source: Map) -> Map:
-    # Whoever fills the clear pixels, or says what to do with them, takes alpha for transparency.
-    fills_clear = request.job == "fill" and not (request.mask or request.extend)
-    is_implied = fills_clear or request.options["transparency"] in ("skip", "keep")
-    alpha = "transparency" if request.alpha == "auto" and is_implied else request.alpha
-    return replace(source, pictures=[with_alpha_settled(one, alpha, source.role) for one in source.pictures])
+    note(f"Outside the textured part, '{source.out}' is plain, since the target has no such map.")
+    return neutral(source.pictures[0], source.role, target.size)
 
 
 def _grown(size: Pair, border: int) -> Pair:

@@ -1,7 +1,8 @@
-"""The maps of a material: what each is for, and how they are made to fit each other."""
+"""The maps of a material: their files, and how those are made to fit each other."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,13 +12,14 @@ from PIL import Image
 from quiltcore.cli.console import note
 from quiltcore.cli.files.metadata import Metadata
 from quiltcore.cli.files.palettes import shared_palette
-from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
+from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.errors import pixels
-from quiltcore.imaging.arrays import full_scale, to_dtype
-from quiltcore.sample.roles import alpha_holds_data
+from quiltcore.imaging.arrays import to_dtype
+from quiltcore.schema.job import Job
 from quiltcore.schema.options import Pair
-from quiltcore.schema.roles import ROLES
+from quiltcore.studio import material as studio
+from quiltcore.studio.recognition import alpha_is_data, neutral_like
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Map:
     pictures: list[Picture]
     role: str
     backdrop: Picture | None = None
+    other_roles: Sequence[str] = ()  # of the further pictures, whose normals may have the other convention
 
     @property
     def model(self) -> Picture:
@@ -42,21 +45,22 @@ class Map:
         return [*self.pictures, self.backdrop] if self.backdrop else self.pictures
 
     @property
-    def has_fixed_colours(self) -> bool:
-        return self.model.palette is not None or all(layer.bilevel for layer in self.layers)
+    def for_studio(self) -> studio.Map:
+        has_palette = self.model.palette is not None or all(layer.bilevel for layer in self.layers)
+        roles = [self.role, *self.other_roles, *[self.role] * len(self.layers)]
+        layers = [
+            studio.Layer(each.pixels, each.path.name, role, each.alpha_is_data, has_palette)
+            for each, role in zip(self.layers, roles)
+        ]
+        return studio.Map(layers[: len(self.pictures)], *layers[len(self.pictures) :])
 
     def with_layers(self, layers: list[Picture]) -> Map:
         return replace(self, pictures=layers[: len(self.pictures)], backdrop=self.backdrop and layers[-1])
 
 
-def with_alpha_settled(picture: Picture, alpha: str, role: str = "color") -> Picture:
-    """`alpha` is the option's value. Under "auto", only what is plainly data is taken for it."""
-    if picture.pixels.shape[2] % 2 or is_opaque(picture.pixels):
-        return replace(picture, alpha_is_data=False)
-    if alpha != "auto":
-        return replace(picture, alpha_is_data=alpha == "data")
-    is_data = picture.alpha_is_data or role == "packed" or alpha_holds_data(picture.pixels)
-    if is_data:
+def with_alpha_settled(picture: Picture, role: str, job: Job) -> Picture:
+    is_data = alpha_is_data(picture.pixels, role, job, declared=picture.alpha_is_data)
+    if is_data and job.alpha == "auto":
         note(
             f"The alpha of '{picture.path}' is taken for data, so its colour counts everywhere. "
             "If it is transparency, add --alpha transparency."
@@ -114,21 +118,9 @@ def enlarged(picture: Picture, size: Pair, *, exact: bool = False) -> Picture:
     return replace(picture, pixels=result, inks=None, dpi=dpi)
 
 
-def plain_backdrop(source: Map, size: Pair) -> Picture:
-    """A map that says nothing: flat for normals, and else of the map's middle value."""
-    model = source.pictures[0]
-    typical = np.sort(model.pixels[::7, ::7].reshape(-1, model.pixels.shape[2]), axis=0)
-    value = typical[len(typical) // 2].copy()
-    if ROLES[source.role].normal_map:
-        middle = 0 if typical.min() < -0.1 else full_scale(value.dtype) / 2
-        value[:2] = to_dtype(np.array([middle, middle], float), value.dtype)
-        if len(value) > 2 and value[2] > middle:
-            value[2] = full_scale(value.dtype)
-    elif not ROLES[source.role].retouch:
-        value[:] = 0  # any other ID would mean something
-    if split_alpha(model.pixels)[1] is not None and not model.alpha_is_data:
-        value[-1] = full_scale(value.dtype)
-    plain = np.broadcast_to(value, (*size, len(value)))
+def neutral(model: Picture, role: str, size: Pair) -> Picture:
+    """In place of a map that a picture lacks."""
+    plain = neutral_like(model.pixels, role, size, model.alpha_is_data)
     return replace(
         model, pixels=plain, indices=None, palette=None, inks=None, metadata=Metadata(), attachments=()
     )

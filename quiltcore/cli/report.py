@@ -12,6 +12,7 @@ from quiltcore.schema.roles import ROLES
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
+    from quiltcore.studio.result import Result
 
 
 def note_roles(request: Request, inputs: Inputs, quilt: Quilt) -> None:
@@ -34,13 +35,12 @@ def note_roles(request: Request, inputs: Inputs, quilt: Quilt) -> None:
             )
         elif is_news and options["light"] == "auto" and source is inputs.maps[0] and may_be_colour:
             note(
-                f"'{path}' is recognised ({role.label}), so its light is kept. "
-                "--role FILE color corrects that."
+                f"'{path}' is recognised ({role.label}), so it is not relit. --role FILE color corrects that."
             )
 
 
-def print_result(quilt: Quilt, with_stats: bool) -> None:
-    stats = quilt.stats
+def print_result(result: Result, with_stats: bool) -> None:
+    quilt, stats = result.quilt, result.quilt.stats
     details = {
         "patch": f"{stats.patch[1]}x{stats.patch[0]}",
         "overlap": f"{stats.overlap[1]}x{stats.overlap[0]}",
@@ -53,5 +53,5 @@ def print_result(quilt: Quilt, with_stats: bool) -> None:
         "shade": f"{stats.shade:.2g}",
     }
     lines = [f"{name:13}{value}\n" for name, value in details.items() if with_stats]
-    summary = ", ".join([f"{quilt.shape[1]}x{quilt.shape[0]}", *stats.corrections, f"seed {quilt.seed}"])
+    summary = ", ".join([f"{quilt.shape[1]}x{quilt.shape[0]}", *result.corrections, f"seed {quilt.seed}"])
     write(sys.stdout, "".join([f"{summary}\n", *lines]))

@@ -53,10 +53,6 @@ class Request:
     def takes_folders(self) -> bool:
         return any(os.path.isdir(path) for path in self.sources)
 
-    @property
-    def asks_for_relighting(self) -> bool:
-        return bool(self.options.get("even_light") or self.options.get("shade"))
-
     def sheet_layout(self) -> SheetLayout:
         return SheetLayout.of(self.size, self.variants, self.terrain is not None)
 

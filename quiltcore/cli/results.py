@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,29 +15,30 @@ from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
 from quiltcore.cli.files.metadata import Metadata, passed_on
 from quiltcore.cli.files.outputs import Text
-from quiltcore.cli.files.picture import Picture, split_alpha, with_alpha
+from quiltcore.cli.files.picture import Picture
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
 from quiltcore.cli.request import Request
-from quiltcore.imaging.arrays import full_scale
-from quiltcore.schema.roles import ROLES
+from quiltcore.studio.result import Result, rendering
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
 
 
-def results(request: Request, inputs: Inputs, quilt: Quilt) -> Iterator[Picture | Text]:
+def results(request: Request, inputs: Inputs, made: Result) -> Iterator[Picture | Text]:
     """One at a time, so that a material's results are never all in memory."""
+    quilt = made.quilt
     # A transfer has its target's size, and so takes its resolution. A scaled sample keeps its size in print.
     dpi = inputs.target.dpi if inputs.target else _scaled(inputs.maps[0].model.dpi, quilt.stats.scale)
-    for source in inputs.maps:
-        how, model = rendering(request, source), source.model
+    for index, source in enumerate(inputs.maps):
+        model = source.model
         result = replace(
             model,
             path=source.out,
-            pixels=_pixels(quilt, inputs, source, how),
+            pixels=made.renderer(index)(None),
+            alpha_is_data=made.has_data_alpha(index),
             dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
-            inks=_inks(quilt, source, how),
+            inks=_inks(quilt, source, rendering(made.material, made.job, index)),
             metadata=_metadata(request, source, quilt),
         )
         yield result if model.palette is None else _on_its_palette(result, quilt, source)
@@ -56,26 +57,6 @@ def descriptions(request: Request, inputs: Inputs) -> list[Text]:
     return [Text(sheet.with_suffix(".tsx"), request.sheet_layout().for_tiled(name, sheet.name, grounds))]
 
 
-def rendering(request: Request, source: Map) -> dict[str, Any]:
-    """The arguments of `Quilt.render` for a map."""
-    how = ROLES[source.role].rendering
-    if request.asks_for_relighting and source.out == request.out and not how["normal_map"]:
-        how["relight"] = True
-    asks_for_new_colours = (
-        request.options.get("blend")
-        or request.options.get("smooth")
-        or (how["relight"] and request.asks_for_relighting)
-    )
-    if source.has_fixed_colours and not asks_for_new_colours:
-        return {"relight": False, "normal_map": how["normal_map"], "retouch": False}
-    return how
-
-
-def shown(pictures: Sequence[Picture]) -> list[np.ndarray]:
-    """The pixels, without any alpha that holds data."""
-    return [one.pixels[..., :-1] if one.alpha_is_data else one.pixels for one in pictures]
-
-
 def _metadata(request: Request, source: Map, quilt: Quilt) -> Metadata:
     """Only a retouched photo keeps it."""
     model = source.model
@@ -87,26 +68,6 @@ def _metadata(request: Request, source: Map, quilt: Quilt) -> Metadata:
         return Metadata()
     is_reframed = bool(request.extend) or quilt.shape != model.size
     return passed_on(model.metadata, source.out, keep_location=request.keep_location, is_reframed=is_reframed)
-
-
-def _pixels(quilt: Quilt, inputs: Inputs, source: Map, how: dict[str, Any]) -> np.ndarray:
-    """An alpha that holds data is rendered as a map of its own, which neither light nor colour affects."""
-    # The job renders its leading map as colour, over a transfer's target.
-    over_target = source.backdrop and inputs.target and source.backdrop.pixels is inputs.target.pixels
-    is_the_jobs_own = source is inputs.maps[0] and (over_target or not inputs.keeps_target)
-    if is_the_jobs_own and how == ROLES["color"].rendering:
-        pixels = quilt.image
-    else:
-        pixels = quilt.render(shown(source.layers), **how)
-    if not source.model.alpha_is_data:
-        return pixels
-    data = quilt.render([_alpha_of(layer) for layer in source.layers], retouch=how["retouch"])
-    return with_alpha(split_alpha(pixels)[0], data)
-
-
-def _alpha_of(picture: Picture) -> np.ndarray:
-    alpha, dtype = split_alpha(picture.pixels)[1], picture.pixels.dtype
-    return np.full((*picture.size, 1), full_scale(dtype), dtype) if alpha is None else alpha
 
 
 def _on_its_palette(result: Picture, quilt: Quilt, source: Map) -> Picture:

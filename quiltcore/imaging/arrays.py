@@ -105,6 +105,17 @@ def opacity(array: Array) -> Array:
     return np.nan_to_num(scaled, copy=False).clip(0, 1)
 
 
+def is_opaque(array: Array) -> bool:
+    return not has_alpha(array, None) or bool(array[..., -1].min() >= full_scale(array.dtype))
+
+
+def with_alpha(array: Array) -> Array:
+    """With an opaque alpha, if it has none."""
+    if has_alpha(array, None):
+        return array
+    return np.dstack([array, np.full(size_of(array), full_scale(array.dtype), array.dtype)])
+
+
 def to_dtype(values: Array, dtype: np.dtype[Any]) -> Array:
     """Round computed values to the nearest that `dtype` holds."""
     if dtype.kind == "b":

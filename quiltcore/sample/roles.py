@@ -7,11 +7,13 @@ import math
 import numpy as np
 
 from quiltcore.imaging.arrays import Array, colours, full_scale, has_alpha, opacity
+from quiltcore.imaging.filters import slide
 
 SURVEY_PIXELS = 1 << 16
 GRAY = 0.02  # the channels of a gray JPEG differ by less
 MOST_IDS = 64
 LEAN = 0.15  # the most by which a normal map's vectors lean on the whole
+ERASED = 4  # surveyed pixels. A map of data is 0 only at its lowest points, which are narrower
 CLEAR_CORRELATION = 0.15  # the slopes of real normal maps correlate by 0.3 and more
 
 
@@ -79,21 +81,19 @@ def unpacked_normals(picture: Array) -> Array:
 def alpha_holds_data(picture: Array) -> bool:
     """Whether alpha is plainly one more map, such as a height or a smoothness, and no transparency.
 
-    An alpha that is either on or off may be both, since editors keep the colour under what is erased.
+    Editors keep the colour under what is erased. So an alpha that is clear over any area is never taken
+    for data, which would bring that colour back.
     """
     if not has_alpha(picture, None):
         return False
     seen = _spread_over(picture)
-    if not picture[..., -1].any():
-        return bool((seen != seen[0, 0]).any())  # or else it is a blank canvas
     cover = opacity(seen)
-    clear, partly = cover == 0, (cover > 0) & (cover < 0.98)
-    if partly.mean() < 0.25 or partly.sum() < 0.75 * (~clear).sum() or cover.min() == cover.max():
+    if np.mean(cover < 0.98) < 0.25 or cover.min() == cover.max():
         return False
-    # Smoke and glows are partly clear too, but have one colour, at least where they do not show.
-    detail = np.abs(np.diff(_tones(seen), axis=1)).sum(2)
-    hidden = clear[:, 1:] & clear[:, :-1]
-    return bool(detail.any() and (not hidden.any() or detail[hidden].mean() > 0.25 * detail.mean()))
+    if slide(cover < GRAY / 2, (min(ERASED, len(cover)), min(ERASED, cover.shape[1])), np.logical_and).any():
+        return False
+    # Smoke and glows are partly clear too, but have one colour.
+    return bool(np.diff(_tones(seen), axis=1).any())
 
 
 def show_one_surface(first: Array, second: Array) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from quiltcore.imaging.arrays import Array, to_dtype, with_channels, working_dtype
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import enlarge
-from quiltcore.sample.joint import wraps_already
+from quiltcore.sample.joint import breaks_at_joint
 from quiltcore.sample.light import Cells
 from quiltcore.sample.lighting import BROAD, SMALLEST, unevenness
 from quiltcore.sample.palette import has_few_colours, shows
@@ -18,7 +18,7 @@ def without_slope(picture: Array, visible: Array, wraps: tuple[bool, bool]) -> A
 
     Where a result `wraps` only one way, what changes the other way is the map's content.
     """
-    if wraps_already(picture, wraps if any(wraps) else (True, True), False):
+    if not breaks_at_joint(picture, wraps if any(wraps) else (True, True), False):
         return picture
     channels = list(np.moveaxis(with_channels(picture), -1, 0))
     across = wraps.index(False) if wraps[0] != wraps[1] else None

@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -19,11 +18,7 @@ class Role:
     relight: bool = False
     normal_map: str | None = None
     retouch: bool = True
-
-    @property
-    def rendering(self) -> dict[str, Any]:
-        """The arguments with which `Quilt.render` suits such a map."""
-        return {"relight": self.relight, "normal_map": self.normal_map, "retouch": self.retouch}
+    slopes: bool = False  # whether a photograph or a scan gives it a broad slope of its own
 
 
 # In the order in which they are fit to lead the matching.
@@ -35,7 +30,9 @@ ROLES = {
         "d bc c",
         relight=True,
     ),
-    "height": Role("Height", "height displacement disp displace bump depth parallax heightmap", "h dp"),
+    "height": Role(
+        "Height", "height displacement disp displace bump depth parallax heightmap", "h dp", slopes=True
+    ),
     "opengl": Role(
         "Normal, OpenGL", "normalgl normalopengl normalogl norgl nrmgl opengl", "gl ogl", normal_map="opengl"
     ),
@@ -48,15 +45,16 @@ ROLES = {
         "n nm",
         normal_map="opengl",
     ),
-    "occlusion": Role("Ambient occlusion", "ao ambientocclusion occlusion occ cavity", "o"),
+    "occlusion": Role("Ambient occlusion", "ao ambientocclusion occlusion occ cavity", "o", slopes=True),
     "packed": Role(
         "Packed channels",
         "arm orm rma mra mrao rmao ord ordp orh maskmap occlusionroughnessmetallic metallicroughness "
         "metallicsmoothness metalrough roughao specularsmoothness specularglossiness packed",
         "mr dr dpr",
+        slopes=True,
     ),
-    "roughness": Role("Roughness", "roughness rough rgh", "r"),
-    "gloss": Role("Gloss", "gloss glossiness smoothness", "g"),
+    "roughness": Role("Roughness", "roughness rough rgh", "r", slopes=True),
+    "gloss": Role("Gloss", "gloss glossiness smoothness", "g", slopes=True),
     "specular": Role("Specular", "specular spec specularlevel reflection refl", "s"),
     "metallic": Role("Metallic", "metallic metalness metal", "m"),
     "emission": Role("Emission", "emission emissive emit glow", "e"),
@@ -124,6 +122,30 @@ def leading_first(roles: Sequence[str]) -> list[int]:
 def _words_and_numbers(name: str) -> list[str]:
     words = re.findall(rf"{_WORD.pattern}|\d+", _NOISE.sub(" ", name))
     return [word.lower() for word in words if word.lower() not in ("base", "jpg", "png")]
+
+
+def paired(materials: Sequence[Sequence[str | None]]) -> list[list[int | None]]:
+    """Which maps of several materials go together, given their roles: for each map, its place in each.
+
+    Maps of one role pair in their order. Failing that, normals of either convention do.
+    """
+    rows: list[tuple[str | None, list[int | None]]] = []
+    for number, roles in enumerate(materials):
+        free = dict(enumerate(roles))
+        for role, places in rows:
+            alike = [place for place, its_role in free.items() if its_role == role]
+            normals = [place for place, its_role in enumerate(roles) if _are_normals(role, its_role)]
+            places.append(next(iter(alike or normals), None))
+            free = {place: its_role for place, its_role in free.items() if place != places[-1]}
+        new = {
+            place: role for place, role in free.items() if not any(_are_normals(role, old) for old, _ in rows)
+        }
+        rows += [(role, [*[None] * number, place]) for place, role in new.items()]
+    return [places for _, places in rows]
+
+
+def _are_normals(*roles: str | None) -> bool:
+    return all(role and ROLES[role].normal_map for role in roles)
 
 
 def _material_lengths(distinct: set[tuple[str, ...]]) -> dict[tuple[str, ...], int]:

@@ -224,11 +224,13 @@ def test_outside_a_transfers_mask_a_folders_maps_are_plain(exactly):
     assert np.array_equal(height[HOLE], colour[HOLE, :1].astype(np.uint16) * 200) and height[~HOLE].min() > 0
 
 
-def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(exactly):
+def test_outside_a_transfers_mask_a_map_is_plain_with_a_note_or_the_targets_own(exactly):
     store("own.png", DX)
     line = "transfer in/Metal01_1K_Color.png hole.png out.png --mask hole.png"
     line += " --also in/Metal01_1K_NormalGL.png n.png"
-    assert "'n.png' is black" in exactly(line).err and not load("n.png").pixels[~HOLE].any()
+    assert "'n.png' is plain" in exactly(line).err and colours(load("n.png").pixels[~HOLE]) == {
+        (128, 128, 255)
+    }
     assert exactly(f"{line} --also own.png n.png --overwrite").err == ""
     assert np.array_equal(load("n.png").pixels[~HOLE], DX[~HOLE]) and colours(
         load("n.png").pixels[HOLE]
@@ -237,15 +239,55 @@ def test_outside_a_transfers_mask_a_map_is_black_with_a_note_or_the_targets_own(
 
 @pytest.mark.parametrize(
     "job",
-    ["synthesize {} out.png", "tileable {} out.png", "fill {} hole.png out.png", "transfer {0} {0} out.png"],
+    [
+        "synthesize {} out.png",
+        "tileable {} out.png",
+        "fill {} hole.png out.png",
+        "transfer {} plain.tga out.png",
+    ],
 )
 def test_colour_under_an_alpha_of_zero_is_matched_as_without_it(succeed, job):
     store("plain.tga", COLOUR)
     store("packed.tga", np.dstack([COLOUR, np.zeros((40, 48), np.uint8)]))
     succeed(job.format("plain.tga") + " --seed 1")
     plain = load("out.png").pixels
-    assert "taken for data" in succeed(job.format("packed.tga") + " --seed 1").err
+    succeed(job.format("packed.tga") + " --seed 1 --alpha data")
     assert np.array_equal(load("out.png").pixels, np.dstack([plain, 0 * plain[..., 0]]))
+
+
+@pytest.mark.parametrize(
+    "job", ["synthesize {} out.bmp", "transfer {} hole.png out.bmp", "fill {} hole.png out.bmp"]
+)
+def test_what_was_erased_never_shows_on_a_guess(command, job):
+    erased = np.indices((40, 48))[1] > 36
+    alpha = np.where(erased[..., None], 0, as_bytes(0.3 + 0.6 * relief((40, 48), 1)))
+    secret = np.where(erased[..., None], np.uint8([0, 0, 255]), COLOUR)
+    store("faded.png", np.dstack([secret, alpha]).astype(np.uint8))
+    store("gone.png", np.dstack([secret, 0 * alpha]).astype(np.uint8))
+    assert command(job.format("faded.png")).status == 0 and (0, 0, 255) not in colours(load("out.bmp").pixels)
+    refusal = command(job.format("gone.png"))
+    assert refusal.status == 2 and "--alpha data" in refusal.err
+
+
+@pytest.mark.parametrize("name", ["height", "roughness"])
+def test_a_map_loses_its_slope_in_a_tile_unless_pixels_are_to_stay_exact(succeed, name):
+    bumps = relief((150, 150))[:100, :100]
+    os.mkdir("rock")
+    store("rock/rock_color.png", colour_of(bumps))
+    heights = store(f"rock/rock_{name}.png", as_bytes(0.1 * bumps + np.linspace(0.1, 0.8, 100)))
+
+    def cliff():
+        tile = load(f"out/rock_{name}.png").pixels.astype(int)
+        return np.abs(tile - np.roll(tile, 1, 1)).max() / np.abs(np.diff(heights.astype(int), axis=1)).max()
+
+    assert f"levelled the {name}" in succeed("tileable rock out").out and cliff() < 3
+    assert "levelled" not in succeed("tileable rock out --light keep").out and cliff() > 5
+
+
+def test_normals_with_x_in_alpha_turn_with_their_pixels(succeed):
+    store("in/Metal01_1K_Normal.png", np.dstack([GL[..., 0] | 255, GL[..., 1], GL[..., 1], GL[..., 0]]))
+    succeed("synthesize in out --flips all")
+    assert np.array_equal(load("out/Metal01_1K_Normal.png").pixels[..., [3, 1]], made()[3][..., :2])
 
 
 def test_the_flag_says_that_alpha_is_data(exactly):

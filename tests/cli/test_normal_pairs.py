@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 
 from quiltcore.cli import main
-from quiltcore.material import roles_of
+from quiltcore.studio.recognition import roles_of
 from tests.core.maps import colour_of, normals_of, relief
 
 

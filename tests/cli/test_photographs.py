@@ -136,8 +136,8 @@ def test_shaded_cmyk_becomes_rgb_with_a_note(succeed):
 
 
 def test_a_data_map_alone_is_not_relit(succeed):
-    heights = store("wall_height.png", UNEVEN[..., :1].astype(np.uint16) * 200)
-    assert "its light is kept" in succeed("synthesize wall_height.png out.png --light auto").err
+    heights = store("wall_specular.png", UNEVEN[..., :1].astype(np.uint16) * 200)
+    assert "is not relit" in succeed("synthesize wall_specular.png out.png --light auto").err
     assert colours(load("out.png").pixels) <= colours(heights)
 
 
@@ -150,7 +150,7 @@ def test_a_data_map_alone_is_not_relit(succeed):
         ("synthesize slant.png out.png --size 64 --light keep", ["straightened"]),
         ("synthesize slant.png out.png --size 64 --straighten none --light keep", []),
         ("synthesize even.png out.png --scale 0.5", ["scaled to 50%"]),
-        ("synthesize uneven.png out.png --role uneven.png height", []),
+        ("synthesize uneven.png out.png --role uneven.png height", ["levelled the height"]),
         ("synthesize even.png out.png", []),
     ],
 )

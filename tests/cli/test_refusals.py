@@ -29,7 +29,9 @@ def files():
 
 @pytest.fixture
 def no_work(monkeypatch):
-    monkeypatch.setattr("quiltcore.cli.run._quilt", lambda *arguments: pytest.fail("the work began"))
+    monkeypatch.setattr(
+        "quiltcore.cli.run.run_job", lambda *arguments, **hooks: pytest.fail("the work began")
+    )
 
 
 @pytest.mark.parametrize(

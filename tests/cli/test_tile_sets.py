@@ -55,6 +55,16 @@ def test_a_terrain_of_two_materials_follows_their_heights(exactly):
     assert described("out/grass_color.tsx") == ("out", "grass_color.png", 18, ["grass", "stone"])
 
 
+@pytest.mark.parametrize("lacking", ["grass", "stone"])
+def test_a_map_that_one_ground_lacks_is_plain_there(exactly, lacking):
+    os.remove(f"{lacking}/{lacking}_height.png")
+    exactly("tileset grass out --size 16 --terrain stone --variants 1")
+    [sheet] = Path("out").glob("*_height.png")
+    grass, stone = np.split(load(sheet).pixels[-16:, -32:], 2, axis=1)
+    plain, own = (grass, stone) if lacking == "grass" else (stone, grass)
+    assert np.ptp(plain) == 0 and own.min() < plain.max() < own.max()
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_terrains_mask_is_optional(succeed, count):
     marked = np.indices((48, 56))[1] < 40

@@ -17,7 +17,8 @@ from gimp_plugin.link.protocol import read_message, write_message
 
 CHECKOUT = Path(client.__file__).parents[2]
 SAMPLE = data.immunohistochemistry()[:64, :80]
-SMALL_JOB = {"name": "synthesize", "sample": "a", "size": (90, 110), "options": {"seed": 3}}
+EXACT = {"seed": 3, "light": "keep", "straighten": "none"}
+SMALL_JOB = {"name": "synthesize", "maps": [[["a"]]], "size": (90, 110), "options": EXACT}
 LONG_JOB = {**SMALL_JOB, "size": (6000, 6000), "options": {"patch": 8, "search": "exact"}}
 
 
@@ -57,8 +58,8 @@ def test_a_fills_preview_shows_it_in_its_surroundings(worker):
     hole = np.zeros((64, 80, 1), np.uint8)
     hole[20:35, 30:50] = 255
     put(worker, "hole", hole)
-    job = {"name": "fill", "image": "a", "selection": "hole", "size": (64, 80), "offset": (0, 0)}
-    assert worker.ask({"do": "run", "job": job | {"options": {"seed": 3}}})["box"] == [20, 30, 35, 50]
+    job = {"name": "fill", "maps": [[["a"]]], "selection": "hole", "frame": (64, 80), "offset": (0, 0)}
+    assert worker.ask({"do": "run", "job": job | {"options": EXACT}})["box"] == [20, 30, 35, 50]
     expected = quiltcore.fill(SAMPLE, hole[..., 0] > 0, seed=3).image
     assert np.array_equal(fetch(worker, {"do": "picture"})[..., :3], expected)
     assert np.array_equal(fetch(worker, {"do": "picture", "original": True}), SAMPLE)

@@ -6,15 +6,17 @@ from skimage import data
 
 from gimp_plugin.worker.session import Session
 from quiltcore import Memo
+from quiltcore.schema.options import options_for
 
 PHOTO = data.immunohistochemistry()[:120, :160]
 HOLE = np.pad(np.full((40, 60, 1), 255, np.uint8), ((40, 40), (50, 50), (0, 0)))
 JOBS = {
-    "synthesize": {"sample": "photo"},
-    "transfer": {"sample": "photo", "image": "photo"},
-    "fill": {"image": "photo", "selection": "hole"},
-    "tileable": {"image": "photo"},
+    "synthesize": {"size": (120, 160)},
+    "transfer": {"target": "photo"},
+    "fill": {"selection": "hole"},
+    "tileable": {},
 }
+LAYOUT = {"maps": [[["photo"]]], "frame": (120, 160), "offset": (0, 0)}
 
 
 @pytest.fixture
@@ -36,7 +38,8 @@ def put(session, name, array):
 
 
 def job(name, **options):
-    return {"name": name, "size": (120, 160), "offset": (0, 0), "options": options, **JOBS[name]}
+    exact = {option: each.default_for(name) for option, each in options_for(name).items()}
+    return {"name": name, "options": exact | options, **LAYOUT, **JOBS[name]}
 
 
 @pytest.mark.parametrize("name", JOBS)

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from skimage import data
 
-from gimp_plugin.link.touch_ups import RESULT, TouchUps
-from gimp_plugin.worker import marks
 from gimp_plugin.worker.session import Session
 from quiltcore import Quilt
+from quiltcore.schema.strokes import RESULT, TouchUps
+from quiltcore.studio import marks
+from tests.worker import test_session as session
 from tests.worker.test_session import put
 
 PHOTO = np.dstack([data.gravel()[:120, :160]] * 3)
@@ -18,12 +19,7 @@ HOLE = np.zeros((120, 160, 1), np.uint8)
 HOLE[30:90, 44:110] = 255
 CORNER = (7, 300)  # of the photo in its image
 PLACE = {"name": "photo", "corner": CORNER, "shape": (120, 160)}
-JOBS = {
-    "synthesize": {"sample": "photo", "size": (240, 320)},
-    "transfer": {"sample": "photo", "image": "photo"},
-    "fill": {"image": "photo", "selection": "hole"},
-    "tileable": {"image": "photo"},
-}
+JOBS = session.JOBS | {"synthesize": {"size": (240, 320), "frame": (240, 320)}}
 
 
 class Dialog:
@@ -33,11 +29,10 @@ class Dialog:
         self.session = Session(lambda *reply: self.bands.append(reply), lambda: None)
         put(self.session, "photo", PHOTO)
         put(self.session, "hole", HOLE)
-        self.job = {"name": name, "size": (120, 160), "offset": (0, 0), "corner": CORNER, "places": [PLACE]}
-        self.job |= JOBS[name]
+        self.job = session.job(name) | {"corner": CORNER, "places": [PLACE]} | JOBS[name]
 
     def show(self, *strokes, seed=1, **more):
-        job = self.job | {"options": {"seed": seed, "patch": 24, **self.options}}
+        job = self.job | {"options": self.job["options"] | {"seed": seed, "patch": 24, **self.options}}
         for each in strokes:
             self.touch_ups = self.touch_ups.on(job, self.traced).then(each, self.traced)
         touch_ups = self.touch_ups.on(job, self.traced)
@@ -45,7 +40,7 @@ class Dialog:
         self.outcome = json.loads(json.dumps(self.session.run(job)))
         self.traced |= self.outcome["traced"]
         self.bands.clear()
-        self.session.picture(relight=True, seams=self.seams)
+        self.session.picture(seams=self.seams)
         [(header, pixels)] = self.bands
         return np.frombuffer(pixels, np.uint8).reshape(header["shape"])[..., :3]
 
@@ -140,7 +135,7 @@ def test_ok_takes_the_pixels_that_the_preview_rendered_but_not_its_seams_or_an_o
     for strokes in ([], [stroke("redo", (100, 100))]):
         renderings.clear()
         dialog.show(*strokes)
-        pixels = delivered(relight=True)
+        pixels = delivered()
         [quilt] = renderings
         np.testing.assert_array_equal(pixels, quilt.image)
     np.testing.assert_array_equal(delivered(relight=False), PHOTO[quilt.source])

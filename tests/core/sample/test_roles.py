@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from quiltcore.material import matched_channels, roles_of
 from quiltcore.sample.roles import alpha_holds_data, role_from_pixels
 from quiltcore.schema.roles import roles_from_names
+from quiltcore.studio.recognition import matched_channels, roles_of
 from tests.core.maps import as_bytes, colour_of, normals_of, relief
 
 HEIGHTS = relief()
@@ -64,9 +64,10 @@ def test_any_array_gets_a_role(shape, dtype):
 @pytest.mark.parametrize(
     ("colour", "alpha", "is_data"),
     [
-        (COLOUR, 0 * DISC, True),
+        (COLOUR, 0 * DISC, False),
         (COLOUR, relief(seed=1), True),
-        (COLOUR, (relief(seed=1) - 0.4).clip(0), True),
+        (COLOUR, (relief(seed=1) - 0.4).clip(0), False),
+        (COLOUR, relief(seed=1) * (DISC > 0.2), False),
         (COLOUR, 0 * DISC + 1, False),
         (COLOUR, 0 * DISC + 0.5, False),
         (COLOUR, DISC < 0.8, False),
@@ -74,7 +75,7 @@ def test_any_array_gets_a_role(shape, dtype):
         (0 * COLOUR + 255, relief(seed=1), False),
         (COLOUR * (DISC < 0.9)[..., None], (0.9 - DISC).clip(0), False),
     ],
-    ids=["zero", "height", "smoothness", "opaque", "veil", "cut-out", "feathered", "smoke", "glow"],
+    ids=["zero", "height", "faded", "erased", "opaque", "veil", "cut-out", "feathered", "smoke", "glow"],
 )
 def test_alpha_that_plainly_holds_data(colour, alpha, is_data):
     assert alpha_holds_data(np.dstack([colour, as_bytes(alpha * 1.0)])) == is_data

@@ -1,4 +1,4 @@
-"""Marks as masks. `link.touch_ups` describes marks, and the places that they lie on."""
+"""Marks as masks. `schema.strokes` describes them."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from gimp_plugin.link.protocol import Header
 from quiltcore.imaging.boxes import Box
+from quiltcore.schema.strokes import Mark, Place
 
 
-def mask_of(marks: Sequence[Header], place: Header) -> np.ndarray:
+def mask_of(marks: Sequence[Mark], place: Place) -> np.ndarray:
     """What the marks cover of a place, less what later ones erase."""
     mask = np.zeros(place["shape"], bool)
     for mark in marks:
@@ -22,13 +22,13 @@ def mask_of(marks: Sequence[Header], place: Header) -> np.ndarray:
     return mask[::step, ::step]
 
 
-def avoided_by(marks: Sequence[Header], places: Sequence[Header]) -> list[np.ndarray | None]:
+def avoided_by(marks: Sequence[Mark], places: Sequence[Place]) -> list[np.ndarray | None]:
     """As `Quilt.avoid_in_sample` takes it."""
     on_each = ([mark for mark in marks if mark["on"] == place["name"]] for place in places)
     return [mask_of(own, place) if own else None for own, place in zip(on_each, places)]
 
 
-def as_mark(mask: np.ndarray, place: Header) -> Header:
+def as_mark(mask: np.ndarray, place: Place) -> Mark:
     """A mark that avoids what is True in a place."""
     box = Box.around(mask)
     bits = base64.b64encode(zlib.compress(np.packbits(mask[box.slices]).tobytes())).decode()
@@ -36,7 +36,7 @@ def as_mark(mask: np.ndarray, place: Header) -> Header:
     return {"tool": "avoid", "on": place["name"], "box": list(map(int, box)), "bits": bits}
 
 
-def _stamp(mask: np.ndarray, mark: Header, corner: Sequence[int]) -> None:
+def _stamp(mask: np.ndarray, mark: Mark, corner: Sequence[int]) -> None:
     box = Box(*mark["box"]).moved(-corner[0], -corner[1])
     packed = np.frombuffer(zlib.decompress(base64.b64decode(mark["bits"])), np.uint8)
     bits = np.unpackbits(packed, count=box.size[0] * box.size[1]).reshape(box.size).view(bool)
@@ -44,7 +44,7 @@ def _stamp(mask: np.ndarray, mark: Header, corner: Sequence[int]) -> None:
         mask[part.slices] |= bits[part.within(box).slices]
 
 
-def _draw(mask: np.ndarray, stroke: Header, corner: Sequence[int]) -> None:
+def _draw(mask: np.ndarray, stroke: Mark, corner: Sequence[int]) -> None:
     radius = max(stroke["radius"], 0.71)  # any smaller could fall between pixels
     for copy in product(*map(range, stroke.get("copies", (1, 1)))):
         points = np.subtract(stroke["points"], corner) - np.multiply(copy, mask.shape)

@@ -1,11 +1,21 @@
-"""The roles of a material's maps, and the channels that are matched: one rule for GIMP and the command."""
+"""What a material's maps and their alphas are for, and which of their channels are matched."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from quiltcore.imaging.arrays import Array
-from quiltcore.sample.roles import holds_normals, normal_convention, role_from_pixels
+import numpy as np
+
+from quiltcore.imaging.arrays import Array, full_scale, has_alpha, is_opaque, to_dtype
+from quiltcore.sample.roles import (
+    alpha_holds_data,
+    has_x_in_alpha,
+    holds_normals,
+    normal_convention,
+    role_from_pixels,
+)
+from quiltcore.schema.job import Job
+from quiltcore.schema.options import Pair
 from quiltcore.schema.roles import ROLES, roles_from_names
 
 _MOST_MATCHED = 8  # the cost grows with the square of the channels, while each one's say shrinks
@@ -41,6 +51,38 @@ def roles_of(
     ]
 
 
+def alpha_is_data(picture: Array, role: str, job: Job, declared: bool = False) -> bool:
+    """Under "auto", only what is plainly data is taken for it, or what its file has `declared` to be."""
+    if is_opaque(picture) or job.alpha == "transparency":
+        return False
+    if job.alpha == "data":
+        return True
+    # Whoever says what to do with the clear pixels takes alpha for transparency.
+    if job.options.get("transparency") in ("skip", "keep"):
+        return False
+    is_packed = role == "packed" or bool(ROLES[role].normal_map and has_x_in_alpha(picture))
+    is_unused = role != "color" and not picture[..., -1].any()
+    return declared or is_packed or is_unused or alpha_holds_data(picture)
+
+
+def neutral_like(model: Array, role: str, size: Pair, has_data_alpha: bool) -> Array:
+    """A map that says nothing: flat for normals, and else of the model's middle value."""
+    typical = np.sort(model[::7, ::7].reshape(-1, model.shape[2]), axis=0)
+    value, white = typical[len(typical) // 2].copy(), full_scale(model.dtype)
+    if ROLES[role].normal_map and not has_x_in_alpha(model):
+        middle = 0 if typical.min() < -0.1 else white / 2
+        value[:2] = to_dtype(np.array([middle, middle], float), value.dtype)
+        if len(value) > 2 and value[2] > middle:
+            value[2] = white
+    elif role in ("id", "metallic", "emission"):  # any other value would mean something
+        value[:] = 0
+    elif role in ("occlusion", "opacity"):
+        value[:] = white
+    if has_alpha(model, None) and not has_data_alpha:
+        value[-1] = white
+    return np.broadcast_to(value, (*size, len(value)))
+
+
 def matched_channels(
     maps: Sequence[Sequence[Array]], roles: Sequence[str], alpha_is_data: Sequence[bool], flips: bool
 ) -> list[list[Array]]:
@@ -71,6 +113,8 @@ def matched_channels(
 
 def _belies(picture: Array, look: str, named: str, alone: bool) -> bool:
     """Whether a picture that looks so cannot be what its name says."""
+    if ROLES[named].normal_map and has_x_in_alpha(picture):
+        return False
     if ROLES[named].normal_map:
         # A small JPEG ties the channels together, as a photograph's are. It still has the vectors' lengths.
         return look == "data" or (look == "color" and not holds_normals(picture))

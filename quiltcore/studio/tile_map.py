@@ -1,0 +1,50 @@
+"""A tile set, laid as a game would lay it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from quiltcore import TileSet
+
+_MAP_SIDE = 2048  # pixels, which the map keeps to if it can
+_FEWEST_CELLS, _MOST_CELLS = 4, 8
+_ISLAND, _COAST = 0.36, 0.1  # its radius, and how much that varies, as shares of the map's side
+
+
+@dataclass(frozen=True)
+class TileMap:
+    """The `numbers` of the tiles on a map."""
+
+    tiles: TileSet
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, tiles: TileSet, is_terrain: bool) -> TileMap:
+        """A field of tiles at random, or an island of the second ground."""
+        rng = np.random.default_rng(tiles.sheet.seed)
+        count = min(max(_MAP_SIDE // max(tiles.layout.tile), _FEWEST_CELLS), _MOST_CELLS) + 1
+        if is_terrain:
+            distances = np.hypot(*(np.indices((count, count)) / (count - 1) - 0.5))
+            corners = distances < _ISLAND + rng.uniform(-_COAST, _COAST, distances.shape)
+        else:
+            corners = rng.integers(tiles.corners.max() + 1, size=(count, count))
+        return cls(tiles, tiles.choose(corners, tiles.sheet.seed))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        (rows, columns), (height, width) = self.numbers.shape, self.tiles.layout.tile
+        return rows * height, columns * width
+
+    def laid(self, sheet: np.ndarray) -> np.ndarray:
+        return self.tiles.lay(self.numbers, sheet)
+
+    def on_sheet(self, mask: np.ndarray) -> np.ndarray:
+        """What a mask of the map covers of any copy of each tile."""
+        layout = self.tiles.layout
+        cells = mask.reshape(len(self.numbers), layout.tile[0], -1, layout.tile[1]).swapaxes(1, 2)
+        tiles = np.array([cells[self.numbers == number].any(axis=0) for number in range(len(layout.corners))])
+        return tiles.reshape(*layout.grid, *layout.tile).swapaxes(1, 2).reshape(layout.size)
