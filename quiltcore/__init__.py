@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from quiltcore.quilt import Quilt, Stats
     from quiltcore.sample.memo import Memo
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Memo",
     "Quilt",

@@ -47,9 +47,7 @@ class Controls:
         on_change: Callable[[], None],
     ) -> None:
         self._config, self._call = config, call
-        self._defaults = (
-            arguments.values_of(config.get_procedure().create_config()) | procedure.dialog_defaults
-        )
+        self._defaults = arguments.values_of(config.get_procedure().create_config())
         self._rows = Rows(config, call, procedure.job)
         self.history = History(config, on_change)
         self.maps = MapsPanel(config, on_change)

@@ -124,6 +124,8 @@ class Pane:
             top, left, bottom, right = preview.outcome["box"]
             text = _("{width} x {height} px, seed {seed}")
             self._news = text.format(width=right - left, height=bottom - top, seed=preview.outcome["seed"])
+            if preview.outcome["wraps-already"]:
+                self._news = _("This picture wraps already, so its edges are kept.")
         if preview.final:
             self._stage.brush.wet.clear()
         self._stage.preview = preview

@@ -94,7 +94,7 @@ class Rows:
         title = (_MNEMONICS | (_FILL_MNEMONICS if self._job == "fill" else {})).get(name, argument.nick)
         option = OPTIONS.get(name.replace("-", "_"))
         tooltip = _(option.help) if option else argument.blurb
-        automatic_fraction = name in ("even-light", "shade") or (name == "scale" and argument.minimum == 0)
+        automatic_fraction = name in ("even-light", "shade", "scale")
         if kind == GObject.TYPE_BOOLEAN:
             button = GimpUi.prop_check_button_new(config, name, title)
             self._attach(name, "" if name == "sample-material" else None, tooltip, button)

@@ -18,7 +18,7 @@ from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.runner import Runner
-from gimp_plugin.procedures import arguments, memory, relevance
+from gimp_plugin.procedures import arguments, relevance
 from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
@@ -38,7 +38,6 @@ class Window:
         self._plan: Plan | None = None  # the last that could be made
         self._in_sight: Header | None = None  # the arrangement that the preview shows at full size
         self._preferences = Preferences.load(procedure.job)
-        memory.start_with(config, procedure.dialog_defaults)
 
         GimpUi.init(procedure.name)
         self._pane = Pane(procedure.job, self._preferences, self, self._refresh_soon)
@@ -201,7 +200,6 @@ class Window:
     def _settled_plan(self) -> Plan:
         """Settle the controls, and plan what they say."""
         self._call.check()
-        memory.start_with(self._config, self._procedure.dialog_defaults)  # after Reset
         self._controls.settle()
         chosen = arguments.values_of(self._config)
         idle = relevance.idle_arguments(self._call, chosen)

@@ -72,15 +72,6 @@ def values_of(config: Gimp.ProcedureConfig) -> Values:
     }
 
 
-def dialog_defaults(job: str) -> Values:
-    """The options with which a dialog starts, where they differ from a script's."""
-    return {
-        argument_name(name): 0.0 if option.kind == "scale" else option.photo_default_for(job)
-        for name, option in options_for(job).items()
-        if option.photo_default_for(job) != option.default_for(job)
-    }
-
-
 def core_options(job: str, values: Values) -> dict[str, Any]:
     options = {}
     for option_name, option in options_for(job).items():
@@ -127,12 +118,13 @@ def _release_of(name: str, job: str) -> int:
 
 
 def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) -> None:
-    label, blurb, default = _(option.label), _(option.help), option.default_for(job)
+    label, blurb, default = _(option.label), _(option.help), option.photo_default_for(job)
     choices = {choice: _(text) for choice, text in option.choices_for(job).items()}
     highest = int(min(option.high, GLib.MAXINT32))
     if option.kind == "scale":
-        blurb, lowest = (f"{blurb} {_('0 is automatic.')}", 0) if choices else (blurb, option.low)
-        procedure.add_double_argument(name, label, blurb, lowest, option.high, default, READWRITE)
+        procedure.add_double_argument(
+            name, label, f"{blurb} {_('0 is automatic.')}", 0, option.high, 0, READWRITE
+        )
     elif option.kind == "tilt":
         by_hand = {BY_HAND: _("By angles"), BY_CORNERS: _("By four corners")}
         add_choice(procedure, name, label, blurb, choices | by_hand, default)

@@ -21,7 +21,7 @@ from quiltcore.schema.options import options_for
 from quiltcore.schema.traits import TRAITS
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
-_PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners")
+_PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners", "scale")
 
 
 class Procedure(ABC):
@@ -42,11 +42,6 @@ class Procedure(ABC):
     @property
     def title(self) -> str:
         return self.label.replace("_", "").removesuffix("...")
-
-    @property
-    def dialog_defaults(self) -> Values:
-        """What a dialog, and its Reset, start with, where that is not the argument's default."""
-        return arguments.dialog_defaults(self.job) | ({"output": "auto"} if TRAITS[self.job].repeats else {})
 
     def add_first_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
         """Declare the procedure's own arguments that come before the core's options."""
@@ -71,7 +66,7 @@ class Procedure(ABC):
         for name in filter(config.find_property, (*_PER_IMAGE, *self.per_image)):
             config.set_property(name, defaults.get_property(name))
         if config.find_property("straighten") and config.get_property("straighten") not in ("none", "auto"):
-            config.set_property("straighten", self.dialog_defaults.get("straighten", "none"))
+            config.set_property("straighten", "auto")
 
     def prepare_repeat(self, config: Gimp.ProcedureConfig) -> None:  # noqa: B027
         """Adjust the last values for Filters > Repeat."""
@@ -164,6 +159,6 @@ def _add_output(procedure: Gimp.Procedure, for_tiles: bool) -> None:
     choices = {"layer": _("New layer"), "image": _("New image"), "pattern": _("Pattern")}
     if for_tiles:
         choices["auto"] = _("Layer, or image if resized")
-    arguments.add_choice(procedure, "output", _("Output"), blurb, choices)
+    arguments.add_choice(procedure, "output", _("Output"), blurb, choices, "auto" if for_tiles else "layer")
     blurb = _("The new pattern, when that is the output.")
     procedure.add_pattern_return_value("pattern", _("Pattern"), blurb, READWRITE)

@@ -11,7 +11,7 @@ from gimp_plugin.host.pixels import Format
 from gimp_plugin.host.plan import Layout, Map
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures import arguments, fill_reading, memory, sample
+from gimp_plugin.procedures import arguments, fill_reading, sample
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure, role_of_kind
 from quiltcore.errors import QuiltError
@@ -33,10 +33,6 @@ class Fill(Procedure):
     front = ("sample", "copy-from", "reach", "read", "light", "straighten", "output")
     per_image = ("sample-id", "pattern", "saved-selection", "output")
 
-    @property
-    def dialog_defaults(self) -> Values:
-        return super().dialog_defaults | {"read": "visible"}
-
     def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
         sample.add_arguments(procedure, _("A layer to copy from, in place of the selection's surroundings."))
 
@@ -50,7 +46,7 @@ class Fill(Procedure):
             "visible": _("All that is visible"),
             "below": _("This layer and those below"),
         }
-        arguments.add_choice(procedure, "read", _("Layers"), blurb, choices)
+        arguments.add_choice(procedure, "read", _("Layers"), blurb, choices, "visible")
         blurb = _("Where the result goes. An empty layer above the picture can collect many fills.")
         choices = {"layer": _("New layer"), "selected": _("Into the selected layer")}
         arguments.add_choice(procedure, "output", _("Output"), blurb, choices)
@@ -75,7 +71,6 @@ class Fill(Procedure):
 
     def prepare_repeat(self, config: Gimp.ProcedureConfig) -> None:
         config.set_property("seed", 0)  # the same selection again means that the last try did not please
-        memory.start_with(config, {"read": "visible"})
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         # A sample that is the layer itself must still leave the hole out.

@@ -7,7 +7,7 @@ import uuid
 from gi.repository import Gimp
 
 from gimp_plugin.host import sources
-from gimp_plugin.procedures.arguments import READWRITE, Values
+from gimp_plugin.procedures.arguments import READWRITE
 
 _LAYER_ARGUMENTS = ("sample", "sample-guide", "terrain")
 _SESSION = "quilting-session"
@@ -18,15 +18,6 @@ def add_arguments(procedure: Gimp.Procedure) -> None:
         if procedure.find_argument(name):
             procedure.add_string_aux_argument(f"{name}-id", "Layer id", None, "", READWRITE)
     procedure.add_string_aux_argument("image-id", "Image id", None, "", READWRITE)
-    # False in a fresh config, after Reset, and in values saved without it: all lack the dialog's defaults.
-    procedure.add_boolean_aux_argument("from-dialog", "From the dialog", None, False, READWRITE)
-
-
-def start_with(config: Gimp.ProcedureConfig, dialog_defaults: Values) -> None:
-    """Put the dialog's defaults in place of the scripts', unless these settings have had them already."""
-    if not config.get_property("from-dialog"):
-        for name, value in (dialog_defaults | {"from-dialog": True}).items():
-            config.set_property(name, value)
 
 
 def remember(config: Gimp.ProcedureConfig, image: Gimp.Image) -> None:

@@ -18,6 +18,7 @@ else:
 
 PHOTOS = Path(find_spec("skimage").origin).parent / "data"
 MODELS = {1: "Y'", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
+EXACT = {"light": "keep", "straighten": "none", "scale": 1, "read": "layer", "output": "layer"}
 DTYPES = {"u8": "u1", "u16": "u2", "u32": "u4", "half": "f2", "float": "f4", "double": "f8"}
 
 
@@ -107,8 +108,11 @@ def run(name, image, drawables, mode="NONINTERACTIVE", **arguments):
 
 
 def call(job, image, drawables, **arguments):
-    """Run one of the plug-in's procedures as a script would, and return all its values."""
-    return run(f"plug-in-quilt-{job}", image, drawables, **{"seed": 7, **arguments})
+    """Run a procedure as a script would that wants exact copies of the drawables. Returns all its values."""
+    name = f"plug-in-quilt-{job}"
+    procedure = Gimp.get_pdb().lookup_procedure(name)
+    exact = {argument: value for argument, value in EXACT.items() if procedure.find_argument(argument)}
+    return run(name, image, drawables, **{"seed": 7, **exact, **arguments})
 
 
 def repeat(job, image, **last_values):

@@ -43,7 +43,7 @@ def open_dialog(desktop, job, photo=GRAVEL, hole=HOLE, stain=None, **values):
         values = {"width": photo[3], "height": photo[2]} | values
     if job != "tileset":
         values = {"patch": PATCH} | values
-    leave_last_values(desktop, job, **{"seed": 5, "from-dialog": True} | values)
+    leave_last_values(desktop, job, **{"seed": 5} | values)
     dialog = Dialog(desktop, TITLES[job])
     first = dialog.preview()
     if job == "tileable":
@@ -224,7 +224,7 @@ def test_corners_are_dragged_at_fit_and_zoomed_in_and_crossed_ones_are_refused(d
 
 def test_a_tile_set_is_shown_as_a_map_on_which_strokes_reach_every_copy_of_a_tile(desktop):
     desktop.gimp.call(stage.show, [GRAVEL])
-    leave_last_values(desktop, "tileset", **{"size": 48, "seed": 5, "from-dialog": True})
+    leave_last_values(desktop, "tileset", size=48, seed=5)
     dialog = Dialog(desktop, "Make tile set")
     first = dialog.preview((384, 384))
     dialog.press("r", *["bracketleft"] * 4)
@@ -254,7 +254,7 @@ def test_a_tile_set_is_shown_as_a_map_on_which_strokes_reach_every_copy_of_a_til
 def test_a_stroke_on_a_draft_is_applied_at_full_size(desktop):
     image = desktop.gimp.call(stage.show, [("gravel", "gravel", 1500, 2000)], (900, 700, 200, 100))
     desktop.gimp.call(stage.stain, image, "gravel", 1110, 740, 20, 20)
-    leave_last_values(desktop, "fill", **{"reach": 1000, "seed": 5, "from-dialog": True})
+    leave_last_values(desktop, "fill", reach=1000, seed=5)
     dialog = Dialog(desktop, "Fill selection")
     dialog.press("r", "bracketright", "bracketright")
     wait_for(lambda: stained(dialog.picture()).any(), "a first picture")

@@ -67,7 +67,7 @@ def test_a_second_fill_copies_the_own_values_of_any_kind_of_image(kind):
     image, layer = open_kind(kind)
     for hole in ((20, 20, 20, 20), (35, 30, 25, 25)):
         select_only(image, hole)
-        assert repeat("fill", image, read="visible", from_dialog=True) is None
+        assert repeat("fill", image, read="visible") is None
     own = pixels(layer)
     assert len(image.get_layers()) == 3
     assert scene.colors(pixels(image.get_layers()[0])[..., : own.shape[2]]) <= scene.colors(own)
@@ -142,7 +142,7 @@ def test_a_fill_looks_like_a_layer_that_is_not_plain(how, output):
     image, _paper = open_array(np.full((*SIZE, 3), 190, np.uint8), "paper")
     dress(scene.add_layer(image, littered([THINGS[2]])), how)
     before = shown(image)
-    after = remove(image, (85, 55, 30, 30), output=output, light="keep", from_dialog=True, read="visible")
+    after = remove(image, (85, 55, 30, 30), output=output, light="keep", read="visible")
     assert not colored(after).any()
     assert scene.colors(after) <= scene.colors(before)
 
@@ -154,7 +154,7 @@ def test_a_new_layer_that_could_not_look_right_is_refused_with_the_way_out(how, 
     image, layer = open_array(littered([THINGS[2]]))
     dress(layer, how)
     select_only(image, THINGS[2])
-    message = repeat("fill", image, read="layer", from_dialog=True)
+    message = repeat("fill", image, read="layer")
     assert words in message and "into the selected layer" in message
     assert image.get_layers() == [layer]
 
@@ -228,7 +228,7 @@ def test_a_materials_fills_build_on_each_other_in_every_map():
         scene.paint(rough, 255 - littered(THINGS[2 : 2 + count]), "R'G'B' u8")
         if count == 1:
             image.set_selected_layers([color, rough])
-        assert not colored(remove(image, THINGS[1 + count], light="keep", from_dialog=True)).any()
+        assert not colored(remove(image, THINGS[1 + count], light="keep")).any()
     first, second = (pixels(child)[..., :3] for child in image.get_layers()[0].get_children())
     assert_same(second, 255 - first)
 

@@ -6,7 +6,7 @@ import quiltcore
 from tests.gimp import scene
 from tests.gimp.scene import Gimp, assert_same, open_array, photo, pixels, repeat, shown
 
-EXACT = {"from_dialog": True, "light": "keep"}
+EXACT = {"light": "keep", "straighten": "none"}
 
 
 def test_a_synthesis_starts_from_its_sample_again_and_does_not_double():
