@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from benchmarks.call import run
 from benchmarks.photos import TEXTURES, lamplit, photo, resized
-from benchmarks.versions import Version, run
 
 SIZE = (1200, 1600)
 FEW = 4  # photos, whose memory that of the whole folder is compared with
@@ -37,7 +37,6 @@ def store_photos(folder: Path, count: int) -> list[Path]:
 def main(count: int = 50) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        Version(folder)
         paths = store_photos(folder / "in", count)
         hole = np.zeros(SIZE, bool)
         hole[500:700, 700:950] = True
@@ -45,7 +44,7 @@ def main(count: int = 50) -> None:
         (folder / "looped").mkdir()
 
         def command(*words: object) -> list[str]:
-            return [sys.executable, "-m", "quiltcore", *map(str, words), "--light=auto", "--seed=1"]
+            return [sys.executable, "-m", "quiltcore", *map(str, words), "--seed=1"]
 
         def seconds_and_peak(*words: object) -> tuple[float, str]:
             return run([sys.executable, "-c", _WITH_PEAK, *command(*words, "--each")], folder, repeats=count)

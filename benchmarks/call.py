@@ -2,24 +2,25 @@
 
     python -m benchmarks.call FILE
 
-FILE holds a pickled `Call`. The quiltcore that is found first may be an earlier revision's.
+FILE holds a pickled `Call`.
 """
 
 from __future__ import annotations
 
-import inspect
 import math
+import os
 import pickle
 import re
+import subprocess
 import sys
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import quiltcore
-from quiltcore.schema.options import OPTIONS, options_for
 
-JOBS = {"make_tileable": "tileable", "make_tile_set": "tileset"}  # where a function has another name
+CHECKOUT = Path(__file__).resolve().parents[1]
+PATIENCE = 90  # seconds, for one run of a job
 
 
 class Call(NamedTuple):
@@ -31,23 +32,33 @@ class Call(NamedTuple):
     def with_options(self, **options: Any) -> Call:
         return self._replace(options=self.options | options)
 
-    def is_offered(self) -> bool:
-        """False in a revision that is older than the job, or one of the options."""
-        job = getattr(quiltcore, self.function, None)
-        if job is None:
-            return False
-        known = {*inspect.signature(job).parameters, *options_for(JOBS.get(self.function, self.function))}
-        return known.issuperset(self.options) or ("light" in self.options and "light" not in OPTIONS)
+    def cost(self, folder: Path) -> tuple[float, int]:
+        """Its best time, which is infinite if it had to be stopped, and its peak of memory in bytes."""
+        with open(folder / "call.pickle", "wb") as file:
+            pickle.dump(self, file, protocol=5)  # which loads arrays without a second copy
+        seconds, printed = run([sys.executable, "-m", "benchmarks.call", "call.pickle"], folder, self.repeats)
+        return (float(printed.split()[0]), int(printed.split()[1])) if printed else (seconds, 0)
 
     def seconds(self) -> float:
-        options = self.options
-        if "light" in options and "light" not in OPTIONS:
-            options = {"even_light": 1}  # the nearest that it had
         job = getattr(quiltcore, self.function)
         start = time.perf_counter()
-        result = job(*self.arguments, **options, seed=1)
+        result = job(*self.arguments, **self.options, seed=1)
         _ = getattr(result, "sheet", result).image
         return time.perf_counter() - start
+
+
+def run(command: list[str], folder: Path, repeats: int = 1) -> tuple[float, str]:
+    """The seconds that a command takes in a folder, and what it prints."""
+    environment, start = os.environ | {"PYTHONPATH": str(CHECKOUT)}, time.perf_counter()
+    try:
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, timeout=PATIENCE * repeats
+        )
+    except subprocess.TimeoutExpired:
+        return math.inf, ""
+    if done.returncode:
+        raise SystemExit(f"{' '.join(command)} failed with the exit code {done.returncode}.\n{done.stderr}")
+    return time.perf_counter() - start, done.stdout
 
 
 def peak_bytes() -> int:
@@ -60,4 +71,4 @@ def peak_bytes() -> int:
 if __name__ == "__main__":
     with open(sys.argv[1], "rb") as file:
         call = pickle.load(file)
-    print(min(call.seconds() for _ in range(call.repeats)) if call.is_offered() else math.nan, peak_bytes())
+    print(min(call.seconds() for _ in range(call.repeats)), peak_bytes())

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import math
 import platform
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,29 +17,25 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from benchmarks.call import CHECKOUT, PATIENCE, run
 from benchmarks.cases import COMMANDS, ERRORS, GIANTS, RACES, SCALING, Change, Command, Job, Race
 from benchmarks.photos import pictures
 from benchmarks.textbook import textbook_seconds
-from benchmarks.versions import PATIENCE, Version, run
 from quiltcore import synthesize
 from quiltcore.engine.run import usable_cores
 
 REPEATS = 3
-RELEASE = "b4dcb75"
 Row = dict[str, str]  # cells by heading
 
 
 @dataclass
 class Bench:
     scratch: Path
-    versions: list[Version]  # the checkout's first
     samples: Path | None
 
 
 def duration(seconds: float, ours: float = math.inf) -> str:
     """With how many times `ours` it is."""
-    if math.isnan(seconds):
-        return "not offered"
     if seconds == math.inf:
         return f"over {PATIENCE} s"
     return f"{seconds:.{2 if seconds < 10 else 1}f} s" + (
@@ -58,43 +56,34 @@ def command_row(bench: Bench, case: Command) -> Row:
         files.append(str(bench.scratch / f"{number}.{'png' if is_mask else 'jpg'}"))
         Image.fromarray(picture * np.uint8(255) if is_mask else picture).save(files[-1], quality=92)
     job, *flags = case.ours.split()
-    times = {version.name: math.inf for version in bench.versions}
-    # They take turns, so that a busy moment on the machine does not favour one.
-    for version in bench.versions * REPEATS:
-        Path(out).unlink(missing_ok=True)
-        times[version.name] = min(times[version.name], version.command_seconds([job, *files, out, *flags]))
+    command = [sys.executable, "-m", "quiltcore", job, *files, out, *flags, "--seed=1", "--overwrite"]
+    times = {"Quilting": min(run(command, bench.scratch)[0] for _ in range(REPEATS))}
     if shutil.which("gmic"):
         times["G'MIC"] = run(["gmic", *files, *case.gmic.split(), "-o", out], bench.scratch)[0]
     return {"Command": case.label} | beside(times)
 
 
 def giant_row(bench: Bench, case: Job) -> Row:
-    call = case.call()
-    costs = {version.name: version.cost(call) for version in bench.versions}
-    row = {"Job": case.label}
-    for name, cell in beside({name: cost.seconds for name, cost in costs.items()}).items():
-        row[name] = cell + (f", {costs[name].peak / 1e6:.0f} MB" if costs[name].peak else "")
-    return row
+    seconds, peak = case.call().cost(bench.scratch)
+    return {"Job": case.label, "Time": duration(seconds), "Peak memory": f"{peak / 1e6:.0f} MB"}
 
 
 def race_row(bench: Bench, case: Race) -> Row:
     call = case.call()
-    times = {version.name: version.cost(call).seconds for version in bench.versions}
+    times = {"Quilting": call.cost(bench.scratch)[0]}
     times["Textbook"] = min(
         textbook_seconds(call.arguments[0], case.result, case.patch, case.overlap, case.passes)
         for _ in range(REPEATS)
     )
     exact = call.with_options(search="exact")._replace(repeats=1)
-    times["`search=exact`"] = bench.versions[0].cost(exact).seconds
+    times["`search=exact`"] = exact.cost(bench.scratch)[0]
     label = f"{call.function}, {case.sample} to {case.result} px"
     return {"Job": label, "Patch, overlap": f"{case.patch}, {case.overlap}"} | beside(times)
 
 
 def scaling_row(bench: Bench, case: Change) -> Row:
     calls = [call._replace(repeats=1) for call in case.calls()]
-    before, after = np.min(
-        [[bench.versions[0].cost(call).seconds for call in calls] for _ in range(REPEATS)], 0
-    )
+    before, after = np.min([[call.cost(bench.scratch)[0] for call in calls] for _ in range(REPEATS)], 0)
     return {"Change": case.label} | beside({"Before": before, "After": after})
 
 
@@ -141,17 +130,12 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", choices=names, default=list(TABLES), metavar="NAME", help="tables or cases"
     )
-    parser.add_argument(
-        "--against", metavar="REVISION", default=RELEASE, help="the git revision to time too, or '' for none"
-    )
     parser.add_argument("--folder", type=Path, help="the samples on which to compare fast with exact")
     arguments = parser.parse_args()
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {usable_cores()} cores")
     with tempfile.TemporaryDirectory() as folder:
-        versions = [Version(Path(folder, "checkout"))]
-        if arguments.against:
-            versions.append(Version(Path(folder, "revision"), arguments.against))
-        print_tables(Bench(Path(folder), versions, arguments.folder), arguments.only)
+        compileall.compile_dir(CHECKOUT / "quiltcore", quiet=1)  # as pip does
+        print_tables(Bench(Path(folder), arguments.folder), arguments.only)
 
 
 if __name__ == "__main__":

@@ -102,6 +102,7 @@ def _plan_for_a_person(
     """What the dialog settles on, or what Repeat goes on with."""
     if meant := ours.meant_instead(call):
         call.work_on(meant)
+    memory.migrate(config)
     if memory.is_of_another_image(config, call.image):
         ours.forget_image(config)
     all_there = memory.recall(config)

@@ -171,19 +171,6 @@ class Quilt:
                 )
         return seams
 
-    def painted_in(self, box: Sequence[int] | None = None) -> Array:
-        """True for the quilted pixels within (top, left, bottom, right).
-
-        The rest is a fill's image or a masked transfer's target, which a further map may not have.
-        """
-        wanted = part_of(self.shape, box)
-        painted = np.zeros(wanted.size, bool)
-        for piece in self.pieces:
-            for band, here in piece.bands(wanted):
-                own = piece.painted(here)
-                painted[band.within(wanted).slices] |= True if own is None else own
-        return painted
-
     def redo(self, mask: Any, seed: int | None = None) -> Quilt:
         """A new quilt, in which what is True in `mask` is copied from elsewhere.
 

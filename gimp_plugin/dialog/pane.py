@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from gi.repository import GLib, Gtk, Pango
 
@@ -62,13 +63,14 @@ class Pane:
             self._add_view_switch("outline", _("Outl_ine"), _("Draw a line around what is filled."))
             self._area = self._add_view_switch("area", _("Copy ar_ea"), _("Tint what may be copied from."))
         tooltip = _("Lay copies side by side, to check how the tile joins.")
-        self._repeats = [
-            self._add_view_switch("repeat", _("Repeat _2 x 2"), tooltip),
-            self._add_view_switch("repeat_more", _("_3 x 3"), tooltip),
-        ]
-        for one, other in (self._repeats, self._repeats[::-1]):
-            one.set_no_show_all(True)
-            one.connect("toggled", lambda one, other: one.get_active() and other.set_active(False), other)
+        self._repeats = {
+            count: self._add_switch(
+                label, tooltip, partial(self._on_repeat, count), preferences.copies == count
+            )
+            for count, label in ((2, _("Repeat _2 x 2")), (3, _("_3 x 3")))
+        }
+        for switch in self._repeats.values():
+            switch.set_no_show_all(True)
 
         self._notice = Gtk.Label(wrap=True, max_width_chars=1, valign=Gtk.Align.END, no_show_all=True)
         picture = Gtk.Overlay(child=self._stack)
@@ -81,7 +83,7 @@ class Pane:
     def follow(self, plan: Plan, corners: list[Point]) -> None:
         """`corners` are in the image's coordinates."""
         wraps = any(plan.wraps)
-        for switch in self._repeats:
+        for switch in self._repeats.values():
             switch.set_sensitive(wraps)
             switch.set_visible(wraps or ("tile" in plan.options and not plan.traits.in_place))
         if self._job == "fill":
@@ -166,6 +168,14 @@ class Pane:
 
         switch = self._add_switch(label, tooltip, on_toggle, getattr(self._preferences, name))
         return switch
+
+    def _on_repeat(self, count: int) -> None:
+        if self._repeats[count].get_active():
+            self._repeats[5 - count].set_active(False)
+        self._preferences.copies = next(
+            (each for each, switch in self._repeats.items() if switch.get_active()), 1
+        )
+        self._redraw()
 
     def _on_tool(self, before: str) -> None:
         """Turn to the picture that the tool works on."""

@@ -14,7 +14,7 @@ from gi.repository import Gimp
 
 from quiltcore.schema.traits import TRAITS
 
-_FORMAT = 1
+_FORMAT = 2
 
 
 @dataclass
@@ -23,28 +23,26 @@ class Preferences:
     height: int = 0
     advanced: bool = False
     zoom: float = 0.0  # 0 fits the picture
-    repeat: bool = False
+    copies: int = 1  # of a tile, each way
     seams: bool = False
     outline: bool = False
     area: bool = False
-    repeat_more: bool = False
     brush: int = 32  # its size on the screen
-
-    @property
-    def copies(self) -> int:
-        """Of a tile, each way."""
-        return 3 if self.repeat_more else 2 if self.repeat else 1
 
     @classmethod
     def load(cls, job: str) -> Preferences:
         """Whatever is missing or damaged in the file has its default."""
-        preferences = cls(repeat=TRAITS[job].repeats)
+        preferences = cls(copies=1 + TRAITS[job].repeats)
         try:
             stored = json.loads(_path(job).read_text(encoding="utf-8"))
         except (OSError, ValueError):
             return preferences
-        if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+        if not isinstance(stored, dict) or stored.get("format") not in (1, _FORMAT):
             return preferences
+        if stored["format"] == 1:
+            stored["copies"] = 3 if stored.get("repeat_more") else 2 if stored.get("repeat") else 1
+        if stored.get("copies") not in (1, 2, 3):
+            stored.pop("copies", None)
         sound = (each.name for each in fields(cls) if type(stored.get(each.name)) is type(each.default))
         return replace(preferences, **{name: stored[name] for name in sound})
 

@@ -18,7 +18,7 @@ from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
 from gimp_plugin.link.runner import Runner
-from gimp_plugin.procedures import arguments, relevance
+from gimp_plugin.procedures import arguments, memory, relevance
 from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
@@ -200,6 +200,7 @@ class Window:
     def _settled_plan(self) -> Plan:
         """Settle the controls, and plan what they say."""
         self._call.check()
+        memory.migrate(self._config)  # after a preset is loaded
         self._controls.settle()
         chosen = arguments.values_of(self._config)
         idle = relevance.idle_arguments(self._call, chosen)

@@ -1,6 +1,6 @@
 """GIMP's arguments, derived from the core's options, and the way back.
 
-Users' presets store these names, and Script-Fu passes them by position: never rename or move one.
+Presets store them by name, so one that is renamed needs a migration in `memory`.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from gi.repository import Gimp, GLib, GObject
 
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
-from quiltcore.schema.options import OPTIONS, Option, options_for
+from quiltcore.schema.options import Option, options_for
 
 Values = dict[str, Any]
 
@@ -28,11 +28,9 @@ def argument_name(option_name: str) -> str:
     return option_name.replace("_", "-")
 
 
-def add_options(procedure: Gimp.Procedure, job: str, release: int) -> None:
-    """Declare the options that came with one release. They follow all arguments of the one before."""
+def add_options(procedure: Gimp.Procedure, job: str) -> None:
     for name, option in options_for(job).items():
-        if _release_of(name, job) == release:
-            _add_option(procedure, argument_name(name), option, job)
+        _add_option(procedure, argument_name(name), option, job)
 
 
 def add_size(procedure: Gimp.Procedure, automatic: str) -> None:
@@ -41,6 +39,11 @@ def add_size(procedure: Gimp.Procedure, automatic: str) -> None:
         ("height", _("Height"), _("The result's height, in pixels.")),
     ):
         procedure.add_int_argument(name, label, f"{blurb} {automatic}", 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
+
+
+def add_alpha_is_data(procedure: Gimp.Procedure) -> None:
+    blurb = _("Alpha is no transparency, but one more map, such as a height. Colour counts everywhere.")
+    procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
 
 
 def add_corners(procedure: Gimp.Procedure) -> None:
@@ -109,14 +112,6 @@ def corners_as_text(corners: Iterable[tuple[float, float]]) -> str:
     return " ".join(f"{column:.1f},{row:.1f}" for row, column in corners)
 
 
-def _release_of(name: str, job: str) -> int:
-    """Which release, counted from 0, brought an option to a job."""
-    if job == "fill" and name in ("tile", "straighten"):
-        return 1 if name == "tile" else 2
-    names = list(OPTIONS)
-    return sum(names.index(name) > names.index(last) for last in ("workers", "scale"))
-
-
 def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) -> None:
     label, blurb, default = _(option.label), _(option.help), option.photo_default_for(job)
     choices = {choice: _(text) for choice, text in option.choices_for(job).items()}
@@ -131,6 +126,7 @@ def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) 
         blurb = _("In degrees. Used when straighten is angles.")
         for angle, text in ANGLES.items():
             procedure.add_double_argument(angle, text, blurb, option.low, option.high, 0, READWRITE)
+        add_corners(procedure)
     elif choices:
         add_choice(procedure, name, label, blurb, choices, default)
     elif option.kind == "float":

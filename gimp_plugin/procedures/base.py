@@ -17,11 +17,10 @@ from gimp_plugin.procedures import arguments, memory, roles
 from gimp_plugin.procedures.arguments import READWRITE, RETOUCHING, Values
 from quiltcore.errors import QuiltError, pixels
 from quiltcore.schema import limits
-from quiltcore.schema.options import options_for
 from quiltcore.schema.traits import TRAITS
 
 LARGEST_PATTERN = 10000  # GIMP's limit, in pixels a side
-_PER_IMAGE = ("roles", "normal-layer", "alpha-is-data", "corners", "scale")
+_PER_IMAGE = ("roles", "alpha-is-data", "corners", "scale")
 
 
 class Procedure(ABC):
@@ -30,7 +29,6 @@ class Procedure(ABC):
     summary: str
     description: str
     front: tuple[str, ...]  # the arguments that the dialog shows before Advanced
-    takes_materials = True  # as the selected layers
     has_outputs = False
     output = "layer"  # unless an argument says
     per_image: tuple[str, ...] = ()  # its own arguments that do not carry over to another image
@@ -43,14 +41,9 @@ class Procedure(ABC):
     def title(self) -> str:
         return self.label.replace("_", "").removesuffix("...")
 
-    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
-        """Declare the procedure's own arguments that come before the core's options."""
-
-    def add_last_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
-        """Declare the procedure's own arguments that the second release added."""
-
-    def add_newest_arguments(self, procedure: Gimp.Procedure) -> None:  # noqa: B027
-        """Declare the procedure's own arguments that came later still."""
+    @abstractmethod
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
+        """Declare those that are not the core's options."""
 
     def earlier_sources(self, call: Call) -> list[Gimp.Drawable]:
         """What a second run goes back to, if the selected layers are the first one's result."""
@@ -76,26 +69,17 @@ class Procedure(ABC):
         """Decide what is read, and where the result lies."""
 
     def add_arguments(self, procedure: Gimp.Procedure) -> None:
-        self.add_first_arguments(procedure)
+        self.add_own_arguments(procedure)
         procedure.add_layer_return_value("layer", _("Layer"), _("The new layer."), True, READWRITE)
         if self.has_outputs:
             _add_output(procedure, TRAITS[self.job].repeats)
-        arguments.add_options(procedure, self.job, release=0)
+        arguments.add_options(procedure, self.job)
         blurb = _("Also add a layer that draws the lines where patches meet.")
         procedure.add_boolean_argument(
             "seams-layer", _("Add a layer with the seams"), blurb, False, READWRITE
         )
-        if self.takes_materials:
-            roles.add_normal_map(procedure)
-        arguments.add_options(procedure, self.job, release=1)
         roles.add_roles(procedure)
-        blurb = _("Alpha is no transparency, but one more map, such as a height. Colour counts everywhere.")
-        procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
-        self.add_last_arguments(procedure)
-        self.add_newest_arguments(procedure)
-        if "straighten" in options_for(self.job):
-            arguments.add_corners(procedure)
-        arguments.add_options(procedure, self.job, release=2)
+        arguments.add_alpha_is_data(procedure)
         memory.add_arguments(procedure)
 
     def plan(self, call: Call, values: Values) -> Plan:

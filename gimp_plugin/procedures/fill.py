@@ -33,10 +33,8 @@ class Fill(Procedure):
     front = ("sample", "copy-from", "reach", "read", "light", "straighten", "output")
     per_image = ("sample-id", "pattern", "saved-selection", "output")
 
-    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         sample.add_arguments(procedure, _("A layer to copy from, in place of the selection's surroundings."))
-
-    def add_last_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _(
             "Which layers make up the picture that is mended. The result goes on top of those, so a colour "
             "grade above them is not baked in."

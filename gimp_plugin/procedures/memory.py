@@ -7,9 +7,11 @@ import uuid
 from gi.repository import Gimp
 
 from gimp_plugin.host import sources
-from gimp_plugin.procedures.arguments import READWRITE
+from gimp_plugin.procedures import roles
+from gimp_plugin.procedures.arguments import READWRITE, values_of
 
 _LAYER_ARGUMENTS = ("sample", "sample-guide", "terrain")
+_RETIRED = ("normal-layer", "normal-convention")
 _SESSION = "quilting-session"
 
 
@@ -17,7 +19,17 @@ def add_arguments(procedure: Gimp.Procedure) -> None:
     for name in _LAYER_ARGUMENTS:
         if procedure.find_argument(name):
             procedure.add_string_aux_argument(f"{name}-id", "Layer id", None, "", READWRITE)
-    procedure.add_string_aux_argument("image-id", "Image id", None, "", READWRITE)
+    for name in ("image-id", *_RETIRED):
+        procedure.add_string_aux_argument(name, name, None, "", READWRITE)
+
+
+def migrate(config: Gimp.ProcedureConfig) -> None:
+    """Bring stored settings up to date. GIMP would skip an argument that is gone, and lose its value."""
+    layer, convention = map(config.get_property, _RETIRED)
+    if layer:
+        config.set_property("normal-layer", "")
+        if layer not in roles.given(values_of(config)):
+            roles.correct(config, layer, convention or "opengl")
 
 
 def remember(config: Gimp.ProcedureConfig, image: Gimp.Image) -> None:

@@ -29,8 +29,6 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
     if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")
     idle.update(f"{name}-height" for name in ("patch", "overlap") if not values.get(name))
-    if not call.in_color:
-        idle.add("normal-layer")
     if "copy-from" in values:
         idle.update(_idle_in_fill(call, values))
     return idle & set(values)

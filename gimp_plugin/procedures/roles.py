@@ -1,6 +1,6 @@
-"""The arguments that say what a material's maps are for, where their names and pixels mislead.
+"""The argument that says what a material's maps are for, where their names and pixels mislead.
 
-They go by the layers' names, since GIMP keeps no layer in a preset.
+It goes by the layers' names, since GIMP keeps no layer in a preset.
 """
 
 from __future__ import annotations
@@ -19,14 +19,6 @@ from quiltcore.errors import QuiltError
 from quiltcore.schema.roles import ROLES
 
 
-def add_normal_map(procedure: Gimp.Procedure) -> None:
-    blurb = _("The name of the selected layer that is a normal map. Its vectors turn when patches flip.")
-    procedure.add_string_argument("normal-layer", _("Normal map"), blurb, "", READWRITE)
-    blurb = _("Which way the normal map's green points. A wrong choice lights turned patches wrongly.")
-    choices = {"opengl": _("OpenGL (green up)"), "directx": _("DirectX (green down)")}
-    arguments.add_choice(procedure, "normal-convention", _("Convention"), blurb, choices)
-
-
 def add_roles(procedure: Gimp.Procedure) -> None:
     blurb = _(
         "A JSON object from layers' names to their roles. Other maps are recognised. The roles: {roles}."
@@ -35,7 +27,7 @@ def add_roles(procedure: Gimp.Procedure) -> None:
 
 
 def given(values: Values) -> dict[str, str]:
-    """The roles that the arguments state, by the layers' names."""
+    """The roles that the argument states, by the layers' names."""
     try:
         roles = json.loads(values["roles"] or "{}")
     except ValueError:
@@ -43,8 +35,6 @@ def given(values: Values) -> dict[str, str]:
     if not isinstance(roles, dict) or any(role not in list(ROLES) for role in roles.values()):
         text = _('The roles cannot be {value}. Write them as {{"a layer": "color"}}, with any of {roles}.')
         raise QuiltError(text.format(value=values["roles"], roles=", ".join(ROLES)))
-    if normal := values.get("normal-layer"):
-        roles.setdefault(normal, values["normal-convention"])
     return roles
 
 

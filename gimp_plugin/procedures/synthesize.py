@@ -25,7 +25,7 @@ class Synthesize(Procedure):
     front = ("width", "height", "tile", "light", "straighten", "scale", "output")
     has_outputs = True
 
-    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         arguments.add_size(procedure, _("0 fills the canvas, or doubles a sample that already does."))
 
     def lay_out(self, call: Call, values: Values) -> Layout:

@@ -34,7 +34,7 @@ class TileSet(Procedure):
     output = "image"
     per_image = ("terrain-id",)
 
-    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
         procedure.add_int_argument("size", _("Tile size"), blurb, 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
         blurb = _(

@@ -23,7 +23,7 @@ class Tileable(Procedure):
     front = ("width", "height", "tile", "light", "straighten", "scale", "output")
     has_outputs = True
 
-    def add_newest_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         arguments.add_size(procedure, _("0 is the same as the other. With both at 0, the photo decides."))
 
     def lay_out(self, call: Call, values: Values) -> Layout:

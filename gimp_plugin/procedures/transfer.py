@@ -27,13 +27,10 @@ class Transfer(Procedure):
         "transparency, only that part is textured."
     )
     front = ("sample", "sample-material", "flow", "scale", "likeness", "shade", "light", "sample-guide")
-    takes_materials = False
     per_image = ("sample-guide-id",)
 
-    def add_first_arguments(self, procedure: Gimp.Procedure) -> None:
+    def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         sample.add_arguments(procedure, _("The texture to draw with: a layer of any open image."))
-
-    def add_last_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _(
             "Paint by numbers: a layer on which the sample's regions are painted in rough colours. The "
             "selected layer then lays those regions out anew, in the same colours."

@@ -18,3 +18,13 @@ unix_only = pytest.mark.skipif(WINDOWS, reason="needs links, run bits or a Unix 
 def contents(folder):
     files = (path for path in folder.rglob("*") if "__pycache__" not in path.parts)
     return {path: path.is_file() and path.read_bytes() for path in files}
+
+
+# Of an earlier release: some that are gone, one that has become a package, and some that are still there.
+STALE_FILES = [
+    "gimp_plugin/worker/jobs.py",
+    "quiltcore/options.py",
+    "quiltcore/jobs/fill.py",
+    "quiltcore/quilt.py",
+    "install.py",
+]

@@ -6,8 +6,7 @@ import zipfile
 
 from PIL import Image
 
-from tests.install.homes import contents, unix_only
-from tests.release.offered import RELEASED
+from tests.install.homes import STALE_FILES, contents, unix_only
 from tools import dist
 
 pytestmark = unix_only
@@ -27,7 +26,7 @@ def test_the_zip_unpacks_as_a_plug_in_that_can_set_itself_up(plugin, script, tmp
 
 
 def test_a_zip_that_was_unpacked_over_the_release_sheds_its_modules(plugin, script, tmp_path):
-    for name in RELEASED["installed files"]:
+    for name in STALE_FILES:
         (plugin / name).parent.mkdir(parents=True, exist_ok=True)
         (plugin / name).write_text("raise SystemExit('stale')")
     with zipfile.ZipFile(dist.build_zip(tmp_path)) as archive:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quiltcore import QuiltError, fill
-from tests.core.textures import clouds, disc, noise
+from tests.core.textures import clouds, disc, noise, painted
 
 SIZE = (240, 320)
 ROWS, COLUMNS = np.indices(SIZE)
@@ -53,7 +53,7 @@ def test_tiles_go_on_at_their_size_and_only_the_hole_changes(straighten, light):
     assert quilt.stats.tilt[0] == pytest.approx(TILT, abs=2)
     assert error(quilt.image) < 7 < error(filled("none", light=light).image)
     np.testing.assert_array_equal(quilt.image[~HOLE], floor()[~HOLE])
-    np.testing.assert_array_equal(quilt.painted_in(), HOLE)
+    np.testing.assert_array_equal(painted(quilt), HOLE)
 
 
 def test_the_joints_are_as_sharp_as_their_neighbours(quilt):

@@ -14,7 +14,7 @@ from tests.gimp.scene import Gimp, open_array, photo, refusal
         ("synthesize", {"patch": 20, "overlap": 25}, ["overlap", "25"]),
         ("synthesize", {"width": 30000, "height": 20000}, ["600.0 Mpx", "500 Mpx"]),
         ("synthesize", {"width": 10001, "output": "pattern"}, ["10001 x 160", "10000"]),
-        ("synthesize", {"normal_layer": "bumps"}, ['"bumps"', "selected"]),
+        ("synthesize", {"roles": '{"bumps": "opengl"}'}, ['"bumps"', "selected"]),
         ("transfer", {}, ["sample", "pattern"]),
         ("fill", {}, ["nothing is selected", "enlarge the canvas"]),
     ],

@@ -105,7 +105,7 @@ def test_a_material_is_quilted_alike_into_a_group_and_its_normals_turn():
     color, normal = photo("ihc"), photo("coffee")
     image, normal_layer = open_array(normal, "normal")
     color_layer = scene.add_layer(image, color, "color")
-    settings = {"flips": "all", "normal_layer": "normal", "normal_convention": "directx"}
+    settings = {"flips": "all", "roles": '{"normal": "directx"}'}
     lead = quilt("synthesize", image, [normal_layer, color_layer], **settings)
     group = image.get_layers()[0]
     assert [child.get_name() for child in group.get_children()] == [

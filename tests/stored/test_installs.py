@@ -6,7 +6,7 @@ import installer.main
 from gimp_plugin.link import launch
 from installer import payload
 from installer.places import Machine
-from tests.release.offered import each_release
+from tests.install.homes import STALE_FILES
 
 
 def test_the_record_of_the_worker_is_still_read(tmp_path):
@@ -15,13 +15,12 @@ def test_the_record_of_the_worker_is_still_read(tmp_path):
     assert launch.read_record(tmp_path) == launch.Interpreter("/a b/python3", ("/numpy é",))
 
 
-@each_release
-def test_installing_over_the_release_keeps_its_python_and_leaves_no_stale_module(release, tmp_path):
+def test_installing_over_an_earlier_release_keeps_its_python_and_leaves_no_stale_module(tmp_path):
     plugin, python = tmp_path / ".config/GIMP/3.0/plug-ins/quilting", os.path.abspath(sys.executable)
-    for name in [*release["installed files"], "quiltcore/engine/__pycache__/scene.cpython-311.pyc"]:
+    for name in [*STALE_FILES, "quiltcore/engine/__pycache__/scene.cpython-311.pyc"]:
         (plugin / name).parent.mkdir(parents=True, exist_ok=True)
         (plugin / name).write_text("raise SystemExit('stale')")
-    (plugin / "files.txt").write_text("\n".join(release["installed files"]) + "\n")
+    (plugin / "files.txt").write_text("\n".join(STALE_FILES) + "\n")
     (plugin / "worker.json").write_text(json.dumps({"format": 1, "python": python, "path": []}))
 
     assert installer.main.main([], Machine("linux", tmp_path, {"PATH": ""})) == 0
