@@ -1,6 +1,7 @@
 """Imports run one way: a part of a package may import only the parts before it."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,20 @@ def test_no_part_imports_a_later_one(package):
             assert part in order, f"Give {part} its place in the order."
             used = {name[1] for name in imports(path) if name[0] == package and name[1:]}
             assert not used & set(order[order.index(part) + 1 :]), path
+
+
+@pytest.mark.parametrize("package", [*ORDERS, "installer"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    """Also by way of a function's body, or only for the type checker."""
+    paths = {path.relative_to(CHECKOUT).with_suffix("").parts: path for path in modules(package)}
+    paths = {name: path for name, path in paths.items() if name[-1] != "__init__"}
+    used = {
+        name: {tuple(each[:end]) for each in imports(path) for end in (-1, None)}
+        for name, path in paths.items()
+    }
+    assert len(
+        list(TopologicalSorter({name: used[name] & paths.keys() for name in paths}).static_order())
+    ) == len(paths)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ Cancel kills the plug-in outright, so pixels are fetched first, and only then pu
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
 from gi.repository import Gimp
@@ -68,7 +68,8 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
         raise
     fresh.undo_enable()
     if show:
-        Gimp.Display.new(fresh)
+        with suppress(TypeError):  # how PyGObject tells that batch mode has no windows
+            Gimp.Display.new(fresh)
     return Delivery(layers[0])
 
 

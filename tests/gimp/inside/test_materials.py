@@ -68,12 +68,12 @@ def test_bad_roles_are_refused(roles):
 def test_only_the_colour_map_is_relit(job):
     shadow = np.linspace(0.4, 1, 96)[:, None]
     color, rough = ((photo(name) * shadow).astype(np.uint8) for name in ("ihc", "gravel"))
-    image, layers = open_material({"a_color": color, "a_rough": rough})
+    image, layers = open_material({"a_color": color, "a_specular": rough})
     if job == "fill":
         scene.select(image, 30, 25, 30, 28)
     quilt(job, image, layers, light="auto")
     found = results(image)
-    assert scene.colors(found["a_rough"][..., :3]) <= scene.colors(rough)
+    assert scene.colors(found["a_specular"][..., :3]) <= scene.colors(rough)
     assert not scene.colors(found["a_color"][..., :3]) <= scene.colors(color)
 
 

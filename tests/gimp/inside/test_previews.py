@@ -16,6 +16,7 @@ def plan_of(job, image, layer, **changes):
 
     name = f"plug-in-quilt-{job}"
     values = arguments.values_of(Gimp.get_pdb().lookup_procedure(name).create_config())
+    values |= {name: value for name, value in scene.EXACT.items() if name in values}
     return PROCEDURES[name].plan(Call(image, layer if isinstance(layer, list) else [layer]), values | changes)
 
 
@@ -53,8 +54,8 @@ def test_a_change_of_rendering_does_not_quilt_again():
         for changes in ({}, {"blend": 3}, {"smooth": 2}):
             plan = plan_of("synthesize", image, layer, seed=7, **changes)
             reports.append([])
-            outcome = runner.quilt(plan.rasters, plan.request(), reports[-1].append)
-            pictures.append(picture(runner, **plan.rendering(0, outcome)).tobytes())
+            runner.quilt(plan.rasters, plan.request(), reports[-1].append)
+            pictures.append(picture(runner, **plan.finish(0)).tobytes())
     assert [bool(each) for each in reports] == [True, False, False] and len(set(pictures)) == 3
 
 
@@ -65,15 +66,15 @@ def test_a_levelled_fills_preview_is_what_the_image_then_shows(precision):
     scene.select(image, 30, 25, 30, 28)
     plan = plan_of("fill", image, layer, seed=7, light="auto")
     with new_runner() as runner:
-        outcome = runner.quilt(plan.rasters, plan.request(), lambda _progress: None)
-        preview = picture(runner, **plan.rendering(0, outcome))
+        runner.quilt(plan.rasters, plan.request(), lambda _progress: None)
+        preview = picture(runner, **plan.finish(0))
     scene.quilt("fill", image, layer, light="auto")
     np.testing.assert_allclose(preview.astype(int), scene.shown(image), atol=1)
     assert not scene.colors(preview[..., :3]) <= scene.colors(lit)
 
 
 def with_strokes(plan, *tools_and_points, kept=False):
-    from gimp_plugin.link.touch_ups import RESULT, TouchUps
+    from quiltcore.schema.strokes import RESULT, TouchUps
 
     strokes = tuple(
         {"tool": tool, "on": RESULT, "radius": 8, "points": [point], "seed": seed}
@@ -88,7 +89,7 @@ def delivered(plan):
 
     with new_runner() as runner:
         outcome = runner.quilt(plan.rasters, plan.request(), lambda _progress: None)
-        preview = picture(runner, index=outcome["lead"], **plan.rendering(outcome["lead"], outcome))
+        preview = picture(runner, index=outcome["lead"], **plan.finish(outcome["lead"]))
         deliver(plan, runner, show=False)
     return preview
 

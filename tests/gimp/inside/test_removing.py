@@ -67,7 +67,7 @@ def test_a_second_fill_copies_the_own_values_of_any_kind_of_image(kind):
     image, layer = open_kind(kind)
     for hole in ((20, 20, 20, 20), (35, 30, 25, 25)):
         select_only(image, hole)
-        assert repeat("fill", image, read="visible") is None
+        assert repeat("fill", image, light="keep") is None
     own = pixels(layer)
     assert len(image.get_layers()) == 3
     assert scene.colors(pixels(image.get_layers()[0])[..., : own.shape[2]]) <= scene.colors(own)
@@ -216,7 +216,7 @@ def test_a_saved_selection_that_is_missing_or_all_selected_is_named():
     image, layer = open_array(littered())
     select_only(image, THINGS[2])
     Gimp.Selection.save(image).set_name("hole")
-    for name, words in (("gone", '"gone"'), ("hole", "all selected")):
+    for name, words in (("gone", '"gone"'), ("hole", "all in the hole")):
         assert words in scene.refusal("fill", image, layer, copy_from="saved", saved_selection=name)
 
 

@@ -68,8 +68,8 @@ def test_what_cannot_be_made_is_refused():
     image, layer = scene.open_array(photo(), "a_color")
     assert "from 8 up" in scene.refusal("tileset", image, layer, size=4)
     assert "too small" in scene.refusal("tileset", image, layer, size=1024)
-    maps, terrain = [layer, scene.add_layer(image, photo(), "a_rough")], scene.open_array(photo(), "grass")[1]
-    assert "does not have the 2 maps" in scene.refusal("tileset", image, maps, terrain=terrain)
+    maps, terrain = [layer, scene.add_layer(image, photo(), "a_rough")], scene.open_array(photo(), "b_ao")[1]
+    assert "none of the maps" in scene.refusal("tileset", image, maps, terrain=terrain)
 
 
 def test_a_tile_takes_a_size_and_with_another_than_its_photos_can_open_as_an_image():
