@@ -26,7 +26,7 @@ def ask_where(call: Call, config: Gimp.ProcedureConfig) -> None:
         label = Gtk.Label(label=text, xalign=0, margin_start=indent, margin_bottom=8, visible=True)
         label.set_properties(ellipsize=Pango.EllipsizeMode.MIDDLE, max_width_chars=64, width_chars=48)
         dialog.get_content_area().add(label)
-    dialog.fill(["folder", "format"])
+    dialog.fill(["folder", "format", "alpha-is-data"])
     accepted = dialog.run()
     dialog.destroy()
     if not accepted:

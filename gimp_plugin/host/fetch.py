@@ -45,6 +45,8 @@ class Fetcher:
                     raster and raster.source.has_alpha for raster in each.layers
                 )
                 add(each.title, each.origin, alpha, *self._request(index, alpha))
+                if self._outcome["data-alphas"][index] and not self._outcome["partial"]:
+                    lineage.mark_data_alpha(layers[-1])
             if self._plan.seams_layer:
                 in_color = image.get_base_type() == Gimp.ImageBaseType.RGB
                 request = {"do": "seams", "color": (255, 0 if in_color else 255, 255, 255)}

@@ -18,13 +18,14 @@ from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # in a file's name, on some system
-# Alpha may hold data, so the colours under it matter.
+# What is hidden under alpha is blanked here, as only some exporters would, and data is kept.
 _MAP_SETTINGS = {"save-transparent": True, "save-transparent-pixels": True, "include-thumbnail": False}
 
 
 class MapFile(NamedTuple):
     source: Source
     data: Format | None  # the format whose values are to be written as they are; None for colours
+    alpha_is_data: bool
 
 
 def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
@@ -50,7 +51,7 @@ def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
 def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: str) -> list[Path]:
     """Write each map to a file of its name. If a name is taken, all get the same number, and stay a set."""
     stems: list[str] = []
-    for source, _data in maps:
+    for source, *_how in maps:
         stem = _UNSAFE.sub("_", source.name).strip(" .")[:120] or "map"
         stems.append(next(each for each in _numbered(stem) if each.lower() not in map(str.lower, stems)))
     sets = ([folder / f"{stem}.{ending}" for stem in each] for each in zip(*map(_numbered, stems)))
@@ -66,7 +67,7 @@ def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: 
     return paths
 
 
-def _save(source: Source, data: Format | None, model: Gimp.Image, path: Path) -> bool:
+def _save(source: Source, data: Format | None, alpha_is_data: bool, model: Gimp.Image, path: Path) -> bool:
     rect, is_linear = source.bounds.within(source.bounds), path.suffix == ".exr"
     if data and data.indexed:
         data = Format.srgb(3 + source.has_alpha) if is_linear else None
@@ -77,9 +78,11 @@ def _save(source: Source, data: Format | None, model: Gimp.Image, path: Path) ->
     with sources.scratch(fresh) as image:
         layer = pixels.new_layer(image, source.name, rect, source.has_alpha)
         stored = Format.of(layer)
-        pixels.write_bands(
-            layer.get_buffer(), rect, stored, Raster(source, source.bounds, data or stored).read()
-        )
+        raster = Raster(source, source.bounds, data or stored)
+        bands = raster.read()
+        if source.has_alpha and not alpha_is_data:
+            bands = (pixels.without_hidden_colours(band, raster.format) for band in bands)
+        pixels.write_bands(layer.get_buffer(), rect, stored, bands)
         image.insert_layer(layer, None, 0)
         # Without their profile, GIMP would convert other colours to sRGB.
         is_srgb = image.get_effective_color_profile().is_equal(Gimp.ColorProfile.new_rgb_srgb())

@@ -14,6 +14,7 @@ from gi.repository import Gimp
 from gimp_plugin.host import sources
 
 _PARASITE = "quilting-origin"
+_DATA_ALPHA = "quilting-data-alpha"
 SEAMS = "seams"  # in place of a job
 
 
@@ -30,6 +31,15 @@ class Origin(NamedTuple):
 
 def mark(layer: Gimp.Layer, origin: Origin) -> None:
     layer.attach_parasite(Gimp.Parasite.new(_PARASITE, 0, json.dumps([layer.get_id(), *origin]).encode()))
+
+
+def mark_data_alpha(layer: Gimp.Layer) -> None:
+    """Unlike its origin, this is saved with it, so that a later export keeps all its colours."""
+    layer.attach_parasite(Gimp.Parasite.new(_DATA_ALPHA, Gimp.PARASITE_PERSISTENT, b'{"format": 1}'))
+
+
+def has_data_alpha(layer: Gimp.Drawable) -> bool:
+    return _DATA_ALPHA in layer.get_parasite_list()
 
 
 def origin_of(drawable: Gimp.Drawable) -> Origin | None:

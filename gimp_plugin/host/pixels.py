@@ -6,6 +6,8 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from gi.repository import Babl, Gegl, Gimp
@@ -24,6 +26,7 @@ _TYPES = {  # Babl's name, then NumPy's, and that of `struct`
 _PERCEPTUAL_MODELS = {1: "Y'", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
 # The ' and ~ curves are the same in sRGB. Any other space would follow the type in the name.
 _PERCEPTUAL_SRGB = re.compile(r"\w['~]\S* \w+")
+_ALL_BITS_IF_ANY = bytes([0] + [255] * 255)
 _LAYER_TYPES = {
     Gimp.ImageBaseType.RGB: (Gimp.ImageType.RGB_IMAGE, Gimp.ImageType.RGBA_IMAGE),
     Gimp.ImageBaseType.GRAY: (Gimp.ImageType.GRAY_IMAGE, Gimp.ImageType.GRAYA_IMAGE),
@@ -150,6 +153,19 @@ def mask_bands(buffer: Gegl.Buffer, rect: Rect) -> Iterator[bytes]:
 def _bands_of(rect: Rect) -> Iterator[Rect]:
     for top, bottom in bands(rect.height, 4 * rect.width):
         yield Rect(rect.x, rect.y + top, rect.width, bottom - top)
+
+
+def without_hidden_colours(data: bytes, given: Format) -> bytes:
+    """With zeros for each pixel that is wholly clear."""
+    step, alpha_bytes = given.pixel_bytes, given.pixel_bytes // given.channels
+    # Python's long integers are the only quick arrays on this side.
+    alphas = reduce(
+        or_, (int.from_bytes(data[step - 1 - each :: step], "big") for each in range(alpha_bytes))
+    )
+    shown, mask = alphas.to_bytes(len(data) // step, "big").translate(_ALL_BITS_IF_ANY), bytearray(len(data))
+    for each in range(step):
+        mask[each::step] = shown
+    return (int.from_bytes(data, "big") & int.from_bytes(mask, "big")).to_bytes(len(data), "big")
 
 
 def new_buffer(rect: Rect, given: Format) -> Gegl.Buffer:

@@ -42,6 +42,7 @@ class Export:
         action, blurb = Gimp.FileChooserAction.CREATE_FOLDER, _("Where the files go.")
         procedure.add_file_argument("folder", _("_Folder"), blurb, action, True, None, READWRITE)
         arguments.add_choice(procedure, "format", _("For_mat"), _("The files' format."), _FORMATS)
+        arguments.add_alpha_is_data(procedure)
         procedure.add_string_array_return_value("files", _("Files"), _("The files' paths."), READWRITE)
 
     def run(self, call: Call, values: Values) -> list[str]:
@@ -56,7 +57,12 @@ class Export:
         ending = _ending_for(call.image.get_precision()) if values["format"] == "auto" else values["format"]
         layers = maps_of(call)
         named = roles_from_names([file_stem(each) for each in layers])
-        maps = [_map_file(call, each, role, len(layers) > 1, ending) for each, role in zip(layers, named)]
+        maps = [
+            MapFile(
+                *_map_values(call, each, role, len(layers) > 1, ending), _has_data_alpha(each, role, values)
+            )
+            for each, role in zip(layers, named)
+        ]
         Gimp.progress_init(self.title)
         try:
             files = save_maps(maps, call.image, Path(path), ending)
@@ -92,18 +98,27 @@ def _first_name(layer: Gimp.Drawable) -> str:
     return without_seed(layer.get_name())
 
 
-def _map_file(call: Call, layer: Gimp.Drawable, named: str | None, in_a_set: bool, ending: str) -> MapFile:
+def _has_data_alpha(layer: Gimp.Drawable, named: str | None, values: Values) -> bool:
+    """Only then is the colour of clear pixels exported. What a mask hides never is."""
+    if layer.is_layer() and layer.get_mask() and layer.get_apply_mask():
+        return False
+    return bool(values["alpha-is-data"] or named == "packed" or lineage.has_data_alpha(layer))
+
+
+def _map_values(
+    call: Call, layer: Gimp.Drawable, named: str | None, in_a_set: bool, ending: str
+) -> tuple[Source, Format | None]:
     """Tell data from colour by a map's name and pixels. Alone, "rough wood" is a photo unless it is gray."""
     source = replace(_look(call, layer), name=file_stem(layer))
     if named in ("color", "emission"):
-        return MapFile(source, None)
+        return source, None
     own = Format.of_layers_in(call.image, source.has_alpha)
     survey = Survey(source.open_buffer(), source.bounds.width, source.bounds.height, own)
     if named:
         is_data = in_a_set or survey.is_gray or named in ("packed", "id") or bool(ROLES[named].normal_map)
     else:  # a gray photo keeps its profile where the format has room for one
         is_data = survey.is_gray and (in_a_set or ending in ("tga", "exr"))
-    return MapFile(source, survey.normals or (as_opened(_first_name(layer), own) if is_data else None))
+    return source, survey.normals or (as_opened(_first_name(layer), own) if is_data else None)
 
 
 def _ending_for(precision: Gimp.Precision) -> str:

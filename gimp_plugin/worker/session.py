@@ -96,6 +96,7 @@ class Session:
             "wraps-already": stats.wraps_already,
             "roles": material.roles,
             "renderings": [rendering(material, result.job, index) for index in range(len(material.maps))],
+            "data-alphas": [result.has_data_alpha(index) for index in range(len(material.maps))],
             "lead": material.order[0],
             "widened": layer.is_widened,
             "avoids": any(mask is not None for mask in result.quilt.avoided),

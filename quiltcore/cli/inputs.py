@@ -14,6 +14,7 @@ from quiltcore.cli.files.outputs import same_file
 from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.profiles import in_space_of
 from quiltcore.cli.files.read import read_picture
+from quiltcore.cli.files.xmp import is_full_circle
 from quiltcore.cli.material import (
     Map,
     enlarged,
@@ -75,7 +76,7 @@ def load(request: Request) -> Inputs:
     ]
     guides = _one_each(request.sample_guides, "guide", samples, request)
     size = _size(request, image or main.pictures[0])
-    job = _job(request, size)
+    job = _job(request, size, main.pictures[0])
     maps = [
         replace(one, pictures=[with_alpha_settled(each, one.role, job) for each in one.pictures])
         for one in maps
@@ -90,12 +91,20 @@ def load(request: Request) -> Inputs:
     return _extended(inputs, request) if request.extend else inputs
 
 
-def _job(request: Request, size: Pair) -> Job:
+def _job(request: Request, size: Pair, first: Picture) -> Job:
+    options = request.options
+    may_wrap = (
+        request.job == "fill"
+        and not (options["tile"] or request.extend)
+        and isinstance(options["straighten"], str)
+    )
+    if may_wrap and is_full_circle(first.metadata.xmp or b""):
+        options = options | {"tile": "horizontal"}
     # Whoever fills the clear pixels takes alpha for transparency.
     fills_clear = request.job == "fill" and not (request.mask or request.extend)
     return Job(
         request.job,
-        request.options,
+        options,
         size if request.job == "synthesize" else request.size,
         alpha="transparency" if fills_clear else request.alpha,
         variants=request.variants,

@@ -84,15 +84,18 @@ def _inks(quilt: Quilt, source: Map, how: dict[str, Any]) -> np.ndarray | None:
     if source.model.inks is None or not format_for(source.out).cmyk:
         return None
     inks = [layer.inks for layer in source.layers if layer.inks is not None]
-    is_shaded = how["relight"] and quilt.stats.shade  # which would count twice, in the colours and in black
-    if is_shaded or len(inks) < len(source.layers):
-        reason = "it is shaded" if is_shaded else "one of its sources is not"
-        note(f"'{source.out}' is sRGB, not CMYK, since {reason}.")
+    if len(inks) < len(source.layers):
+        note(f"'{source.out}' is sRGB, not CMYK, since one of its sources is not.")
         return None
-    # Inverted, an ink is the light that it lets through, which is what evening and levelling expect.
-    return ~quilt.render(
-        [~each for each in inks], relight=how["relight"], retouch=how["retouch"], alpha=False
-    )
+
+    def render(plates: slice, relight: bool) -> np.ndarray:
+        # Inverted, an ink is the light that it lets through, which is what evening and levelling expect.
+        clear = [~each[..., plates] for each in inks]
+        return ~quilt.render(clear, relight=relight, retouch=how["retouch"], alpha=False)
+
+    if not (how["relight"] and quilt.stats.shade):
+        return render(np.s_[:], how["relight"])
+    return np.dstack([render(np.s_[:3], True), render(np.s_[3:], False)])  # or shade would count twice
 
 
 def _scaled(dpi: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:

@@ -107,7 +107,13 @@ class Prepared:
 
     @cached_property
     def lead(self) -> list[Array]:
-        return self.shown(self._material.order[0])
+        """The leading map. Gray data is matched alike whether it comes as gray or as RGB."""
+        index = self._material.order[0]
+        shown = self.shown(index)
+        is_gray = self._material.roles[index] != "color" and all(
+            each.shape[2] == 3 and (each == each[..., :1]).all() for each in shown
+        )
+        return [each[..., :1] for each in shown] if is_gray else shown
 
     @cached_property
     def matched(self) -> list[list[Array]]:
@@ -128,10 +134,12 @@ class Prepared:
         material = self._material
         pictures: list[Array] = []
         role, layers = material.roles[index], material.maps[index].layers
+        first = values[0]
+        assert first is not None
         for place, (layer, picture) in enumerate(zip(layers, values)):
             if layer is None or picture is None:
                 other = next(found for each in material.maps if (found := each.layers[place]))
-                picture = neutral_like(pictures[0], role, size_of(other.pixels), self.data_alphas[index][0])
+                picture = neutral_like(first, role, size_of(other.pixels), self.data_alphas[index][0])
             elif (
                 place
                 and ROLES[role].normal_map

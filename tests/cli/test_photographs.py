@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 import quiltcore
 from quiltcore.cli.arguments import parse
@@ -129,10 +129,12 @@ def test_a_levelled_fill_keeps_the_inks_around_its_hole(succeed):
     assert np.array_equal(load("out.tif").inks[~HOLE], inks[~HOLE])
 
 
-def test_shaded_cmyk_becomes_rgb_with_a_note(succeed):
+def test_shaded_cmyk_stays_cmyk_and_shows_the_target(succeed):
     save_cmyk("print.tif", FLAT)
-    assert "not CMYK" in succeed("transfer print.tif uneven.png out.tif --shade 1").err
-    assert load("out.tif").inks is None
+    assert succeed("transfer print.tif uneven.png out.tif --shade 1").err == ""
+    result = load("out.tif")
+    assert result.inks is not None
+    assert np.corrcoef(result.pixels.mean((0, 2)), UNEVEN.mean((0, 2)))[0, 1] > 0.9
 
 
 def test_a_data_map_alone_is_not_relit(succeed):
@@ -189,3 +191,20 @@ def test_the_corrections_start_as_automatic_and_the_help_says_so(job, names, cap
     }
     for name in names:
         assert (options[name], entries[name]) == ("auto", "auto.")
+
+
+@pytest.mark.parametrize(("full_width", "wraps"), [(96, True), (200, False)])
+def test_a_hole_on_the_joint_of_a_full_panorama_is_one_hole(succeed, full_width, wraps):
+    tags = (
+        f'<rdf:Description GPano:CroppedAreaImageWidthPixels="96" GPano:FullPanoWidthPixels="{full_width}"/>'
+    )
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add_itxt("XML:com.adobe.xmp", tags)
+    Image.fromarray(UNEVEN).save("around.png", pnginfo=chunks)
+    store(
+        "joint.png",
+        np.roll(HOLE, -6, 1) * np.uint8(255),
+    )
+    succeed("fill around.png joint.png plain.png")
+    succeed("fill around.png joint.png told.png --tile horizontal")
+    assert np.array_equal(load("plain.png").pixels, load("told.png").pixels) == wraps

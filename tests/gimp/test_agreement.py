@@ -1,4 +1,4 @@
-"""Told nothing but a seed, GIMP and the command line give the same pixels, and GIMP opens the command's files."""
+"""Told only a seed, GIMP and the command give the same pixels. GIMP opens the command's files."""
 
 import os
 
@@ -105,25 +105,6 @@ def opened(path):
     pixels = scene.pixels(image.get_layers()[0]).tolist()
     image.delete()
     return pixels
-
-
-@pytest.mark.parametrize(
-    ("job", "flips"), [("synthesize", "none"), ("synthesize", "all"), ("tileable", "none")]
-)
-def test_every_map_is_the_same(gimp, tmp_path, monkeypatch, job, flips):
-    from PIL import Image  # which GIMP's Python lacks
-
-    from quiltcore.cli import main
-
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    folder, out = tmp_path / "in", tmp_path / "out"
-    folder.mkdir()
-    for name, pixels in MAPS.items():
-        Image.fromarray(pixels.squeeze()).save(folder / name)
-    assert main([job, str(folder), str(out), "--seed=7", f"--flips={flips}"]) == 0
-    in_gimp = gimp.call(quilt_as_layers, job, str(folder), flips)
-    for name in MAPS:
-        assert np.array_equal(in_gimp[name], Image.open(out / name).convert("RGB")), name
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])

@@ -40,6 +40,12 @@ for _namespace, (_prefix, *_) in _NAMESPACES.items():
     ElementTree.register_namespace(_prefix, _namespace)
 
 
+def is_full_circle(packet: bytes) -> bool:
+    """Whether it tells of a panorama whose left and right edges meet."""
+    widths = dict(re.findall(rb"(CroppedAreaImage|FullPano)WidthPixels\W+(\d+)", packet)[::-1])
+    return len(widths) == 2 and len(set(widths.values())) == 1
+
+
 def safe(packet: bytes, keep_location: bool, keep_panorama: bool) -> bytes | None:
     """A new packet of the safe properties, which is empty if there are none. None if it cannot be read."""
 

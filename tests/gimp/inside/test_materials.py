@@ -147,11 +147,35 @@ def test_one_map_of_a_result_exports_them_all_and_replaces_no_file(precision, en
 
 
 @pytest.mark.parametrize("ending", ["png", "tif", "tga"])
-def test_an_export_keeps_the_colour_where_alpha_is_zero(ending):
+@pytest.mark.parametrize("told_by", ["the argument", "its name", "its job"])
+def test_an_export_keeps_the_colour_under_an_alpha_that_holds_data(ending, told_by):
     packed = with_alpha(photo(), np.maximum(photo("gravel")[..., 0], 128) - 128)
+    image, layer = open_array(packed, "a_maskmap" if told_by == "its name" else "a")
+    if told_by == "its job":
+        layer = quilt("tileable", image, layer, alpha_is_data=True)
     with tempfile.TemporaryDirectory() as folder:
-        [name] = export(*open_array(packed), folder, format=ending)
-        assert_same(pixels(load(Path(folder, name))), packed)
+        [name] = export(image, layer, folder, format=ending, alpha_is_data=told_by == "the argument")
+        assert_same(pixels(load(Path(folder, name))), pixels(layer))
+
+
+@pytest.mark.parametrize(
+    ("ending", "precision"), [("png", "U8_NON_LINEAR"), ("tga", "U8_NON_LINEAR"), ("tif", "FLOAT_LINEAR")]
+)
+@pytest.mark.parametrize("hidden_by", ["a mask", "the eraser", "a selection"])
+def test_an_export_holds_no_hidden_pixels(ending, precision, hidden_by):
+    image, layer = open_array(with_alpha(photo() | 1), precision=precision)
+    scene.select(image, 20, 10, 60, 60, ellipse=True)
+    if hidden_by == "a mask":
+        layer.add_mask(layer.create_mask(Gimp.AddMaskType.SELECTION))
+    elif hidden_by == "the eraser":
+        layer.edit_clear()
+    else:
+        layer = quilt("transfer", image, layer, sample=layer, light="auto")
+    with tempfile.TemporaryDirectory() as folder:
+        [name] = export(image, layer, folder, format=ending, alpha_is_data=hidden_by == "a mask")
+        written = pixels(load(Path(folder, name)))
+    is_clear = written[..., 3] == 0
+    assert 0.1 < is_clear.mean() < 0.9 and not written[is_clear].any() and written[~is_clear].all()
 
 
 def test_a_mended_material_is_exported_with_its_fills():

@@ -49,12 +49,12 @@ def test_stored_settings_repeat_as_a_script_with_their_values_does(release, job)
     text, made = STORED[release][job], []
     for mode in ("WITH_LAST_VALS", "NONINTERACTIVE"):
         image, layer = scene.open_array(scene.photo("coffee"), "bumps")
-        layers, arguments = [scene.add_layer(image, scene.photo()), layer], as_arguments(text)
+        layers, arguments = [scene.add_layer(image, scene.photo()), layer], as_arguments(STORED[release][job])
         if job == "fill":
             scene.select(image, 30, 25, 30, 28)
         if job == "transfer":  # GIMP stores no layer, but the plug-in remembers its id
             layers, arguments["sample"] = layers[:1], layer
-            text += f'(sample-id "{memory._token(layer)}")\n'
+            text = STORED[release][job] + f'(sample-id "{memory._token(layer)}")\n'
         path = settings_file(f"GimpProcedureConfigRun-plug-in-quilt-{job}.last")
         path.write_text(text)
         try:
