@@ -80,7 +80,7 @@ def _inpainted(scene: Scene, arrays: Sequence[Array], sample_mask: Any) -> Quilt
     area = sum(each.area for each in fillers)
     filled, laid = zip(*(each.fill(each.area / area) for each in fillers))
     pieces = [piece for each in filled for piece in each]
-    planes = [each for each in fillers if isinstance(each, PlaneFiller)]
+    planes = [each for each in fillers if isinstance(each, PlaneFiller) and not each.gave_way]
     stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
     if planes:
         plane = max(planes, key=lambda each: each.area)

@@ -22,11 +22,13 @@ from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.fill.hole import HoleFiller
+from quiltcore.jobs.fill.one_plane import Sides
 from quiltcore.jobs.fill.patch_warp import PatchWarp, places_in_view
 from quiltcore.jobs.fill.scene import Scene
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.render.piece import Piece
 from quiltcore.sample.atlas import TURNS, Atlas, Crop
+from quiltcore.sample.palette import flat_colours
 from quiltcore.sample.view import View
 from quiltcore.sample.warp import Warp
 from quiltcore.schema.limits import fill_reach
@@ -47,13 +49,22 @@ def fillers_for(scene: Scene, hole: Hole) -> list[HoleFiller | PlaneFiller]:
     # Angles and corners are of the whole picture.
     box = hole.box.grown(fill_reach(*hole.box.size)) & scene.box if straighten == "auto" else scene.box
 
-    def measure() -> View:
+    def measure() -> tuple[View, bool]:
+        """The view, and whether it holds all around the hole."""
         around = scene.surroundings(box, hole)
-        return View.of(around.picture, around.visible, run.alpha, straighten)
+        view = View.of(around.picture, around.visible, run.alpha, straighten)
+        slight = TUNING.slightest_tilt if straighten == "auto" else 0
+        if math.hypot(*view.tilt[:2]) <= slight:
+            return View.plain(box.size), False
+        sides = Sides(around, hole, run.alpha)
+        if straighten != "auto":
+            return view, sides.show_one_material()
+        # Resampling would give a colour key a fringe.
+        is_drawn = len(flat_colours(around.picture, around.visible, run.alpha)) > 0
+        return view, not is_drawn and sides.show_one_material() and sides.share_slant(view.tilt)
 
-    view = run.recall(("view", box), ["straighten", "transparency"], measure)
-    slight = TUNING.slightest_tilt if straighten == "auto" else 0
-    if math.hypot(*view.tilt[:2]) <= slight or not (warp := view.warp):
+    view, is_one_plane = run.recall(("view", box, hole.box), ["straighten", "transparency"], measure)
+    if not (warp := view.warp) or (straighten == "auto" and not is_one_plane):
         return [flat]
     rows, columns = np.ogrid[hole.box.within(box).slices]
     down, across, constant = np.linalg.inv(warp.matrix)[2]
@@ -62,7 +73,7 @@ def fillers_for(scene: Scene, hole: Hole) -> list[HoleFiller | PlaneFiller]:
     if not near.any() or (straighten == "auto" and (hole.mask & ~near).any()):
         return [flat]
     far = [HoleFiller(scene, _part(hole, rest))] if (rest := hole.mask & ~near).any() else []
-    return [PlaneFiller(scene, _part(hole, near), view, box), *far]
+    return [PlaneFiller(scene, _part(hole, near), view, box, is_one_plane), *far]
 
 
 def _part(hole: Hole, mask: Array) -> Hole:
@@ -73,9 +84,10 @@ def _part(hole: Hole, mask: Array) -> Hole:
 class PlaneFiller:
     """One hole on a surface, of which `view` is that of the picture's part `seen`."""
 
-    def __init__(self, scene: Scene, hole: Hole, view: View, seen: Box) -> None:
+    def __init__(self, scene: Scene, hole: Hole, view: View, seen: Box, is_one_plane: bool) -> None:
         self._scene, self._hole, self.area, self._flat = scene, hole, hole.area, HoleFiller(scene, hole)
-        self.shape, self.tilt, self._regular = self._flat.shape, view.tilt, bool(view.lattice)
+        self.shape, self.tilt = self._flat.shape, view.tilt
+        self._regular, self.gave_way = is_one_plane and bool(view.lattice), False
         self.corners = tuple((row + seen.top, column + seen.left) for row, column in view.corners)
         assert view.warp is not None
         self._shrink = max(1, hole.thickness((False, False)) / TUNING.straightened_size)
@@ -87,6 +99,7 @@ class PlaneFiller:
         try:
             shifts, box, laid, levelled = self._filled_straight()
         except QuiltError:  # straightened, too little is left to copy from
+            self.gave_way = True
             return self._flat.fill(share_of_job)
         return [self._piece(shifts, box, levelled)], laid
 
@@ -100,7 +113,8 @@ class PlaneFiller:
         warp = replace(warp, matrix=matrix, furthest=TUNING.furthest * depths.max() / np.mean(depths))
         places = np.array(places_in_view(warp, *points.T))
         box = Box(*np.floor(places.min(1)).astype(int).tolist(), *np.ceil(places.max(1)).astype(int).tolist())
-        return warp.cropped(box.grown(max(self._scene.reach or fill_reach(*box.size, scene=False), RIM)))
+        reach = round(min(self._scene.reach or 0, max(seen.size)) / self._shrink)
+        return warp.cropped(box.grown(max(reach or fill_reach(*box.size, scene=False), RIM)))
 
     def _filled_straight(self) -> tuple[Array, Box, Laid, bool]:
         """The shift of each pixel in a box of the view, as (2, rows, columns)."""
@@ -177,7 +191,7 @@ class PlaneFiller:
                 pages.append(np.full(frame.size, -1, np.int32))
             pages[at][near.slices][taken] = number
 
-        warps = [PatchWarp.of(self._warp, self._seen, scene.box, frame, page, moves) for page in pages]
+        warps = [PatchWarp.of(self._warp, self._seen, scene.hidden, frame, page, moves) for page in pages]
         crops = [rim.crop, *(Crop(0, whole, warp) for warp in warps)]
         atlas = Atlas.of(crops, [TURNS["none"]] * len(crops), (0, 0))
         source, fixed = (
@@ -187,7 +201,7 @@ class PlaneFiller:
         tops = np.array([page.box.top for page in atlas.pages[1:]])
         source[tuple(points.T)] = (points[:, 0] + tops[page_of[numbers]]) * atlas.width + points[:, 1]
         fixed[tuple(points.T)] = False
-        visible = [rim.visible, *(warp.shows(~scene.hidden) for warp in warps)]
+        visible = [rim.visible, *(warp.clear for warp in warps)]
         canvas, nothing = Canvas(source, fixed=fixed, corner=frame[:2]), [None] * len(crops)
         return Piece(
             [(frame, (0, 0))], canvas, atlas, atlas.stack(visible), visible, nothing, levelled, nothing

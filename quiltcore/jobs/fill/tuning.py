@@ -42,6 +42,9 @@ class Tuning:
     # Perspective
     thinnest_straightened: int = 32  # px. Around a thinner hole, no slant is looked for
     slightest_tilt: float = 8  # degrees. Less that is found is not worth resampling for
+    other_colour: float = 1.4  # deviations between a hole's sides that mean two surfaces. Glare gives 1.2
+    other_contrast: float = 2  # the same, as a ratio. With more, a floor climbs a plain wall
+    least_regularity: float = 0.55  # that straightening must leave of each side's. More loses large slabs
     straightened_size: int = 300  # px. A thicker hole is shrunk: quicker, and joined less exactly
     furthest: float = 1.4  # times the hole's greatest distance. What is copied from beyond would be blurred
     enlarging_cost: float = 3  # how much a patch pays for coming from further away. Less is softer

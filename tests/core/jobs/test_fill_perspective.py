@@ -1,9 +1,11 @@
 """A fill follows the perspective of a floor."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from quiltcore import QuiltError, fill
 from tests.core.textures import clouds, disc, noise, painted
@@ -68,6 +70,61 @@ def test_nothing_in_the_hole_counts():
     )
     np.testing.assert_array_equal(first.image, second.image)
     assert np.isfinite(first.image).all() and not HOLE[first.source].any()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_nothing_in_the_hole_counts_at_any_angle(seed):
+    rng = np.random.default_rng(seed)
+    (row, column), tilt = rng.integers(60, 180, 2), rng.uniform((20, -25), (55, 25)).tolist()
+    hole = (abs(ROWS - row) < 12) & (abs(COLUMNS - column) < 35)
+    pictures = (np.where(hole[..., None], np.uint8(tone), floor()) for tone in (0, 255))
+    first, second = (fill(each, hole, straighten=tuple(tilt), light="auto", seed=1) for each in pictures)
+    np.testing.assert_array_equal(first.image, second.image)
+    assert not hole[first.source].any()
+
+
+def test_a_reach_beyond_the_picture_costs_no_more_than_one_that_spans_it():
+    peaks = []
+    for reach in (320, 1200):
+        tracemalloc.start()
+        filled((TILT, 0), reach=reach, workers=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+TILES = np.maximum(*(np.cos(np.pi * each / 24) ** 16 for each in (ROWS, COLUMNS)))[..., None]
+WALLS = {"plaster": 170, "red": np.array([150, 50, 40]) + 70 * TILES, "the same tiles": 190 - 130 * TILES}
+
+
+@pytest.mark.parametrize("wall", WALLS)
+def test_a_hole_on_a_wall_and_a_floor_is_not_filled_as_one_plane(wall):
+    picture = np.where(ROWS[..., None] < 85, WALLS[wall] + noise((*SIZE, 3)) // 24, floor()).astype(np.uint8)
+    quilt = filled("auto", picture)
+    assert quilt.stats.corrections == ()
+    np.testing.assert_array_equal(quilt.image, filled("none", picture).image)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_pavement_does_not_climb_the_wall(public_images, seed):
+    picture = np.asarray(Image.open(public_images / "hard/wall-and-pavement.jpg"))
+    hole = np.asarray(Image.open(public_images / "hard/wall-and-pavement.mask.png").convert("L")) > 127
+    rows, _ = fill(picture, hole, seed=seed, light="auto", straighten="auto").source
+    assert (rows[:180][hole[:180]] > 205).mean() < 0.05
+
+
+def test_a_fill_says_that_it_straightened_only_if_it_did(quilt):
+    assert quilt.stats.corrections == ("straightened",)
+    # So thin a strip cannot be resampled without its neighbours.
+    gave_way = filled((TILT, 0), sample_mask=abs(ROWS - 20) < 2)
+    np.testing.assert_array_equal(gave_way.image, floor()[gave_way.source])
+    assert gave_way.stats.corrections == ()
+
+
+def test_a_colour_key_on_a_slanted_surface_gets_no_fringe():
+    key = floor()[..., :1] < 110
+    image = filled("auto", np.where(key, np.uint8([255, 0, 255]), floor()), light="auto").image.astype(int)
+    assert ((image == (255, 0, 255)).all(2) | (np.ptp(image, axis=2) < 40)).all()
 
 
 def test_further_maps_stay_aligned(quilt):
