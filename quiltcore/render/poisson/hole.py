@@ -14,6 +14,8 @@ RIM_WEIGHT = 4  # against the link between two pixels
 BORDER_GIVE = 1 / 8  # the share of a drift that is left at the picture's border
 FEATHER = 3  # px
 LARGEST_STEP = 0.4  # in a scene, patches differ more in light than in a texture
+PALE = 0.9  # the share of the rim that is darker than its pale parts
+DARKER = (0.4, 1.3)  # than those: over this range, a hue ceases to be levelled
 FAINT_EDGE = 0.25  # a lesser step is levelled even among sharp edges
 SWEEPS = 16  # with fewer, a seam in a clear sky stays as a faint line
 
@@ -29,24 +31,33 @@ class HoleCorrection:
     def __init__(self, tones: Tones, seams: Steps, rim: Rim) -> None:
         size, wraps = tones.piece.canvas.size, tones.piece.canvas.wraps
 
-        def light(steps: Array) -> Array:
-            return steps if tones.piece.plain else as_light(steps, LARGEST_STEP)
+        def grays(pixels: Array) -> Array:
+            return tones.of(tones.piece.canvas.source[tuple(pixels)]).mean(0)
+
+        pale = np.sort(grays(rim.pixels))[int(PALE * rim.pixels.shape[1])]
+
+        def light(steps: Array, pixels: Array) -> Array:
+            # A gain that mends the hue of a dark hedge would tint the pale sand below it.
+            hue_shares = np.interp(pale - grays(pixels), DARKER, (1, 0))
+            return steps if tones.piece.plain else as_light(steps, LARGEST_STEP, hue_shares)
 
         mismatch = seams.mismatch if tones.piece.plain else _less_sharp_edges(tones, seams)
-        free = Membrane(size, wraps, Pulls.apart(seams.sides, light(mismatch)), sweeps=SWEEPS)
+        free = Membrane(size, wraps, Pulls.apart(seams.sides, light(mismatch, seams.sides[0])), sweeps=SWEEPS)
         anchors, wanted, data_weights = _anchors(
             tones.piece.canvas,
             rim.pixels,
-            rim.usual_step + light(rim.steps - rim.usual_step),
+            rim.usual_step + light(rim.steps - rim.usual_step, rim.pixels),
             rim.robust_weights,
         )
         on_anchors, free_before, free_after = free.at(anchors, *seams.sides)
         held = Membrane(size, wraps, Pulls.toward(anchors, wanted - on_anchors, data_weights), sweeps=SWEEPS)
         on_rim, before, after = held.at(rim.pixels, *seams.sides)
         on_rim += on_anchors[:, : on_rim.shape[1]]
+        rises = after + free_after - before - free_before
+        weights = np.full(on_rim.shape[1], RIM_WEIGHT)
         left = (
-            Pulls.apart(seams.sides, light(mismatch - (after + free_after - before - free_before))),
-            Pulls.toward(rim.pixels, light(rim.steps - on_rim), np.full(on_rim.shape[1], RIM_WEIGHT)),
+            Pulls.apart(seams.sides, light(mismatch - rises, seams.sides[0])),
+            Pulls.toward(rim.pixels, light(rim.steps - on_rim, rim.pixels), weights),
         )
         feather = Membrane(size, wraps, Pulls(*(np.concatenate(each, -1) for each in zip(*left))), FEATHER)
         self._membranes = free, held, feather

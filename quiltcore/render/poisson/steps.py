@@ -33,11 +33,11 @@ class Steps(NamedTuple):
         return Steps(self.sides[..., which], self.mismatch[:, which])
 
 
-def as_light(steps: Array, largest: float = LARGEST_STEP) -> Array:
+def as_light(steps: Array, largest: float = LARGEST_STEP, hue_shares: Array | float = 1) -> Array:
     """The part of each step that light may explain. The rest is an edge: levelled, it would cast a haze."""
     steps = steps * np.interp(np.sqrt(np.square(steps).mean(0)), (largest, EDGE * largest), (1, 0))
     gray = steps.mean(0)
-    return (gray + (steps - gray).clip(-LARGEST_TINT, LARGEST_TINT)).astype(np.float32)
+    return (gray + hue_shares * (steps - gray).clip(-LARGEST_TINT, LARGEST_TINT)).astype(np.float32)
 
 
 class Tones:

@@ -162,7 +162,7 @@ def test_slopes_that_belong_to_another_place_do_not_tint_a_fills_rim():
 
 def levelled_layers(layers, chosen):
     """Each pixel comes from the same place in its chosen layer. Those of the first must stay."""
-    picture, size = np.float32(layers).reshape(-1, 1), chosen.shape
+    picture, size = np.float32(layers).reshape(len(layers) * chosen.size, -1), chosen.shape
     source = np.arange(chosen.size).reshape(size) + chosen.size * chosen
     visible = np.ones((len(layers) * size[0], size[1]), bool)
     visible[: size[0]] = chosen == 0
@@ -170,7 +170,7 @@ def levelled_layers(layers, chosen):
     piece = Piece([], Canvas(source, fixed=chosen == 0), atlas, visible, [visible], [None])
     image = picture[source]
     Levelling(piece, picture, None, {}).apply(image, Box.of(size))
-    return np.where(chosen, image[..., 0], layers[0])
+    return np.where(chosen.T, image.reshape(layers[0].shape).T, layers[0].T).T
 
 
 @pytest.mark.parametrize(("kept", "share"), [(1 << 18, 1 / 10), (100, 1 / 3)])
@@ -190,6 +190,14 @@ def test_what_a_hedge_lacks_does_not_tint_the_sand_below_it(kept, monkeypatch):
     image = levelled_layers([np.where(hedge, 50, 200), np.where(hedge, 40, 200)], hole.astype(int))
     assert np.abs(image[44:][hole[44:]] - 200).max() < 2
     assert np.abs(image[:36][hole[:36]] - 50).max() < 4
+
+
+def test_the_hue_that_a_hedge_lacks_does_not_tint_the_sand_below_it():
+    hedge, hole = np.indices((96, 96, 1))[0] < 40, disc((96, 96), 35)
+    grain = noise((96, 96, 3)) // 10
+    layers = [np.where(hedge, green, (200, 190, 170)) + grain for green in ((35, 50, 30), (42, 42, 33))]
+    tints = (levelled_layers(layers, hole.astype(int)) - layers[0])[44:][hole[44:]]
+    assert np.ptp(tints, axis=1).max() < 6
 
 
 @pytest.mark.parametrize("missed", [1, 4])
