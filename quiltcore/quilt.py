@@ -171,6 +171,16 @@ class Quilt:
                 )
         return seams
 
+    def outlines_in(self, box: Sequence[int] | None = None) -> Array:
+        """True on the outlines of the elements that were found, within (top, left, bottom, right)."""
+        wanted = part_of(self.shape, box)
+        outlines = np.zeros(wanted.size, bool)
+        for piece in self.pieces:
+            for band, here in piece.bands(wanted) if piece.elements else ():
+                painted = piece.painted(here)
+                outlines[band.within(wanted).slices] |= piece.outlines(here) & (painted is None or painted)
+        return outlines
+
     def redo(self, mask: Any, seed: int | None = None) -> Quilt:
         """A new quilt, in which what is True in `mask` is copied from elsewhere.
 

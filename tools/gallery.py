@@ -169,6 +169,15 @@ def tile_sets() -> Iterator[tuple[str, list[Row]]]:
         [{"two photos, tinted": photos, "their 24 tiles": sheet, "a map": tiles.lay(tiles.choose(corners))}],
     )
 
+    stones = resized(photo("gravel")[:256, :256], 384, 384)
+    whole, cut = (
+        make_tile_set(stones, 128, light="auto", elements=each, seed=1) for each in ("auto", "none")
+    )
+    numbers = whole.choose(np.random.default_rng(2).integers(0, 2, (4, 6)))
+    shown = {"a photo": resized(stones, 192, 192), "its 16 tiles": resized(whole.sheet.image, 192, 192)}
+    yield "stones", [shown | {"a map": whole.lay(numbers)}]
+    yield "elements", [{"elements=none": cut.lay(numbers[:, :3]), "elements=auto": whole.lay(numbers[:, :3])}]
+
 
 def options() -> Iterator[tuple[str, list[Row]]]:
     gravel, grass, tissue = (photo(name)[:128, :128] for name in ("gravel", "grass", "immunohistochemistry"))

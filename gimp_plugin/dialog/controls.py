@@ -26,7 +26,7 @@ from quiltcore.schema import limits
 _ADVANCED = {
     _("Picture"): ("tile", "strip", "match", "passes", "even-light", "transparency", "alpha-is-data"),
     _("Patches"): ("patch", "method", "variety", "flips", "seed"),
-    _("Seams"): ("blend", "seams-layer"),
+    _("Seams"): ("elements", "blend", "seams-layer"),
 }
 _FINE_TUNING = (
     *("patch-height", "overlap", "overlap-height", "smooth"),

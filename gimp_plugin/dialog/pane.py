@@ -58,7 +58,9 @@ class Pane:
         self._actual_size = self._add_switch(_("_100%"), tooltip, self._on_actual_size)
         tooltip = _("Show what the result is made from, to compare. Or hold the O key.")
         self._show_original = self._add_switch(_("Ori_ginal"), tooltip, self._redraw)
-        self._add_view_switch("seams", _("Sea_ms"), _("Draw the lines where patches meet."))
+        self._add_view_switch(
+            "seams", _("Sea_ms"), _("Draw where patches meet in magenta, and the outlines of stones in cyan.")
+        )
         if job == "fill":
             self._add_view_switch("outline", _("Outl_ine"), _("Draw a line around what is filled."))
             self._area = self._add_view_switch("area", _("Copy ar_ea"), _("Tint what may be copied from."))

@@ -60,8 +60,13 @@ class NewLayer:
         return lambda box: faded(render(box), crop(coverage, box))
 
     def seams(self, box: Sequence[int]) -> Array:
-        seams = self.result.quilt.seams_in(box)
-        return seams if self.coverage is None else seams & (crop(self.coverage, box) > 0)
+        return self._covered(self.result.quilt.seams_in(box), box)
+
+    def outlines(self, box: Sequence[int]) -> Array:
+        return self._covered(self.result.quilt.outlines_in(box), box)
+
+    def _covered(self, lines: Array, box: Sequence[int]) -> Array:
+        return lines if self.coverage is None else lines & (crop(self.coverage, box) > 0)
 
     def check_it_shows(self, must_hide: bool) -> None:
         """Of a fill that is laid over its picture."""

@@ -17,6 +17,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.schema.traits import TRAITS
 
 SEAM_COLOR = (255, 0, 255, 255)
+OUTLINE_COLOR = (0, 230, 255, 255)
 _AREA_TINT, _AREA_SHARE = (0, 220, 120), 0.25
 _AVOIDED_TINT = (255, 40, 40, 110)
 _SKETCH_SIDE, _TINT_SIDE = 800, 1400
@@ -44,6 +45,7 @@ def preview(layer: NewLayer, index: int, replaces: bool, seams: bool, area: bool
             where = (crop(coverage, box) == 0) & (True if result.area is None else crop(result.area, box))
             pixels[where, :3] = pixels[where, :3] * (1 - _AREA_SHARE) + np.multiply(_AREA_TINT, _AREA_SHARE)
         if seams:
+            pixels[layer.outlines(box)] = OUTLINE_COLOR[: pixels.shape[2]]
             pixels[layer.seams(box)] = SEAM_COLOR[: pixels.shape[2]]
         return pixels
 

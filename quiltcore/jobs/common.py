@@ -78,6 +78,11 @@ def further_maps(maps: Any, arrays: Sequence[Array]) -> list[list[Array]]:
     return [in_common_format(one_for_each(each, "map", arrays), alpha=False) for each in maps or ()]
 
 
+def height_maps(heights: Any, arrays: Sequence[Array]) -> list[Array]:
+    """Check a job's `heights`. There is one for each of the `arrays`, or none."""
+    return [] if heights is None else one_for_each(heights, "height map", arrays)
+
+
 def one_for_each(value: Any, name: str, arrays: Sequence[Array]) -> list[Array]:
     """Check a picture, or a list of them, that lies over the `arrays` that a job copies from."""
     pictures = as_pictures(value, name)
@@ -114,4 +119,14 @@ def piece_of(sample: Sample, canvas: Canvas, box: Box | None = None) -> Piece:
     visible, flat_fields = zip(*((source.visible, source.flat_field) for source in sample.sources))
     parts = [(box or Box.of(canvas.size), (0, 0))]
     corrected = [each.picture if each.crop.warp or each.flat_field else None for each in sample.sources]
-    return Piece(parts, canvas, sample.atlas, sample.usable, visible, flat_fields, sample.levelled, corrected)
+    return Piece(
+        parts,
+        canvas,
+        sample.atlas,
+        sample.usable,
+        visible,
+        flat_fields,
+        sample.levelled,
+        corrected,
+        elements=sample.elements,
+    )

@@ -30,7 +30,7 @@ CORRECTING = (
     "overlap",
     "strip",
 )
-MATCHING = (*CORRECTING, "flips", "weights", "edges")
+MATCHING = (*CORRECTING, "flips", "weights", "edges", "elements", "method")
 
 
 def views_of(run: Run, photographs: Sequence[Array], sample_mask: Any) -> list[View]:

@@ -2,7 +2,8 @@
 
 1. Choose a patch that covers a small opening whole, with a ring around it to cut in.
 2. Lay such patches over each opening, from its rim inward.
-3. Amend the levelling and the shade, near the change only.
+3. Replace the stones that they have cut.
+4. Amend the levelling and the shade, near the change only.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
+from quiltcore.engine.whole.repair import make_whole
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
@@ -75,6 +77,10 @@ class Requilter:
         openings = [Hole(each.box.grown(margin), np.pad(each.mask, margin)) for each in openings]
         spec = self.spec_for(shape, partial(AlreadyTried, history=history, price=NOVELTY))
         Quilter(run, sample, after, shape, spec).lay(over_openings(after, openings, shape, run.rng))
+        if sample.elements:
+            make_whole(
+                sample, after, run.rng, after.source != before.source, np.where(opened, before.source, OPEN)
+            )
         after = in_whole_cells(sample, after, before.source)
         if np.array_equal(after.source, before.source):  # the sample has only the one place for it
             return quilt

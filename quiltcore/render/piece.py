@@ -14,6 +14,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.render.revision import Revision
 from quiltcore.render.ties import Ties
 from quiltcore.sample.atlas import Atlas
+from quiltcore.sample.elements.record import Elements
 from quiltcore.sample.light import FlatField
 from quiltcore.schema.options import Pair
 
@@ -37,6 +38,7 @@ class Piece:
     # The levelling of the job's own pictures, as far as it has been solved. A touch-up only adds to it.
     solved: dict[int, Any] = field(default_factory=dict)
     plain: bool = False  # whether it is a mosaic of a plain ground, whose grain the levelling looks past
+    elements: Elements | None = None  # of the atlas
 
     def revised(self, canvas: Canvas, revision: Revision) -> Piece:
         return replace(self, canvas=canvas, revisions=[*self.revisions, revision], solved=dict(self.solved))
@@ -61,6 +63,10 @@ class Piece:
         """The map of a box on the canvas and a margin around it, which is negative beyond the edges."""
         wider = box.grown(margin)
         return self.canvas.read(np.array([wider[:2]]), wider.size)[0]
+
+    def outlines(self, box: Box) -> Array:
+        assert self.elements
+        return self.elements.outlines_of(self.surroundings(box, 1))[1:-1, 1:-1]
 
     def seams(self, box: Box, margin: int = 0) -> Array:
         """The pixels that did not lie beside one of their four neighbours in the sample."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from quiltcore.imaging.arrays import Array, size_of, with_channels
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import halve
 from quiltcore.sample.atlas import TURNS, Atlas, Crop, Turn
+from quiltcore.sample.elements.record import Elements, elements_of
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import FlatField
 from quiltcore.sample.lighting import evened
 from quiltcore.sample.palette import has_few_colours
+from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.source import Source
 from quiltcore.schema.limits import check_memory
 from quiltcore.schema.options import Pair, Settings
@@ -37,6 +39,7 @@ class Sample:
     features: Array
     shares: Array
     levelled: bool  # whether the seams between its patches are to be levelled
+    elements: Elements | None = None  # None where seams are not to go around any
 
     @property
     def visible(self) -> Array:
@@ -89,6 +92,28 @@ def prepare(
     usable = atlas.stack([source.usable for source in sources])
     levelled = settings.light == "auto" and not has_few_colours(sources[0].picture, visible[0], alpha)
     return Sample(sources, pictures, atlas, usable, _stack_planes(atlas, planes), shares, levelled)
+
+
+def with_elements(
+    sample: Sample, settings: Settings, alpha: bool | None, heights: Sequence[Array] = ()
+) -> Sample:
+    """With its elements, where they are to be kept whole. `heights` has one map for each array."""
+    if settings.elements == "none" or settings.method != "cut" or settings.strip != "none":
+        return sample
+    if heights:
+        cuts = (
+            each.crop.cut(with_channels(heights[each.crop.which])[..., 0], alpha=False)
+            for each in sample.sources
+        )
+        sample = replace(
+            sample, sources=[replace(each, height=cut) for each, cut in zip(sample.sources, cuts)]
+        )
+    # Matching alone keeps a pattern's elements in their places, and an outline would split enlarged pixels.
+    if any(
+        each.lattice.two_way or PixelGrid.of(each.picture, each.visible).side > 1 for each in sample.sources
+    ):
+        return sample
+    return replace(sample, elements=elements_of(sample.sources, sample.atlas, alpha))
 
 
 def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:

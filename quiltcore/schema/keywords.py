@@ -29,6 +29,7 @@ class _Shared(TypedDict, total=False):
     seed: int | None
     workers: int | None
     light: Literal["keep", "auto"] | None
+    elements: Literal["auto", "none"] | None
 
 
 class _Patched(_Shared, total=False):

@@ -286,6 +286,13 @@ class Settings:
         choices={"none": "No", "horizontal": "Horizontal", "vertical": "Vertical"},
         jobs=("synthesize", "tileable"),
     )
+    elements: str = _option(
+        "choice",
+        "auto",
+        "Keep shapes whole",
+        "Find the sample's stones, bricks or leaves, and lay whole ones where a seam would cut them.",
+        choices={"auto": "Automatic", "none": "No"},
+    )
 
     @property
     def wraps(self) -> tuple[bool, bool]:

@@ -55,9 +55,20 @@ def _check_visible(sample: Array, mask: Array | None) -> None:
         )
 
 
-def _texture(_: Material, prepared: Prepared, job: Job, options: dict[str, Any], finish: Finish) -> Result:
+def _heights(material: Material, prepared: Prepared) -> list[Array] | None:
+    """None unless every sample has a height map that is not flat."""
+    if "height" not in material.roles:
+        return None
+    heights = list(prepared.shown(material.roles.index("height")))
+    return heights if all((each != each[0, 0]).any() for each in heights) else None
+
+
+def _texture(
+    material: Material, prepared: Prepared, job: Job, options: dict[str, Any], finish: Finish
+) -> Result:
     traits = TRAITS[job.name]
     sample = prepared.lead if traits.grows else prepared.lead[0]
+    options["heights"] = _heights(material, prepared)
     return finish(getattr(quiltcore, traits.function)(sample, job.size, **options))
 
 
@@ -75,9 +86,7 @@ def _tile_set(
 ) -> Result:
     assert job.size
     count = len(prepared.lead) - job.terrains
-    if job.terrains and "height" in material.roles:
-        heights = prepared.shown(material.roles.index("height"))
-        options["heights"] = heights if all((each != each[0, 0]).any() for each in heights) else None
+    options["heights"] = _heights(material, prepared)
     size, terrains = (job.size[0], job.size[1]), prepared.lead[count:]
     tiles = quiltcore.make_tile_set(prepared.lead[:count], size, job.variants, *terrains, **options)
     return finish(tiles.sheet, tile_map=TileMap.of(tiles, is_terrain=bool(terrains)))

@@ -90,6 +90,7 @@ class Miniature:
             usable=atlas.stack([self.source.usable]),
             features=features,
             shares=np.ones(len(features)),
+            elements=None,
         )
 
     def home_in(self, atlas: Atlas) -> Pair:

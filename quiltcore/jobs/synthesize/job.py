@@ -14,10 +14,11 @@ from quiltcore.engine.growth import check_duration, grow
 from quiltcore.engine.pyramid.miniature import Miniature, miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole.repair import make_whole
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array, as_pictures, in_common_format
-from quiltcore.jobs.common import check_result, further_maps, piece_of, sources_of, with_maps
+from quiltcore.jobs.common import check_result, further_maps, height_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.framing import scale_for
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
@@ -27,7 +28,7 @@ from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.memo import Memo
-from quiltcore.sample.prepared import prepare
+from quiltcore.sample.prepared import prepare, with_elements
 from quiltcore.sample.source import Source, across_strip
 from quiltcore.sample.view import View
 from quiltcore.schema.keywords import SynthesizeOptions, listing_options
@@ -47,6 +48,7 @@ def synthesize(
     alpha: bool | None = None,
     progress: Progress | None = None,
     maps: Sequence[Any] | None = None,
+    heights: Any = None,
     memo: Memo | None = None,
     watch: Watch | None = None,
     **options: Unpack[SynthesizeOptions],
@@ -57,6 +59,7 @@ def synthesize(
     `sample_mask` is True where pixels may be copied. With 2 or 4 channels the last is alpha, unless
     `alpha` is False. `progress` is called with the fraction done, and cancels by raising.
     `maps` lists further maps of the material, each as `Quilt.render` takes it, to be matched as well.
+    `heights` is its height map, likewise, which shows the outlines of stones better than their colours do.
     A `memo` spares the next job on the same arrays from measuring them. `watch` is called often with a
     function that takes a step, and gives a `Sketch` of the work so far. An option of None is its default.
     A `strip` comes out no thicker than its sample.
@@ -72,10 +75,11 @@ def synthesize(
     settings = for_strip(settings_for("synthesize", options))
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     result_size = checked_size(size, samples[0])
+    heights = height_maps(heights, samples)
     with Run(settings, progress, alpha, memo, watch) as run:
         views, span = views_of(run, samples, sample_mask), None if settings.strip == "none" else result_size
         run.settings = replace(settings, scale=scale_for(run, samples[0], views[0], span))
-        return synthesized(run, samples, result_size, sample_mask, maps, views)
+        return synthesized(run, samples, result_size, sample_mask, maps, views, heights)
 
 
 def checked_size(size: Any, like: Array) -> Pair:
@@ -86,7 +90,13 @@ def checked_size(size: Any, like: Array) -> Pair:
 
 
 def synthesized(
-    run: Run, samples: Sequence[Array], size: Pair, sample_mask: Any, maps: Any, views: Sequence[View]
+    run: Run,
+    samples: Sequence[Array],
+    size: Pair,
+    sample_mask: Any,
+    maps: Any,
+    views: Sequence[View],
+    heights: Sequence[Array],
 ) -> Quilt:
     """`synthesize`, on arguments that are checked."""
     settings, alpha, across = run.settings, run.alpha, across_strip(run.settings)
@@ -106,7 +116,11 @@ def synthesized(
     spec = recipe.spec(shape)
     margin = spec.overhang
     prepared = run.recall(
-        "prepared", MATCHING, lambda: prepare(sources, settings, alpha, margin), fit, margin
+        "prepared",
+        MATCHING,
+        lambda: with_elements(prepare(sources, settings, alpha, margin), settings, alpha, heights),
+        fit,
+        margin,
     )
     canvas = Canvas.blank(size, settings.wraps)
     if settings.method == "pixel":
@@ -117,6 +131,8 @@ def synthesized(
     else:
         layout = recipe.layout(canvas, shape, spec)
         laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
+    if prepared.elements and recipe.affords_repairs(prepared.elements):
+        make_whole(prepared, canvas, run.rng)
     stats = Stats.of(shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale))
     piece = piece_of(prepared, in_whole_cells(prepared, canvas))
     return Quilt(run, size, samples, [piece], stats, editor=Requilter(prepared, shape, recipe.spec))

@@ -23,6 +23,7 @@ from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.jobs.synthesize.continuing import FORBIDDEN, NoContinuing
 from quiltcore.jobs.synthesize.grain import Grain
 from quiltcore.jobs.synthesize.tuning import TUNING, Tuning
+from quiltcore.sample.elements.record import Elements
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.schema.options import Pair, Settings
@@ -61,6 +62,11 @@ class Recipe:
             return 1
         ample = math.sqrt(sum(source.usable.size for source in self._sources) / self._tuning.ample_pixels)
         return max(1, int(min(ample, min(shape.overlap) / self._tuning.miniature_overlap)))
+
+    def affords_repairs(self, elements: Elements) -> bool:
+        """To repair a vast result would take many times as long as to quilt it."""
+        count = math.prod(self._size) / math.prod(elements.size)
+        return self._vastness < 1 and count <= self._tuning.most_elements
 
     def spec(self, shape: Shape, shrunk: int = 1) -> MatchSpec:
         """For a sample and a canvas that are `shrunk` by this factor."""

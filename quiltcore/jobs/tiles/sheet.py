@@ -26,6 +26,8 @@ from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
+from quiltcore.engine.whole.pieces import Window, with_joints
+from quiltcore.engine.whole.repair import repairer_for
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
@@ -89,14 +91,17 @@ class Sheet:
             )
             self._paste(pending, part, np.outer(rows, columns), np.outer(rows, columns))
             self._requilt(part, pending, shape, (tile - spanned) // 2)
+        self._make_whole(np.ones(self.canvas.size, bool))
 
     def redo(self, opened: Array) -> None:
         if not opened.any():
             return
         patch = self._ground.patch_for(openings_in(opened, WRAPS))
         shape, pending = fitted(patch, RING_SHARE, self._sample, self._run.settings), opened.copy()
+        before = self.canvas.source.copy()
         for part in PARTS:
             self._requilt(part, pending, shape, np.zeros(2, int))
+        self._make_whole(self.canvas.source != before, np.where(opened, before, OPEN))
 
     def _requilt(self, part: Pair, pending: Array, shape: Shape, inset: Array) -> None:
         """Close what is `pending` of one part of the tiles. Patches keep `inset` from its window's sides."""
@@ -132,6 +137,50 @@ class Sheet:
             uncut = dilate((before != before[0]) & ~changed, (1, 1)) & changed & ~own
             Canvas(pending, WRAPS).write(places[twins], uncut, np.broadcast_to(changed, before.shape))
         canvas.fixed = None
+
+    def _make_whole(self, changed: Array, rejected: Array | None = None) -> None:
+        """Repair the elements near what has `changed`. One on a corner or an edge goes to all its twins."""
+        canvas, tile, elements = self.canvas, self._ties.tile, self._sample.elements
+        repairer = repairer_for(self._sample, canvas, self._run.rng, rejected)
+        if not (repairer and elements):
+            return
+        changed = dilate(changed, elements.size, WRAPS)
+        for part in PARTS:
+            own, frozen = self._zones(part)
+            if part == CORNER:  # an element on two edges belongs to their corner
+                own = dilate(own, (elements.size[0] // 4, elements.size[1] // 4))
+            for twins in self._twins(part):
+                writable = canvas.windows(changed, twins, tile).any(0) & ~frozen
+                if not (writable & own).any():
+                    continue
+                box, canvas.fixed = Box.of(tile).moved(*twins[0]), ~self._marked(twins[0], writable)
+                repairer.repair(box, None if part == MIDDLE else self._marked(twins[0], own))
+                first = Window(elements, canvas, box)
+                bodies = first.bodies_of(first.pieces_in(own))
+                shared = own | with_joints(bodies, first.bodies, elements.joint)
+                self._copy(twins, shared & writable)
+                self._run.advance(0)
+        canvas.fixed = None
+        repairer.finish()
+        for part in PARTS[:-1]:
+            for twins in self._twins(part):
+                self._copy(twins, self._zones(part)[0])
+
+    def _twins(self, part: Pair) -> list[Array]:
+        """For each kind of a part, the places of its windows."""
+        places, kinds = self._ties.places(part), self._ties.kinds(part).ravel()
+        return [places[kinds == kind] for kind in np.unique(kinds)]
+
+    def _copy(self, twins: Array, where: Array) -> None:
+        """From the first to the others."""
+        first, shape = self.canvas.read(twins[:1], self._ties.tile), (len(twins), *where.shape)
+        self.canvas.write(twins, np.broadcast_to(first, shape), np.broadcast_to(where, shape))
+
+    def _marked(self, place: Array, mask: Array) -> Array:
+        """A window's mask, as one of the sheet."""
+        marked = np.zeros(self.canvas.size, bool)
+        Canvas(marked, WRAPS).write(place[None], mask[None], mask[None])
+        return marked
 
     def _zones(self, part: Pair) -> tuple[Array, Array]:
         """In a window around the part: what is its own to close, and what it must leave as it is."""

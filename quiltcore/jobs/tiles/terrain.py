@@ -1,7 +1,7 @@
 """The border between two grounds, which goes around whole stones.
 
 1. Interpolate each tile's four corners, and add a wobble that is the same along the edges of all tiles.
-2. Find the joints in the relief of the ground that has the larger stones.
+2. Take the joints of the ground that has the larger elements.
 3. Let each ground spread from where it is wanted. Crossing a stone is nearly free, and crossing a joint is
    dear, so the two meet in the joints (geodesic segmentation: Criminisi et al. 2008). The edges go first,
    on their own, so that all tiles agree there.
@@ -15,8 +15,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.filters import blur, soften
+from quiltcore.sample.elements.record import elements_of
+from quiltcore.sample.features import standardized
 from quiltcore.sample.prepared import Sample
 from quiltcore.schema.options import Pair
 
@@ -27,8 +30,7 @@ class Tuning:
     wobble: float = 0.24  # how far the border strays from a smooth curve
     waves: int = 3  # the most that it makes in a tile
     finest: float = 1 / 128  # of a tile: finer relief is grain
-    broadest: float = 1 / 10  # and broader relief is the tone of whole stones
-    joint_depth: float = 0.7  # standard deviations below the mean, from which relief is a joint
+    broadest: float = 1 / 10  # and broader relief is no tuft
     joints_cost: float = 5  # of crossing a tile. Less takes whole groups of stones, and more cuts stones
     stones_cost: float = 0.4  # the same for all else. Without it, a ground leaks through a gap in a joint
     fringe: float = 1 / 64  # of a tile: how far tufts reach over the border
@@ -47,22 +49,22 @@ class Border:
     tufts: Array  # the relief of the other's atlas
 
     @classmethod
-    def of(
-        cls,
-        grounds: Sequence[Sample],
-        heights: Sequence[Array | None],
-        corners: Array,
-        tile: Pair,
-        rng: np.random.Generator,
-    ) -> Border:
-        """`corners` are (rows, columns, 4). `heights` lie as the atlases do; without one, tones serve."""
-        reliefs = [_relief(ground, height, min(tile)) for ground, height in zip(grounds, heights)]
-        depths = [(-relief - TUNING.joint_depth).clip(0) for relief in reliefs]
-        joints = [_outline(depth > 0) / ground.usable.sum() for depth, ground in zip(depths, grounds)]
-        stony = int(np.argmin([each or np.inf for each in joints]))
-        shares = depths[stony] / (depths[stony][grounds[stony].usable].mean() + 1e-6)
+    def of(cls, run: Run, grounds: Sequence[Sample], corners: Array, tile: Pair) -> Border:
+        """`corners` are (rows, columns, 4)."""
+        # A pattern's elements have not been looked for yet.
+        found = [
+            ground.elements
+            or (run.settings.elements == "auto" and elements_of(ground.sources, ground.atlas, run.alpha))
+            for ground in grounds
+        ]
+        stony = int(np.argmax([each.usual_area if each else 0 for each in found]))
+        usable, elements = grounds[stony].usable, found[stony]
+        joints = ~elements.bodies if elements else ~usable
+        shares = joints / np.float32(joints[usable].mean() + 1e-6)
         costs = (TUNING.stones_cost + TUNING.joints_cost * shares) / min(tile)
-        return cls(tile, _wanted(corners, tile, rng), stony, costs, reliefs[1 - stony])
+        return cls(
+            tile, _wanted(corners, tile, run.rng), stony, costs, _relief(grounds[1 - stony], min(tile))
+        )
 
     def second_ground(self, sources: Sequence[Array], cell: int) -> Array:
         """Where it covers the first, given the map of each. It splits no `cell` of pixel art."""
@@ -106,28 +108,15 @@ def _segmented(wanted: Array, costs: Array) -> Array:
     return arrivals[1] < arrivals[0]
 
 
-def _relief(ground: Sample, height: Array | None, tile: int) -> Array:
-    """In standard deviations, with the joints low."""
-    plane, usable = ground.features[0] if height is None else height.astype(np.float32), ground.usable
+def _relief(ground: Sample, tile: int) -> Array:
+    """In standard deviations. Without a height map, bright counts as high."""
+    pictures = [source.picture if source.height is None else source.height for source in ground.sources]
+    planes = standardized(pictures, [source.visible for source in ground.sources], alpha=False)
+    plane, usable = np.nan_to_num(ground.atlas.stack([each[:3].mean(0) for each in planes])), ground.usable
     fine, broad = (
         soften(plane, max(1, round(share * tile)), usable, 1) for share in (TUNING.finest, TUNING.broadest)
     )
-    relief = np.where(usable, fine - broad, 0) / ((fine - broad)[usable].std() + 1e-6)
-    if height is not None:
-        return relief
-    # Stones are islands, and joints a net, be they dark gaps or pale mortar.
-    lows, highs = (_euler_number(sign * relief > TUNING.joint_depth) for sign in (-1, 1))
-    return relief if lows < highs else -relief
-
-
-def _outline(mask: Array) -> int:
-    return int(np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1]))
-
-
-def _euler_number(mask: Array) -> int:
-    """Its islands, less their holes."""
-    rows, columns = mask[1:] & mask[:-1], mask[:, 1:] & mask[:, :-1]
-    return int(mask.sum() - rows.sum() - columns.sum() + (rows[:, 1:] & rows[:, :-1]).sum())
+    return np.where(usable, fine - broad, 0) / ((fine - broad)[usable].std() + 1e-6)
 
 
 def _wanted(corners: Array, tile: Pair, rng: np.random.Generator) -> Array:

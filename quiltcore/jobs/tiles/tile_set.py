@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +20,9 @@ from quiltcore.imaging.arrays import (
     in_common_format,
     is_list_of_arrays,
     size_of,
-    with_channels,
 )
 from quiltcore.imaging.boxes import Box
-from quiltcore.jobs.common import check_result, further_maps, one_for_each, sample_masks
+from quiltcore.jobs.common import check_result, further_maps, height_maps, sample_masks
 from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.synthesize.job import synthesize
@@ -44,6 +44,8 @@ SMALLEST_SAMPLE = 0.25  # of a tile
 TILES_ACROSS = 3.5  # a sample, at its automatic scale
 SCALES = (1, 0.68, 0.46)  # times that, for a coarse pattern. A synthesis zooms by as much as lies between
 COURSES = 3  # that a tile had better hold. With fewer, its cuts have to run through stones
+ELEMENTS_ACROSS = 3.6  # a tile, at the automatic scale
+SMALLEST_ELEMENT = 20  # px. Smaller ones are hard to find
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def make_tile_set(
 
     With `terrain`, a picture of another ground, corner 0 is the sample and 1 that ground, and each plain
     tile gets `variants` more. The terrain then comes after the samples in every list: in `sample_mask`,
-    in each of `maps`, in what the sheet renders, and in `heights`, the height maps that its border follows.
+    in each of `maps`, in what the sheet renders, and in `heights`.
     The other arguments are as in `synthesize`.
 
     >>> sample = np.random.default_rng(0).random((96, 96))
@@ -142,7 +144,7 @@ def make_tile_set(
     masks = list(sample_mask) if is_list_of_arrays(sample_mask) else [sample_mask] * (sample_mask is not None)
     masks = sample_masks(masks + [None] * (len(arrays) - count) * (len(masks) == count) or None, arrays)
     further = further_maps(maps, arrays)
-    heights = None if heights is None else one_for_each(heights, "height map", arrays)
+    heights = height_maps(heights, arrays)
     if not isinstance(settings.scale, str):
         for array, mask in zip(arrays, masks):
             _check_room(array, mask, settings.scale, layout.tile)
@@ -154,7 +156,7 @@ def make_tile_set(
         editors, sources, stats = [], [], []
         for own in grounds:
             run.begin(0)
-            tile = _first_tile(run, own, arrays, masks, further, layout.tile)
+            tile = _first_tile(run, own, arrays, masks, further, heights, layout.tile)
             editors.append(editor := _renumbered(tile, own.start))
             sheet = Sheet(
                 run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, layout.grid)
@@ -164,8 +166,7 @@ def make_tile_set(
             stats.append(tile.stats)
         border = None
         if terrain is not None:
-            reliefs = [heights and _in_atlas(heights, editor) for editor in editors]
-            border = Border.of([editor.sample for editor in editors], reliefs, corners, layout.tile, run.rng)
+            border = Border.of(run, [editor.sample for editor in editors], corners, layout.tile)
         whole = SheetEditor(editors, ties, border)
         return TileSet(Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole), layout)
 
@@ -185,6 +186,7 @@ def _first_tile(
     arrays: Sequence[Array],
     masks: Sequence[Array | None],
     maps: Sequence[Sequence[Array]],
+    heights: Sequence[Array],
     tile: Pair,
 ) -> Quilt:
     """One tile of a ground, whose `own` are among the arrays. It sets the courses for all."""
@@ -201,9 +203,33 @@ def _first_tile(
         _check_room(samples[0], masks[0], float(settings.scale), tile)
     options = {name: getattr(settings, name) for name in options_for("tileset")}
     own_maps = [[each[number] for number in own] for each in maps]
-    return synthesize(
-        samples, tile, tile=True, sample_mask=masks, alpha=run.alpha, maps=own_maps, memo=memo, **options
+    grow = partial(
+        synthesize,
+        samples,
+        tile,
+        tile=True,
+        sample_mask=masks,
+        alpha=run.alpha,
+        maps=own_maps,
+        heights=heights[own.start : own.stop] or None,
     )
+    first = grow(memo=memo, **options)
+    if isinstance(run.settings.scale, str) and not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
+        options["scale"] = max(round(shrinking * options["scale"], 3), OPTIONS["scale"].low)
+        smaller = grow(memo=memo.recall("smaller", (), Memo), **options)
+        return smaller if smaller.pieces[0].elements else first
+    return first
+
+
+def _shrinking(first: Quilt, tile: Pair) -> float:
+    """By which a tile would hold enough elements for its middle to differ from the next one's."""
+    assert isinstance(first.editor, Requilter)
+    elements, source = first.editor.sample.elements, first.editor.sample.sources[0]
+    if elements is None or source.lattice:
+        return 1
+    side = math.sqrt(math.prod(elements.size))
+    least = max(SMALLEST_ELEMENT / side, *np.divide(tile, source.usable.shape).tolist())
+    return max(math.sqrt(math.prod(tile)) / (ELEMENTS_ACROSS * side), least)
 
 
 def _fitting_scale(view: View, mask: Array | None, tile: Pair) -> float:
@@ -227,10 +253,3 @@ def _renumbered(tile: Quilt, first: int) -> Requilter:
     atlas = editor.sample.atlas
     crops = tuple(crop._replace(which=crop.which + first) for crop in atlas.crops)
     return replace(editor, sample=replace(editor.sample, atlas=replace(atlas, crops=crops)))
-
-
-def _in_atlas(maps: Sequence[Array], editor: Requilter) -> Array:
-    atlas = editor.sample.atlas
-    return atlas.stack(
-        [crop.cut(with_channels(maps[crop.which])[..., 0], alpha=False) for crop in atlas.crops]
-    )

@@ -20,11 +20,12 @@ from quiltcore.engine.mend import lay_inward, mending_margin, mending_shapes
 from quiltcore.engine.pyramid.miniature import miniature_for, shrunk_shape
 from quiltcore.engine.quilter import Laid
 from quiltcore.engine.run import Progress, Run, Watch
+from quiltcore.engine.whole.repair import make_whole
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array, as_picture, size_of
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
-from quiltcore.jobs.common import check_result, further_maps, piece_of, sample_masks, with_maps
+from quiltcore.jobs.common import check_result, further_maps, height_maps, piece_of, sample_masks, with_maps
 from quiltcore.jobs.framing import MISFIT, scale_for
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
@@ -37,7 +38,7 @@ from quiltcore.sample.joint import breaks_at_joint, wraps_already
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.pixel_grid import PixelGrid
-from quiltcore.sample.prepared import Sample, prepare
+from quiltcore.sample.prepared import Sample, prepare, with_elements
 from quiltcore.sample.skyline import Shear, is_layered
 from quiltcore.sample.source import Source, across_strip, visible_pixels, whole_source
 from quiltcore.sample.view import View, lattice_as_shot
@@ -82,6 +83,7 @@ def make_tileable(
     alpha: bool | None = None,
     progress: Progress | None = None,
     maps: Sequence[Any] | None = None,
+    heights: Any = None,
     memo: Memo | None = None,
     watch: Watch | None = None,
     **options: Unpack[TileableOptions],
@@ -101,6 +103,7 @@ def make_tileable(
     image = as_picture(image, "image")
     check_result(size_of(image), image, working_bytes=8)
     wanted = None if size is None else checked_size(size, image)
+    heights = height_maps(heights, [image])
 
     with Run(settings, progress, alpha, memo, watch) as run:
         if is_kept := sample_mask is None and _needs_nothing(run, image, maps, wanted):
@@ -115,9 +118,9 @@ def make_tileable(
             is_kept,
         )
         if cut:
-            return _with_band(run, image, view, cut, wanted)
+            return _with_band(run, image, view, cut, wanted, heights)
         assert wanted
-        return synthesized(run, [image], wanted, sample_mask, maps, [view])
+        return synthesized(run, [image], wanted, sample_mask, maps, [view], heights)
 
 
 class _Cut(NamedTuple):
@@ -150,7 +153,9 @@ def _needs_nothing(run: Run, image: Array, maps: Any, wanted: Pair | None) -> bo
     return run.recall("wraps", ["tile"], measure)
 
 
-def _with_band(run: Run, image: Array, view: View, cut: _Cut, wanted: Pair | None) -> Quilt:
+def _with_band(
+    run: Run, image: Array, view: View, cut: _Cut, wanted: Pair | None, heights: Sequence[Array]
+) -> Quilt:
     if cut.layers is not None:  # patches span all layers, so that each stays at its height
         run.settings = for_strip(replace(run.settings, strip="vertical" if cut.layers else "horizontal"))
     settings, sources, size, home = run.settings, [cut.source], cut.tile.size, cut.tile[:2]
@@ -161,7 +166,12 @@ def _with_band(run: Run, image: Array, view: View, cut: _Cut, wanted: Pair | Non
     )
 
     run.begin(0)
-    prepared = run.recall("prepared", MATCHING, lambda: prepare(sources, settings, run.alpha), wanted)
+    prepared = run.recall(
+        "prepared",
+        MATCHING,
+        lambda: with_elements(prepare(sources, settings, run.alpha), settings, run.alpha, heights),
+        wanted,
+    )
     canvas = Canvas(prepared.atlas.indices(size, *home), settings.wraps)
     laid = Laid(np.zeros((0, 2), int), np.zeros(0))
     if cut.unfit is not None:
@@ -171,6 +181,7 @@ def _with_band(run: Run, image: Array, view: View, cut: _Cut, wanted: Pair | Non
         if cut.unfit.any():
             canvas.fixed &= ~dilate(cut.unfit, shape.overlap, settings.wraps)
         laid = _requilt(run, prepared, canvas, home, shape, cut.layers)
+        make_whole(prepared, canvas, run.rng, near=~canvas.fixed)
     stats = Stats.of(
         shape,
         [laid],

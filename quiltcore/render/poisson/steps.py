@@ -87,6 +87,8 @@ class Tones:
         rows, columns = np.divmod(np.flatnonzero((second - first != stride) | self.piece.plain), band.size[1])
         first, second = first[rows, columns], second[rows, columns]
         both = self.known(first) & self.known(second)
+        if self.piece.elements:
+            both &= self.piece.elements.may_level(first, second)
 
         before = rows[both] + band.top, columns[both]
         after = (before[0] + step[0]) % canvas.size[0], (before[1] + step[1]) % canvas.size[1]

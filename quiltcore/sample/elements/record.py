@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quiltcore.imaging.arrays import Array, size_of
-from quiltcore.imaging.filters import enlarge, median
+from quiltcore.imaging.filters import dilate, enlarge, median
 from quiltcore.sample.atlas import Atlas
 from quiltcore.sample.elements.regions import means_in, outlines, rim_of
 from quiltcore.sample.elements.stones import find_stones
@@ -53,8 +53,13 @@ class Elements:
 
     def outlines_of(self, source: Array) -> Array:
         """In a window of indices, the outlines that are more sure than not."""
-        labels = self.labels.take(source, mode="clip") * (source >= 0)
-        return outlines(labels) & (self.sureness[labels] > 0.5)
+        labels = self.labels.take(source, mode="clip")
+        return outlines(labels) & (self.sureness[labels] > 0.5) & ~dilate(source < 0, (1, 1))
+
+    def may_level(self, first: Array, second: Array) -> Array:
+        """For the indices on both sides of seams. A step at a stone's joint or rim belongs there."""
+        (labels, bodies) = (each.take([first, second], mode="clip") for each in (self.labels, self.bodies))
+        return self.loose | (bodies.all(0) & (labels[0] != labels[1]))
 
 
 def elements_of(sources: Sequence[Source], atlas: Atlas, alpha: bool | None) -> Elements | None:

@@ -33,6 +33,7 @@ class Tuning(NamedTuple):
     stages: tuple[float, ...] = (0.3, 0.38, 0.45, 0.52, 0.58, 0.65, 0.72, 0.8)  # of the strongest outlines
     crumb: int = 40  # cells. A smaller region is always merged
     area: tuple[float, float] = (50, 150)  # cells. Any grain has small basins with clean outlines
+    ample_area: int = 300  # cells
     multiples: tuple[float, float] = (6, 12)  # of a region's size, that the picture holds
     compactness: tuple[float, float] = (0.3, 0.6)  # a square has 1
     sure: tuple[float, float] = (0.05, 0.3)  # of a region's rating
@@ -68,6 +69,9 @@ def find_stones(planes: Array, seen: Array, is_height: bool) -> Survey | None:
     for step in (1, -1):
         start = level
         while 0 <= level + step < len(levels) and (step > 0 or best.score > TUNING.hopeless):
+            # Large regions gain nothing from a finer scale, which takes four times as long.
+            if step < 0 and best.score > TUNING.least_score and _usual_area(best) > TUNING.ample_area:
+                break
             if (other := divided(cue, level + step)).score <= best.score:
                 break
             best, level = other, level + step
@@ -86,6 +90,11 @@ def find_stones(planes: Array, seen: Array, is_height: bool) -> Survey | None:
         return Survey(regions, 0.5 - outlines(regions), sureness, 0, best.score)
     joints, width = _joints(regions, planes[0] if cue is _dark_joints else -planes[0], seen)
     return Survey(regions, 0.5 - joints, sureness, width, best.score)
+
+
+def _usual_area(division: _Division) -> float:
+    areas = np.bincount(division.regions.ravel())
+    return float(np.average(areas, weights=areas * division.ratings))
 
 
 def _dark_joints(planes: Array) -> Array:

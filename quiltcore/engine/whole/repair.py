@@ -1,0 +1,54 @@
+"""What a job calls, once its patches are laid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.whole.masonry import Mason
+from quiltcore.engine.whole.sowing import Sower
+from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.filters import dilate
+from quiltcore.sample.prepared import Sample
+
+
+class Repairer(Protocol):
+    """Works on one canvas, and leaves alone what is fixed there at the time."""
+
+    def repair(self, box: Box, zone: Array | None = None) -> None:
+        """Make whole the elements in a box, or only those that reach into a `zone` of the canvas."""
+
+    def finish(self) -> None:
+        """Once, after all repairs."""
+
+
+def repairer_for(
+    sample: Sample, canvas: Canvas, rng: np.random.Generator, rejected: Array | None = None
+) -> Repairer | None:
+    """`rejected` is a map of what a stroke took off the canvas, and negative elsewhere. That stays away."""
+    if sample.elements is None:
+        return None
+    return (Sower if sample.elements.loose else Mason)(sample, sample.elements, canvas, rng, rejected)
+
+
+def make_whole(
+    sample: Sample,
+    canvas: Canvas,
+    rng: np.random.Generator,
+    near: Array | None = None,
+    rejected: Array | None = None,
+) -> None:
+    """Repair what is not fixed of the canvas, or else what is within half an element of the mask `near`."""
+    if sample.elements and near is not None:
+        rows, columns = sample.elements.size
+        canvas = replace(canvas, fixed=~dilate(near, (rows // 2, columns // 2), canvas.wraps))
+    writable = (
+        Box.of(canvas.size) if canvas.fixed is None or canvas.fixed.all() else Box.around(~canvas.fixed)
+    )
+    if repairer := repairer_for(sample, canvas, rng, rejected):
+        repairer.repair(writable)
+        repairer.finish()
