@@ -7,6 +7,7 @@ from typing import Any
 
 from gi.repository import Gegl, Gimp, GLib, GObject
 
+from gimp_plugin import resume
 from gimp_plugin.errors import CancelledError, explain
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.output import Delivery, deliver
@@ -23,14 +24,14 @@ MENU = "<Image>/Filters"
 
 class Quilting(Gimp.PlugIn):
     def do_query_procedures(self) -> list[str]:
-        return [*PROCEDURES, export.NAME]
+        return [*PROCEDURES, resume.NAME, export.NAME]
 
     def do_set_i18n(self, _name: str) -> Any:
         # GIMP warns at every start about a catalogue folder that is not there.
         return (True, DOMAIN, LOCALE_FOLDER.name) if LOCALE_FOLDER.is_dir() else False
 
     def do_create_procedure(self, name: str) -> Gimp.Procedure:
-        ours = PROCEDURES.get(name) or export.Export()
+        ours = PROCEDURES.get(name) or (resume.Resume() if name == resume.NAME else export.Export())
         procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, _run, None)
         procedure.set_image_types("*")
         sensitivity = Gimp.ProcedureSensitivityMask
@@ -57,6 +58,11 @@ def _run(
         call = Call(image, drawables, scripted=mode == Gimp.RunMode.NONINTERACTIVE)
         if ours := PROCEDURES.get(procedure.get_name()):
             returned = list(zip((Gimp.Layer, Gimp.Pattern), _quilt(ours, mode, call, config)))
+        elif procedure.get_name() == resume.NAME:
+            create = procedure.get_plug_in().do_create_procedure
+            returned = [
+                (Gimp.Layer, resume.Resume().run(call, mode == Gimp.RunMode.INTERACTIVE, create).layer)
+            ]
         else:
             returned = [(GObject.TYPE_STRV, _export(mode, call, config))]
     except CancelledError:

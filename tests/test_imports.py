@@ -10,7 +10,7 @@ CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
     "quiltcore": "errors schema imaging sample search choice cut engine render quilt jobs studio "
     "cli __main__",
-    "gimp_plugin": "i18n errors link worker host procedures dialog plugin quilting",
+    "gimp_plugin": "i18n errors link worker host procedures dialog resume plugin quilting",
 }
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from gi.repository import Gimp, GimpUi, Gio, GLib, Gtk, Pango
 
 from gimp_plugin.dialog.manual import dialog_with_help
@@ -26,8 +28,29 @@ def ask_where(call: Call, config: Gimp.ProcedureConfig) -> None:
         label = Gtk.Label(label=text, xalign=0, margin_start=indent, margin_bottom=8, visible=True)
         label.set_properties(ellipsize=Pango.EllipsizeMode.MIDDLE, max_width_chars=64, width_chars=48)
         dialog.get_content_area().add(label)
-    dialog.fill(["folder", "format", "alpha-is-data"])
+    # GIMP's own field for a folder fills itself with the working directory whenever it is emptied.
+    folder = Gtk.Entry(
+        text=config.get_property("folder").get_path() or "", hexpand=True, activates_default=True
+    )
+    browse = Gtk.Button(label=_("_Browse..."), use_underline=True)
+    browse.connect("clicked", lambda _button: _browse(dialog, folder))
+    row = Gtk.Box(spacing=6, margin_bottom=4)
+    for part in (Gtk.Label(label=_("_Folder"), use_underline=True, mnemonic_widget=folder), folder, browse):
+        row.add(part)
+    row.show_all()
+    dialog.get_content_area().add(row)
+    config.set_properties(name="", alpha_is_data=False)  # they were meant for the last result
+    dialog.fill(["name", "format", "alpha-is-data"])
     accepted = dialog.run()
+    path = os.path.expanduser(folder.get_text().strip())
     dialog.destroy()
     if not accepted:
         raise CancelledError
+    config.set_property("folder", Gio.File.new_for_path(path) if os.path.isabs(path) else None)
+
+
+def _browse(parent: Gtk.Window, folder: Gtk.Entry) -> None:
+    chooser = Gtk.FileChooserNative.new(_("Folder"), parent, Gtk.FileChooserAction.SELECT_FOLDER, None, None)
+    chooser.set_current_folder(folder.get_text())
+    if chooser.run() == Gtk.ResponseType.ACCEPT:
+        folder.set_text(chooser.get_filename() or "")

@@ -24,6 +24,7 @@ class History:
         self._config, self._on_change = config, on_change
         self._drawn = random.randint(1, _HIGHEST_SEED)
         self._touch_ups = TouchUps()
+        self._resumed: TouchUps | None = None
         self._traced: Traced = {}
         self._undos: list[Callable[[], None]] = []
         self.untried = 0  # how many of the last steps are strokes whose result has not come yet
@@ -41,8 +42,18 @@ class History:
     def seed(self) -> int:
         return int(self._config.get_property("seed") or self._drawn)
 
+    def resume(self, touch_ups: TouchUps) -> None:
+        """Start from an earlier dialog's strokes. They belong to the first plan, and can be undone."""
+        self._resumed = touch_ups
+
     def touched_up(self, plan: Plan) -> Plan:
         """Strokes come back with the seed and the settings that they were painted on."""
+        if resumed := self._resumed:
+            self._resumed, self._touch_ups = None, replace(resumed, arrangement=plan.arrangement())
+            for count in range(len(resumed.strokes)):
+                before = replace(self._touch_ups, strokes=resumed.strokes[:count])
+                self._undos.append(partial(setattr, self, "_touch_ups", before))
+            self._back.set_sensitive(bool(self._undos))
         touch_ups = self._touch_ups.on(plan.arrangement(), self._traced)
         if touch_ups is not self._touch_ups:
             self.untried = 0

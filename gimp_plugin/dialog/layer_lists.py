@@ -21,21 +21,28 @@ _ID, _PICTURE, _MARKUP, _CHOOSABLE = range(4)
 _NONE, _PATTERN = "none", "pattern"
 
 
-class _LayerList:
+class LayerList:
     """`first` and `last` name the entries that are no layer, if there are any."""
 
-    def __init__(self, call: Call, but: Collection[Gimp.Drawable], first: str = "", last: str = "") -> None:
+    def __init__(
+        self, call: Call | None, but: Collection[Gimp.Drawable], first: str = "", last: str = ""
+    ) -> None:
         self.layers: dict[str, Gimp.Layer] = {}
         store = Gtk.ListStore(str, GdkPixbuf.Pixbuf, str, bool)
         if first:
             store.append([_NONE, None, GLib.markup_escape_text(first), True])
-        for image in sorted(Gimp.get_images(), key=lambda image: image != call.image):
+        current, replaced = (call.image, list(call.stand_ins.values())) if call else (None, [])
+        images = [image for image in Gimp.get_images() if image not in replaced]
+        for image in sorted(images, key=lambda image: image != current):
+            title = _title(call.real(image) if call else image)
             if layers := [layer for layer in sources.layers_of(image) if layer not in but]:
-                store.append(["", None, f"<b>{GLib.markup_escape_text(_title(image))}</b>", False])
+                store.append(["", None, f"<b>{GLib.markup_escape_text(title)}</b>", False])
             for layer in layers:
                 self.layers[str(layer.get_id())] = layer
                 thumbnail = layer.get_thumbnail(_THUMBNAIL, _THUMBNAIL, Gimp.PixbufTransparency.SMALL_CHECKS)
-                store.append([str(layer.get_id()), thumbnail, _caption(layer, image != call.image), True])
+                store.append(
+                    [str(layer.get_id()), thumbnail, _caption(layer, title * (image != current)), True]
+                )
         if last:
             store.append([_PATTERN, None, GLib.markup_escape_text(last), True])
 
@@ -63,7 +70,7 @@ class GuideChooser:
 
     def __init__(self, config: Gimp.ProcedureConfig, call: Call, name: str = "sample-guide") -> None:
         self._name = name
-        self._config, self._list = config, _LayerList(call, call.drawables, first=_("None"))
+        self._config, self._list = config, LayerList(call, call.drawables, first=_("None"))
         self.combo = self._list.combo
         self.settle()
         self.combo.connect("changed", lambda combo: self._choose(combo.get_active_id()))
@@ -85,9 +92,9 @@ class SampleChooser:
         if optional:
             fills = lineage.results_in(call.image, "fill")
             own = [*call.drawables, *fills, *(origin.source for origin in fills.values())]
-            self._list = _LayerList(call, own, _("The surroundings"), _("A pattern"))
+            self._list = LayerList(call, own, _("The surroundings"), _("A pattern"))
         else:
-            self._list = _LayerList(call, (), last=_("A pattern"))
+            self._list = LayerList(call, (), last=_("A pattern"))
         self._paints = cache(paints_of)
         # Another image's sample would be remembered, though this one is set up to paint by numbers.
         is_new = not optional and memory.is_of_another_image(config, call.image)
@@ -181,9 +188,9 @@ def _title(image: Gimp.Image) -> str:
     return str(GLib.filename_display_basename(file.get_parse_name()) if file else image.get_name())
 
 
-def _caption(layer: Gimp.Layer, elsewhere: bool) -> str:
+def _caption(layer: Gimp.Layer, image_title: str) -> str:
     """A closed list shows no heading, and most photographs' layers have the same name."""
     details = f"{layer.get_width()} x {layer.get_height()}"
-    if elsewhere:
-        details = f"{_title(layer.get_image())}, {details}"
+    if image_title:
+        details = f"{image_title}, {details}"
     return "{}\n<small>{}</small>".format(*map(GLib.markup_escape_text, (layer.get_name(), details)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from gi.repository import GimpUi, Gtk
 
@@ -11,12 +12,20 @@ from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.i18n import _
 from quiltcore.schema.options import options_for
 
-_TOOLS = {  # each is chosen by its name's first letter
-    "pan": (_("Pan"), _("Drag the picture (P). With any tool, so do the middle button and a held Space.")),
-    "redo": (_("Redo"), _("Paint over a flaw to quilt it again (R). In Fill, this also adds to the hole.")),
-    "avoid": (_("Avoid"), _("Paint over what must not be copied, on the result or on Original (A).")),
-    "erase": (_("Erase"), _("Paint over what is avoided, to allow it again (E).")),
-    "corners": (_("Corners"), _("Straighten: drag four handles onto a rectangle of the surface (C).")),
+_TOOLS = {  # each one's key, label and tooltip
+    "pan": (
+        "p",
+        _("Pan"),
+        _("Drag the picture (P). With any tool, so do the middle button and a held Space."),
+    ),
+    "redo": (
+        "r",
+        _("Redo"),
+        _("Paint over a flaw to quilt it again (R). In Fill, this also adds to the hole."),
+    ),
+    "avoid": ("a", _("Avoid"), _("Paint over what must not be copied, on the result or on Original (A).")),
+    "erase": ("e", _("Erase"), _("Paint over what is avoided, to allow it again (E).")),
+    "corners": ("c", _("Corners"), _("Straighten: drag four handles onto a rectangle of the surface (C).")),
 }
 _SIZES, _SIZE_STEP = (4, 300), 1.25
 
@@ -29,7 +38,7 @@ class Toolbar:
     ) -> None:
         self.tool, self._preferences, self._on_tool, self._on_size = "pan", preferences, on_tool, on_size
         self._buttons: dict[str, Gtk.RadioButton] = {}
-        for name, (label, tooltip) in _TOOLS.items():
+        for name, (_key, label, tooltip) in _TOOLS.items():
             if name != "corners" or "straighten" in options_for(job):
                 button = Gtk.RadioButton(label=label, tooltip_text=tooltip, draw_indicator=False)
                 button.join_group(self._buttons.get("pan"))
@@ -56,13 +65,13 @@ class Toolbar:
             if button.get_active() and not allowed:
                 self.choose("pan")
 
-    def take_key(self, letter: str) -> bool:
-        if letter in ("[", "]"):
-            self._size.set_value(round(self._preferences.brush * _SIZE_STEP ** (1 if letter == "]" else -1)))
-            return True
-        if name := next((name for name in self._buttons if name[0] == letter), None):
-            self.choose(name)
-        return name is not None
+    @property
+    def keys(self) -> dict[str, Callable[[], None]]:
+        tools = {_TOOLS[name][0]: partial(self.choose, name) for name in self._buttons}
+        return {**tools, "bracketleft": partial(self._resize, -1), "bracketright": partial(self._resize, 1)}
+
+    def _resize(self, steps: int) -> None:
+        self._size.set_value(round(self._preferences.brush * _SIZE_STEP**steps))
 
     def _on_button(self, button: Gtk.RadioButton, name: str) -> None:
         if button.get_active():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from gi.repository import Gdk, Gimp, GimpUi, GLib, Gtk
 
+from gimp_plugin.dialog import keys
 from gimp_plugin.dialog.controls import Controls
 from gimp_plugin.dialog.manual import dialog_with_help
 from gimp_plugin.dialog.overlay import Point
@@ -22,14 +23,19 @@ from gimp_plugin.procedures import arguments, memory, relevance
 from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
-from quiltcore.schema.strokes import RESULT, Mark, needs_tracing
+from quiltcore.schema.strokes import RESULT, Mark, TouchUps, needs_tracing
 
 _SETTLE_MS = 30  # Reset and presets change many arguments at once
 
 
 class Window:
     def __init__(
-        self, procedure: Procedure, call: Call, config: Gimp.ProcedureConfig, runner: Runner
+        self,
+        procedure: Procedure,
+        call: Call,
+        config: Gimp.ProcedureConfig,
+        runner: Runner,
+        resumed: TouchUps | None = None,
     ) -> None:
         self._procedure, self._call, self._config, self._runner = procedure, call, config, runner
         self._refresh_due = False
@@ -43,6 +49,8 @@ class Window:
         self._pane = Pane(procedure.job, self._preferences, self, self._refresh_soon)
         self._controls = Controls(procedure, config, call, self._preferences, self._refresh_soon)
         self._history = self._controls.history
+        if resumed:
+            self._history.resume(resumed)
         self._previewer = Previewer(runner, self)
         self._dialog = dialog_with_help(config, procedure.title)
         columns = Gtk.Box(spacing=14)
@@ -59,8 +67,11 @@ class Window:
         # GIMP stays usable meanwhile: the selection may have changed, or a layer may have gone.
         self._dialog.connect("focus-in-event", lambda *_event: self._refresh_soon())
         self._dialog.connect("focus-out-event", lambda *_event: self._let_go())
-        self._dialog.connect("key-press-event", self._on_key, True)
-        self._dialog.connect("key-release-event", self._on_key, False)
+        self._dialog.connect("key-press-event", self._on_space, True)
+        self._dialog.connect("key-release-event", self._on_space, False)
+        # No field takes letters, so bare ones are free wherever the focus is. Alt+O is OK.
+        keys.bind(self._dialog, self._pane.toolbar.keys | {"<Primary>z": self._undo})
+        keys.bind_held(self._dialog, "o", self._pane.peek)
 
     def run(self) -> Plan:
         """The plan of the preview that OK accepted, once the runner is free. Raises `CancelledError`."""
@@ -150,22 +161,12 @@ class Window:
         if self._config.get_property("straighten") == BY_CORNERS:
             self._pane.toolbar.choose("corners")
 
-    def _on_key(self, _dialog: Gtk.Dialog, event: Gdk.EventKey, pressed: bool) -> bool:
-        """No field takes letters, so bare ones are free wherever the focus is. Alt+O is OK."""
-        letter = chr(Gdk.keyval_to_unicode(Gdk.keyval_to_lower(event.keyval)))
-        held = event.state & Gtk.accelerator_get_default_mod_mask()
-        bare = not held & ~Gdk.ModifierType.SHIFT_MASK
-        if letter == "o":
-            self._pane.peek(pressed and bare)
-            return bare
-        if letter == " ":
-            return self._pane.hold_to_pan(pressed)
-        if letter == "z" and pressed and held == Gtk.accelerator_parse("<Primary>z")[1]:
-            self._pane.show_refusal("")
-            self._history.undo()
-            return True
-        # On many keyboards, brackets need a modifier.
-        return pressed and (bare or letter in "[]") and self._pane.toolbar.take_key(letter)
+    def _on_space(self, _dialog: Gtk.Dialog, event: Gdk.EventKey, pressed: bool) -> bool:
+        return event.keyval == Gdk.KEY_space and self._pane.hold_to_pan(pressed)
+
+    def _undo(self) -> None:
+        self._pane.show_refusal("")
+        self._history.undo()
 
     def _let_go(self) -> None:
         self._pane.peek(False)

@@ -29,6 +29,12 @@ class Call:
         self._choose(self.drawables if scripted else lineage.maps_in(self.drawables))
         self.selected = self.drawables
         self._known: dict[Hashable, Any] = {}
+        # When a result is edited: the copies that stand in for the user's images, and what to tell of that.
+        self.stand_ins: dict[Gimp.Image, Gimp.Image] = {}
+        self.remark = ""
+
+    def real(self, image: Gimp.Image) -> Gimp.Image:
+        return self.stand_ins.get(image, image)
 
     @property
     def lead(self) -> Gimp.Drawable:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gi.repository import Gegl, Gimp
 
-from gimp_plugin.host import lineage, pixels
+from gimp_plugin.host import lineage, pixels, record, sources
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.naming import with_seed
@@ -24,33 +24,35 @@ class Fetcher:
     """`rect` is where the result lies in the image."""
 
     def __init__(self, plan: Plan, runner: Runner, outcome: Header) -> None:
-        self._plan, self._runner, self._outcome = plan, runner, outcome
+        self._plan, self._runner, self.outcome = plan, runner, outcome
         top, left, bottom, right = outcome["box"]
         self.rect = Rect(plan.frame.x + left, plan.frame.y + top, right - left, bottom - top)
         self._rows_done, self._rows = 0, (len(plan.maps) + plan.seams_layer) * self.rect.height
 
-    def layers(self, image: Gimp.Image, rect: Rect) -> list[Gimp.Layer]:
+    def layers(self, image: Gimp.Image, rect: Rect, recorded: bool = True) -> list[Gimp.Layer]:
         """A layer for each map, and lastly one for the seams if the plan wants it."""
         layers: list[Gimp.Layer] = []
 
-        def add(title: str, origin: Origin, alpha: bool, request: Header, sent_as: Format | None) -> None:
-            layer = pixels.new_layer(image, with_seed(title, self._outcome["seed"]), rect, alpha)
+        def add(title: str, alpha: bool, request: Header, sent_as: Format | None) -> Gimp.Layer:
+            layer = pixels.new_layer(image, with_seed(title, self.outcome["seed"]), rect, alpha)
             layers.append(layer)
-            lineage.mark(layer, origin)
             self._receive(request, layer.get_buffer(), sent_as or Format.of(layer))
+            return layer
 
         try:
             for index, each in enumerate(self._plan.maps):
-                alpha = self._outcome["partial"] or any(
-                    raster and raster.source.has_alpha for raster in each.layers
+                is_partial = self.outcome["partial"]
+                alpha = is_partial or any(raster and raster.source.has_alpha for raster in each.layers)
+                layer = add(each.title, alpha, *self._request(index, alpha))
+                lineage.mark(
+                    layer, self._real(each.origin), self.outcome["data-alphas"][index] and not is_partial
                 )
-                add(each.title, each.origin, alpha, *self._request(index, alpha))
-                if self._outcome["data-alphas"][index] and not self._outcome["partial"]:
-                    lineage.mark_data_alpha(layers[-1])
             if self._plan.seams_layer:
                 in_color = image.get_base_type() == Gimp.ImageBaseType.RGB
                 request = {"do": "seams", "color": (255, 0 if in_color else 255, 255, 255)}
-                add(_("Seams"), Origin(lineage.SEAMS), True, request, Format.srgb(4))
+                lineage.mark(add(_("Seams"), True, request, Format.srgb(4)), Origin(lineage.SEAMS))
+            if recorded:
+                record.attach(layers, self._plan, self.outcome, rect)
         except BaseException:
             for layer in layers:
                 layer.delete()
@@ -71,7 +73,7 @@ class Fetcher:
 
     def widening(self, image: Gimp.Image) -> Gimp.Channel | None:
         """What strokes have added to a fill's selection."""
-        if not self._outcome["widened"]:
+        if not self.outcome["widened"]:
             return None
         channel = Gimp.Channel.new(
             image, "", image.get_width(), image.get_height(), 0, Gegl.Color.new("black")
@@ -79,6 +81,14 @@ class Fetcher:
         self._rows += self.rect.height
         self._receive({"do": "widening"}, channel.get_buffer(), Format("Y u8"), self.rect[:2])
         return channel
+
+    def _real(self, origin: Origin) -> Origin:
+        """With the user's own layer as its source, where a copy has stood in for that."""
+        source, stand_ins = origin.source, self._plan.call.stand_ins
+        if source is None or source.get_image() not in stand_ins:
+            return origin
+        real = sources.by_tattoo(stand_ins[source.get_image()], source.get_tattoo())
+        return origin._replace(source_id=real.get_id() if real else 0)
 
     def _request(self, index: int, alpha: bool) -> tuple[Header, Format | None]:
         """The request for a map, and the format of the answer where that is not the map's own."""
@@ -94,12 +104,12 @@ class Fetcher:
 
     def _changes_as_seen(self, index: int) -> bool:
         """Light is measured in perceptual values. Normals turn in the values that they were made with."""
-        options, how = self._plan.options, self._outcome["renderings"][index]
-        turns = options["flips"] != "none" or any(self._outcome["tilt"]) or self._outcome["scale"] != 1
+        options, how = self._plan.options, self.outcome["renderings"][index]
+        turns = options["flips"] != "none" or any(self.outcome["tilt"]) or self.outcome["scale"] != 1
         if how["normal_map"] and (turns or self._plan.maps[index].terrains):
             return self._plan.maps[index].rasters[0].normals is not None
         changes_light = options["light"] == "auto" or options["even_light"] or options.get("shade")
-        return bool(how["relight"] and changes_light and not self._outcome["wraps-already"])
+        return bool(how["relight"] and changes_light and not self.outcome["wraps-already"])
 
     def _receive(
         self, request: Header, buffer: Gegl.Buffer, given: Format, at: Sequence[int] = (0, 0)

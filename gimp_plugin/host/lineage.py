@@ -1,20 +1,22 @@
 """Which layers are our results, and what each was made from.
 
-A result carries this as a parasite that is not saved, since ids last only as long as GIMP runs.
+A result carries this in two parasites. One has ids, which reach other images, and last while GIMP runs. The
+other has tattoos, and is saved.
 """
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gi.repository import Gimp
 
 from gimp_plugin.host import sources
 
 _PARASITE = "quilting-origin"
-_DATA_ALPHA = "quilting-data-alpha"
+_SAVED, _FORMAT = "quilting-result", 1
 SEAMS = "seams"  # in place of a job
 
 
@@ -29,25 +31,45 @@ class Origin(NamedTuple):
         return sources.drawable_by_id(self.source_id)
 
 
-def mark(layer: Gimp.Layer, origin: Origin) -> None:
+def mark(layer: Gimp.Layer, origin: Origin, has_data_alpha: bool = False) -> None:
     layer.attach_parasite(Gimp.Parasite.new(_PARASITE, 0, json.dumps([layer.get_id(), *origin]).encode()))
-
-
-def mark_data_alpha(layer: Gimp.Layer) -> None:
-    """Unlike its origin, this is saved with it, so that a later export keeps all its colours."""
-    layer.attach_parasite(Gimp.Parasite.new(_DATA_ALPHA, Gimp.PARASITE_PERSISTENT, b'{"format": 1}'))
+    source = origin.source
+    saved = {
+        "format": _FORMAT,
+        "tattoo": layer.get_tattoo(),
+        "job": origin.job,
+        "source": source.get_tattoo() if source and source.get_image() == layer.get_image() else 0,
+        "extends": origin.extends,
+        "data_alpha": has_data_alpha,
+    }
+    layer.attach_parasite(Gimp.Parasite.new(_SAVED, Gimp.PARASITE_PERSISTENT, json.dumps(saved).encode()))
 
 
 def has_data_alpha(layer: Gimp.Drawable) -> bool:
-    return _DATA_ALPHA in layer.get_parasite_list()
+    return bool(_saved(layer).get("data_alpha"))
 
 
 def origin_of(drawable: Gimp.Drawable) -> Origin | None:
     """None for what is no result. A copy of a result is the user's own layer."""
-    if _PARASITE not in drawable.get_parasite_list():
-        return None
-    owner, *origin = json.loads(bytes(drawable.get_parasite(_PARASITE).get_data()))
-    return Origin(*origin) if owner == drawable.get_id() else None
+    if _PARASITE in drawable.get_parasite_list():
+        owner, *origin = json.loads(bytes(drawable.get_parasite(_PARASITE).get_data()))
+        if owner == drawable.get_id():
+            return Origin(*origin)
+    match _saved(drawable):
+        case {"tattoo": tattoo, "job": str(job), "source": int(made_from), "extends": str(extends)}:
+            if tattoo == drawable.get_tattoo():
+                source = sources.by_tattoo(drawable.get_image(), made_from)
+                return Origin(job, source.get_id() if source else 0, extends)
+    return None
+
+
+def _saved(drawable: Gimp.Drawable) -> dict[str, Any]:
+    """Empty if there is none, or none that this release can read."""
+    if _SAVED in drawable.get_parasite_list():
+        with contextlib.suppress(ValueError, LookupError, TypeError):
+            saved = json.loads(bytes(drawable.get_parasite(_SAVED).get_data()))
+            return dict(saved) if saved["format"] == _FORMAT else {}
+    return {}
 
 
 def source_of(drawable: Gimp.Drawable, job: str) -> Gimp.Drawable | None:
@@ -78,9 +100,9 @@ def maps_in(drawables: Iterable[Gimp.Drawable]) -> list[Gimp.Drawable]:
 
 
 def is_latest(drawable: Gimp.Drawable, job: str) -> bool:
-    """Whether no later result of the job is in the image. Ids count up."""
+    """Whether no later result of the job is in the image. Tattoos count up."""
     results = results_in(drawable.get_image(), job)
-    return bool(results) and whole_result(max(results, key=Gimp.Item.get_id)) == whole_result(drawable)
+    return bool(results) and whole_result(max(results, key=Gimp.Item.get_tattoo)) == whole_result(drawable)
 
 
 def fills_of(layer: Gimp.Drawable) -> list[Gimp.Layer]:

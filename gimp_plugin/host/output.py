@@ -15,7 +15,7 @@ from gimp_plugin.host import lineage, pixels, sheets, sources
 from gimp_plugin.host.fetch import QUILTING_SHARE, Fetcher
 from gimp_plugin.host.files import save_pattern
 from gimp_plugin.host.lineage import Origin
-from gimp_plugin.host.naming import with_seed
+from gimp_plugin.host.naming import is_result, with_seed
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.host.sources import Raster
 from gimp_plugin.i18n import _
@@ -27,40 +27,46 @@ class Delivery(NamedTuple):
     pattern: Gimp.Pattern | None = None
 
 
-def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
-    """`show` opens a window on a new image."""
+class Earlier(NamedTuple):
+    """A result that is being edited."""
+
+    layer: Gimp.Layer  # the selected one
+    replaced: list[Gimp.Layer]  # all of its layers, or none if they are to stay
+    moved: tuple[int, int]  # by the user, since it was made
+    is_by_its_source: bool  # or else it has an image of its own
+
+
+def fetcher_for(plan: Plan, runner: Runner) -> Fetcher:
+    """Once the plan has been quilted."""
     outcome = runner.quilt(
         plan.rasters,
         plan.request(),
         lambda reply: Gimp.progress_update(reply.header["progress"] * QUILTING_SHARE),
     )
-    fetcher, image = Fetcher(plan, runner, outcome), plan.above.get_image()
-    rect, seed = fetcher.rect, outcome["seed"]
+    return Fetcher(plan, runner, outcome)
+
+
+def deliver(plan: Plan, runner: Runner, show: bool, earlier: Earlier | None = None) -> Delivery:
+    """`show` opens a window on a new image."""
+    fetcher, image = fetcher_for(plan, runner), plan.above.get_image()
+    rect, outcome = fetcher.rect, fetcher.outcome
+    if earlier:
+        return _add_layers(plan, fetcher, earlier.layer.get_image(), earlier)
     output = plan.output_for(rect.shape)
     if output == "selected":
         return _paint_into_layers(plan, fetcher, image)
     if output == "layer":
-        layers = fetcher.layers(image, rect)
-        if plan.job == "transfer":  # of a material's maps, only the colour shows the picture
-            layers.insert(0, layers.pop(outcome["lead"]))
-        canvas = sources.canvas_of(image)
-        outgrows = plan.traits.grows or not (plan.traits.in_place or rect == plan.photo)
-        with _one_undo_step(image):
-            if outgrows and (grown := canvas.around(rect)) != canvas:
-                image.resize(grown.x + grown.width, grown.y + grown.height, 0, 0)
-            _insert(plan, layers, image, sources.layer_of(plan.above), seed)
-        Gimp.displays_flush()
-        return Delivery(layers[0])
+        return _add_layers(plan, fetcher, image, None)
 
     fresh = pixels.new_image_like(image, rect.width, rect.height)
     try:
-        layers = fetcher.layers(fresh, rect.within(rect))
+        layers = fetcher.layers(fresh, rect.within(rect), recorded=output != "pattern")
         if output == "pattern":
             patterns = [save_pattern(layer, fresh) for layer in layers[: len(plan.maps)]]
             Gimp.context_set_pattern(patterns[outcome["lead"]])
             fresh.delete()
             return Delivery(pattern=patterns[0])
-        _insert(plan, layers, fresh, None, seed)
+        _insert(plan, layers, fresh, None, outcome["seed"])
         if plan.sheet:
             sheets.mark(fresh, plan.sheet)
     except BaseException:
@@ -71,6 +77,58 @@ def deliver(plan: Plan, runner: Runner, show: bool) -> Delivery:
         with suppress(TypeError):  # how PyGObject tells that batch mode has no windows
             Gimp.Display.new(fresh)
     return Delivery(layers[0])
+
+
+def _add_layers(plan: Plan, fetcher: Fetcher, image: Gimp.Image, earlier: Earlier | None) -> Delivery:
+    rect, above, replaced = fetcher.rect, sources.layer_of(plan.above), []
+    outgrows = plan.traits.grows or not (plan.traits.in_place or rect == plan.photo)
+    if earlier:
+        above, replaced = lineage.whole_result(earlier.layer), earlier.replaced
+        rect = rect if earlier.is_by_its_source else rect.within(rect)
+    layers = fetcher.layers(image, rect)
+    if earlier:
+        for layer in layers:
+            layer.set_offsets(rect.x + earlier.moved[0], rect.y + earlier.moved[1])
+    # Of a transfer's maps, only the colour shows the picture.
+    lead = layers[fetcher.outcome["lead"] if plan.job == "transfer" else 0]
+    canvas = sources.canvas_of(image)
+    with _one_undo_step(image):
+        if (
+            replaced
+            and earlier
+            and not earlier.is_by_its_source
+            and canvas == sources.bounds_of(earlier.layer)
+        ):
+            image.resize(rect.width, rect.height, 0, 0)
+            if plan.sheet:
+                sheets.mark(image, plan.sheet)
+        elif outgrows and (grown := canvas.around(rect)) != canvas:
+            image.resize(grown.x + grown.width, grown.y + grown.height, 0, 0)
+        if len(replaced) == len(layers):
+            _replace(replaced, layers, fetcher.outcome["seed"])
+            image.set_selected_layers(layers[: len(plan.maps)])
+        else:
+            _insert(
+                plan,
+                [lead, *(each for each in layers if each != lead)],
+                image,
+                above,
+                fetcher.outcome["seed"],
+            )
+    Gimp.displays_flush()
+    return Delivery(lead)
+
+
+def _replace(olds: list[Gimp.Layer], news: list[Gimp.Layer], seed: int) -> None:
+    """Each new layer takes an old one's place, look and name."""
+    for old, new in zip(olds, news):
+        image, name = old.get_image(), old.get_name()
+        new.set_opacity(old.get_opacity())
+        new.set_mode(old.get_mode())
+        new.set_visible(old.get_visible())
+        image.insert_layer(new, old.get_parent(), image.get_item_position(old))
+        image.remove_layer(old)
+        new.set_name(with_seed(name, seed) if is_result(name) else name)
 
 
 def _insert(

@@ -9,6 +9,7 @@ from typing import Any
 
 from gi.repository import Gimp
 
+from gimp_plugin.host.call import Call
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.sheets import Sheet
@@ -60,6 +61,8 @@ class Layout:
 @dataclass(frozen=True, kw_only=True)
 class Plan(Layout):
     job: str
+    call: Call
+    values: dict[str, Any]  # the procedure's arguments
     options: dict[str, Any]
     output: str = "layer"
     alpha_is_data: bool = False

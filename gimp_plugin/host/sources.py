@@ -171,7 +171,7 @@ def stack_position(drawable: Gimp.Drawable | None, image: Gimp.Image) -> int | N
     if drawable is None or not drawable.is_valid():
         return None
     # A layer that was made but never inserted is valid too.
-    stack = [item.get_id() for item in _stack(image)]
+    stack = [item.get_id() for item in stack_of(image)]
     wanted = (layer_of(drawable) or drawable).get_id()
     return stack.index(wanted) if wanted in stack else None
 
@@ -180,6 +180,11 @@ def exists(drawable: Gimp.Drawable | None) -> bool:
     if drawable is None or not drawable.is_valid():
         return False
     return stack_position(drawable, drawable.get_image()) is not None
+
+
+def by_tattoo(image: Gimp.Image, tattoo: int) -> Gimp.Drawable | None:
+    """Unlike its id, a layer's or a channel's tattoo is saved with it."""
+    return image.get_layer_by_tattoo(tattoo) or image.get_channel_by_tattoo(tattoo) if tattoo else None
 
 
 def drawable_by_id(number: int) -> Gimp.Drawable | None:
@@ -231,12 +236,12 @@ def _flattened_layer(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Drawable:
 
 def _flattened_channel(channel: Gimp.Drawable, twin: Gimp.Image) -> Gimp.Drawable:
     """A channel or a mask in a duplicate of its image, with its live filters applied."""
-    copy = _stack(twin)[stack_position(channel, channel.get_image()) or 0]
+    copy = stack_of(twin)[stack_position(channel, channel.get_image()) or 0]
     copy.set_lock_content(False)
     copy = copy.get_mask() if channel.is_layer_mask() else copy
     copy.merge_filters()
     return copy
 
 
-def _stack(image: Gimp.Image) -> list[Gimp.Drawable]:
+def stack_of(image: Gimp.Image) -> list[Gimp.Drawable]:
     return [*layers_of(image), *image.get_channels(), image.get_selection()]

@@ -89,11 +89,14 @@ class Procedure(ABC):
         if call.indexed:
             _check_no_new_colors(values)
         layout = self.lay_out(call, values)
-        layout = replace(layout, maps=roles.assigned(layout.maps, call, values))
+        note = f"{call.remark} {layout.note}".strip()
+        layout = replace(layout, maps=roles.assigned(layout.maps, call, values), note=note)
         frame, output = layout.frame, values.get("output", self.output)
         plan = Plan(
             **vars(layout),
             job=self.job,
+            call=call,
+            values=values,
             options=options,
             output=output,
             alpha_is_data=values["alpha-is-data"],

@@ -26,6 +26,12 @@ from quiltcore.schema.roles import ROLES, leading_first, roles_from_names
 
 NAME = "plug-in-export-quilt-maps"
 _FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}
+_ENDINGS: dict[str | None, str] = {
+    "opengl": "normal_gl",
+    "directx": "normal_dx",
+    "occlusion": "ao",
+    "data": "",
+}
 _FILE_ENDING = re.compile(r"\.(png|jpe?g|tiff?|tga|exr|hdr|webp|bmp|dds|psd|gif)\b", re.IGNORECASE)
 
 
@@ -41,6 +47,10 @@ class Export:
     def add_arguments(self, procedure: Gimp.Procedure) -> None:
         action, blurb = Gimp.FileChooserAction.CREATE_FOLDER, _("Where the files go.")
         procedure.add_file_argument("folder", _("_Folder"), blurb, action, True, None, READWRITE)
+        blurb = _(
+            "What the files are called, before each map's role. If empty, they keep their sources' names."
+        )
+        procedure.add_string_argument("name", _("_Name"), blurb, "", READWRITE)
         arguments.add_choice(procedure, "format", _("For_mat"), _("The files' format."), _FORMATS)
         arguments.add_alpha_is_data(procedure)
         procedure.add_string_array_return_value("files", _("Files"), _("The files' paths."), READWRITE)
@@ -48,7 +58,9 @@ class Export:
     def run(self, call: Call, values: Values) -> list[str]:
         path = values["folder"] and values["folder"].get_path()
         if not path:
-            raise QuiltError(_("There is no folder to export to. Choose one on this computer."))
+            raise QuiltError(
+                _("There is no folder to export to. Give the whole path of one on this computer.")
+            )
         try:
             Path(path).mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -63,6 +75,13 @@ class Export:
             )
             for each, role in zip(layers, named)
         ]
+        if values["name"]:
+            names = [
+                f"{values['name']}_{_ENDINGS.get(role, role) or each.source.name}"
+                for each, role in zip(maps, named)
+            ]
+            names = names if len(maps) > 1 else [values["name"]]
+            maps = [each._replace(source=replace(each.source, name=name)) for each, name in zip(maps, names)]
         Gimp.progress_init(self.title)
         try:
             files = save_maps(maps, call.image, Path(path), ending)

@@ -243,7 +243,9 @@ def _check_paintable(drawable: Gimp.Drawable, hole: Rect) -> None:
         each.get_lock_content() or (must_grow and each.get_lock_position())
         for each in sources.with_parents(drawable)
     )
-    if drawable.is_group() or drawable.__gtype__.name in _GENERATED:
+    # In GIMP 3.2, such a layer keeps its class once it is rasterized. GIMP 3.0 has no such question.
+    is_rasterized = hasattr(drawable, "is_rasterized") and drawable.is_rasterized()
+    if drawable.is_group() or (drawable.__gtype__.name in _GENERATED and not is_rasterized):
         text = _(
             '"{name}" is a group, a text, a vector or a link, and takes no paint. Select another layer, or '
             "fill a new one."

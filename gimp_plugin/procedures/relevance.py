@@ -22,6 +22,8 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
         idle.update(("light", *RETOUCHING))
     if values["alpha-is-data"]:
         idle.add("transparency")
+    if call.stand_ins:
+        idle.add("output")
     if values["candidates"]:
         idle.add("tolerance")
     if values.get("sample-guide"):

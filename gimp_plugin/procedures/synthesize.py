@@ -22,7 +22,7 @@ class Synthesize(Procedure):
         "The sample is the selection on the selected layer, else the whole layer. With several layers "
         "selected, they are a material's maps, and all are quilted alike."
     )
-    front = ("width", "height", "tile", "light", "straighten", "scale", "output")
+    front = ("width", "height", "tile", "strip", "light", "straighten", "scale", "output")
     has_outputs = True
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:

@@ -20,7 +20,7 @@ class Tileable(Procedure):
         "Keeps the size and the middle of the layer, or of the rectangle around the selection, and "
         "requilts a band at its edges so that opposite edges meet. A size, a slant or a scale changes it."
     )
-    front = ("width", "height", "tile", "light", "straighten", "scale", "output")
+    front = ("width", "height", "tile", "strip", "light", "straighten", "scale", "output")
     has_outputs = True
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:

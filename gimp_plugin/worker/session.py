@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+import zlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -37,6 +38,7 @@ class Session:
         self._check = check
         self._arrays: dict[str, np.ndarray] = {}
         self._filled: dict[str, int] = {}
+        self._checksums: dict[str, int] = {}
         self._next_report = 0.0
         self._recent: list[tuple[Header, Inputs]] = []
         self._strokes: Strokes | None = None
@@ -50,11 +52,12 @@ class Session:
         if name in self._arrays:
             self._recent, self._strokes = [], None
         self._arrays[name] = np.empty(shape, dtype)
-        self._filled[name] = 0
+        self._filled[name] = self._checksums[name] = 0
 
     def append(self, name: str, payload: bytes) -> None:
         start = self._filled[name]
         self._filled[name] += len(payload)
+        self._checksums[name] = zlib.crc32(payload, self._checksums[name])
         self._arrays[name].reshape(-1).view(np.uint8).data[start : self._filled[name]] = payload
 
     def keep(self, names: Sequence[str]) -> None:
@@ -97,6 +100,7 @@ class Session:
             "roles": material.roles,
             "renderings": [rendering(material, result.job, index) for index in range(len(material.maps))],
             "data-alphas": [result.has_data_alpha(index) for index in range(len(material.maps))],
+            "checksums": {name: self._checksums[name] for name in self._arrays},
             "lead": material.order[0],
             "widened": layer.is_widened,
             "avoids": any(mask is not None for mask in result.quilt.avoided),

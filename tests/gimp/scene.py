@@ -96,7 +96,7 @@ def seed_in(name):
     return int(re.fullmatch(r".* \(seed (\d+)\).*", name)[1])
 
 
-def run(name, image, drawables, mode="NONINTERACTIVE", **arguments):
+def run(name, image, drawables, /, mode="NONINTERACTIVE", **arguments):
     procedure = Gimp.get_pdb().lookup_procedure(name)
     config = procedure.create_config()
     config.set_property("run-mode", getattr(Gimp.RunMode, mode))

@@ -178,6 +178,13 @@ def test_an_export_holds_no_hidden_pixels(ending, precision, hidden_by):
     assert 0.1 < is_clear.mean() < 0.9 and not written[is_clear].any() and written[~is_clear].all()
 
 
+def test_an_export_can_be_given_a_name():
+    image, layers = open_material({"a_diff.jpg": photo(), "a_nor_gl.jpg": normals()})
+    with tempfile.TemporaryDirectory() as folder:
+        assert export(image, layers, folder, name="../wall") == ["_wall_color.png", "_wall_normal_gl.png"]
+        assert "floor.png" in export(image, layers[0], folder, name="floor")
+
+
 def test_a_mended_material_is_exported_with_its_fills():
     image, layers = open_material({"a_rough": photo("gravel"), "a_color": photo()})
     scene.select(image, 30, 25, 30, 28)
