@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,25 @@ class Box(NamedTuple):
         rows = np.flatnonzero(mask.any(1))
         columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(0))
         return cls(int(rows[0]), int(columns[0]), int(rows[-1]) + 1, int(columns[-1]) + 1)
+
+    @classmethod
+    def near(cls, mask: Array, margin: int, wraps: tuple[bool, bool]) -> tuple[Box, tuple[bool, bool]]:
+        """Around a mask, with a margin. It may reach across a tile's joint, or wrap too, which is told."""
+        spans = []
+        for axis, period in enumerate(mask.shape):
+            lines = np.flatnonzero(mask.any(1 - axis))
+            gaps = np.diff(lines, prepend=lines[-1] - period)
+            first = int(gaps.argmax()) * wraps[axis]
+            start, stop = (
+                int(lines[first]) - margin,
+                int(lines[first - 1]) + 1 + margin + period * (first > 0),
+            )
+            around = wraps[axis] and stop - start >= period
+            if around or not wraps[axis]:
+                start, stop = (0, period) if around else (max(start, 0), min(stop, period))
+            spans.append((start, stop, around))
+        (top, bottom, down), (left, right, across) = spans
+        return cls(top, left, bottom, right), (down, across)
 
     @property
     def size(self) -> tuple[int, int]:
@@ -54,6 +74,17 @@ class Box(NamedTuple):
     def within(self, other: Box) -> Box:
         """The same pixels, counted from the other box's corner."""
         return self.moved(-other.top, -other.left)
+
+    def parts_in(self, size: tuple[int, ...]) -> list[tuple[Box, tuple[int, int]]]:
+        """If it reaches across the joints of a tile: each part on the tile, and its corner in this box."""
+        copies = (self.moved(*shift) for shift in product(*((-period, 0, period) for period in size[:2])))
+        parts = ((copy & Box.of(size), copy) for copy in copies)
+        return [(part, part.within(copy)[:2]) for part, copy in parts if not part.empty]
+
+    def cut(self, array: Array) -> Array:
+        """A copy of this part of a picture, which repeats beyond its edges."""
+        rows, columns = np.ogrid[self.slices]
+        return array[rows % array.shape[0], columns % array.shape[1]]
 
     def __and__(self, other: Box) -> Box:
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))

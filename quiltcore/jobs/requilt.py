@@ -89,8 +89,9 @@ class Requilter:
         shading = quilt.shading
         if self.shade and shading is not None:
             shading = shading.copy()
-            gains = shading[box.slices][revision.box.slices]
-            gains += revision.fade(revision.box) * (self.shade(after.source)[revision.box.slices] - gains)
+            gains, wanted = shading[box.slices], self.shade(after.source)
+            for part, own in revision.within(Box.of(after.size), after.size):
+                gains[part.slices] += revision.fade(own) * (wanted[part.slices] - gains[part.slices])
         piece = replace(piece.revised(after, revision), usable=sample.usable)
         return quilt.revised([piece], replace(self, history=history), shading=shading)
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -59,13 +61,14 @@ class Renderer:
         finish: Finish,
         workers: int,
     ) -> None:
-        if under := [piece for piece in pieces if piece.layer < pieces[-1].layer]:
-            backdrop = Renderer(size, under, arrays, backdrop, finish, workers)()
-            pieces, arrays = pieces[len(under) :], [backdrop, *arrays[1:]]
-        self._size, self._backdrop, self._finish, self._workers = size, backdrop, finish, workers
-        self._format = arrays[0]
-        with threads(workers):
-            self._painters = [_Painter(piece, arrays, finish) for piece in pieces]
+        self._size, self._format, self._finish, self._workers = size, arrays[0], finish, workers
+        *lower, top = (list(layer) for _, layer in groupby(pieces, attrgetter("layer")))
+        if lower:
+            assert backdrop is not None
+            arrays = [backdrop := backdrop.copy(), *arrays[1:]]
+            for layer in lower:
+                self._paint(self._painters_for(layer, arrays), Box.of(size), backdrop)
+        self._backdrop, self._painters = backdrop, self._painters_for(top, arrays)
 
     def __call__(self, box: Sequence[int] | None = None) -> Array:
         box = part_of(self._size, box)
@@ -78,15 +81,21 @@ class Renderer:
                 in_bands(
                     lambda band: backdrop[(..., *band.slices)], np.moveaxis(with_channels(result), -1, 0)
                 )
+        self._paint(self._painters, box, result)
+        return result
 
+    def _painters_for(self, pieces: Sequence[Piece], arrays: Sequence[Array]) -> list[_Painter]:
+        with threads(self._workers):
+            return [_Painter(piece, arrays, self._finish) for piece in pieces]
+
+    def _paint(self, painters: Sequence[_Painter], box: Box, result: Array) -> None:
         def paint(painter: _Painter, band: Box, here: Box) -> None:
             painter.paint(band, here, with_channels(result)[band.within(box).slices])
 
-        work = [(painter, *band) for painter in self._painters for band in painter.piece.bands(box)]
+        work = [(painter, *band) for painter in painters for band in painter.piece.bands(box)]
         pixel_count = sum(math.prod(band.size) for _, band, _ in work)
         with threads(self._workers if pixel_count > SHARED_BAND * len(work) else 1):
             shared(lambda each: paint(*each), work)
-        return result
 
 
 def part_of(size: Pair, box: Sequence[int] | None) -> Box:

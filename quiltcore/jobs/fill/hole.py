@@ -113,7 +113,7 @@ class HoleFiller:
             canvas.source[ground.region], canvas.fixed[ground.region] = VOID, True
         if not canvas.fixed.all():
             painted.append((piece_of(sample, in_whole_cells(sample, canvas)), laid))
-        parts = self._scene.parts_of(stage.box)
+        parts = stage.box.parts_in(self._scene.box.size)
         return [replace(piece, parts=parts) for piece, _ in painted], Laid.join([laid for _, laid in painted])
 
     def _narrowed(self, stage: _Stage) -> _Stage | None:

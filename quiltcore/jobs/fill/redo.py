@@ -61,9 +61,12 @@ class Refiller:
             further = self.fill([quilt.image, *self.samples], mask, allowed, run.seed, tried)
         except QuiltError as error:
             raise nothing_left() from error
-        layer = quilt.pieces[-1].layer + 1
-        pieces = [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in further.pieces]
-        return quilt.revised([*quilt.pieces, *pieces], replace(self, history=history), image=further.image)
+        # A fill reads nothing under its mask, so the layers that it covers are of no more use.
+        kept = list(quilt.pieces)
+        while kept[-1].layer and _is_covered(kept[-1], mask):
+            kept.pop()
+        pieces = [*kept, *_layer_on(quilt, further.pieces)]
+        return quilt.revised(pieces, replace(self, history=history), image=further.image)
 
     def _allowed(self, quilt: Quilt, number: int) -> Array:
         which, given = number + bool(self.samples), self.allowed[number]
@@ -100,6 +103,15 @@ def _showing(quilt: Quilt, masks: Sequence[Array | None]) -> Array:
             painted = piece.painted(here)
             np.copyto(showing[band.slices], found, where=True if painted is None else painted)
     return showing
+
+
+def _is_covered(piece: Piece, mask: Array) -> bool:
+    return all(mask[band.slices][piece.painted(here)].all() for band, here in piece.bands(Box.of(mask.shape)))
+
+
+def _layer_on(quilt: Quilt, pieces: Sequence[Piece]) -> list[Piece]:
+    layer = quilt.pieces[-1].layer + 1
+    return [replace(piece, layer=layer, origins=_traced(piece, quilt)) for piece in pieces]
 
 
 def _traced(piece: Piece, earlier: Quilt) -> Array:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,6 @@ from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.source import Source, visible_pixels
 from quiltcore.schema.limits import check_sample_pixels
-from quiltcore.schema.options import Pair
 
 # The options on which a prepared sample depends.
 PREPARING = ("light", "even_light", "transparency", "flips", "weights", "edges")
@@ -95,12 +93,6 @@ class Scene:
                 )
             )
         )
-
-    def parts_of(self, box: Box) -> list[tuple[Box, Pair]]:
-        """Where a box in such a frame lies in the picture, as `Piece.parts`."""
-        shifts = product(*((-period, 0, period) for period in self.box.size))
-        parts = ((box.moved(*shift) & self.box, box.moved(*shift)) for shift in shifts)
-        return [(part, part.within(whole)[:2]) for part, whole in parts if not part.empty]
 
     def surroundings(self, box: Box, hole: Hole) -> Source:
         """A part of the picture around a hole. Beside a sample it is only matched, and never copied."""

@@ -54,7 +54,7 @@ class Levelling:
             if number in states:
                 solved[number] = _amendment(revision, steps_of(revision.before), steps_of(states[number]))
         self._amendments = [(each, solved[number]) for number, each in enumerate(piece.revisions, 1)]
-        self._alpha = alpha
+        self._alpha, self._size = alpha, piece.canvas.size
 
     def apply(self, image: Array, box: Box) -> None:
         """Correct the pixels of a box on the canvas, in place."""
@@ -62,9 +62,8 @@ class Levelling:
             return
         field = _within(self._correction, part.within(self._box))
         for revision, amendment in self._amendments:
-            if not (near := part & revision.box).empty:
-                change = _within(amendment, near.within(revision.box))
-                field[(..., *near.within(part).slices)] += revision.fade(near) * change
+            for near, own in revision.within(part, self._size):
+                field[(..., *near.within(part).slices)] += revision.fade(own) * _within(amendment, own)
         gains = np.exp(field)
         channels = np.moveaxis(colours(image[part.within(box).slices], self._alpha), -1, 0)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -84,8 +83,9 @@ def _maps_of(piece: Piece) -> Iterator[Canvas]:
     """Back in time: what each revision left in its box, and then the whole first map."""
     source = piece.canvas.source.copy() if piece.revisions else piece.canvas.source
     for revision in reversed(piece.revisions):
-        yield replace(revision.before, source=source[revision.box.slices].copy())
-        source[revision.box.slices] = revision.before.source
+        yield replace(revision.before, source=revision.box.cut(source))
+        for part, own in revision.within(Box.of(source.shape), piece.canvas.size):
+            source[part.slices] = revision.before.source[own.slices]
     yield replace(piece.canvas, source=source)
 
 

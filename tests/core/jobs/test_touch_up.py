@@ -1,4 +1,7 @@
+import inspect
 import pickle
+import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -202,3 +205,39 @@ def test_strokes_along_a_rail_in_a_texture_keep_the_rail(slope, radius):
         before, quilt = origins(quilt), quilt.redo(stroke)
         assert (quilt.image.min(2) > 190)[hole & (apart < 2)].mean() > 0.8
         assert (origins(quilt) != before)[stroke].mean() > 0.9
+
+
+@pytest.mark.parametrize("shift", [(0, 0), (400, 0)])
+def test_a_stroke_across_a_joint_costs_what_one_in_the_middle_does(shift):
+    tile, peaks = quiltcore.synthesize(SAMPLE, 800, tile=True, light="auto", seed=1, workers=1), []
+    first, middle = tile.image, disc(tile.shape, 16)
+    for stroke in (middle, np.roll(middle, np.add(shift, 400), (0, 1))):
+        tracemalloc.start()
+        after = tile.redo(stroke)
+        after.render(SAMPLE, relight=True, box=(0, 0, 8, 8))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.3 * peaks[0]
+    assert not (after.image != first)[~dilate(stroke, tile.stats.patch, (True, True))].any()
+    # Another map is levelled anew, stroke by stroke.
+    np.testing.assert_allclose(after.render(SAMPLE.astype(np.int32), relight=True), after.image, atol=1)
+
+
+def test_redos_of_one_place_in_a_fill_do_not_pile_up():
+    quilt, stroke = made("fill", light="auto")
+    sizes = [len(pickle.dumps(quilt := quilt.redo(stroke))) for _ in range(12)]
+    assert sizes[-1] < 1.05 * sizes[4]
+    np.testing.assert_array_equal(quilt.render(SAMPLE, relight=True), quilt.image)
+
+
+def test_a_fill_is_rendered_without_a_level_of_recursion_for_each_redo():
+    quilt = quiltcore.fill(SAMPLE[:48, :48], disc((48, 48), 8), seed=1, workers=1)
+    for number in range(60):
+        quilt = quilt.redo(disc((48, 48), 2, (20 + number % 8, 24)))
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack()) + 50)
+    try:
+        image = quilt.render(SAMPLE[:48, :48])
+    finally:
+        sys.setrecursionlimit(limit)
+    np.testing.assert_array_equal(image, quilt.image)
