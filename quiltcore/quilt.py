@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -88,6 +89,9 @@ class Editor(Protocol):
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
         """Redo the masked part or, without a mask, whatever shows something that is avoided."""
+
+    def clone(self, quilt: Quilt, run: Run, mask: Array, offset: Pair) -> Quilt:
+        """Let the masked part show what lies about `offset` away."""
 
 
 def nothing_left() -> QuiltError:
@@ -188,6 +192,17 @@ class Quilt:
         Without a `seed`, one follows from this quilt's, so that the same steps give the same result.
         """
         return self._requilted(self._checked_mask(mask), self.avoided, seed)
+
+    def clone(self, mask: Any, offset: Sequence[int], seed: int | None = None) -> Quilt:
+        """A new quilt, whose masked part shows what this one shows about `offset` (rows, columns) away.
+
+        The offset snaps to the best match within a few pixels. The piece is cut in along a seam just outside
+        the mask, and levelled. Pixels whose source lies beyond the result stay as they are.
+        """
+        mask, offset = self._checked_mask(mask), _offset_of(offset, self.shape)
+        editor, quilt, run = self._editing(self.avoided, seed)
+        with run:
+            return editor.clone(quilt, run, mask, offset)
 
     def avoid(self, mask: Any, seed: int | None = None) -> Quilt:
         """A new quilt that shows nowhere what this one shows under `mask`. Later redos keep to that.
@@ -320,6 +335,11 @@ class Quilt:
         return mask
 
     def _requilted(self, mask: Array | None, avoided: list[Array | None], seed: int | None) -> Quilt:
+        editor, quilt, run = self._editing(avoided, seed)
+        with run:
+            return editor.requilt(quilt, run, mask)
+
+    def _editing(self, avoided: list[Array | None], seed: int | None) -> tuple[Editor, Quilt, Run]:
         if self.editor is None:
             raise QuiltError(
                 "This quilt cannot be touched up. Make it again, with a sample mask or a new seed."
@@ -331,8 +351,7 @@ class Quilt:
         settings = replace(
             self._settings, seed=seed, method="cut", variety=self._settings.variety or LEAST_VARIETY
         )
-        with Run(settings, alpha=self._alpha) as run:
-            return self.editor.requilt(quilt, run, mask)
+        return self.editor, quilt, Run(settings, alpha=self._alpha)
 
     def _are_own(self, arrays: Sequence[Array], alpha: bool | None) -> bool:
         if self._backdrop is not None or has_alpha(arrays[0], alpha) != has_alpha(arrays[0], self._alpha):
@@ -356,6 +375,18 @@ class Quilt:
     @cached_property
     def _origins(self) -> Array:
         return self.origins_in(Box.of(self.shape))
+
+
+def _offset_of(value: Any, size: Pair) -> Pair:
+    try:
+        down, across = map(operator.index, value)
+    except (TypeError, ValueError):
+        raise QuiltError(
+            f"The offset cannot be {value!r}. Use two whole numbers: rows and columns."
+        ) from None
+    if not (down or across) or abs(down) >= size[0] or abs(across) >= size[1]:
+        raise QuiltError(f"The offset cannot be {value!r}. It must lead to another place in the result.")
+    return down, across
 
 
 def _mask_of(value: Any, size: Pair, name: str) -> Array:

@@ -37,10 +37,8 @@ class Box(NamedTuple):
             lines = np.flatnonzero(mask.any(1 - axis))
             gaps = np.diff(lines, prepend=lines[-1] - period)
             first = int(gaps.argmax()) * wraps[axis]
-            start, stop = (
-                int(lines[first]) - margin,
-                int(lines[first - 1]) + 1 + margin + period * (first > 0),
-            )
+            start = int(lines[first]) - margin
+            stop = int(lines[first - 1]) + 1 + margin + period * (first > 0)
             around = wraps[axis] and stop - start >= period
             if around or not wraps[axis]:
                 start, stop = (0, period) if around else (max(start, 0), min(stop, period))
@@ -80,6 +78,14 @@ class Box(NamedTuple):
         copies = (self.moved(*shift) for shift in product(*((-period, 0, period) for period in size[:2])))
         parts = ((copy & Box.of(size), copy) for copy in copies)
         return [(part, part.within(copy)[:2]) for part, copy in parts if not part.empty]
+
+    def lies_in(self, size: tuple[int, ...], wraps: tuple[bool, bool]) -> Array:
+        """Which of its pixels lie in a picture, which has no end along an axis that wraps."""
+        rows, columns = (
+            wrap | ((places >= 0) & (places < side))
+            for places, side, wrap in zip(np.ogrid[self.slices], size, wraps)
+        )
+        return rows & columns
 
     def cut(self, array: Array) -> Array:
         """A copy of this part of a picture, which repeats beyond its edges."""

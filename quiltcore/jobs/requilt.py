@@ -18,12 +18,14 @@ import numpy as np
 
 from quiltcore.choice.rule import RuleMaker
 from quiltcore.choice.tried import NOVELTY, AlreadyTried, History
+from quiltcore.cut.stamp import stamp_for
 from quiltcore.engine.canvas import OPEN, Canvas
 from quiltcore.engine.holes import Hole, holes_in
 from quiltcore.engine.matcher import MatchSpec
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
+from quiltcore.engine.surroundings import features_at
 from quiltcore.engine.whole.repair import make_whole
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array
@@ -32,7 +34,7 @@ from quiltcore.jobs.sizing import choose_shape, within_tile
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.revision import Revision
 from quiltcore.sample.prepared import Sample
-from quiltcore.schema.options import Settings
+from quiltcore.schema.options import Pair, Settings
 from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import CAREFUL
 
@@ -81,11 +83,43 @@ class Requilter:
             make_whole(
                 sample, after, run.rng, after.source != before.source, np.where(opened, before.source, OPEN)
             )
+        return replace(self, history=history).revised(quilt, sample, after, min(shape.patch) // 3)
+
+    def clone(self, quilt: Quilt, run: Run, mask: Array, offset: Pair) -> Quilt:
+        (piece,) = quilt.pieces
+        ((box, _),), before = piece.parts, piece.canvas
+        opened = mask[box.slices] if before.fixed is None else mask[box.slices] & ~before.fixed
+        if not opened.any():
+            return quilt
+        after = replace(before, source=self.cloned(before, opened, offset))
+        return self.revised(
+            quilt, replace(self.sample, usable=piece.usable), after, min(self.shape.patch) // 3
+        )
+
+    def cloned(self, canvas: Canvas, mask: Array, offset: Pair) -> Array:
+        """The map, with its masked part copied from about `offset` away."""
+        planes = self.sample.planes_for(EFFORT.variance)
+
+        def is_painted(box: Box) -> Array:
+            return np.ones(box.size, bool) if canvas.fixed is None else ~box.cut(canvas.fixed)
+
+        def look(box: Box) -> tuple[Array, Array]:
+            return np.moveaxis(features_at(box.cut(canvas.source)[None], planes)[0], 0, -1), is_painted(box)
+
+        box, _, taken, offset = stamp_for(look, mask, offset, canvas.wraps, is_painted)
+        after = replace(canvas, source=canvas.source.copy())
+        after.write(np.array([box[:2]]), box.moved(*offset).cut(canvas.source)[None], taken[None])
+        return after.source
+
+    def revised(self, quilt: Quilt, sample: Sample, after: Canvas, reach: int) -> Quilt:
+        """The quilt with another map. Its light may change within `reach` of where that differs."""
+        (piece,) = quilt.pieces
+        ((box, _),), before = piece.parts, piece.canvas
         after = in_whole_cells(sample, after, before.source)
         if np.array_equal(after.source, before.source):  # the sample has only the one place for it
             return quilt
 
-        revision = Revision.between(before, after, min(shape.patch) // 3)
+        revision = Revision.between(before, after, reach)
         shading = quilt.shading
         if self.shade and shading is not None:
             shading = shading.copy()
@@ -93,7 +127,7 @@ class Requilter:
             for part, own in revision.within(Box.of(after.size), after.size):
                 gains[part.slices] += revision.fade(own) * (wanted[part.slices] - gains[part.slices])
         piece = replace(piece.revised(after, revision), usable=sample.usable)
-        return quilt.revised([piece], replace(self, history=history), shading=shading)
+        return quilt.revised([piece], self, shading=shading)
 
     def opening(self, quilt: Quilt, canvas: Canvas, mask: Array | None) -> tuple[Sample, Array]:
         """The sample less what is avoided, and what to open: the mask, or else all that shows that."""

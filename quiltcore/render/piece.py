@@ -38,6 +38,7 @@ class Piece:
     # The levelling of the job's own pictures, as far as it has been solved. A touch-up only adds to it.
     solved: dict[int, Any] = field(default_factory=dict)
     plain: bool = False  # whether it is a mosaic of a plain ground, whose grain the levelling looks past
+    foreign: bool = False  # whether the user chose its source, which may be another material than its rim
     elements: Elements | None = None  # of the atlas
 
     def revised(self, canvas: Canvas, revision: Revision) -> Piece:

@@ -79,7 +79,8 @@ def _inpainted(scene: Scene, arrays: Sequence[Array], sample_mask: Any) -> Quilt
     fillers = [*specks, *(filler for each in holes for filler in fillers_for(scene, each))]
     area = sum(each.area for each in fillers)
     filled, laid = zip(*(each.fill(each.area / area) for each in fillers))
-    pieces = [piece for each in filled for piece in each]
+    foreign = bool(scene.samples) or not (scene.allowed is None or scene.allowed.all())
+    pieces = [replace(piece, foreign=foreign) for each in filled for piece in each]
     planes = [each for each in fillers if isinstance(each, PlaneFiller) and not each.gave_way]
     stats = Stats.of(max(fillers, key=lambda each: each.area).shape, laid)
     if planes:

@@ -11,14 +11,18 @@ from typing import Any
 import numpy as np
 
 from quiltcore.choice.tried import History
+from quiltcore.cut.stamp import Stamp, stamp_for
+from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.run import Run
 from quiltcore.errors import QuiltError
-from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.arrays import Array, size_of, with_channels
 from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import sample_masks
 from quiltcore.quilt import Quilt, nothing_left
 from quiltcore.render.piece import Piece
+from quiltcore.sample.atlas import TURNS, Atlas, Crop
 from quiltcore.schema.limits import fill_reach
+from quiltcore.schema.options import Pair
 
 TRIES_KEPT = 4  # so many Redos in one place all differ
 PROBES = 1000  # pixels of a stroke, at which what it replaces is noted
@@ -68,6 +72,21 @@ class Refiller:
         pieces = [*kept, *_layer_on(quilt, further.pieces)]
         return quilt.revised(pieces, replace(self, history=history), image=further.image)
 
+    def clone(self, quilt: Quilt, run: Run, mask: Array, offset: Pair) -> Quilt:
+        def look(box: Box) -> tuple[Array, Array]:
+            return box.cut(with_channels(quilt.image)), np.ones(box.size, bool)
+
+        def is_filled(box: Box) -> Array:
+            places = np.mgrid[box.slices] % np.reshape(quilt.shape, (2, 1, 1))
+            origins = quilt.origins_at(*places)
+            return (origins[0] > 0) | (origins[1:] != places).any(0)
+
+        wraps = run.settings.wraps
+        piece = _piece_for(stamp_for(look, mask, offset, wraps, is_filled), quilt.shape, wraps)
+        piece = replace(piece, levelled=any(each.levelled for each in quilt.pieces))
+        image = Quilt(run, quilt.shape, [quilt.image], [piece], quilt.stats, backdrop=0).image
+        return quilt.revised([*quilt.pieces, *_layer_on(quilt, [piece])], self, image=image)
+
     def _allowed(self, quilt: Quilt, number: int) -> Array:
         which, given = number + bool(self.samples), self.allowed[number]
         size = size_of(self.samples[number]) if self.samples else quilt.shape
@@ -103,6 +122,20 @@ def _showing(quilt: Quilt, masks: Sequence[Array | None]) -> Array:
             painted = piece.painted(here)
             np.copyto(showing[band.slices], found, where=True if painted is None else painted)
     return showing
+
+
+def _piece_for(stamp: Stamp, size: Pair, wraps: tuple[bool, bool]) -> Piece:
+    """Its atlas has two crops of the picture: the stamp's surroundings, and those of its source."""
+    boxes = stamp.box, stamp.box.moved(*stamp.offset)
+    crops = [Crop(0, box, periods=size) for box in boxes]
+    atlas = Atlas.of(crops, [TURNS["none"]] * 2, (0, 0))
+    source = atlas.indices(stamp.box.size) + stamp.taken * np.int32(atlas.pages[1].box.top * atlas.width)
+    visible = [~stamp.taken, boxes[1].lies_in(size, wraps)]
+    canvas = Canvas(source, stamp.wraps, ~stamp.taken, stamp.box[:2])
+    nothing = [None, None]
+    return Piece(
+        stamp.box.parts_in(size), canvas, atlas, atlas.stack(visible), visible, nothing, corrected=nothing
+    )
 
 
 def _is_covered(piece: Piece, mask: Array) -> bool:

@@ -15,6 +15,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from quiltcore.choice.tried import History
+from quiltcore.cut.labels import cheapest_labels
 from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.layout import middles_of
 from quiltcore.engine.matcher import Matcher, MatchSpec
@@ -26,7 +27,6 @@ from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import block_sums, pad
 from quiltcore.jobs.fill.distance import distance_penalty
-from quiltcore.jobs.fill.labels import cheapest_labels
 from quiltcore.jobs.fill.structure import HolePlan
 from quiltcore.jobs.fill.tuning import TUNING
 from quiltcore.sample.prepared import Sample

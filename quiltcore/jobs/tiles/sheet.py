@@ -103,6 +103,25 @@ class Sheet:
             self._requilt(part, pending, shape, np.zeros(2, int))
         self._make_whole(self.canvas.source != before, np.where(opened, before, OPEN))
 
+    def paste(self, source: Array) -> None:
+        """Take on another map. What it changes of a corner or an edge is cut into all the twins of that."""
+        canvas, tile, pasted = self.canvas, self._ties.tile, source != self.canvas.source
+        canvas.source, pending = source, np.zeros(canvas.size, bool)
+        for part in PARTS[:-1]:
+            own, frozen = self._zones(part)
+            for twins in self._twins(part):
+                new = canvas.windows(pasted, twins, tile) & ~frozen
+                if not (counts := (new & own).sum((1, 2))).any():
+                    continue
+                twins, spread = np.roll(twins, -counts.argmax(), 0), own | new[counts.argmax()]
+                self._copy(twins, spread)
+                after = canvas.read(twins, tile)
+                uncut = dilate(after != after[0], (1, 1)) & new[counts.argmax()] & ~own
+                Canvas(pending, WRAPS).write(twins, uncut, uncut)
+        # To mend a cut on an edge would change the piece itself.
+        self._paste(pending, MIDDLE, np.zeros(tile, bool), self._zones(MIDDLE)[1])
+        self.redo(pending & ~pasted)
+
     def _requilt(self, part: Pair, pending: Array, shape: Shape, inset: Array) -> None:
         """Close what is `pending` of one part of the tiles. Patches keep `inset` from its window's sides."""
         canvas, tile, kinds = self.canvas, self._ties.tile, self._ties.kinds(part).ravel()
@@ -232,5 +251,16 @@ class SheetEditor:
                 opened = opened & False  # the other ground covers all of it
             sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
             sheet.redo(opened)
+            sources.append(sheet.canvas.source)
+        return quilt.revised(self.pieces(sources), self)
+
+    def clone(self, quilt: Quilt, run: Run, mask: Array, offset: Pair) -> Quilt:
+        """Each ground is copied within itself, also where the other covers it."""
+        sources = []
+        for ground, piece in zip(self.grounds, quilt.pieces):
+            sample, _ = ground.opening(quilt, piece.canvas, mask)
+            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
+            if piece.canvas.fixed is None or not piece.canvas.fixed[mask].all():
+                sheet.paste(ground.cloned(sheet.canvas, mask, offset))
             sources.append(sheet.canvas.source)
         return quilt.revised(self.pieces(sources), self)

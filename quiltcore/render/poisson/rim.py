@@ -37,7 +37,8 @@ class Rim:
         self.steps = wanted + lines[..., _fringe_depth(lines, wanted)] - lines[..., 0]
         self.robust_weights = _robust_weights(self.steps)
         self.usual_step = median(self.steps)[:, None]
-        self.parts_two_materials = np.abs(self.usual_step).max() > SLIGHT_STEP and _differ_beyond_light(
+        may_differ = tones.piece.foreign and np.abs(self.usual_step).max() > SLIGHT_STEP
+        self.parts_two_materials = may_differ and _differ_beyond_light(
             self.usual_step[:, 0], _lines(tones, outside, self.pixels, depths), lines
         )
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from quiltcore.jobs.fill.labels import cheapest_labels
+from quiltcore.cut.labels import cheapest_labels
 from tests.core.textures import disc
 
 
