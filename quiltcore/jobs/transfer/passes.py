@@ -27,6 +27,7 @@ from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
 from quiltcore.jobs.transfer.outlines import detailed_part, stressed
 from quiltcore.jobs.transfer.schedule import Pass, lattice_of
+from quiltcore.jobs.transfer.stamping import NoStamping
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import fits
@@ -59,7 +60,7 @@ class Subject:
             return MatchSpec(
                 each.effort, (NearbyRepeats, partial(Wear, gentle=True)), guide, match_factors=factors
             )
-        rules: list[RuleMaker] = [NearbyRepeats, _wear]
+        rules: list[RuleMaker] = [NearbyRepeats, NoStamping, _wear]
         effort = each.effort
         # A later pass has to break the rows, to draw with their joints.
         if not (each.detail or each.is_draft) and (

@@ -27,11 +27,13 @@ class Tuning:
     fine_touch: float = 0.3  # a touch-up with less detail in it gets large patches. More keeps rows
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
     patchy: float = 0.4  # where the sample's parts differ by this share of its contrast, more are scanned
+    stamp_cost: float = 6  # of a scrap that a patch nearby shows, in usual errors. More gives up rare tones
+    stamp_room: tuple[float, float] = (0.1, 0.15)  # of the sample: for so large a step, that cost fades out
 
     # The guide.
     equalize: float = 0.4  # more matches ranks: it uses all the sample, and draws a plain ground's noise
     stretch: float = 1.2  # more asks for more contrast than the sample has, as a patch averages its extremes
-    extremes: float = 0.06  # of the sample's tones, never asked for. With less, one spot repeats as a grid
+    extremes: float = 0.04  # of the sample's tones, never asked for. With less, one spot repeats as a grid
     detail_credit: float = 0.7  # with less, the blandest spots win, and a weave loses its weave
 
     # Shade.

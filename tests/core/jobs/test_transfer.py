@@ -126,3 +126,10 @@ def test_a_sample_with_a_light_and_a_dark_half_is_scanned_more_widely(monkeypatc
     monkeypatch.setattr(TUNING, "patchy", 2)
     narrow = transfer(sample, shape, seed=1).image
     assert ((wide > 128) != shape).mean() < 0.8 * ((narrow > 128) != shape).mean()
+
+
+def test_a_rare_tone_is_not_stamped_in_a_grid():
+    size = 200, 200
+    sample = np.where(disc(size, 12), 200, clouds(size, channels=1)[..., 0])
+    rows, columns = transfer(sample, disc(size, 46), patch=16, passes=1, seed=1).source
+    assert len(np.unique((200 * rows + columns)[68:132, 68:132])) > 0.45 * 64**2
