@@ -48,6 +48,7 @@ class Stats:
     `tilt` is what `straighten` used, as (down, across, turn) in degrees. `scale` and `shade` are the amounts
     that were used, too. `corners` stand for the same view as `tilt`, as `straighten` takes them.
     `evened` tells whether uneven light was taken out, and `wraps_already` that a picture needed no new joint.
+    `plane` and `plane_tilt` are the corners and the angles of the surface that a transfer covered.
     """
 
     patch: Pair
@@ -62,6 +63,8 @@ class Stats:
     corners: Corners = ()
     evened: bool = False
     wraps_already: bool = False
+    plane: Corners = ()
+    plane_tilt: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     @property
     def corrections(self) -> tuple[str, ...]:
@@ -170,9 +173,8 @@ class Quilt:
                 if piece.layer:
                     part[piece.painted(here)] = False
                 # Of two grounds, each has seams that the other hides.
-                part |= piece.seams(here) & (
-                    piece.painted(here) if piece.ties and len(self.pieces) > 1 else True
-                )
+                is_hidden = piece.shown is not None or (piece.ties and len(self.pieces) > 1)
+                part |= piece.seams(here) & (piece.painted(here) if is_hidden else True)
         return seams
 
     def outlines_in(self, box: Sequence[int] | None = None) -> Array:
@@ -184,6 +186,14 @@ class Quilt:
                 painted = piece.painted(here)
                 outlines[band.within(wanted).slices] |= piece.outlines(here) & (painted is None or painted)
         return outlines
+
+    def painted(self) -> Array:
+        """True for the quilted pixels. The rest is a fill's image, or a transfer's target."""
+        painted = np.zeros(self.shape, bool)
+        for piece in self.pieces:
+            for band, here in piece.bands(Box.of(self.shape)):
+                painted[band.slices] |= True if (own := piece.painted(here)) is None else own
+        return painted
 
     def redo(self, mask: Any, seed: int | None = None) -> Quilt:
         """A new quilt, in which what is True in `mask` is copied from elsewhere.

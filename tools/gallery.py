@@ -142,6 +142,39 @@ def transfers() -> Iterator[tuple[str, list[Row]]]:
     yield "sample_guide", [{name: each[::2, ::2] for name, each in inputs.items()} | {"result": painted}]
 
 
+def styles() -> Iterator[tuple[str, list[Row]]]:
+    automatic: dict[str, Any] = {"scale": "auto", "light": "auto", "straighten": "auto", "seed": 1}
+    face = resized(photo("astronaut")[:256, 96:352], 560, 560)
+    samples = {"gravel": photo("gravel"), "grass": photo("grass")}
+    results = {
+        f"painted in {name}": transfer(sample, face, style="paint", **automatic).image
+        for name, sample in samples.items()
+    }
+    yield "paint", [{"a photo": resized(face, 200, 200)} | results]
+
+    coffee, table = photo("coffee"), Image.new("1", (600, 400), 1)
+    pen = ImageDraw.Draw(table)
+    for ellipse in ((77, 72, 480, 388), (171, 17, 410, 208)):
+        pen.ellipse(ellipse, 0)
+    pen.polygon([(404, 70), (416, 66), (426, 78), (420, 120), (400, 120)], 0)
+    pen.polygon([(0, 0), (130, 0), (0, 92)], 0)
+    plane = [(0, 130), (0, 470), (400, 560), (400, 40)]
+    covered = transfer(photo("gravel"), coffee, mask=np.asarray(table), style="cover", plane=plane, seed=1)
+    yield "cover", [{"a photo": coffee, "its table, covered in gravel": covered.image}]
+
+    letter = Image.new("1", (360, 360))
+    ImageDraw.Draw(letter).text((180, 160), "Q", 1, ImageFont.load_default(320), "mm", stroke_width=16)
+    paper = np.full((360, 360, 3), (240, 230, 205), np.uint8)
+    rims: dict[str, Any] = {"rim=exact": "exact", "rim=elements": "elements"}
+    results = {
+        caption: transfer(
+            photo("gravel"), paper, mask=np.asarray(letter), style="cover", rim=rim, seed=1
+        ).image
+        for caption, rim in rims.items()
+    }
+    yield "rim", [results]
+
+
 def touch_ups() -> Iterator[tuple[str, list[Row]]]:
     first = synthesize(np.asarray(Image.open(MOSS)), 900, scale=0.4, light="auto", seed=1)
     red, green, _ = np.moveaxis(first.image.astype(np.float32), -1, 0)
@@ -245,6 +278,7 @@ def main() -> None:
         *photographs(),
         *jobs(),
         *transfers(),
+        *styles(),
         *touch_ups(),
         *tile_sets(),
         *(() if arguments.jobs_only else options()),

@@ -96,9 +96,8 @@ class SampleChooser:
         else:
             self._list = LayerList(call, (), last=_("A pattern"))
         self._paints = cache(paints_of)
-        # Another image's sample would be remembered, though this one is set up to paint by numbers.
-        is_new = not optional and memory.is_of_another_image(config, call.image)
-        if is_new and (photo := self._guided_photo()) and photo.get_image() == call.image:
+        # Only Repeat takes the last sample to another image.
+        if not optional and memory.is_of_another_image(config, call.image):
             _set(config, "sample", None)
             _set(config, "pattern", None)
         self.combo = self._list.combo

@@ -32,7 +32,7 @@ class Pane:
         self._peeking, self._news, self._refusal = False, "", ""
         self._stage = Stage(preferences, editor, self._on_view)
         self._canvas = self._stage.canvas
-        self.toolbar = Toolbar(job, preferences, self._on_tool, self._redraw)
+        self.toolbar = Toolbar(preferences, self._on_tool, self._redraw)
         self._message = Gtk.Label(wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=52)
         self._message.set_selectable(True)  # it may hold a command to copy
         self._message.set_can_focus(False)

@@ -26,8 +26,8 @@ _INSET = 0.1  # of the photo's sides, for corners that no slant suggests
 class TiltPanel:
     """What Automatic found, or the angles. Angles and corners by hand both start from what was found."""
 
-    def __init__(self, config: Gimp.ProcedureConfig, call: Call) -> None:
-        self._config, self._found = config, ""
+    def __init__(self, config: Gimp.ProcedureConfig, call: Call, name: str) -> None:
+        self._config, self._name, self._found = config, name, ""
         self._photo = sources.selection_bounds(call.image) or sources.canvas_of(call.image)
         self._guess: list[Point] = []  # counted from the photo's corner
         self._label = Gtk.Label(xalign=1, ellipsize=Pango.EllipsizeMode.END, max_width_chars=1)
@@ -45,7 +45,7 @@ class TiltPanel:
     @property
     def corners(self) -> list[Point]:
         """Where the handles are, in the image."""
-        if self._config.get_property("straighten") == BY_CORNERS:
+        if self._config.get_property(self._name) == BY_CORNERS:
             with contextlib.suppress(QuiltError):
                 return corners_in(self._config.get_property("corners"))
         (x, y, width, height), near, far = self._photo, _INSET, 1 - _INSET
@@ -56,7 +56,7 @@ class TiltPanel:
         return [(row + y, column + x) for row, column in self._guess or upright]
 
     def settle(self) -> None:
-        how = self._config.get_property("straighten")
+        how = self._config.get_property(self._name)
         if how == BY_CORNERS and self._config.get_property("corners") != (
             text := corners_as_text(self.corners)
         ):
@@ -71,7 +71,7 @@ class TiltPanel:
             self._photo, self._guess, self._found = plan.photo, [], ""
 
     def show_outcome(self, outcome: Header) -> None:
-        how, (down, across, turn) = self._config.get_property("straighten"), outcome["tilt"]
+        how, (down, across, turn) = self._config.get_property(self._name), outcome["tilt"]
         if how != BY_CORNERS:
             self._guess = [(row, column) for row, column in outcome["corners"]]
         if how != "auto":

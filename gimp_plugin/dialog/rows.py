@@ -11,10 +11,15 @@ from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolli
 from gimp_plugin.dialog.panels import AreaChooser, TiltPanel
 from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures.arguments import values_of
+from gimp_plugin.procedures.relevance import hidden_arguments
 from quiltcore.schema.options import OPTIONS
+from quiltcore.schema.traits import TRAITS
 
 _MNEMONICS = {
     "sample": _("S_ample"),
+    "style": _("St_yle"),
+    "plane": _("P_lane"),
     "sample-guide": _("G_uide"),
     "size": _("Til_e size"),
     "terrain": _("_Terrain"),
@@ -29,7 +34,10 @@ _MNEMONICS = {
     "output": _("O_utput"),
     "seed": _("See_d"),
 }
-_FILL_MNEMONICS = {"sample": _("Copy _from"), "straighten": _("Straighten")}
+_JOB_MNEMONICS = {
+    "fill": {"sample": _("Copy _from"), "straighten": _("Straighten")},
+    "transfer": {"straighten": _("Straighten")},
+}
 _PARTS_OF_COPY_FROM = ("copy-from", "reach")
 _AUTO_LABELS = {"seed": _("Random"), "candidates": _("Off"), "variants": _("Off")}
 _LABEL, _FIELD, _CHAIN, _AUTO, _COLUMNS = range(5)
@@ -71,6 +79,10 @@ class Rows:
         """Bring the controls that are not bound to one argument in line with the arguments."""
         for part in self._parts:
             part.settle()
+        for name, hidden in hidden_arguments(values_of(self._config)).items():
+            self._show(name, not hidden)
+            if name == "plane" and hidden and self.tilt:
+                self.tilt.widget.hide()
         if self._sample:
             self._show("pattern", self._config.get_property("pattern") is not None)
         if self._sample and "sample-material" in self.widgets:
@@ -91,7 +103,7 @@ class Rows:
 
     def _add(self, argument: GObject.ParamSpec) -> None:
         config, name, kind = self._config, argument.name, argument.value_type
-        title = (_MNEMONICS | (_FILL_MNEMONICS if self._job == "fill" else {})).get(name, argument.nick)
+        title = (_MNEMONICS | _JOB_MNEMONICS.get(self._job, {})).get(name, argument.nick)
         option = OPTIONS.get(name.replace("-", "_"))
         tooltip = _(option.help) if option else argument.blurb
         automatic_fraction = name in ("even-light", "shade", "scale")
@@ -121,8 +133,8 @@ class Rows:
             self._attach(name, title, tooltip, chooser.combo)
         else:
             self._attach(name, title, tooltip, GimpUi.prop_choice_combo_box_new(config, name))
-        if name == "straighten":
-            self.tilt = TiltPanel(config, self._call)
+        if name == TRAITS[self._job].cornered:
+            self.tilt = TiltPanel(config, self._call, name)
             self._parts.append(self.tilt)
             self._grid.attach(self.tilt.widget, _LABEL, self._row, _COLUMNS, 1)
             self._row += 1

@@ -10,7 +10,6 @@ from gi.repository import GimpUi, Gtk
 from gimp_plugin.dialog.numbers import button_row
 from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.i18n import _
-from quiltcore.schema.options import options_for
 
 _TOOLS = {  # each one's key, label and tooltip
     "pan": (
@@ -25,7 +24,7 @@ _TOOLS = {  # each one's key, label and tooltip
     ),
     "avoid": ("a", _("Avoid"), _("Paint over what must not be copied, on the result or on Original (A).")),
     "erase": ("e", _("Erase"), _("Paint over what is avoided, to allow it again (E).")),
-    "corners": ("c", _("Corners"), _("Straighten: drag four handles onto a rectangle of the surface (C).")),
+    "corners": ("c", _("Corners"), _("Set the slant: drag four handles onto a rectangle (C).")),
 }
 _SIZES, _SIZE_STEP = (4, 300), 1.25
 
@@ -34,16 +33,15 @@ class Toolbar:
     """It keeps `tool` and the `brush` of the preferences up to date."""
 
     def __init__(
-        self, job: str, preferences: Preferences, on_tool: Callable[[str], None], on_size: Callable[[], None]
+        self, preferences: Preferences, on_tool: Callable[[str], None], on_size: Callable[[], None]
     ) -> None:
         self.tool, self._preferences, self._on_tool, self._on_size = "pan", preferences, on_tool, on_size
         self._buttons: dict[str, Gtk.RadioButton] = {}
         for name, (_key, label, tooltip) in _TOOLS.items():
-            if name != "corners" or "straighten" in options_for(job):
-                button = Gtk.RadioButton(label=label, tooltip_text=tooltip, draw_indicator=False)
-                button.join_group(self._buttons.get("pan"))
-                button.connect("toggled", self._on_button, name)
-                self._buttons[name] = button
+            button = Gtk.RadioButton(label=label, tooltip_text=tooltip, draw_indicator=False)
+            button.join_group(self._buttons.get("pan"))
+            button.connect("toggled", self._on_button, name)
+            self._buttons[name] = button
         preferences.brush = min(max(preferences.brush, _SIZES[0]), _SIZES[1])
         self._size = GimpUi.SpinScale.new(
             Gtk.Adjustment.new(preferences.brush, *_SIZES, 1, 10, 0), _("Brush"), 0
@@ -60,10 +58,9 @@ class Toolbar:
             self._buttons[name].set_active(True)
 
     def allow_corners(self, allowed: bool) -> None:
-        if button := self._buttons.get("corners"):
-            button.set_sensitive(allowed)
-            if button.get_active() and not allowed:
-                self.choose("pan")
+        self._buttons["corners"].set_sensitive(allowed)
+        if self.tool == "corners" and not allowed:
+            self.choose("pan")
 
     @property
     def keys(self) -> dict[str, Callable[[], None]]:

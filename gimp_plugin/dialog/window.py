@@ -24,6 +24,7 @@ from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 from quiltcore.schema.strokes import RESULT, Mark, TouchUps, needs_tracing
+from quiltcore.schema.traits import TRAITS
 
 _SETTLE_MS = 30  # Reset and presets change many arguments at once
 
@@ -38,6 +39,7 @@ class Window:
         resumed: TouchUps | None = None,
     ) -> None:
         self._procedure, self._call, self._config, self._runner = procedure, call, config, runner
+        self._cornered = TRAITS[procedure.job].cornered
         self._refresh_due = False
         self._open = True
         self._wanted: PreviewRequest | None = None
@@ -62,8 +64,7 @@ class Window:
         self._history.new_seed.grab_focus()
 
         config.connect("notify", lambda *_change: self._refresh_soon())
-        if config.find_property("straighten"):
-            config.connect("notify::straighten", lambda *_change: self._on_straighten())
+        config.connect(f"notify::{self._cornered}", lambda *_change: self._on_cornered())
         # GIMP stays usable meanwhile: the selection may have changed, or a layer may have gone.
         self._dialog.connect("focus-in-event", lambda *_event: self._refresh_soon())
         self._dialog.connect("focus-out-event", lambda *_event: self._let_go())
@@ -110,7 +111,7 @@ class Window:
             self._want(self._history.touched_up(plan))
 
     def on_corners(self, corners: list[Point]) -> None:
-        self._history.set({"corners": arguments.corners_as_text(corners), "straighten": BY_CORNERS})
+        self._history.set({"corners": arguments.corners_as_text(corners), self._cornered: BY_CORNERS})
 
     def on_progress(self, fraction: float) -> None:
         if self._open:
@@ -157,8 +158,8 @@ class Window:
                 min(self._preferences.width, room.width), min(self._preferences.height, room.height)
             )
 
-    def _on_straighten(self) -> None:
-        if self._config.get_property("straighten") == BY_CORNERS:
+    def _on_cornered(self) -> None:
+        if self._config.get_property(self._cornered) == BY_CORNERS:
             self._pane.toolbar.choose("corners")
 
     def _on_space(self, _dialog: Gtk.Dialog, event: Gdk.EventKey, pressed: bool) -> bool:
@@ -206,7 +207,7 @@ class Window:
         chosen = arguments.values_of(self._config)
         idle = relevance.idle_arguments(self._call, chosen)
         self._controls.show_values(chosen, idle)
-        self._pane.toolbar.allow_corners("straighten" not in idle)
+        self._pane.toolbar.allow_corners(self._cornered not in idle)
         self._plan = plan = self._history.touched_up(self._procedure.plan(self._call, self._values()))
         if not any(raster.source.has_alpha for raster in plan.maps[0].rasters):
             self._controls.show_values(chosen, idle | {"transparency"})

@@ -97,7 +97,7 @@ class Fetcher:
         if first.seen != first and self._changes_as_seen(index):
             rasters = [raster and raster.seen for raster in rasters]
             colors = 3 if first.seen.format.channels > 2 else 1
-            sent_as = Format.srgb(colors + alpha, "float", first.seen.format.linear)
+            sent_as = Format.srgb(colors + alpha, first.seen.format.type_name, first.seen.format.linear)
         self._runner.send(filter(None, rasters))
         sources = [raster and raster.key for raster in rasters]
         return {"do": "render", "index": index, "sources": sources, **self._plan.finish(index)}, sent_as
@@ -106,9 +106,12 @@ class Fetcher:
         """Light is measured in perceptual values. Normals turn in the values that they were made with."""
         options, how = self._plan.options, self.outcome["renderings"][index]
         turns = options["flips"] != "none" or any(self.outcome["tilt"]) or self.outcome["scale"] != 1
+        style = options.get("style", "draw")
+        turns |= style != "draw" or options.get("flow") == "outlines"
         if how["normal_map"] and (turns or self._plan.maps[index].terrains):
             return self._plan.maps[index].rasters[0].normals is not None
-        changes_light = options["light"] == "auto" or options["even_light"] or options.get("shade")
+        changes_light = options["light"] == "auto" or options["even_light"] or self.outcome["shade"]
+        changes_light = changes_light or style == "paint"
         return bool(how["relight"] and changes_light and not self.outcome["wraps-already"])
 
     def _receive(

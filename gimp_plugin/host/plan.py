@@ -164,8 +164,8 @@ class Plan(Layout):
         job["offset"] = [side // step for side in job["offset"]]
         for place in job["places"]:
             place["step"] = step if place["name"] == "picture" else sample_step
-        if isinstance(corners := self.options.get("straighten"), list) and len(corners) == 4:
-            job["options"]["straighten"] = [(row / step, column / step) for row, column in corners]
+        if isinstance(corners := self.options[self.traits.cornered], list) and len(corners) == 4:
+            job["options"][self.traits.cornered] = [(row / step, column / step) for row, column in corners]
         if job.get("reach"):
             job["reach"] = math.ceil(job["reach"] / step)
         job["options"] |= {

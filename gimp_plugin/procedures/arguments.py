@@ -13,6 +13,7 @@ from gi.repository import Gimp, GLib, GObject
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
 from quiltcore.schema.options import Option, options_for
+from quiltcore.schema.traits import TRAITS
 
 Values = dict[str, Any]
 
@@ -20,7 +21,7 @@ READWRITE = GObject.ParamFlags.READWRITE
 # These change pixel values, which an indexed layer cannot hold.
 RETOUCHING = ("blend", "smooth", "even-light", "shade")
 ANGLES = {"tilt-down": _("Tilt down"), "tilt-across": _("Tilt across"), "turn": _("Turn")}
-BY_HAND = "angles"  # the choice of `straighten` that uses `ANGLES`
+BY_HAND = "angles"  # the choice of `straighten`, or of `plane`, that uses `ANGLES`
 BY_CORNERS = "corners"  # the one that uses the argument of that name
 
 
@@ -46,11 +47,11 @@ def add_alpha_is_data(procedure: Gimp.Procedure) -> None:
     procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
 
 
-def add_corners(procedure: Gimp.Procedure) -> None:
+def _add_corners(procedure: Gimp.Procedure, option: str) -> None:
     blurb = _(
         "Eight numbers: x and y in the image of each corner of a rectangle on the surface, clockwise from "
-        "its top left. Used when straighten is corners."
-    )
+        "its top left. Used when {option} is corners."
+    ).format(option=option)
     procedure.add_string_argument("corners", _("Corners"), blurb, "", READWRITE)
 
 
@@ -90,8 +91,6 @@ def core_options(job: str, values: Values) -> dict[str, Any]:
             value = corners_in(values["corners"])
         elif option.kind == "scale":
             value = value or "auto"
-        elif name == "shade" and values["light"] == "auto":
-            value = value or None
         options[option_name] = value
     return options
 
@@ -120,13 +119,13 @@ def _add_option(procedure: Gimp.Procedure, name: str, option: Option, job: str) 
         procedure.add_double_argument(
             name, label, f"{blurb} {_('0 is automatic.')}", 0, option.high, 0, READWRITE
         )
-    elif option.kind == "tilt":
+    elif name == TRAITS[job].cornered:
         by_hand = {BY_HAND: _("By angles"), BY_CORNERS: _("By four corners")}
         add_choice(procedure, name, label, blurb, choices | by_hand, default)
-        blurb = _("In degrees. Used when straighten is angles.")
+        blurb = _("In degrees. Used when {option} is angles.").format(option=name)
         for angle, text in ANGLES.items():
             procedure.add_double_argument(angle, text, blurb, option.low, option.high, 0, READWRITE)
-        add_corners(procedure)
+        _add_corners(procedure, name)
     elif choices:
         add_choice(procedure, name, label, blurb, choices, default)
     elif option.kind == "float":

@@ -58,8 +58,8 @@ class Procedure(ABC):
         defaults = config.get_procedure().create_config()
         for name in filter(config.find_property, (*_PER_IMAGE, *self.per_image)):
             config.set_property(name, defaults.get_property(name))
-        if config.find_property("straighten") and config.get_property("straighten") not in ("none", "auto"):
-            config.set_property("straighten", "auto")
+        if config.get_property(cornered := TRAITS[self.job].cornered) not in ("none", "auto"):
+            config.set_property(cornered, "auto")
 
     def prepare_repeat(self, config: Gimp.ProcedureConfig) -> None:  # noqa: B027
         """Adjust the last values for Filters > Repeat."""
@@ -102,9 +102,9 @@ class Procedure(ABC):
             alpha_is_data=values["alpha-is-data"],
             seams_layer=values["seams-layer"] and output != "selected",
         )
-        if values.get("straighten") == arguments.BY_CORNERS:
+        if values[cornered := plan.traits.cornered] == arguments.BY_CORNERS:
             x, y = plan.photo[:2]
-            options["straighten"] = [(row - y, column - x) for row, column in options["straighten"]]
+            options[cornered] = [(row - y, column - x) for row, column in options[cornered]]
         limits.check_result_size(frame.shape)
         limits.check_sample_pixels(plan.sample.rect.area)
         limits.check_memory(sum(frame.area * each.rasters[0].format.pixel_bytes for each in plan.maps))

@@ -14,10 +14,27 @@ _UNUSED_BY_METHOD = {
     "random": ("overlap", "overlap-height", "search", "tolerance", "candidates", "weights", "edges"),
     "pixel": ("overlap", "overlap-height", "variety"),
 }
+_UNUSED_BY_STYLE = {
+    "draw": {"plane", "straighten"},
+    "paint": {"plane", "straighten", "sample-guide", "flow", "match", "shade", "light", "blend", "smooth"},
+    "cover": {"sample-guide", "flow", "match", "likeness", "passes"},
+}
+
+
+def hidden_arguments(values: Values) -> dict[str, bool]:
+    """For each that only some of Transfer's styles use, whether this one does not."""
+    if "style" not in values:
+        return {}
+    return {
+        name: name in _UNUSED_BY_STYLE[values["style"]] for name in set().union(*_UNUSED_BY_STYLE.values())
+    }
 
 
 def idle_arguments(call: Call, values: Values) -> set[str]:
     idle = set(_UNUSED_BY_METHOD.get(values.get("method", ""), ()))
+    idle |= _UNUSED_BY_STYLE.get(values.get("style", ""), set())
+    if "rim" in values and not (call.source(call.lead).has_alpha or sources.selection_bounds(call.image)):
+        idle.add("rim")
     if call.indexed:
         idle.update(("light", *RETOUCHING))
     if values["alpha-is-data"]:
@@ -26,7 +43,7 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
         idle.add("output")
     if values["candidates"]:
         idle.add("tolerance")
-    if values.get("sample-guide"):
+    if values.get("sample-guide") and "sample-guide" not in idle:
         idle.update(("match", "shade"))
     if values.get("output") in ("pattern", "selected"):
         idle.add("seams-layer")

@@ -8,6 +8,7 @@ from gi.repository import Gimp
 
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
+from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.lineage import Origin
 from gimp_plugin.host.plan import Layout, Map
 from gimp_plugin.host.sources import Raster
@@ -23,10 +24,13 @@ class Transfer(Procedure):
     label = _("_Transfer texture...")
     summary = _("Redraw a picture in another layer's texture")
     description = _(
-        "Redraws the selected layer with patches of the sample. With a selection, or a layer with "
-        "transparency, only that part is textured."
+        "Draws, paints or covers the selected layer with patches of the sample. With a selection, or a layer "
+        "with transparency, only that part is textured."
     )
-    front = ("sample", "sample-material", "flow", "scale", "likeness", "shade", "light", "sample-guide")
+    front = (
+        *("style", "sample", "sample-material", "plane", "flow", "scale", "likeness", "shade"),
+        *("rim", "light", "straighten", "sample-guide"),
+    )
     per_image = ("sample-guide-id",)
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
@@ -51,7 +55,8 @@ class Transfer(Procedure):
             raise QuiltError(
                 _("There is no texture to draw with. Set sample to a layer, or pattern to a pattern.")
             )
-        part = call.selected_part()
+        selected = call.selected_part()
+        part = _frame(call, values, selected)
         target = call.raster(call.source(call.lead), part)
         inputs = {"target": target.seen}
         if selection := call.selection_in(part):
@@ -67,6 +72,18 @@ class Transfer(Procedure):
             for each in textures
         ]
         return Layout(part, inputs, maps, call.above, sample_selections=[narrowed])
+
+
+def _frame(call: Call, values: Values, selected: Rect) -> Rect:
+    """The selected part, with enough around it to judge it by, and for whole elements to reach into."""
+    if values["sample-guide"]:  # the layout's size sets the scale
+        return selected
+    layer = call.source(call.lead)
+    room = layer.bounds
+    if values["rim"] == "elements" and layer.has_alpha:  # a text layer ends at its letters
+        room = room.around(room.grown(max(room.shape) // 2).overlap(sources.canvas_of(call.image)))
+    # The corners of a plane may lie anywhere in the picture.
+    return room if values["style"] == "cover" else room.overlap(selected.grown(max(selected.shape)))
 
 
 def _guide(call: Call, values: Values, texture: Raster) -> Raster:

@@ -36,6 +36,11 @@ class NewLayer:
     @cached_property
     def coverage(self) -> Array | None:
         coverage, widening = self.inputs.coverage, self.result.widening
+        job, quilt = self.result.job, self.result.quilt
+        if job.options.get("rim") == "elements" and self.inputs.material.mask is not None:
+            return quilt.painted().astype(np.float32)
+        if job.style == "cover" and not (painted := quilt.painted()).all():  # it may stop short
+            return painted * (np.float32(1) if coverage is None else coverage)
         if coverage is None or widening is None or not self.is_widened:
             return coverage
         return np.maximum(coverage, widening)
@@ -44,7 +49,7 @@ class NewLayer:
     def box(self) -> Box:
         if self.coverage is None:
             return Box.of(self.result.quilt.shape)
-        return Box.around(self.coverage > 0) if self.is_widened else self.inputs.covered
+        return self.inputs.covered if self.coverage is self.inputs.coverage else Box.around(self.coverage > 0)
 
     def renderer(
         self, index: int, keys: Sequence[str | None] | None, fade: bool = True, **changes: Any

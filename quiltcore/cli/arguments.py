@@ -273,7 +273,7 @@ def _with_signed_tilt(words: Sequence[str]) -> list[str]:
     """Keep argparse from taking angles such as `-20,5` for an option."""
     joined: list[str] = []
     for word in words:
-        if joined[-1:] == ["--straighten"] and re.match(r"-[\d.]", word):
+        if joined[-1:] in (["--straighten"], ["--plane"]) and re.match(r"-[\d.]", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -83,9 +83,10 @@ def load(request: Request) -> Inputs:
     ]
     if target:
         guides = [in_space_of(target, guide) for guide in guides]
-        if mask is not None or not is_opaque(target.pixels):
-            maps = [replace(one, backdrop=_backdrop(one, maps[0], target)) for one in maps]
-    maps = list(map(in_one_format, maps))
+        in_part = mask is not None or not is_opaque(target.pixels)
+        if in_part or job.style != "draw":  # the other styles work in the target's colour space
+            maps = [replace(one, backdrop=_backdrop(one, maps[0], target, in_part)) for one in maps]
+    maps = [in_one_format(one, job.style == "paint" and one.backdrop is target) for one in maps]
     maps.sort(key=lambda one: one.role != "color")
     inputs = Inputs(job, size, maps, target, mask, sample_masks, guides)
     return _extended(inputs, request) if request.extend else inputs
@@ -246,10 +247,11 @@ def _read_mask(request: Request, image: Picture) -> np.ndarray | None:
     return clear
 
 
-def _backdrop(source: Map, main: Map, target: Picture) -> Picture:
+def _backdrop(source: Map, main: Map, target: Picture, in_part: bool) -> Picture:
     if source is main or source.backdrop:
         return source.backdrop or target
-    note(f"Outside the textured part, '{source.out}' is plain, since the target has no such map.")
+    if in_part:
+        note(f"Outside the textured part, '{source.out}' is plain, since the target has no such map.")
     return neutral(source.pictures[0], source.role, target.size)
 
 

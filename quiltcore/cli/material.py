@@ -68,11 +68,16 @@ def with_alpha_settled(picture: Picture, role: str, job: Job) -> Picture:
     return replace(picture, alpha_is_data=is_data)
 
 
-def in_one_format(source: Map) -> Map:
-    """With all its pictures in the model's colour space and, if they fit, on its palette."""
+def in_one_format(source: Map, is_painted: bool = False) -> Map:
+    """With all its pictures in the model's colour space and, if they fit, on its palette.
+
+    A painted one shows none of the samples' colours, so the palette need not hold those.
+    """
     layers = [replace(layer, holds_data=source.role not in ("color", "emission")) for layer in source.layers]
     model = source.with_layers(layers).model
     layers = [in_space_of(model, layer) for layer in layers]
+    if is_painted:
+        return source.with_layers(layers)
     shared = shared_palette(model, layers)
     if shared is None:
         if model.palette is not None:

@@ -31,17 +31,25 @@ def results(request: Request, inputs: Inputs, made: Result) -> Iterator[Picture 
     # A transfer has its target's size, and so takes its resolution. A scaled sample keeps its size in print.
     dpi = inputs.target.dpi if inputs.target else _scaled(inputs.maps[0].model.dpi, quilt.stats.scale)
     for index, source in enumerate(inputs.maps):
-        model = source.model
+        model, how = source.model, rendering(made.material, made.job, index)
+        is_painted = made.job.style == "paint" and how["relight"]
         result = replace(
             model,
             path=source.out,
             pixels=made.renderer(index)(None),
             alpha_is_data=made.has_data_alpha(index),
             dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
-            inks=_inks(quilt, source, rendering(made.material, made.job, index)),
+            inks=None if is_painted else _inks(quilt, source, how),
             metadata=_metadata(request, source, quilt),
         )
-        yield result if model.palette is None else _on_its_palette(result, quilt, source)
+        if model.palette is None:
+            yield result
+        else:
+            yield (
+                _painted_on_its_palette(result, model)
+                if is_painted
+                else _on_its_palette(result, quilt, source)
+            )
     if request.seams:
         yield Picture(request.seams, quilt.seams[..., None] * np.uint8(255), dpi=dpi, bilevel=True)
     yield from descriptions(request, inputs)
@@ -77,6 +85,11 @@ def _on_its_palette(result: Picture, quilt: Quilt, source: Map) -> Picture:
     if format_for(result.path).palette:
         note(f"'{result.path}' gets new colours by blending or relighting, so its palette is not kept.")
     return replace(result, palette=None, indices=None)
+
+
+def _painted_on_its_palette(result: Picture, model: Picture) -> Picture:
+    shared = palettes.shared_palette(model, [result := replace(result, palette=None, indices=None)])
+    return replace(result, palette=shared[0], indices=shared[1][0]) if shared else result
 
 
 def _inks(quilt: Quilt, source: Map, how: dict[str, Any]) -> np.ndarray | None:

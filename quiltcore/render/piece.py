@@ -11,6 +11,7 @@ import numpy as np
 from quiltcore.engine.canvas import Canvas
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
+from quiltcore.render.projection import Projection
 from quiltcore.render.revision import Revision
 from quiltcore.render.ties import Ties
 from quiltcore.sample.atlas import Atlas
@@ -40,6 +41,9 @@ class Piece:
     plain: bool = False  # whether it is a mosaic of a plain ground, whose grain the levelling looks past
     foreign: bool = False  # whether the user chose its source, which may be another material than its rim
     elements: Elements | None = None  # of the atlas
+    shown: Array | None = None  # the part of the canvas that shows, where that ends at whole elements
+    tinted: Array | None = None  # for the canvas, the colours that a colour map shows in place of its own
+    projected: tuple[Piece, Projection] | None = None  # the flat piece that this one shows in perspective
 
     def revised(self, canvas: Canvas, revision: Revision) -> Piece:
         return replace(self, canvas=canvas, revisions=[*self.revisions, revision], solved=dict(self.solved))
@@ -58,6 +62,8 @@ class Piece:
 
     def painted(self, box: Box) -> Array | None:
         """Which pixels of a box on the canvas were painted, or None for all."""
+        if self.shown is not None:
+            return self.shown[box.slices]
         return None if self.canvas.fixed is None else ~self.canvas.fixed[box.slices]
 
     def surroundings(self, box: Box, margin: int) -> Array:
@@ -73,8 +79,16 @@ class Piece:
         """The pixels that did not lie beside one of their four neighbours in the sample."""
         source = self.surroundings(box, margin + 1)
         width = self.atlas.width
-        across = (source[:, 1:] != source[:, :-1] + 1) | (source[:, 1:] % width == 0)
-        down = source[1:] != source[:-1] + width
+        if self.projected:
+            # Within a patch, the atlas and the flat piece move alike.
+            flat, projection = self.projected
+            places = replace(self, canvas=Canvas(projection.nearest)).surroundings(box, margin + 1)
+            moves = np.subtract(np.divmod(source, width), np.divmod(places, flat.canvas.size[1]))
+            across = (moves[..., 1:] != moves[..., :-1]).any(0)
+            down = (moves[:, 1:] != moves[:, :-1]).any(0)
+        else:
+            across = (source[:, 1:] != source[:, :-1] + 1) | (source[:, 1:] % width == 0)
+            down = source[1:] != source[:-1] + width
         across &= (source[:, 1:] >= 0) & (source[:, :-1] >= 0)
         down &= (source[1:] >= 0) & (source[:-1] >= 0)
         return across[1:-1, 1:] | across[1:-1, :-1] | down[1:, 1:-1] | down[:-1, 1:-1]

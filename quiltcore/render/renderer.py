@@ -11,14 +11,15 @@ from operator import attrgetter
 import numpy as np
 
 from quiltcore.errors import QuiltError, pixels
-from quiltcore.imaging.arrays import Array, has_alpha, opacity, to_dtype, with_channels
+from quiltcore.imaging.arrays import Array, full_scale, has_alpha, opacity, to_dtype, with_channels
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.sharing import in_bands, shared, threads
 from quiltcore.render.normals import normals_after, turn_normals
 from quiltcore.render.piece import Piece
 from quiltcore.render.poisson.seams import Levelling
+from quiltcore.render.projection import Projection
 from quiltcore.render.retouch import retouched
-from quiltcore.render.shade import shade, white_of
+from quiltcore.render.shade import shade, tint, white_of
 from quiltcore.sample.light import Light
 from quiltcore.sample.palette import flat_colours, shows
 from quiltcore.schema.limits import check_memory
@@ -86,7 +87,7 @@ class Renderer:
 
     def _painters_for(self, pieces: Sequence[Piece], arrays: Sequence[Array]) -> list[_Painter]:
         with threads(self._workers):
-            return [_Painter(piece, arrays, self._finish) for piece in pieces]
+            return [_Painter(piece, arrays, self._finish, self._workers) for piece in pieces]
 
     def _paint(self, painters: Sequence[_Painter], box: Box, result: Array) -> None:
         def paint(painter: _Painter, band: Box, here: Box) -> None:
@@ -109,16 +110,33 @@ def part_of(size: Pair, box: Sequence[int] | None) -> Box:
     return part
 
 
+def _in_perspective(
+    flat: Piece, projection: Projection, arrays: Sequence[Array], finish: Finish, workers: int
+) -> Array:
+    plain = replace(finish, shading=None, fades_with_backdrop=False)
+    texture = with_channels(Renderer(flat.canvas.size, [flat], arrays, None, plain, workers)())
+    seen = projection.apply(texture, finish.alpha, finish.exact)
+    if finish.normal_map is None:
+        return seen
+    return normals_after(projection.warp, seen, finish.normal_map, finish.exact, finish.x_in_alpha)
+
+
 class _Painter:
-    def __init__(self, piece: Piece, arrays: Sequence[Array], finish: Finish) -> None:
+    def __init__(self, piece: Piece, arrays: Sequence[Array], finish: Finish, workers: int) -> None:
         self.piece, self._finish = piece, finish
+        self._levelling: Levelling | None = None
+        if piece.projected:
+            self._seen = _in_perspective(*piece.projected, arrays, finish, workers)
+            self._white = white_of([self._seen], finish.alpha)
+            return
         crops = [self._crop(number, arrays) for number in range(len(piece.atlas.crops))]
         stacked = piece.atlas.stack(crops)
         if finish.normal_map is not None:
             turn_normals(stacked, piece.atlas, finish.normal_map, finish.x_in_alpha)
         self._pixels = np.ascontiguousarray(stacked).reshape(-1, stacked.shape[2])
         self._white = 1.0 if finish.shading is None else white_of(crops, finish.alpha)
-        self._levelling = None
+        if piece.tinted is not None:
+            self._white = max(map(full_scale, arrays))
         if finish.level and piece.levelled:
             solved = piece.solved if finish.as_in_job else {}
             self._flat = np.concatenate(
@@ -150,7 +168,9 @@ class _Painter:
         if painted is None and finish.only_copies and not self._levelling:
             self._pixels.take(piece.canvas.source[here.slices], 0, result, "clip")
             return
-        if finish.blend or finish.smooth:
+        if piece.projected:
+            image = self._seen[here.slices].copy()
+        elif finish.blend or finish.smooth:
             image = retouched(piece, self._pixels, here, finish.blend, finish.smooth, finish.alpha)
         else:
             image = self._pixels.take(piece.canvas.source[here.slices], 0, mode="clip")
@@ -159,6 +179,8 @@ class _Painter:
             unlevelled = image[flat]
             self._levelling.apply(image, here)
             image[flat] = unlevelled
+        if piece.tinted is not None and finish.relight and not finish.exact:
+            tint(image, piece.tinted[here.slices], self._white, finish.alpha)
         if finish.shading is not None:
             shade(image, finish.shading[band.slices], self._white, finish.alpha)
         if finish.fades_with_backdrop and has_alpha(result, finish.alpha):

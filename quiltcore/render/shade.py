@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quiltcore.imaging.arrays import Array, colours, full_scale, to_dtype, working_dtype
+from quiltcore.imaging.arrays import LUMINANCE, Array, colours, full_scale, to_dtype, working_dtype
 
 
 def white_of(pictures: Sequence[Array], alpha: bool | None) -> float:
@@ -31,3 +31,11 @@ def shade(image: Array, gains: Array, white: float, alpha: bool | None) -> None:
             values = channel.astype(working_dtype(image))
             values *= gains / (1 + lift * (values / white).clip(0, 1))
             channel[...] = to_dtype(values, image.dtype)
+
+
+def tint(image: Array, wanted: Array, white: float, alpha: bool | None) -> None:
+    """Replace the colours in place, by `wanted` ones in which white is 1. A gray image takes their tone."""
+    own, values = colours(image, alpha), wanted.astype(working_dtype(image)) * white
+    if own.shape[2] != values.shape[2]:
+        values = np.average(values, 2, LUMINANCE if values.shape[2] == 3 else None)[..., None]
+    own[...] = to_dtype(values, image.dtype)

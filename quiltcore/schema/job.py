@@ -40,6 +40,11 @@ class Job:
         return {name: options_for(self.name)[name].photo_default_for(self.name) for name in automatic} | given
 
     @property
+    def style(self) -> str:
+        """A transfer's."""
+        return self.options.get("style") or Settings.style
+
+    @property
     def wraps(self) -> tuple[bool, bool]:
         """Down, and across. A strip wraps only along itself."""
         tile = self.options.get("tile") or ("both" if self.name in ("tileable", "tileset") else "none")

@@ -55,6 +55,10 @@ class TransferOptions(_Patched, total=False):
     shade: float | None
     scale: Literal["auto"] | float | None
     flow: Literal["none", "outlines"] | None
+    straighten: Tilt | None
+    style: Literal["draw", "paint", "cover"] | None
+    plane: Tilt | None
+    rim: Literal["exact", "elements"] | None
 
 
 class FillOptions(_Patched, total=False):

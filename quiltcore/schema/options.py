@@ -133,9 +133,9 @@ class Settings:
         choices={"brightness": "Brightness", "blurred": "Blurred brightness", "color": "Colour"},
         jobs=("transfer",),
     )
-    shade: float = _option(
+    shade: float | None = _option(
         "float",
-        0.0,
+        None,
         "Shade",
         "Also lighten and darken the texture toward the picture. Helps a sample of one even tone.",
         jobs=("transfer",),
@@ -257,7 +257,6 @@ class Settings:
         low=-75,
         high=75,
         choices={"none": "No", "auto": "Automatic"},
-        jobs=("synthesize", "fill", "tileable", "tileset"),
     )
     scale: str | float = _option(
         "scale",
@@ -292,6 +291,34 @@ class Settings:
         "Keep shapes whole",
         "Find the sample's stones, bricks or leaves, and lay whole ones where a seam would cut them.",
         choices={"auto": "Automatic", "none": "No"},
+    )
+    style: str = _option(
+        "choice",
+        "draw",
+        "Style",
+        "Draw the picture in the sample's own colours, paint it in its own colours with the sample's strokes "
+        "or stones, or cover a floor or a wall with the sample, in the picture's light.",
+        choices={"draw": "Draw", "paint": "Paint", "cover": "Cover a surface"},
+        jobs=("transfer",),
+    )
+    plane: str | tuple[float, ...] | Corners = _option(
+        "tilt",
+        "none",
+        "Plane",
+        "How the surface to cover lies in the picture: facing the camera, as its old pattern suggests, at a "
+        "tilt down and across in degrees, or by the four corners of a rectangle on it.",
+        low=-85,
+        high=85,
+        choices={"none": "Facing the camera", "auto": "Automatic"},
+        jobs=("transfer",),
+    )
+    rim: str = _option(
+        "choice",
+        "exact",
+        "Rim",
+        "End the texture exactly at the edge of the selection, or at whole stones, leaves or strokes.",
+        choices={"exact": "Exact", "elements": "Whole stones or strokes"},
+        jobs=("transfer",),
     )
 
     @property

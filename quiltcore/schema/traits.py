@@ -13,11 +13,12 @@ class Traits:
     in_place: bool = False  # the result lies over a picture, pixel for pixel; else it is a new texture
     grows: bool = False  # the size must be given, and owes nothing to the sample's
     repeats: bool = False  # the result is always one tile
+    cornered: str = "straighten"  # the option that is set by dragging corners
 
 
 TRAITS = {
     "synthesize": Traits("synthesize", "sample", 4_400_000, grows=True),
-    "transfer": Traits("transfer", "sample", 1_100_000, in_place=True),
+    "transfer": Traits("transfer", "sample", 1_100_000, in_place=True, cornered="plane"),
     "fill": Traits("fill", "image", 2_400_000, in_place=True),
     "tileable": Traits("make_tileable", "image", 4_400_000, repeats=True),
     "tileset": Traits("make_tile_set", "sample", 1_100_000, grows=True),

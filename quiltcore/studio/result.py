@@ -17,6 +17,7 @@ from quiltcore.schema.job import Job
 from quiltcore.schema.roles import ROLES
 from quiltcore.schema.strokes import Mark
 from quiltcore.studio.material import Material, Prepared, without_data
+from quiltcore.studio.palette import in_colours_of
 from quiltcore.studio.tile_map import TileMap
 
 Draw = Callable[[Sequence[int] | None], Array]  # of a (top, left, bottom, right) box, or of all
@@ -25,7 +26,7 @@ Draw = Callable[[Sequence[int] | None], Array]  # of a (top, left, bottom, right
 def rendering(material: Material, job: Job, index: int) -> dict[str, Any]:
     """The arguments with which `Quilt.renderer` suits one of the maps."""
     role, options, one = ROLES[material.roles[index]], job.options, material.maps[index]
-    is_asked = bool(options.get("even_light") or options.get("shade"))
+    is_asked = bool(options.get("even_light") or options.get("shade") or job.style == "paint")
     # Whoever asks for a change of light means the leading map, whatever that seems to be.
     relight = role.relight or (is_asked and index == material.order[0] and not role.normal_map)
     mixes_colours = options.get("blend") or options.get("smooth") or (relight and is_asked)
@@ -73,6 +74,13 @@ class Result:
             return self.quilt.renderer(pictures, **how)
         shown = without_data(pictures, self.prepared.data_alphas[index])
         draw = self._rendered(shown, **how) or self.quilt.renderer(shown, **how)
+        if (
+            self.job.style == "paint"
+            and how["relight"]
+            and (backdrop or self.material.maps[index].first).has_palette
+        ):
+            assert self.material.target is not None
+            draw = in_colours_of(self.material.target, draw)
         if not (self.has_data_alpha(index) and any(has_alpha(each, None) for each in pictures)):
             return draw
         # As a map of its own, an alpha neither weighs colours nor is relit.

@@ -69,7 +69,7 @@ def _widening(result: Result, mask: np.ndarray) -> np.ndarray | None:
 def _change(before: Result, after: Result) -> Box | None:
     """All that may differ, with the pixel beside it that a seam is drawn on."""
     whole, (piece, *more) = Box.of(after.shown_shape), after.quilt.pieces
-    if after.tile_map:
+    if after.tile_map or piece.shown is not None:  # an element may come or go, beyond the stroke
         return whole
     if more or len(piece.revisions) != len(before.quilt.pieces[0].revisions) + 1:
         return None

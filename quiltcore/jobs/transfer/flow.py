@@ -19,7 +19,7 @@ import numpy as np
 
 from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array, size_of
-from quiltcore.imaging.filters import blur, slide, weighted_block_means
+from quiltcore.imaging.filters import blur, enlarge, slide, soften, weighted_block_means
 from quiltcore.jobs.common import sources_of
 from quiltcore.jobs.transfer.outlines import detailed_part
 from quiltcore.jobs.transfer.tones import tones
@@ -53,20 +53,23 @@ def with_quarter_turns(flips: str, all_around: bool) -> list[Turn]:
 
 
 def with_turned_copies(
-    run: Run, samples: Sequence[Array], sample_mask: Any, sources: list[Source]
+    run: Run, samples: Sequence[Array], sample_mask: Any, sources: list[Source], largest: int = LARGEST_COPY
 ) -> list[Source]:
-    """Of a large sample only a square is used, at every angle."""
-    large = max(source.usable.size for source in sources) > 2 * LARGEST_COPY**2
+    """Of a large sample only a square of the `largest` side is used, at every angle."""
+    large = max(source.usable.size for source in sources) > 2 * largest**2
     copies = [] if large else list(sources)
     for angle in (0, *ANGLES) if large else ANGLES:
-        warps = [_turned(source, size_of(each), angle, run.alpha) for source, each in zip(sources, samples)]
+        warps = [
+            _turned(source, size_of(each), angle, largest, run.alpha)
+            for source, each in zip(sources, samples)
+        ]
         copies += sources_of(run, samples, sample_mask, warps=warps)
     return copies
 
 
-def _turned(source: Source, original: Pair, degrees: float, alpha: bool | None) -> Warp:
+def _turned(source: Source, original: Pair, degrees: float, largest: int, alpha: bool | None) -> Warp:
     """A square of about the source's area, turned clockwise about a pixel that may be copied."""
-    side = min(math.ceil(math.sqrt(source.usable.size)), LARGEST_COPY)
+    side = min(math.ceil(math.sqrt(source.usable.size)), largest)
     row = _middle(np.count_nonzero(source.usable, axis=1))
     middle = np.add(source.crop.box[:2], (row, _middle(source.usable[row]))) + 0.5
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
@@ -105,6 +108,15 @@ class Flow:
         field = _direction_field(wanted, region, cell) + 1e-9 * grains[0]
         tops = np.array([page.box.top for page in sample.atlas.pages])
         return cls(field / np.abs(field), cell, np.array(grains), tops)
+
+    def directions(self, sample: Sample, radius: int, size: Pair, alpha: bool | None) -> tuple[Array, Array]:
+        """As a guide's planes: the atlas's own direction within a `radius`, and the one that is wanted."""
+        brightness = sample.stack([tones(picture, alpha) for picture in sample.pictures])
+        inner = slide(sample.usable, (3, 3), np.logical_and)
+        tensor = np.pad(_structure_tensor(brightness) * inner, 1)
+        means = soften(np.stack([tensor.real, tensor.imag, np.abs(tensor)]), radius, sample.usable)
+        field = np.stack([self.field.real, self.field.imag]).astype(np.float32)
+        return means[:2] / (means[2] + np.float32(1e-9)), enlarge(field, (self.cell, self.cell), size)
 
     def misfits(self, places: Array, patch: Pair) -> Array:
         """How badly each page suits the middle of each place, as (count, pages)."""

@@ -1,17 +1,13 @@
-"""Redraw a picture in another's texture. The canvas also carries a guide, the target."""
+"""Redraw a picture in another's texture, in one of three styles."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quiltcore.engine.run import Progress, Run, Watch
-from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import (
     Array,
@@ -26,33 +22,24 @@ from quiltcore.imaging.arrays import (
 from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import (
     check_result,
-    further_maps,
     one_for_each,
-    piece_of,
-    scaling,
-    sources_of,
-    with_maps,
 )
-from quiltcore.jobs.photographs import CORRECTING, MATCHING
-from quiltcore.jobs.sizing import check_shape
-from quiltcore.jobs.transfer.flow import Flow, TurnedBorders, with_quarter_turns, with_turned_copies
-from quiltcore.jobs.transfer.guides import guides
-from quiltcore.jobs.transfer.numbers import painted_guides
-from quiltcore.jobs.transfer.passes import Subject, draw
-from quiltcore.jobs.transfer.scale import fitting_scale
-from quiltcore.jobs.transfer.schedule import plan, plan_by_numbers
-from quiltcore.jobs.transfer.shade import Shader
-from quiltcore.jobs.transfer.tones import Tonality
-from quiltcore.jobs.transfer.touch_up import TouchUp
-from quiltcore.quilt import Quilt, Stats
+from quiltcore.jobs.transfer.cover import cover, cover_scale
+from quiltcore.jobs.transfer.draw import draw, draw_scale
+from quiltcore.jobs.transfer.paint import paint, paint_scale
+from quiltcore.jobs.transfer.rim import to_whole_elements
+from quiltcore.jobs.transfer.style import Brief
+from quiltcore.quilt import Quilt
 from quiltcore.sample.memo import Memo
-from quiltcore.sample.prepared import Sample, prepare
-from quiltcore.sample.view import lattice_as_shot
 from quiltcore.schema.keywords import TransferOptions, listing_options
 from quiltcore.schema.options import settings_for
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+WORKING_BYTES = {"draw": 48, "guided": 100, "paint": 200, "cover": 100}  # for each pixel
+# Each with its automatic scale.
+STYLES = {"draw": (draw, draw_scale), "paint": (paint, paint_scale), "cover": (cover, cover_scale)}
 
 
 @listing_options("transfer")
@@ -75,6 +62,7 @@ def transfer(
     Only what is True in `mask`, and not clear in the target, is textured; the rest stays the target's.
     A `sample_guide` is the sample painted over in rough colours (a list, for several). The target is then a
     layout in those colours, and each gets the texture that it covers. Clear counts as one more colour.
+    The `style` "paint" keeps the target's colours, and "cover" only its light.
     The other arguments are as in `synthesize`.
 
     >>> sample = np.random.default_rng(0).random((48, 48)) * np.linspace(0, 1, 48)
@@ -86,61 +74,34 @@ def transfer(
     settings = settings_for("transfer", options)
     samples = in_common_format(as_pictures(sample, "sample"), alpha)
     target = as_picture(target, "target")
-    check_result(size_of(target), samples[0], working_bytes=48 if sample_guide is None else 100)
+    check_result(size_of(target), samples[0], working_bytes=4)
     paintings = None if sample_guide is None else one_for_each(sample_guide, "sample guide", samples)
+    if paintings and settings.style != "draw":
+        raise QuiltError(f"A sample guide works only in the style draw. Leave it out to {settings.style}.")
     cut_out = not paintings and has_alpha(target, alpha) and bool((opacity(target) < 1).any())
     region = _region(target, mask, cut_out)
-    in_part = mask is not None or cut_out
+    in_part = mask is not None or cut_out or settings.style != "draw"
     arrays = in_common_format([*samples, target], alpha) if in_part else samples
     box = Box.around(region)
-    region = region[box.slices]
+    check_result(box.size, samples[0], WORKING_BYTES["guided" if paintings else settings.style])
+    brief = Brief(samples, sample_mask, maps, paintings, target, box, region[box.slices])
 
-    with Run(settings, progress, alpha, memo, watch) as run:
-        # A layout shows things at the size of its whole; a selection is a picture of its own.
-        area = math.prod(size_of(target)) if paintings else region.size
-        scale = _scale(run, samples, sample_mask, area, by_numbers=bool(paintings))
-        prepared = _prepared(run, samples, sample_mask, maps, scale, by_numbers=bool(paintings))
-        run.begin(0)
-        picture = target[box.slices]
-        if paintings:
-            passes = plan_by_numbers(settings, prepared, region.size)
-            patch = min(passes[settings.passes - 1].shape.patch)
-            offered, wanted = painted_guides(prepared, paintings, picture, region, patch, alpha)
-        else:
-            tonality = _tonality(run, prepared, scale, colour=settings.match == "color")
-            passes = plan(settings, prepared, region.size, tonality)
-            patch = min(passes[0].shape.patch)
-            offered, wanted = guides(prepared, picture, region, settings.match, patch, alpha)
-        flow: Flow | TurnedBorders | None = None
-        if settings.flow != "none" and paintings:
-            flow = TurnedBorders.of(prepared, settings.flips)
-            prepared = flow.narrowed(prepared, offered, patch)
-        elif settings.flow != "none":
-            flow = Flow.of(prepared, wanted, region, alpha)
-        subject = Subject(prepared, offered, wanted, region, bool(paintings), flow)
-        canvas, laid = draw(run, subject, box[:2], passes)
-        canvas = in_whole_cells(prepared, canvas)
-
-        shade, gains, shading = 0.0, None, None
-        # `levelled` is automatic light, for all but pixel art.
-        if not paintings and (settings.shade or (prepared.levelled and options.get("shade") is None)):
-            tonality = _tonality(run, prepared, scale, colour=False)
-            shader = Shader(prepared, tonality, picture, region, canvas.source, alpha)
-            if shade := settings.shade or shader.needed:
-                gains, shading = partial(shader.gains, amount=shade), np.ones(size_of(target), np.float32)
-                shading[box.slices] = gains(canvas.source)
-        # A touch-up has one pass, which must draw the outlines too.
-        last = passes[settings.passes - 1]._replace(stress=passes[-1].stress)
+    # A cover is quilted flat, which is no sketch of the result.
+    with Run(settings, progress, alpha, memo, None if settings.style == "cover" else watch) as run:
+        style, automatic_scale = STYLES[settings.style]
+        scale = automatic_scale(run, brief) if isinstance(settings.scale, str) else settings.scale
+        has_rim = settings.rim == "elements" and not region.all()
+        work = to_whole_elements(style, run, brief, scale) if has_rim else style(run, brief, scale)
         return Quilt(
             run,
             size_of(target),
             arrays,
-            [piece_of(prepared, canvas, box)],
-            Stats.of(passes[0].shape, laid, scale=scale, shade=shade),
+            work.pieces,
+            work.stats,
             backdrop=len(samples) if in_part else None,
-            shading=shading,
-            keeps_outline=not paintings,
-            editor=TouchUp.of(subject, passes[0], last, gains),
+            shading=work.shading,
+            keeps_outline=not (paintings or has_rim),
+            editor=work.editor,
         )
 
 
@@ -153,42 +114,3 @@ def _region(target: Array, mask: Any, cut_out: bool) -> Array:
     if not region.any():
         raise QuiltError("The target is clear wherever it would be textured. Choose a part that shows.")
     return region
-
-
-def _scale(run: Run, samples: Sequence[Array], sample_mask: Any, area: int, by_numbers: bool) -> float:
-    if not isinstance(run.settings.scale, str):
-        return run.settings.scale
-
-    def measure() -> float:
-        sources = sources_of(run, samples, sample_mask)
-        return fitting_scale(sources, area, run.settings, run.alpha, by_numbers)
-
-    return run.recall("scale", CORRECTING, measure, by_numbers)
-
-
-def _prepared(
-    run: Run, samples: Sequence[Array], sample_mask: Any, maps: Any, scale: float, by_numbers: bool
-) -> Sample:
-    def measure() -> Sample:
-        sources = sources_of(run, samples, sample_mask, warps=scaling(samples, scale))
-        flips = None
-        if run.settings.flow != "none":
-            sources = with_turned_copies(run, samples, sample_mask, sources)
-            flips = with_quarter_turns(run.settings.flips, by_numbers)
-        elif not by_numbers:
-            sources = [
-                replace(each, lattice=lattice_as_shot(each.picture, each.usable, run.alpha))
-                for each in sources
-            ]
-        # Unlike the other jobs, this keeps the photo's light: its lights and darks are what draws.
-        return prepare(with_maps(sources, further_maps(maps, samples)), run.settings, run.alpha, flips=flips)
-
-    prepared = run.recall("transfer's sample", (*MATCHING, "flow"), measure, scale, by_numbers)
-    check_shape(run.settings, prepared.sources)
-    return prepared
-
-
-def _tonality(run: Run, sample: Sample, scale: float, colour: bool) -> Tonality:
-    return run.recall(
-        ("tonality", colour), (*MATCHING, "flow"), lambda: Tonality.of(sample, run.alpha, colour), scale
-    )

@@ -90,8 +90,13 @@ class Subject:
         )
 
 
-def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tuple[Canvas, list[Laid]]:
-    """The finished canvas, which lies at `corner`, and the patches of the passes that still show."""
+def run_passes(
+    run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass], share: float = 1
+) -> tuple[Canvas, list[Laid]]:
+    """The finished canvas, which lies at `corner`, and the patches of the passes that still show.
+
+    They take this `share` of the job's time.
+    """
     parts = _parts(subject, passes)
     works = [np.count_nonzero(part) * each.work for each, part in parts]
     # The leading drafts cover all, and are made on a small copy. That lacks the pages which a flow needs.
@@ -101,7 +106,7 @@ def draw(run: Run, subject: Subject, corner: Pair, passes: Sequence[Pass]) -> tu
         small, factor = _shrunk(upright, passes[0].shape, min(parts[drafts - 1][0].shape.patch))
     source, laid = np.full(small.region.shape, VOID, np.int32), list[Laid]()
     for number, ((each, part), work) in enumerate(zip(parts, works)):
-        run.begin(work / sum(works))
+        run.begin(share * work / sum(works))
         level, shape = subject if each.is_outlines else upright, each.shape
         if number < drafts:
             level, part, shape = small, small.region, shrunk_shape(shape, factor)

@@ -36,7 +36,7 @@ def fitting_scale(
     if by_numbers:
         # The things in a photo are wanted at their size, unless the layout is far too small to hold them.
         lowest, highest = 0.0, LAYOUTS * side / breadth
-    elif grain := max(_grain_size(source, alpha) for source in sources):
+    elif grain := max(grain_size(source, alpha) for source in sources):
         fewest, most = TUNING.grains_across
         highest = max(side / fewest, LEAST_GRAIN) / grain
         if repeat := max(lattice_as_shot(each.picture, each.usable, alpha).repeat for each in sources):
@@ -57,7 +57,7 @@ def _breadth(usable: Array) -> float:
     return float(4 * np.count_nonzero(usable) / outline)
 
 
-def _grain_size(source: Source, alpha: bool | None) -> float:
+def grain_size(source: Source, alpha: bool | None) -> float:
     """How large the sample's detail looks, in pixels: a mean over the octaves. 0 if it has none.
 
     Each octave counts by its contrast and its size: from afar, the eye sees a tartan and not its threads.

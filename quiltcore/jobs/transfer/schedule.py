@@ -83,7 +83,7 @@ def plan(settings: Settings, sample: Sample, area: int, tonality: Tonality) -> l
     last = min(for_shapes, max(for_grain, tonality.span))
     # What an overlay draws, the patches need not, and the texture stays whole.
     hidden = float(np.interp(tonality.contrast, TUNING.hiding, (0, 1)))
-    drawing = 1 - overlay_share(settings.shade) * (1 - hidden)
+    drawing = 1 - overlay_share(settings.shade or 0) * (1 - hidden)
     shapes = _shapes(settings, sample, last**drawing * for_shapes ** (1 - drawing), TUNING.overlap)
     efforts = USUAL if area <= TUNING.hasty_from * math.prod(shapes[-1].step) else HASTY
     if tonality.spread(PART_SIDE) > TUNING.patchy * tonality.contrast:

@@ -3,6 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Brush(NamedTuple):
+    """How `paint` uses one kind of element. The last three scale the sample's own contrast."""
+
+    across: float  # in the first coat
+    least_first: float  # px, of an element of the first coat
+    least: float  # px, in any coat
+    direction_weight: float  # against the overlap. More follows the outlines closer, with worse seams
+    relief: float  # within an element
+    tones: float  # between elements
+    hues: float  # likewise
 
 
 @dataclass
@@ -53,6 +66,29 @@ class Tuning:
     flow_contrast: float = 0.5  # with more, strong outlines outweigh faint ones further
     flow_reach: float = 0.85  # each octave's weight against the finer. More gives broader, calmer strokes
     flow_gain: float = 10  # with less, a patch may come from a copy that is turned less well
+
+    # Paint.
+    stones: Brush = Brush(56, 12, 5.5, direction_weight=0.15, relief=0.3, tones=0.1, hues=0.03)
+    strokes: Brush = Brush(42, 16, 3.6, direction_weight=0.5, relief=0.12, tones=0.12, hues=0.035)
+    patch_elements: float = 5  # across a patch. More breaks fewer, and follows the outlines less
+    copy_elements: float = 34  # across what is used of a large sample. More is more varied, and slower
+    one_colour: float = 0.19  # of the contrast, the error from which a finer coat takes over. More is rougher
+    finer_tolerance: float = 1.75  # times that, for each later coat. With less, details look like a photo
+
+    # Elements.
+    strokes_in_sample: float = 45  # at least so many span a sample that has no sure elements
+    crumb: float = 0.15  # of a usual element's area. A smaller part joins its neighbour
+    joint_share: float = 0.5  # two parts with less of a joint between them are one
+    vast: float = 4  # usual elements. A larger one is divided where its picture has outlines
+    rim_margin: float = 2  # elements, textured beyond the region. With less, long ones are cut
+
+    # Cover.
+    cover_share: float = 0.6  # of the target's side, that the sample spans near by
+    furthest: float = 40  # times the nearest distance. What lies beyond is not covered
+    flat_share: float = 24  # times the region's box, the most texture. With less, it repeats nearer by
+    most_flat: int = 24_000_000  # pixels, likewise
+    shadows_across: tuple[float, float] = (150, 22)  # the medians' radii. More keeps more of the old pattern
+    shadow_depths: tuple[float, float] = (2.5, 4)  # times the pattern's: a small shadow fades in over these
 
     # Paint by numbers.
     painted_across: float = 18  # more follows the layout closer, in smaller pieces of the photo
