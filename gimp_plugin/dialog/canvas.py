@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
-from gi.repository import Gdk, GdkPixbuf, Gimp, GimpUi, GLib, Gtk
+from gi.repository import Gdk, GdkPixbuf, GLib, Gtk
 
+from gimp_plugin.dialog.monitor import Monitor
 from gimp_plugin.dialog.overlay import Lens, Overlay
 from gimp_plugin.dialog.picture import Picture, scaled_size
 from gimp_plugin.dialog.tools import Tool
@@ -18,6 +19,7 @@ _SURROUND = 0x303030FF
 _CHECKS = (8, 0x666666, 0x999999)  # GIMP's default look of transparency
 _OUTLINE = bytes((255, 230, 0))
 _KEY_STEP = 48
+_PINCH_STEP = 1.3
 _HOME_SHARE = 0.6  # of the view, that the part of interest may take
 _ARROWS = {Gdk.KEY_Left: (1, 0), Gdk.KEY_Right: (-1, 0), Gdk.KEY_Up: (0, 1), Gdk.KEY_Down: (0, -1)}
 _ZOOM_KEYS = {
@@ -48,16 +50,20 @@ class Canvas:
         self._dragging: Tool | None = None
         self._screen: GdkPixbuf.Pixbuf | None = None  # without what the tool draws
         self._scrolled = 0.0
+        self._pinched = 1.0
 
-        self._area = GimpUi.PreviewArea.new()
-        self._area.set_color_config(Gimp.get_color_configuration())
-        self._area.connect_after("size-allocate", lambda *_event: self._draw())
-        self.widget = Gtk.EventBox(child=self._area, can_focus=True)
+        self._monitor = Monitor(self._draw)
+        self.widget = Gtk.EventBox(child=self._monitor.widget, can_focus=True, above_child=True)
         masks = Gdk.EventMask
         self.widget.add_events(
             masks.POINTER_MOTION_MASK | masks.LEAVE_NOTIFY_MASK | masks.SCROLL_MASK | masks.SMOOTH_SCROLL_MASK
         )
-        self.widget.add_events(masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK)
+        self.widget.add_events(
+            masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK | masks.TOUCHPAD_GESTURE_MASK
+        )
+        self._pinch = Gtk.GestureZoom.new(self.widget)
+        self._pinch.connect("begin", lambda *_start: setattr(self, "_pinched", 1.0))
+        self._pinch.connect("scale-changed", self._on_pinch)
         self.widget.connect("button-release-event", self._on_release)
         self.widget.connect("leave-notify-event", self._on_leave)
         self.widget.connect("button-press-event", self._on_press)
@@ -100,7 +106,7 @@ class Canvas:
 
     @property
     def _view(self) -> Rect:
-        return Rect(0, 0, self._area.get_allocated_width(), self._area.get_allocated_height())
+        return self._monitor.view
 
     @property
     def _fit(self) -> float:
@@ -163,7 +169,7 @@ class Canvas:
             screen, overlay = screen.copy(), Overlay(*size)
             self.tool.draw(overlay, self._lens, self.pointer)
             overlay.lay_over(screen)
-        self._area.draw(0, 0, *size, Gimp.ImageType.RGB_IMAGE, screen.get_pixels(), screen.get_rowstride())
+        self._monitor.show(screen)
 
     def _painted(self, picture: Picture | None, surround: int, sharp: bool = False) -> GdkPixbuf.Pixbuf:
         screen = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, False, 8, *self._view[2:])
@@ -201,7 +207,8 @@ class Canvas:
             self._centre[1] -= down / self._whole_size[1]
             self._draw()
 
-    def _step_zoom(self, direction: int, point: tuple[float, float] | None = None) -> None:
+    def _step_zoom(self, direction: float, at: complex | None = None) -> None:
+        point = None if at is None else (at.real, at.imag)
         if direction > 0:
             self.zoom_to(next((zoom for zoom in ZOOMS if zoom > self.scale), ZOOMS[-1]), point)
         else:
@@ -210,14 +217,15 @@ class Canvas:
     def _on_press(self, widget: Gtk.Widget, event: Gdk.EventButton) -> bool:
         widget.grab_focus()
         if event.type == Gdk.EventType.BUTTON_PRESS and self._picture and self._button in (0, event.button):
-            self._button, self.pointer = event.button, complex(event.x, event.y)
+            self._button, self.pointer = event.button, self._place_of(event)
             tool = self.tool if event.button == Gdk.BUTTON_PRIMARY and not self.panning else None
-            self._dragging = tool if tool and tool.press(self.pointer, self._lens) else None
+            picks = bool(event.state & Gtk.accelerator_parse("<Primary>")[1])
+            self._dragging = tool if tool and tool.press(self.pointer, self._lens, picks) else None
             self._draw_tool()
         return True
 
     def _on_motion(self, _widget: Gtk.Widget, event: Gdk.EventMotion) -> bool:
-        at = complex(event.x, event.y)
+        at = self._place_of(event)
         moved, self.pointer = at - (self.pointer or at), at
         if self._dragging:
             self._dragging.drag(at, self._lens)
@@ -241,12 +249,24 @@ class Canvas:
 
     def _on_wheel(self, _widget: Gtk.Widget, event: Gdk.EventScroll) -> bool:
         clicks = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}
-        # A touchpad scrolls by fractions of a click.
-        self._scrolled += clicks.get(event.direction) or -event.get_scroll_deltas()[2]
+        # A trackpad scrolls by fractions of a click, and gives no direction.
+        self._scrolled += (
+            -event.delta_y
+            if event.direction == Gdk.ScrollDirection.SMOOTH
+            else clicks.get(event.direction, 0)
+        )
         if abs(self._scrolled) >= 1:
-            self._step_zoom(round(self._scrolled), (event.x, event.y))
+            self._step_zoom(self._scrolled, self._place_of(event))
             self._scrolled = 0
         return True
+
+    def _on_pinch(self, _gesture: Gtk.GestureZoom, spread: float) -> None:
+        if not 1 / _PINCH_STEP < spread / self._pinched < _PINCH_STEP:
+            self._step_zoom(spread - self._pinched, self.pointer)
+            self._pinched = spread
+
+    def _place_of(self, event: Gdk.Event) -> complex:
+        return complex(event.x, event.y) * self._monitor.density
 
     def _on_key(self, _widget: Gtk.Widget, event: Gdk.EventKey) -> bool:
         if direction := _ARROWS.get(event.keyval):

@@ -7,6 +7,7 @@ from functools import partial
 
 from gi.repository import GLib, Gtk, Pango
 
+from gimp_plugin.dialog.monitor import work_area
 from gimp_plugin.dialog.numbers import styled
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.picture import Picture
@@ -17,7 +18,8 @@ from gimp_plugin.dialog.toolbar import Toolbar
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 
-PREVIEW_SIZE = (600, 480)  # with the buttons and a title bar, this fits a screen 768 px high
+PREVIEW_SIZE = (600, 480)  # or lower, on a small screen
+_AROUND_PREVIEW = 250  # px, that the tools, the buttons and a title bar take
 _CAPTIONS = {ORIGINAL: _("The original"), SAMPLE: _("The sample")}
 _CORNERS_HINT = _("Drag the corners onto a rectangle. Hold O for the result.")
 
@@ -42,7 +44,9 @@ class Pane:
         self._problem.add(Gtk.Image.new_from_icon_name("dialog-warning", Gtk.IconSize.DIALOG))
         self._problem.add(self._message)
         self._stack = Gtk.Stack(expand=True)
-        self._stack.set_size_request(*PREVIEW_SIZE)
+        self._stack.set_size_request(
+            PREVIEW_SIZE[0], min(PREVIEW_SIZE[1], work_area().height - _AROUND_PREVIEW)
+        )
         self._stack.add(self._canvas.widget)
         self._stack.add(self._problem)
 
@@ -183,7 +187,7 @@ class Pane:
         """Turn to the picture that the tool works on."""
         tool, plan = self.toolbar.tool, self._stage.plan
         on_original = {"corners"} if plan and plan.copies_from_result else {"corners", "erase"}
-        if tool in on_original or tool == "redo" or before == "corners":
+        if tool in on_original or tool in ("redo", "clone") or before == "corners":
             self._show_original.set_active(tool in on_original)
         self._redraw()
 

@@ -80,6 +80,7 @@ class Stage:
             return self._handles if self.shown == ORIGINAL else None
         can_paint = {
             "redo": self.shown == RESULT or plan.traits.in_place,
+            "clone": self.shown == RESULT,
             "avoid": True,
             "erase": self._shows_source(plan),
         }
@@ -92,9 +93,14 @@ class Stage:
             source = self.plan.places[self.plan.sample_place]
             on, (top, left) = source["name"], source["corner"]
         points = [(round(row + top, 2), round(column + left, 2)) for row, column in stroke.points]
-        self._editor.on_stroke(
-            {"tool": stroke.tool, "on": on, "radius": stroke.radius, "points": points, "copies": self._copies}
-        )
+        mark: Mark = {
+            "tool": stroke.tool,
+            "on": on,
+            "radius": stroke.radius,
+            "points": points,
+            "copies": self._copies,
+        }
+        self._editor.on_stroke({**mark, "offset": stroke.offset} if stroke.offset else mark)
 
     def _on_corners(self, corners: list[Point]) -> None:
         assert self.plan

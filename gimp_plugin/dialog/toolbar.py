@@ -22,6 +22,7 @@ _TOOLS = {  # each one's key, label and tooltip
         _("Redo"),
         _("Paint over a flaw to quilt it again (R). In Fill, this also adds to the hole."),
     ),
+    "clone": ("l", _("Clone"), _("Ctrl+click what to copy, and paint where it should go (L).")),
     "avoid": ("a", _("Avoid"), _("Paint over what must not be copied, on the result or on Original (A).")),
     "erase": ("e", _("Erase"), _("Paint over what is avoided, to allow it again (E).")),
     "corners": ("c", _("Corners"), _("Set the slant: drag four handles onto a rectangle (C).")),

@@ -12,6 +12,7 @@ from gimp_plugin.dialog.overlay import Lens, Overlay, Point
 _WHITE, _SHADOW = bytes((255, 255, 255, 255)), bytes((0, 0, 0, 190))
 _PAINTS = {
     "redo": bytes((40, 150, 255, 120)),
+    "clone": bytes((40, 220, 150, 120)),
     "avoid": bytes((255, 40, 40, 120)),
     "erase": bytes((255, 255, 255, 120)),
 }
@@ -21,8 +22,8 @@ _HANDLE, _GRIP = 8, 24  # radii on the screen: as drawn, and within which a pres
 
 
 class Tool(Protocol):
-    def press(self, at: complex, lens: Lens) -> bool:
-        """Whether the tool takes the drag."""
+    def press(self, at: complex, lens: Lens, picks: bool) -> bool:
+        """Whether the tool takes the drag. With Ctrl held, or Cmd, a press `picks` a place."""
 
     def drag(self, at: complex, lens: Lens) -> None: ...
     def release(self) -> None: ...
@@ -36,6 +37,7 @@ class Trail:
     tool: str
     radius: float  # in the picture's pixels, as are the points
     points: list[Point] = field(default_factory=list)
+    offset: tuple[int, int] | None = None  # from a clone's stroke to its source
 
 
 class Brush:
@@ -46,12 +48,21 @@ class Brush:
         self.tool, self.size = "redo", 1
         self.wet: list[Trail] = []
         self._stroke: Trail | None = None
+        # Clone's source stays put until the first stroke. From then on, it keeps its offset from the pointer.
+        self._source: Point | None = None
+        self._offset: tuple[int, int] | None = None
 
     def abandon(self) -> None:
         self.wet, self._stroke = [], None
 
-    def press(self, at: complex, lens: Lens) -> bool:
-        self._stroke = Trail(self.tool, self.size / 2 / lens.across, [lens.in_picture(at)])
+    def press(self, at: complex, lens: Lens, picks: bool) -> bool:
+        point, offset = lens.in_picture(at), None
+        if self.tool == "clone" and picks:
+            self._source, self._offset = point, None
+            return True
+        if self.tool == "clone" and (source := self._source):
+            offset = self._offset = self._offset or (round(source[0] - point[0]), round(source[1] - point[1]))
+        self._stroke = Trail(self.tool, self.size / 2 / lens.across, [point], offset)
         return True
 
     def drag(self, at: complex, lens: Lens) -> None:
@@ -78,9 +89,17 @@ class Brush:
             for start, end in pairwise([points[0], *points]):
                 for at in overlay.along(start, end, max(radius / 3, 1)):
                     overlay.disc(at, radius, _PAINTS[stroke.tool])
-        if pointer is not None:
-            overlay.disc(pointer, self.size / 2 + 1, _SHADOW, self.size / 2)
-            overlay.disc(pointer, self.size / 2, _WHITE, self.size / 2 - 1)
+        for centre, color in ((self._source_on_screen(lens, pointer), _GRID), (pointer, _WHITE)):
+            if centre is not None:
+                overlay.disc(centre, self.size / 2 + 1, _SHADOW, self.size / 2)
+                overlay.disc(centre, self.size / 2, color, self.size / 2 - 1)
+
+    def _source_on_screen(self, lens: Lens, pointer: complex | None) -> complex | None:
+        if self.tool != "clone" or self._source is None or pointer is None:
+            return None
+        if self._offset is None:
+            return lens.on_screen(self._source)
+        return pointer + lens.on_screen(self._offset) - lens.corner
 
 
 class Handles:
@@ -97,7 +116,7 @@ class Handles:
         if self._held is None:
             self.corners = list(corners)
 
-    def press(self, at: complex, lens: Lens) -> bool:
+    def press(self, at: complex, lens: Lens, _picks: bool) -> bool:
         offsets = [lens.on_screen(corner) - at for corner in self.corners]
         self._grip, self._moved = min(offsets, key=abs), False
         self._held = offsets.index(self._grip) if abs(self._grip) <= _GRIP else None

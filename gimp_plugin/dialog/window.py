@@ -7,6 +7,7 @@ from gi.repository import Gdk, Gimp, GimpUi, GLib, Gtk
 from gimp_plugin.dialog import keys
 from gimp_plugin.dialog.controls import Controls
 from gimp_plugin.dialog.manual import dialog_with_help
+from gimp_plugin.dialog.monitor import work_area
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.pane import Pane
 from gimp_plugin.dialog.picture import Picture
@@ -103,6 +104,8 @@ class Window:
         if stroke["on"] == RESULT and plan.frame.area > LARGEST_PICTURE:
             text = _("Above {count} Mpx the preview stays a draft, whose patches cannot be touched up.")
             self._pane.show_refusal(text.format(count=LARGEST_PICTURE // 10**6))
+        elif stroke["tool"] == "clone" and not any(stroke.get("offset", ())):
+            self._pane.show_refusal(_("Ctrl+click what to copy first, and then paint somewhere else."))
         elif needs_tracing(stroke) and not plan.copies_from_result and self._in_sight != plan.arrangement():
             self._pane.show_refusal(_("This is not the result yet. Wait for that, or paint on Original."))
         else:
@@ -151,8 +154,7 @@ class Window:
         self._allow_ok(False)
 
     def _restore_size(self) -> None:
-        display = self._dialog.get_display()
-        room = (display.get_primary_monitor() or display.get_monitor(0)).get_workarea()
+        room = work_area()
         if self._preferences.width > 0 and self._preferences.height > 0:
             self._dialog.set_default_size(
                 min(self._preferences.width, room.width), min(self._preferences.height, room.height)

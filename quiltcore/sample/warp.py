@@ -156,7 +156,8 @@ class Warp:
         def resample(strip: Box) -> None:
             planes = self._filtered(values, strip, _CUBIC, dtype)
             if fades:
-                planes[:-2] /= np.maximum(planes[-1], 1e-6)
+                with np.errstate(over="ignore"):
+                    planes[:-2] /= np.maximum(planes[-1], 1e-6)
             for number, plane in enumerate(planes[: result.shape[2]]):
                 result[(*strip.slices, number)] = to_dtype(
                     plane.clip(*bounds) if bounds else plane, picture.dtype
@@ -181,7 +182,8 @@ class Warp:
         finite = np.isfinite(channels)
         known = np.where(finite, channels, 0)
         planes, weights = (np.moveaxis(part, -1, 0) for part in (known, finite))
-        means = np.moveaxis(blur(planes, RADIUS, weights, rounds=1), 0, -1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            means = np.moveaxis(blur(planes, RADIUS, weights, rounds=1), 0, -1)
         result = self.apply(np.where(finite, known, np.nan_to_num(means.astype(known.dtype))), alpha)
         if has_alpha(channels, alpha):
             finite |= channels[..., -1:] == 0

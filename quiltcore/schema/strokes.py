@@ -24,11 +24,12 @@ class Place(TypedDict, total=False):
 class Mark(TypedDict, total=False):
     """A stroke of a brush, or else the `bits` of a `box`."""
 
-    tool: str  # "redo", "avoid" or "erase"
+    tool: str  # "redo", "clone", "avoid" or "erase"
     on: str  # a place's name, or `RESULT`
     radius: float
     points: Sequence[Sequence[float]]
     copies: Sequence[int]  # of a tile, down and across, that the stroke was painted over
+    offset: Sequence[int]  # from a clone to its source
     seed: int
     box: Sequence[int]
     bits: str  # packed, compressed, and in base 64
@@ -44,7 +45,7 @@ class TouchUps:
     strokes: tuple[Mark, ...] = ()
 
     def on(self, arrangement: Mapping[str, Any], traced: Traced) -> TouchUps:
-        """What counts for a job. In another arrangement, a Redo only widens a fill's hole."""
+        """What counts for a job. In another arrangement, Redo and Clone only widen a fill's hole."""
         if arrangement == self.arrangement:
             return self
         return TouchUps(arrangement, (*self.kept, *_lasting(self.strokes, traced)))
@@ -53,7 +54,7 @@ class TouchUps:
         if stroke["tool"] != "erase":
             return TouchUps(self.arrangement, self.kept, (*self.strokes, stroke))
         # What is avoided cannot be taken out of a quilt, so that starts again.
-        redos = tuple(each for each in self.strokes if each["tool"] == "redo")
+        redos = tuple(each for each in self.strokes if each["tool"] in ("redo", "clone"))
         avoids = [each for each in self.strokes if each["tool"] == "avoid"]
         return TouchUps(self.arrangement, (*self.kept, *_lasting(avoids, traced), stroke), redos)
 

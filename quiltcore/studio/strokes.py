@@ -40,11 +40,17 @@ class Strokes:
         if stroke["on"] != RESULT:
             return replace(result, quilt=self._avoiding(quilt, [stroke], seed))
         mask = mask_of([stroke], {"corner": self.job.corner, "shape": result.shown_shape})
-        mask = result.tile_map.on_sheet(mask) if result.tile_map else mask
+        offset = stroke.get("offset", (0, 0))
+        if result.tile_map and stroke["tool"] == "clone" and mask.any():
+            mask, offset = result.tile_map.clone_on_sheet(mask, offset)
+        elif result.tile_map:
+            mask = result.tile_map.on_sheet(mask)
         if not mask.any():
             return replace(result, traced={**result.traced, str(seed): []})
         if stroke["tool"] == "redo":
             return replace(result, quilt=quilt.redo(mask, seed), widening=_widening(result, mask))
+        if stroke["tool"] == "clone":
+            return replace(result, quilt=quilt.clone(mask, offset, seed), widening=_widening(result, mask))
         revised = quilt.avoid(mask, seed)
         marks = [
             as_mark(added, place)

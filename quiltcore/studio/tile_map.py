@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -48,3 +49,18 @@ class TileMap:
         cells = mask.reshape(len(self.numbers), layout.tile[0], -1, layout.tile[1]).swapaxes(1, 2)
         tiles = np.array([cells[self.numbers == number].any(axis=0) for number in range(len(layout.corners))])
         return tiles.reshape(*layout.grid, *layout.tile).swapaxes(1, 2).reshape(layout.size)
+
+    def clone_on_sheet(self, mask: np.ndarray, offset: Sequence[int]) -> tuple[np.ndarray, tuple[int, int]]:
+        """A clone's mask and offset on the sheet. Of a stroke across several tiles, its middle one counts."""
+        tile, marked = np.array(self.tiles.layout.tile), np.argwhere(mask)
+        middle = marked[len(marked) // 2]
+        own = np.zeros_like(mask)
+        own[tuple(marked[(marked // tile == middle // tile).all(1)].T)] = True
+
+        def on_sheet(point: np.ndarray) -> np.ndarray:
+            number = self.numbers[tuple(point // tile)]
+            return np.array(divmod(number, self.tiles.layout.grid[1])) * tile + point % tile
+
+        source = np.clip(middle + offset, 0, np.subtract(self.shape, 1))
+        down, across = (on_sheet(source) - on_sheet(middle)).tolist()
+        return self.on_sheet(own), (down, across)

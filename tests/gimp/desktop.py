@@ -21,19 +21,19 @@ SURROUND = 0x30
 
 
 class Desktop:
-    def __init__(self, profile, screen_folder=None):
+    def __init__(self, profile, screen_folder=None, screen=SCREEN, **environment):
         """With a `screen_folder`, which had better be in memory, the screen can be watched `live`."""
         require_program("Xvfb", "xvfb")
         require_program("xdotool", "xdotool")
         self._screen_folder = screen_folder
-        screen = ["-screen", "0", "{}x{}x24".format(*SCREEN), "-nolisten", "tcp", "-noreset"]
+        screen = ["-screen", "0", "{}x{}x24".format(*screen), "-nolisten", "tcp", "-noreset"]
         screen += ["-fbdir", screen_folder, "-nocursor"] if screen_folder else []
         self._server = subprocess.Popen(
             ["Xvfb", "-displayfd", "1", *screen], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
         try:
             self.display = f":{int(self._server.stdout.readline())}"
-            self.gimp = RunningGimp(profile, DISPLAY=self.display, NO_AT_BRIDGE="1")
+            self.gimp = RunningGimp(profile, DISPLAY=self.display, NO_AT_BRIDGE="1", **environment)
         except BaseException:
             self._stop_server()
             raise
@@ -54,6 +54,10 @@ class Desktop:
         return subprocess.run(
             ["xdotool", *map(str, words)], env=environment, capture_output=True, text=True
         ).stdout
+
+    def set_layouts(self, layouts):
+        require_program("setxkbmap", "x11-xkb-utils")
+        subprocess.run(["setxkbmap", "-display", self.display, layouts], check=True)
 
     def windows(self, title):
         return self.xdotool("search", "--onlyvisible", "--name", title).split()

@@ -1,5 +1,6 @@
 """Runs inside GIMP: sets the scene for a test of the dialogs or a benchmark, and reports on it."""
 
+import os
 import time
 
 import numpy as np
@@ -27,6 +28,30 @@ def close_all():
     for display in filter(Gimp.Display.id_is_valid, range(1, _MOST_DISPLAYS) if Gimp.get_images() else ()):
         Gimp.Display.get_by_id(display).delete()
     scene.close_all()
+
+
+def save_and_close_all(folder):
+    os.makedirs(folder)
+    time.sleep(2)  # GIMP 3.0.4 can crash if a window is closed right after a filter has changed its image
+    for image in Gimp.get_images():
+        file = scene.Gio.File.new_for_path(f"{folder}/{image.get_id():03}.xcf")
+        Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, image, file)
+    close_all()
+
+
+def open_all(folder):
+    """The last gets a window."""
+    for name in sorted(os.listdir(folder)):
+        image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, scene.Gio.File.new_for_path(f"{folder}/{name}"))
+    Gimp.Display.new(image)
+    Gimp.displays_flush()
+    return image.get_id()
+
+
+def select_top_layer(image_id):
+    image = Gimp.Image.get_by_id(image_id)
+    image.set_selected_layers(image.get_layers()[:1])
+    Gimp.displays_flush()
 
 
 def newest_image():

@@ -43,7 +43,7 @@ def open_dialog(desktop, job, photo=GRAVEL, hole=HOLE, stain=None, **values):
         values = {"width": photo[3], "height": photo[2]} | values
     if job != "tileset":
         values = {"patch": PATCH} | values
-    leave_last_values(desktop, job, **{"seed": 5} | values)
+    leave_last_values(desktop, job, **scene.EXACT | {"seed": 5} | values)
     dialog = Dialog(desktop, TITLES[job])
     first = dialog.preview()
     if job == "tileable":
