@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 
-.PHONY: test test-quick test-oldest test-windows lint demo gallery bench bench-batch bench-gimp quality dist
+.PHONY: test test-quick test-oldest test-windows lint keywords demo gallery bench bench-batch bench-gimp quality dist
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
@@ -22,6 +22,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+keywords: $(READY)
+	$(BIN)/python -m tools.keywords
 
 demo: $(READY)
 	$(BIN)/python -m tools.gallery demo --jobs-only

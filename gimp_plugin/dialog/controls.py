@@ -22,16 +22,13 @@ from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 from quiltcore.schema import limits
+from quiltcore.schema.options import options_for
 
-_ADVANCED = {
-    _("Picture"): ("tile", "strip", "match", "passes", "even-light", "transparency", "alpha-is-data"),
-    _("Patches"): ("patch", "method", "variety", "flips", "seed"),
-    _("Seams"): ("elements", "blend", "seams-layer"),
-}
-_FINE_TUNING = (
-    *("patch-height", "overlap", "overlap-height", "smooth"),
-    *("search", "tolerance", "candidates", "weights", "edges", "workers"),
-)
+_SECTIONS = {
+    "Picture": ("alpha-is-data",),
+    "Patches": (),
+    "Seams": ("seams-layer",),
+}  # with GIMP's own arguments
 _SCROLLBAR_ROOM = 4
 
 
@@ -58,13 +55,13 @@ class Controls:
         self.tilt = self._rows.tilt
         groups = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=6)
         self._advanced: list[str] = []
-        for title, names in _ADVANCED.items():
-            own = [name for name in names if config.find_property(name) and name not in procedure.front]
+        for title, extras in _SECTIONS.items():
+            own = [*_options_in(title, procedure), *extras]
             self._advanced += own
-            markup = f"<b>{GLib.markup_escape_text(title)}</b>"
+            markup = f"<b>{GLib.markup_escape_text(_(title))}</b>"
             groups.add(Gtk.Label(label=markup, use_markup=True, xalign=0, margin_top=8))
             groups.add(self._rows.grid(own))
-        self._fine = list(filter(config.find_property, _FINE_TUNING))
+        self._fine = _options_in("Fine tuning", procedure)
         fine = self._rows.grid(self._fine)
         self._fold = Gtk.Expander(label=_("Fine tuning"), child=fine, margin_top=8)
         self._fold.connect("notify::expanded", lambda *_change: on_change())
@@ -162,6 +159,15 @@ class Controls:
         if isinstance(value, str):
             return f"{argument.nick}: {Gimp.param_spec_choice_get_choice(argument).get_label(value)}"
         return f"{argument.nick}: {round(value, 2) if isinstance(value, float) else value}"
+
+
+def _options_in(section: str, procedure: Procedure) -> list[str]:
+    """The arguments of the options that are not in front. The height of a pair is fine tuning."""
+    names = []
+    for name, option in options_for(procedure.job).items():
+        names += [arguments.argument_name(name)] * (option.section == section)
+        names += [f"{name}-height"] * (option.kind == "pair" and section == "Fine tuning")
+    return [name for name in names if name not in procedure.front]
 
 
 def _source_switch(call: Call, earlier: list[Gimp.Drawable], on_change: Callable[[], None]) -> Gtk.Widget:

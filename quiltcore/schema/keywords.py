@@ -1,7 +1,4 @@
-"""The options as keywords, for editors, type checkers and `help`.
-
-`options` describes each one. A test holds that the two agree.
-"""
+"""The options as keywords, for editors, type checkers and `help`."""
 
 import textwrap
 from collections.abc import Callable, Sequence
@@ -10,74 +7,9 @@ from typing import Any, Literal, TypedDict, TypeVar
 from quiltcore.schema.options import Option, options_for
 
 Job = TypeVar("Job", bound=Callable[..., Any])
-Wrapping = Literal["both", "horizontal", "vertical"] | bool
-Tilt = Literal["none", "auto"] | tuple[float, ...] | list[float] | Sequence[tuple[float, float]]
-Strip = Literal["none", "horizontal", "vertical"]
+Tilt = tuple[float, ...] | list[float] | Sequence[tuple[float, float]]
 Size = int | Sequence[int]
-
-
-class _Shared(TypedDict, total=False):
-    variety: float | None
-    flips: Literal["none", "horizontal", "vertical", "both", "all"] | None
-    search: Literal["fast", "exact"] | None
-    tolerance: float | None
-    candidates: int | None
-    weights: Literal["equal", "luminance"] | Sequence[float] | None
-    edges: float | None
-    even_light: float | None
-    transparency: Literal["auto", "skip", "keep"] | None
-    seed: int | None
-    workers: int | None
-    light: Literal["keep", "auto"] | None
-    elements: Literal["auto", "none"] | None
-
-
-class _Patched(_Shared, total=False):
-    patch: Size | None
-    overlap: Size | None
-    blend: int | None
-    smooth: int | None
-
-
-class SynthesizeOptions(_Patched, total=False):
-    method: Literal["random", "overlap", "cut", "pixel"] | None
-    tile: Literal["none"] | Wrapping | None
-    straighten: Tilt | None
-    scale: Literal["auto"] | float | None
-    strip: Strip | None
-
-
-class TransferOptions(_Patched, total=False):
-    method: Literal["overlap", "cut"] | None
-    likeness: float | None
-    passes: int | None
-    match: Literal["brightness", "blurred", "color"] | None
-    shade: float | None
-    scale: Literal["auto"] | float | None
-    flow: Literal["none", "outlines"] | None
-    straighten: Tilt | None
-    style: Literal["draw", "paint", "cover"] | None
-    plane: Tilt | None
-    rim: Literal["exact", "elements"] | None
-
-
-class FillOptions(_Patched, total=False):
-    method: Literal["random", "overlap", "cut", "pixel"] | None
-    tile: Literal["none"] | Wrapping | None
-    straighten: Tilt | None
-
-
-class TileableOptions(_Patched, total=False):
-    method: Literal["random", "overlap", "cut"] | None
-    tile: Wrapping | None
-    straighten: Tilt | None
-    scale: Literal["auto"] | float | None
-    strip: Strip | None
-
-
-class TilesetOptions(_Shared, total=False):
-    straighten: Tilt | None
-    scale: Literal["auto"] | float | None
+Weights = Sequence[float]
 
 
 def listing_options(job: str) -> Callable[[Job], Job]:
@@ -104,3 +36,73 @@ def _entry(name: str, option: Option, job: str) -> str:
         values.append(numbers.get(option.kind, span))
     text = textwrap.fill(option.help, 76, initial_indent="    ", subsequent_indent="    ")
     return f"{name}={option.default_for(job)!r} : {' | '.join(values)}\n{text}"
+
+
+# `make keywords` writes all that follows, from `options`.
+class _Shared(TypedDict, total=False):
+    variety: float | None
+    flips: Literal["none", "horizontal", "vertical", "both", "all"] | None
+    search: Literal["fast", "exact"] | None
+    tolerance: float | None
+    candidates: int | None
+    weights: Literal["equal", "luminance"] | Weights | None
+    edges: float | None
+    even_light: float | None
+    transparency: Literal["auto", "skip", "keep"] | None
+    seed: int | None
+    workers: int | None
+    light: Literal["keep", "auto"] | None
+    straighten: Literal["none", "auto"] | Tilt | None
+    elements: Literal["auto", "none"] | None
+
+
+class SynthesizeOptions(_Shared, total=False):
+    patch: Size | None
+    overlap: Size | None
+    method: Literal["random", "overlap", "cut", "pixel"] | None
+    tile: Literal["none", "both", "horizontal", "vertical"] | bool | None
+    blend: int | None
+    smooth: int | None
+    scale: Literal["auto"] | float | None
+    strip: Literal["none", "horizontal", "vertical"] | None
+
+
+class TransferOptions(_Shared, total=False):
+    patch: Size | None
+    overlap: Size | None
+    method: Literal["overlap", "cut"] | None
+    likeness: float | None
+    passes: int | None
+    match: Literal["brightness", "blurred", "color"] | None
+    shade: float | None
+    blend: int | None
+    smooth: int | None
+    scale: Literal["auto"] | float | None
+    flow: Literal["none", "outlines"] | None
+    style: Literal["draw", "paint", "cover"] | None
+    plane: Literal["none", "auto"] | Tilt | None
+    rim: Literal["exact", "elements"] | None
+
+
+class FillOptions(_Shared, total=False):
+    patch: Size | None
+    overlap: Size | None
+    method: Literal["random", "overlap", "cut", "pixel"] | None
+    tile: Literal["none", "both", "horizontal", "vertical"] | bool | None
+    blend: int | None
+    smooth: int | None
+
+
+class TileableOptions(_Shared, total=False):
+    patch: Size | None
+    overlap: Size | None
+    method: Literal["random", "overlap", "cut"] | None
+    tile: Literal["both", "horizontal", "vertical"] | bool | None
+    blend: int | None
+    smooth: int | None
+    scale: Literal["auto"] | float | None
+    strip: Literal["none", "horizontal", "vertical"] | None
+
+
+class TilesetOptions(_Shared, total=False):
+    scale: Literal["auto"] | float | None

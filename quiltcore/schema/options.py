@@ -39,6 +39,8 @@ class Option:
     jobs: tuple[str, ...] = JOBS
     job_defaults: Mapping[str, Any] = field(default_factory=dict)
     choice_jobs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Under a dialog's Advanced, unless its procedure puts it in front.
+    section: Literal["Picture", "Patches", "Seams", "Fine tuning"] = "Fine tuning"
 
     def default_for(self, job: str) -> Any:
         """What the functions on arrays start with. They correct nothing, as an array may hold anything."""
@@ -69,6 +71,7 @@ class Settings:
         low=1,
         high=16384,
         jobs=_PATCHED,
+        section="Patches",
     )
     overlap: Pair | None = _option(
         "pair",
@@ -92,6 +95,7 @@ class Settings:
         },
         choice_jobs={"pixel": ("synthesize", "fill"), "random": ("synthesize", "fill", "tileable")},
         jobs=_PATCHED,
+        section="Patches",
     )
     tile: str = _option(
         "choice",
@@ -107,6 +111,7 @@ class Settings:
         jobs=("synthesize", "fill", "tileable"),
         job_defaults={"tileable": "both"},
         choice_jobs={"none": ("synthesize", "fill")},
+        section="Picture",
     )
     likeness: float = _option(
         "float",
@@ -123,6 +128,7 @@ class Settings:
         low=1,
         high=8,
         jobs=("transfer",),
+        section="Picture",
     )
     match: str = _option(
         "choice",
@@ -132,6 +138,7 @@ class Settings:
         "colours.",
         choices={"brightness": "Brightness", "blurred": "Blurred brightness", "color": "Colour"},
         jobs=("transfer",),
+        section="Picture",
     )
     shade: float | None = _option(
         "float",
@@ -145,6 +152,7 @@ class Settings:
         0.5,
         "Variety",
         "How hard to avoid using the same part of the sample again. Too much can push rows out of line.",
+        section="Patches",
     )
     flips: str = _option(
         "choice",
@@ -158,6 +166,7 @@ class Settings:
             "both": "Both",
             "all": "All turns and mirrors",
         },
+        section="Patches",
     )
     search: str = _option(
         "choice",
@@ -204,6 +213,7 @@ class Settings:
         "Feather each seam over this many pixels to either side. Hides steps in tone; too much blurs.",
         high=64,
         jobs=_PATCHED,
+        section="Seams",
     )
     smooth: int = _option(
         "int",
@@ -218,6 +228,7 @@ class Settings:
         0.0,
         "Even out light",
         "Take slow changes of light out of the sample first, so that the result has no blotches.",
+        section="Picture",
     )
     transparency: str = _option(
         "choice",
@@ -225,6 +236,7 @@ class Settings:
         "Transparency",
         "Skip the sample's clear pixels, as around a cut-out, or keep them, as in a fence.",
         choices={"auto": "Automatic", "skip": "Skip clear pixels", "keep": "Keep clear pixels"},
+        section="Picture",
     )
     seed: int | None = _option(
         "int",
@@ -232,6 +244,7 @@ class Settings:
         "Seed",
         "The same seed and settings give the same result again.",
         high=math.inf,
+        section="Patches",
     )
     workers: int | None = _option(
         "int",
@@ -284,6 +297,7 @@ class Settings:
         "from its own height.",
         choices={"none": "No", "horizontal": "Horizontal", "vertical": "Vertical"},
         jobs=("synthesize", "tileable"),
+        section="Picture",
     )
     elements: str = _option(
         "choice",
@@ -291,6 +305,7 @@ class Settings:
         "Keep shapes whole",
         "Find the sample's stones, bricks or leaves, and lay whole ones where a seam would cut them.",
         choices={"auto": "Automatic", "none": "No"},
+        section="Seams",
     )
     style: str = _option(
         "choice",

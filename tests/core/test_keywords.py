@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import pytest
 
 import quiltcore
+import tools.keywords
 from quiltcore.schema import keywords
 from quiltcore.schema.options import JOBS, options_for
 from quiltcore.schema.traits import TRAITS
@@ -26,6 +27,10 @@ def test_the_keywords_are_the_options_with_their_choices(job):
     hints = get_type_hints(getattr(keywords, f"{job.title()}Options"))
     expected = {name: set(option.choices_for(job)) for name, option in options_for(job).items()}
     assert {name: words_in(hint) for name, hint in hints.items()} == expected
+
+
+def test_the_keywords_are_up_to_date():
+    assert tools.keywords.PATH.read_text(encoding="utf-8") == tools.keywords.text(), "Run make keywords."
 
 
 @pytest.mark.parametrize("job", JOBS)
