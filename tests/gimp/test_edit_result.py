@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.gimp import scene, stage
-from tests.gimp.desktop import PREVIEW, SCREEN, Desktop, Dialog, outline, shown
+from tests.gimp.desktop import PREVIEW, SCREEN, Desktop, Dialog, leave_last_values, outline, shown
 from tests.gimp.harness import Profile, wait_for
 from tests.gimp.test_touch_ups import GRID, TITLES, near, open_dialog, shows_notice, stained
 
@@ -102,6 +102,9 @@ def test_the_keys_work_under_a_cyrillic_layout(desktop):
 def test_on_a_small_hidpi_screen_the_dialog_fits_and_its_pixels_are_sharp(machine, tmp_path):
     with Desktop(Profile(tmp_path).install(), screen=(2560, 1280), GDK_SCALE="2") as desktop:
         image = desktop.gimp.call(stage.show, [("gravel", "gravel", 240, 320)])
+        shape, data = desktop.gimp.call(stage.run_on_bottom_layer, image, "synthesize", output="image")
+        expected = np.frombuffer(data, np.uint8).reshape(shape)
+        leave_last_values(desktop, "synthesize", **scene.EXACT, seed=7)
         desktop.start_plugin("alt+r", "q", "s")
         window = desktop.window("^Synthesize texture$")
         desktop.xdotool("mousemove", 2560, 1280)
@@ -113,9 +116,4 @@ def test_on_a_small_hidpi_screen_the_dialog_fits_and_its_pixels_are_sharp(machin
             drawn = (area != 0x30).any(axis=2)
             return area[drawn.any(axis=1)][:, drawn.any(axis=0)]
 
-        wait_for(lambda: picture().shape[:2] == (480, 640), "the preview, pixel for pixel")
-        wait_for(lambda: np.array_equal(picture(), picture()), "the preview to settle")
-        previewed = picture()
-        desktop.press(window, "alt+o")
-        desktop.wait_for_plugin_to_end()
-        scene.assert_same(previewed, shown(desktop, image))
+        wait_for(lambda: np.array_equal(picture(), expected), "the preview, pixel for pixel")
