@@ -112,10 +112,14 @@ def narrow_ground(sample: Sample, canvas: Canvas, patch: int) -> Array | None:
     alike, radius = present[bins_of(planes)].reshape(sample.atlas.size) & sample.visible, patch // 2
     if box_sum(alike, (radius, radius)).max() >= TUNING.roomy * (2 * radius + 1) ** 2:
         return None
-    # A ground ends at an outline. In a sky, the rim's colours only fade into others.
+    # A ground ends at an outline. In a sky or a smooth pattern, the rim's colours only fade into others.
     ends = (alike[1:] != alike[:-1]) & sample.visible[1:] & sample.visible[:-1]
-    steps = np.abs(sample.features[:3, 1:][:, ends] - sample.features[:3, :-1][:, ends]).max(0, initial=0)
-    has_outline = len(steps) and np.median(steps) > 2 * TUNING.colour_bin
+    at_ends, within = (
+        np.abs(sample.features[:3, 1:][:, each] - sample.features[:3, :-1][:, each]).max(0, initial=0)
+        for each in (ends, alike[1:] & alike[:-1])
+    )
+    usual = max(TUNING.colour_bin, float(median(within))) if len(within) else np.inf
+    has_outline = len(at_ends) and median(at_ends) > 2 * usual
     if not (has_outline and fits(alike & sample.usable, (CELL, CELL))):
         return None
     # A plain ground is better filled as such. So is a plain part, unless the rest surely is no texture.
