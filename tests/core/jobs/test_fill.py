@@ -6,6 +6,7 @@ import pytest
 from skimage import data
 
 from quiltcore import fill
+from tests.core.jobs.filling import removed
 from tests.core.textures import bricks, clouds, disc, noise, painted, with_alpha
 
 SIZE = (150, 190)
@@ -50,7 +51,7 @@ def test_no_option_spills_over_the_mask_or_reads_under_it(options):
     picture = np.where(mask[..., None], np.nan, clouds(SIZE))
     image = fill(picture, mask, seed=1, **options).image
     np.testing.assert_array_equal(image[~mask], picture[~mask])
-    assert np.isfinite(image).all()
+    assert image[mask].std() == pytest.approx(40, rel=0.25)
 
 
 def test_mending_leaves_fewer_seams_than_small_patches_alone():
@@ -80,12 +81,12 @@ def test_a_gray_sample_fills_a_deep_colour_picture():
 def test_a_sample_mask_may_lie_far_from_the_hole():
     picture, allowed = clouds((80, 700)), np.indices((80, 700))[1] > 620
     mask = disc((80, 700), 10, (40, 30))
-    assert allowed[fill(picture, mask, sample_mask=allowed).source][mask].all()
+    assert allowed[removed(picture, mask, sample_mask=allowed).source][mask].all()
 
 
 def test_a_hole_in_a_cut_out_is_filled_solid():
     picture = with_alpha(clouds(SIZE), disc(SIZE, 70) & ~MASKS["disc"])
-    assert fill(picture, MASKS["disc"]).image[MASKS["disc"], 3].all()
+    assert removed(picture, MASKS["disc"]).image[MASKS["disc"], 3].all()
 
 
 @pytest.mark.parametrize(("method", "patch"), [("cut", None), ("pixel", 27)])
@@ -137,7 +138,7 @@ def test_a_hole_at_a_tiles_joint_is_filled_as_if_it_lay_in_the_middle(shift, opt
 def test_a_tiny_island_among_the_samples_does_not_shrink_the_patch(island):
     samples = [clouds(SIZE), noise((*island, 3))]
     with_it, without = (
-        fill(clouds(SIZE), MASKS["disc"], sample=each, seed=1) for each in (samples, samples[0])
+        removed(clouds(SIZE), MASKS["disc"], sample=each, seed=1) for each in (samples, samples[0])
     )
     assert with_it.stats.patch == without.stats.patch
 
@@ -154,5 +155,5 @@ def test_many_holes_prepare_only_excerpts_of_a_large_source(source, side):
 
 def test_more_than_a_corner_of_a_distant_sample_mask_is_used():
     picture, columns = clouds((80, 700)), np.indices((80, 700))[1]
-    quilt = fill(picture, disc((80, 700), 20, (40, 30)), sample_mask=columns > 143, seed=1)
+    quilt = removed(picture, disc((80, 700), 20, (40, 30)), sample_mask=columns > 143, seed=1)
     assert min(quilt.stats.patch) >= 20

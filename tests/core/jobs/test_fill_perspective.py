@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from quiltcore import QuiltError, fill
+from tests.core.jobs.filling import removed
 from tests.core.textures import clouds, disc, noise, painted
 
 SIZE = (240, 320)
@@ -36,7 +37,7 @@ def corners():
 
 def filled(straighten, picture=None, **options):
     picture = floor() if picture is None else picture
-    return fill(picture * ~HOLE[..., None], HOLE, straighten=straighten, seed=1, **options)
+    return removed(picture, HOLE, straighten=straighten, **options)
 
 
 def error(image):
@@ -109,7 +110,7 @@ def test_a_hole_on_a_wall_and_a_floor_is_not_filled_as_one_plane(wall):
 def test_the_pavement_does_not_climb_the_wall(public_images, seed):
     picture = np.asarray(Image.open(public_images / "hard/wall-and-pavement.jpg"))
     hole = np.asarray(Image.open(public_images / "hard/wall-and-pavement.mask.png").convert("L")) > 127
-    rows, _ = fill(picture, hole, seed=seed, light="auto", straighten="auto").source
+    rows, _ = removed(picture, hole, seed=seed, light="auto", straighten="auto").source
     assert (rows[:180][hole[:180]] > 205).mean() < 0.05
 
 

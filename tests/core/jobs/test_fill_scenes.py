@@ -10,6 +10,7 @@ from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.fill import scene as fill_scene
 from quiltcore.jobs.fill.lines import carried_lines
 from quiltcore.schema import limits
+from tests.core.jobs.filling import removed
 from tests.core.textures import bricks, clouds, disc, noise, painted, with_alpha
 
 SIZE = (240, 320)
@@ -26,7 +27,7 @@ def landscape(zoom=1):
 
 
 def filled(picture, hole, **options):
-    return fill(np.where(hole[..., None], 0, picture).astype(picture.dtype), hole, seed=1, **options).image
+    return removed(picture, hole, **options).image
 
 
 def error(image, truth):
@@ -63,7 +64,7 @@ def test_a_horizon_runs_on_to_the_pixel_in_a_large_photograph(seed):
 def test_a_patch_at_one_side_of_the_picture_takes_nothing_from_the_other(seed):
     rows, columns = np.indices((400, 300))
     picture = (100 + columns[..., None] // 10 + noise((400, 300, 3)) // 8).astype(np.uint8)
-    _, copied = fill(picture, rows < 120, seed=seed, light="auto").source
+    _, copied = removed(picture, rows < 120, seed=seed, light="auto").source
     assert np.diff(copied, axis=1).min() > -299
 
 
@@ -84,7 +85,7 @@ def test_a_rail_runs_through():
 def test_a_rail_that_shows_only_through_gaps_in_the_mask_reaches_its_post(public_images, seed):
     picture = np.asarray(Image.open(public_images / "objects/eagle-fence.jpg"))
     hole = np.asarray(Image.open(public_images / "objects/eagle-fence.mask.png").convert("L")) > 127
-    red, green, _ = fill(picture, hole, seed=seed, light="auto").image[212:245, 100:430].astype(int).T
+    red, green, _ = removed(picture, hole, seed=seed, light="auto").image[212:245, 100:430].astype(int).T
     assert ((red > green + 5).sum(1) >= 3).mean() > 0.97
 
 
@@ -94,7 +95,7 @@ def test_waves_stay_out_of_the_sky_beside_an_island(public_images):
     picture = np.asarray(photo)
     heights, across = np.indices(picture.shape[:2]) / np.reshape(picture.shape[:2], (2, 1, 1))
     hole = ((heights - 0.42) / 0.11) ** 4 + ((across - 0.74) / 0.13) ** 4 < 1
-    copied = [fill(picture, hole, seed=seed, light="auto").render(heights) for seed in range(4)]
+    copied = [removed(picture, hole, seed=seed, light="auto").render(heights) for seed in range(4)]
     assert np.mean([each[hole & (heights < 0.45)] > 0.5 for each in copied]) < 0.05
 
 
@@ -103,7 +104,7 @@ def test_a_level_horizon_stays_level_in_a_wide_extension(public_images, seed):
     picture = np.asarray(Image.open(public_images / "scenes/child-beach.jpg"))
     wider = np.pad(picture, ((0, 0), (0, 300), (0, 0)))
     heights, across = np.indices(wider.shape[:2])
-    copied = fill(wider, across >= picture.shape[1], seed=seed, light="auto").render(heights)
+    copied = removed(wider, across >= picture.shape[1], seed=seed, light="auto").render(heights)
     assert np.abs(copied - heights)[212:224].max() <= 4  # the horizon's rows
 
 
@@ -154,8 +155,9 @@ def test_no_sea_lands_above_a_glittering_horizon(public_images):
     picture = np.asarray(Image.open(public_images / "objects/jumper-sunset.jpg"))
     hole = np.asarray(Image.open(public_images / "objects/jumper-sunset.mask.png").convert("L")) > 127
     for seed in range(4):
-        rows, _ = fill(picture, hole, seed=seed).source
+        rows, _ = removed(picture, hole, seed=seed).source
         assert (rows[:785] >= 800).sum() < 50
+        assert (rows[815:][hole[815:]] < 800).mean() < 0.01
 
 
 @pytest.mark.parametrize(("seen", "carried"), [(8, False), (40, True)])
@@ -178,16 +180,19 @@ def test_a_slope_of_light_is_carried_out_of_the_picture_only_as_layers(tilt, car
 def test_a_wide_extension_keeps_a_narrow_sky_and_the_sea_below_it(public_images, seed):
     picture = np.asarray(Image.open(public_images / "scenes/woman-shoreline.jpg"))
     hole = np.indices(picture.shape[:2])[1] >= 550
-    added = fill(picture, hole, seed=seed, light="auto").image[:, 550:].astype(float)
+    added = removed(picture, hole, seed=seed, light="auto").image[:, 550:].astype(float)
     waves, sand = np.abs(np.diff(added[:60], axis=0)), added[150:260, :, 0] - added[150:260, :, 2]
     assert waves.mean() < 2.5
     assert sand.mean() < 12
+    for layer in np.s_[:60, 150:260]:
+        assert np.abs(added[layer].mean((0, 1)) - picture[layer, 450:550].mean((0, 1))).max() < 15
 
 
 def test_a_coin_is_replaced_by_the_table_and_not_by_another_coin():
     coins = data.coins()[..., None]
     hole = disc(coins.shape[:2], 30, (124, 205))
-    assert (filled(coins, hole)[hole] > 130).mean() < 0.03
+    table = filled(coins, hole)[hole]
+    assert (table > 130).mean() < 0.03 and np.median(table) > 40
 
 
 def test_dots_on_a_plain_ground_carry_on_where_the_hole_cuts_through_some():
@@ -201,7 +206,7 @@ def test_something_striking_beside_the_hole_does_not_spread_into_it(seed):
     picture, balloons = landscape(), disc(SIZE, 26, (190, 95)) | disc(SIZE, 26, (100, 110))
     picture[balloons] = 220, 40, 30
     hole = disc(SIZE, 60, (150, 170))
-    image = fill(picture, hole, seed=seed).image
+    image = removed(picture, hole, seed=seed).image
     assert not (image[hole & ~dilate(balloons, (10, 10)), 0] > 200).any()
 
 
@@ -243,13 +248,14 @@ def test_another_sky_takes_on_the_light_around_the_hole(options):
 
 
 @pytest.mark.parametrize(("tile", "shift"), [("both", (60, 64)), ("horizontal", (0, 64))])
-@pytest.mark.parametrize("radius", [8, 36])
+@pytest.mark.parametrize("radius", [20, 36])
 def test_a_tile_still_tiles(tile, shift, radius):
     waves = np.cos(np.pi * np.indices((120, 128)).T / (15, 16)).sum(-1).T[..., None]
     picture = (128 + 50 * waves + noise((120, 128, 1)) / 50).astype(np.uint8)
     hole = np.roll(disc((120, 128), radius), shift, (0, 1))
     image = filled(picture, hole, tile=tile, light="auto").astype(int)
     joint = np.abs(image[:, 0] - image[:, -1])[hole[:, 0]].mean()
+    assert error(image, picture)[hole].mean() < 8
     assert joint < 1.5 * np.abs(np.diff(picture.astype(int), axis=1)).mean()
 
 
@@ -297,8 +303,8 @@ def test_a_memo_spares_work_and_changes_nothing(preparations):
 
 def test_further_maps_are_matched_too():
     wall, hole = bricks((150, 190)), disc((150, 190), 25)
-    quilt = fill(noise((150, 190)) // 64, hole, maps=[wall * ~hole], seed=1)
-    assert ((quilt.render(wall) > 200) == (wall > 200))[hole].mean() > 0.95
+    quilt = removed(noise((150, 190)) // 64, hole, maps=[wall * ~hole])
+    assert ((quilt.render(wall * ~hole) > 200) == (wall > 200))[hole].mean() > 0.95
 
 
 def test_a_watcher_sees_the_hole_at_its_place_and_size():

@@ -10,6 +10,7 @@ from quiltcore.render.poisson import membrane
 from quiltcore.render.poisson.membrane import Membrane, Pulls
 from quiltcore.render.poisson.seams import Levelling
 from quiltcore.sample.atlas import Atlas, Crop, Turn
+from tests.core.jobs.filling import removed
 from tests.core.textures import bricks, clouds, disc, noise, steps, with_alpha
 
 ROUGH = {"method": "random", "patch": 30, "seed": 1}
@@ -75,7 +76,7 @@ def gravel(colour, seed=0):
 def test_a_fill_from_the_same_material_under_other_light_blends_in(light):
     colour, hole = np.array([140, 125, 105]), disc((96, 96), 25)
     photo = with_alpha(gravel(colour), np.ones((96, 96), bool))
-    image = fill(photo, hole, sample=gravel(colour * light, seed=1), light="auto", seed=1).image
+    image = removed(photo, hole, sample=gravel(colour * light, seed=1), light="auto", seed=1).image
     np.testing.assert_array_equal(image[~hole], photo[~hole])
     assert (image[..., 3] == 255).all() and np.abs(image[hole].mean(0) - photo[hole].mean(0)).max() < 8
     assert image[hole, 0].std() == pytest.approx(photo[..., 0].std(), rel=0.25)
@@ -112,7 +113,7 @@ def shapes(dark, pale):
 def test_edges_that_meet_wrongly_cast_no_sparks_and_no_haze(job, dark, pale):
     photo, hole = shapes(dark, pale), disc((160, 160), 60) & ~disc((160, 160), 20)
     quilt = (
-        fill(photo, hole, light="auto", seed=1)
+        removed(photo, hole, light="auto", seed=1)
         if job == "fill"
         else synthesize(photo, 160, light="auto", **ROUGH)
     )
@@ -132,7 +133,7 @@ def test_a_colour_key_keeps_its_value_in_a_fill(key):
     rows, columns = np.indices((96, 96))
     lit = (gravel((140, 125, 105)) * (0.6 + columns[..., None] / 150)).astype(np.uint8)
     photo = np.where(((rows + columns) % 32 < 14)[..., None], lit, np.uint8(key))
-    quilt = fill(photo, disc((96, 96), 25), light="auto", straighten="auto", seed=1)
+    quilt = removed(photo, disc((96, 96), 25), light="auto", straighten="auto", seed=1)
     copies = photo[quilt.source]
     np.testing.assert_array_equal((quilt.image == key).all(2), (copies == key).all(2))
     assert (quilt.image != copies).any()
@@ -150,12 +151,12 @@ def test_pixel_art_keeps_its_values_when_it_is_filled_into_a_photograph():
 def test_a_pattern_that_runs_on_perfectly_is_not_levelled():
     photo, hole = np.tile(noise((16, 16, 3)), (8, 8, 1)), disc((128, 128), 20)
     photo[:8] = noise((8, 128, 3))  # or it would count as a picture of few colours
-    np.testing.assert_array_equal(fill(photo, hole, light="auto", seed=1).image, photo)
+    np.testing.assert_array_equal(removed(photo, hole, light="auto", seed=1).image, photo)
 
 
 def test_slopes_that_belong_to_another_place_do_not_tint_a_fills_rim():
     photo, hole = clouds(radius=0), disc((96, 96), 25)
-    image = fill(photo, hole, sample=clouds(radius=0, seed=5), light="auto", seed=1).image
+    image = removed(photo, hole, sample=clouds(radius=0, seed=5), light="auto", seed=1).image
     errors, rim = np.abs(image.astype(float) - photo), hole & ~disc((96, 96), 24)
     assert errors[rim].mean() < 1.05 * errors[hole].mean()
 
@@ -232,7 +233,7 @@ def test_a_gray_frame_on_a_grainy_wall_does_not_tint_its_extension():
     wall = (clouds(radius=0)[..., :1] * [1, 0.9, 0.8]).astype(np.uint8)
     photo, hole = wall.copy(), np.indices(wall.shape[:2])[1] >= 70
     photo[:, 69] = photo[:, 69].mean(1, keepdims=True)
-    red, _, blue = fill(photo, hole, light="auto", seed=1).image[hole].mean(0)
+    red, _, blue = removed(photo, hole, light="auto", seed=1).image[hole].mean(0)
     assert blue / red == pytest.approx(0.8, abs=0.04)
 
 
