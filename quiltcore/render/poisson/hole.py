@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from quiltcore.engine.canvas import Canvas
 from quiltcore.imaging.arrays import Array
 from quiltcore.render.poisson.membrane import Membrane, Pulls
 from quiltcore.render.poisson.rim import Rim
 from quiltcore.render.poisson.steps import Steps, Tones, as_light
 
 RIM_WEIGHT = 4  # against the link between two pixels
-BORDER_GIVE = 1 / 8  # the share of a drift that is left at the picture's border
 FEATHER = 3  # px
 LARGEST_STEP = 0.4  # in a scene, patches differ more in light than in a texture
 PALE = 0.9  # the share of the rim that is darker than its pale parts
@@ -43,21 +41,16 @@ class HoleCorrection:
 
         mismatch = seams.mismatch if tones.piece.plain else _less_sharp_edges(tones, seams)
         free = Membrane(size, wraps, Pulls.apart(seams.sides, light(mismatch, seams.sides[0])), sweeps=SWEEPS)
-        anchors, wanted, data_weights = _anchors(
-            tones.piece.canvas,
-            rim.pixels,
-            rim.usual_step + light(rim.steps - rim.usual_step, rim.pixels),
-            rim.robust_weights,
-        )
-        on_anchors, free_before, free_after = free.at(anchors, *seams.sides)
-        held = Membrane(size, wraps, Pulls.toward(anchors, wanted - on_anchors, data_weights), sweeps=SWEEPS)
+        free_rim, free_before, free_after = free.at(rim.pixels, *seams.sides)
+        wanted = rim.usual_step + light(rim.steps - rim.usual_step, rim.pixels) - free_rim
+        pulls = Pulls.toward(rim.pixels, wanted, RIM_WEIGHT * rim.robust_weights)
+        held = Membrane(size, wraps, pulls, sweeps=SWEEPS)
         on_rim, before, after = held.at(rim.pixels, *seams.sides)
-        on_rim += on_anchors[:, : on_rim.shape[1]]
         rises = after + free_after - before - free_before
         weights = np.full(on_rim.shape[1], RIM_WEIGHT)
         left = (
             Pulls.apart(seams.sides, light(mismatch - rises, seams.sides[0])),
-            Pulls.toward(rim.pixels, light(rim.steps - on_rim, rim.pixels), weights),
+            Pulls.toward(rim.pixels, light(rim.steps - on_rim - free_rim, rim.pixels), weights),
         )
         feather = Membrane(size, wraps, Pulls(*(np.concatenate(each, -1) for each in zip(*left))), FEATHER)
         self._membranes = free, held, feather
@@ -77,22 +70,3 @@ def _less_sharp_edges(tones: Tones, seams: Steps) -> Array:
     steepest = (slopes * (known[1:] & known[:-1])).max((0, 1, 2))
     heights = np.abs(seams.mismatch).max(0).clip(FAINT_EDGE)
     return seams.mismatch * np.where(heights > FAINT_EDGE, (2 - 2 * steepest / heights).clip(0, 1), 1)
-
-
-def _anchors(canvas: Canvas, rim: Array, light: Array, weights: Array) -> tuple[Array, Array, Array]:
-    """The pixels that hold the correction, the value that each asks for, and its weight.
-
-    Where a hole is open to the picture's border, the steps of a ramp that is copied over and over would
-    add up without end. So the border is held too, at what the rim alone would give it.
-    """
-    assert canvas.fixed is not None
-    weights, border = RIM_WEIGHT * weights, np.zeros(canvas.size, bool)
-    border[[0, -1]] = not canvas.wraps[0]
-    border[:, [0, -1]] |= not canvas.wraps[1]
-    pixels = np.array(np.nonzero(border & ~canvas.fixed))
-    if not (count := pixels.shape[1]):
-        return rim, light, weights
-    [on_border] = Membrane(canvas.size, canvas.wraps, Pulls.toward(rim, light, weights)).at(pixels)
-    depth = np.count_nonzero(~canvas.fixed) / count
-    weights = np.append(weights, np.full(count, 1 / (BORDER_GIVE * depth)))
-    return np.hstack([rim, pixels]), np.hstack([light, on_border]), weights
