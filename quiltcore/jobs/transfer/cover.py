@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -59,17 +60,18 @@ def cover(run: Run, brief: Brief, scale: float) -> Work:
         shading = np.ones(size_of(brief.target), np.float32)
         shading[box.slices] = light_on(brief.picture, projection.region, run.alpha) ** np.float32(amount)
 
-    def arrange(layers: Sequence[Work]) -> list[Piece]:
-        piece, region = layers[0].pieces[0], projection.region
-        source = np.where(region, piece.canvas.source.take(projection.nearest), np.int32(VOID))
-        seen = replace(piece, parts=[(box, (0, 0))], canvas=Canvas(source, fixed=~region), revisions=())
-        return [replace(seen, projected=(piece, projection))]
-
     assert flat.editor
     texture = Work(flat.pieces, flat.stats, flat.editor)
-    arranged = Arranged([texture], arrange, projection)
+    arranged = Arranged([texture], partial(_laid, projection, box), projection)
     corners = tuple((row + seen.top, column + seen.left) for row, column in view.corners)
     return arranged.work(replace(flat.stats, shade=amount, plane=corners, plane_tilt=view.tilt), shading)
+
+
+def _laid(projection: Projection, box: Box, layers: Sequence[Work]) -> list[Piece]:
+    piece, region = layers[0].pieces[0], projection.region
+    source = np.where(region, piece.canvas.source.take(projection.nearest), np.int32(VOID))
+    seen = replace(piece, parts=[(box, (0, 0))], canvas=Canvas(source, fixed=~region), revisions=())
+    return [replace(seen, projected=(piece, projection))]
 
 
 def _plane(run: Run, brief: Brief) -> tuple[View, Box]:

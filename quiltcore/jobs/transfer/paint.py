@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from quiltcore.engine.run import Run
+from quiltcore.imaging.arrays import Array
 from quiltcore.jobs.common import further_maps, piece_of, scaling, smallest_side, sources_of, with_maps
 from quiltcore.jobs.photographs import MATCHING
 from quiltcore.jobs.sizing import check_shape, choose_shape
@@ -64,23 +65,25 @@ def paint(run: Run, brief: Brief, scale: float) -> Work:
         )
     colourist = Colourist(brief.picture, brief.region, brush, run.alpha)
     tolerance = TUNING.one_colour * colourist.contrast * 4 ** (1 - 2 * settings.likeness)
+    return Arranged(coats, partial(_coloured, divider, colourist, brief.region, tolerance)).work(
+        coats[0].stats
+    )
 
-    def arrange(coats: Sequence[Work]) -> list[Piece]:
-        bare, pieces = brief.region, []
-        for number, coat in enumerate(coats):
-            # Each element gets a new tone, so there are no steps to level.
-            piece, scale = replace(coat.pieces[0], levelled=False), coat.stats.scale
-            labels, bodies = divider.divide(piece, scale)
-            colours, errors = colourist.prevailing(labels)
-            fits = errors < (tolerance * TUNING.finer_tolerance**number if number < count - 1 else math.inf)
-            tinted = colourist.in_relief(
-                colours, labels, bodies, divider.tones_on(piece), divider.size * scale
-            )
-            pieces.append(replace(piece, shown=bare & fits[labels], tinted=tinted))
-            bare = bare & ~fits[labels]
-        return pieces
 
-    return Arranged(coats, arrange).work(coats[0].stats)
+def _coloured(
+    divider: Divider, colourist: Colourist, region: Array, tolerance: float, coats: Sequence[Work]
+) -> list[Piece]:
+    bare, pieces = region, []
+    for number, coat in enumerate(coats):
+        # Each element gets a new tone, so there are no steps to level.
+        piece, scale = replace(coat.pieces[0], levelled=False), coat.stats.scale
+        labels, bodies = divider.divide(piece, scale)
+        colours, errors = colourist.prevailing(labels)
+        fits = errors < (tolerance * TUNING.finer_tolerance**number if coat is not coats[-1] else math.inf)
+        tinted = colourist.in_relief(colours, labels, bodies, divider.tones_on(piece), divider.size * scale)
+        pieces.append(replace(piece, shown=bare & fits[labels], tinted=tinted))
+        bare = bare & ~fits[labels]
+    return pieces
 
 
 def _prepared(run: Run, brief: Brief, scale: float, element: float) -> Sample:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -30,20 +31,23 @@ def to_whole_elements(
     style: Callable[[Run, Brief, float], Work], run: Run, brief: Brief, scale: float
 ) -> Work:
     divider = Divider.of(run, brief)
-    size = divider.size * scale
-    wider, region = _widened(brief, math.ceil(TUNING.rim_margin * size))
+    wider, region = _widened(brief, math.ceil(TUNING.rim_margin * divider.size * scale))
     work = style(run, wider, scale)
+    return Arranged([work], partial(_trimmed, divider, scale, wider.region, region)).work(
+        work.stats, work.shading
+    )
 
-    def arrange(layers: Sequence[Work]) -> list[Piece]:
-        pieces, whole = layers[0].pieces, Box.of(region.shape)
-        parts = [wider.region if (part := piece.painted(whole)) is None else part for piece in pieces]
-        labels = np.zeros(region.shape, np.int32)  # 0 is what is not textured
-        for number, (piece, part) in enumerate(zip(pieces, parts)):  # each coat is half as coarse
-            labels[part] = divider.divide(piece, scale / 2**number)[0][part] + labels.max() + 1
-        kept = _kept(labels, region, size)
-        return [replace(piece, shown=part & kept) for piece, part in zip(pieces, parts)]
 
-    return Arranged([work], arrange).work(work.stats, work.shading)
+def _trimmed(
+    divider: Divider, scale: float, wider: Array, region: Array, layers: Sequence[Work]
+) -> list[Piece]:
+    pieces, whole = layers[0].pieces, Box.of(region.shape)
+    parts = [wider if (part := piece.painted(whole)) is None else part for piece in pieces]
+    labels = np.zeros(region.shape, np.int32)  # 0 is what is not textured
+    for number, (piece, part) in enumerate(zip(pieces, parts)):  # each coat is half as coarse
+        labels[part] = divider.divide(piece, scale / 2**number)[0][part] + labels.max() + 1
+    kept = _kept(labels, region, divider.size * scale)
+    return [replace(piece, shown=part & kept) for piece, part in zip(pieces, parts)]
 
 
 def _widened(brief: Brief, margin: int) -> tuple[Brief, Array]:

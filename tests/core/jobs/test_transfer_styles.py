@@ -1,9 +1,11 @@
 """Paint, cover, and a rim of whole elements."""
 
+import pickle
+
 import numpy as np
 import pytest
 
-from quiltcore import QuiltError, transfer
+from quiltcore import Memo, QuiltError, transfer
 from quiltcore.imaging.filters import block_means, dilate
 from quiltcore.sample.elements.regions import islands, means_in
 from tests.core.textures import bricks, clouds, disc, noise, photographed, with_alpha
@@ -160,7 +162,8 @@ def test_the_thread_count_changes_nothing(options):
 
 @each_kind
 def test_redo_and_avoid(options):
-    quilt, stroke = transfer(PAVING, SCENE, seed=1, **options), disc(SIZE, 8, (115, 100))
+    quilt = pickle.loads(pickle.dumps(transfer(PAVING, SCENE, seed=1, **options)))
+    stroke = disc(SIZE, 8, (115, 100))
     changed = (quilt.redo(stroke).image != quilt.image).any(2)
     assert changed[stroke].mean() > 0.5 and block_means(changed, (40, 200))[0, 0] < 0.02
     avoiding = quilt.avoid(stroke)
@@ -192,6 +195,14 @@ def test_odd_pictures(style, sample, target):
         sample, target, style=style, mask=mask, rim="elements", scale="auto", light="auto", seed=1
     )
     assert quilt.shape == target.shape[:2] and np.isfinite(quilt.image[quilt.painted()]).all()
+
+
+def test_a_memo_changes_no_pixel_from_style_to_style():
+    memo, mask = Memo(), disc(SIZE, 40)
+    for change in {}, {"style": "paint"}, {"style": "cover"}, {"style": "cover", "plane": PLANE}, {}:
+        options = {"mask": mask, "rim": "elements", "scale": "auto", "passes": 1, "seed": 1} | change
+        expected = transfer(PAVING, SCENE, **options).image
+        np.testing.assert_array_equal(transfer(PAVING, SCENE, memo=memo, **options).image, expected)
 
 
 def test_only_draw_takes_a_sample_guide():
