@@ -59,7 +59,7 @@ def test_a_fine_grain_gets_a_smaller_patch_than_a_coarse_one():
         transfer(clouds((128, 128), radius=radius), np.zeros((600, 600)), passes=1, seed=1).stats.patch
         for radius in (0, 6)
     )
-    assert fine == (13, 13) and coarse[0] > 18
+    assert 1.3 * max(fine) < min(coarse)
 
 
 def test_a_dark_sample_draws_a_bright_picture():

@@ -107,7 +107,8 @@ def test_a_guide_is_scaled_with_its_photo():
 
 def test_a_guide_of_one_paint_gives_plain_texture():
     quilt = transfer(SAMPLE, painted(LAYOUT)[:60, :60], sample_guide=painted(0 * REGIONS), seed=1)
-    assert quilt.image.std() > 0.9 * SAMPLE.std()
+    np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source])
+    assert len(np.unique(200 * quilt.source[0] + quilt.source[1])) > 0.8 * 60**2 and quilt.seams.mean() < 0.3
 
 
 DOWN, ACROSS = np.indices((220, 220)) - 109.5

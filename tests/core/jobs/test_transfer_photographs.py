@@ -191,5 +191,6 @@ def test_a_draft_on_small_copies_leads_the_next_pass_as_well(monkeypatch, flips)
     small = transfer(COARSE[:299, :301], target, **options)
     monkeypatch.setattr(TUNING, "draft_patch", 1000)
     full = transfer(COARSE[:299, :301], target, **options)
+    assert (small.image != full.image).any()
     assert likeness(small.image, target) > likeness(full.image, target) - 0.1
     assert small.stats.mean_error < 1.2 * full.stats.mean_error
