@@ -53,9 +53,10 @@ def with_quarter_turns(flips: str, all_around: bool) -> list[Turn]:
 
 
 def with_turned_copies(
-    run: Run, samples: Sequence[Array], sample_mask: Any, sources: list[Source], largest: int = LARGEST_COPY
+    run: Run, samples: Sequence[Array], sample_mask: Any, sources: list[Source], enough: float = math.inf
 ) -> list[Source]:
-    """Of a large sample only a square of the `largest` side is used, at every angle."""
+    """Of a large sample only a square is used, at every angle. It is no wider than is `enough`."""
+    largest = int(min(enough, LARGEST_COPY))
     large = max(source.usable.size for source in sources) > 2 * largest**2
     copies = [] if large else list(sources)
     for angle in (0, *ANGLES) if large else ANGLES:

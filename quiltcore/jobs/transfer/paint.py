@@ -65,9 +65,8 @@ def paint(run: Run, brief: Brief, scale: float) -> Work:
         )
     colourist = Colourist(brief.picture, brief.region, brush, run.alpha)
     tolerance = TUNING.one_colour * colourist.contrast * 4 ** (1 - 2 * settings.likeness)
-    return Arranged(coats, partial(_coloured, divider, colourist, brief.region, tolerance)).work(
-        coats[0].stats
-    )
+    arrange = partial(_coloured, divider, colourist, brief.region, tolerance)
+    return Arranged(coats, arrange).work(coats[0].stats)
 
 
 def _coloured(
@@ -89,8 +88,8 @@ def _coloured(
 def _prepared(run: Run, brief: Brief, scale: float, element: float) -> Sample:
     samples, settings = brief.samples, run.settings
     sources = sources_of(run, samples, brief.sample_mask, warps=scaling(samples, scale))
-    largest = max(round(TUNING.copy_elements * element), 2 * max(settings.patch or settings.overlap or [0]))
-    sources = with_turned_copies(run, samples, brief.sample_mask, sources, largest)
+    enough = max(round(TUNING.copy_elements * element), 2 * max(settings.patch or settings.overlap or [0]))
+    sources = with_turned_copies(run, samples, brief.sample_mask, sources, enough)
     sources = with_maps(sources, further_maps(brief.maps, samples))
     return prepare(sources, settings, run.alpha, flips=with_quarter_turns(settings.flips, False))
 

@@ -33,9 +33,8 @@ def to_whole_elements(
     divider = Divider.of(run, brief)
     wider, region = _widened(brief, math.ceil(TUNING.rim_margin * divider.size * scale))
     work = style(run, wider, scale)
-    return Arranged([work], partial(_trimmed, divider, scale, wider.region, region)).work(
-        work.stats, work.shading
-    )
+    arrange = partial(_trimmed, divider, scale, wider.region, region)
+    return Arranged([work], arrange).work(work.stats, work.shading)
 
 
 def _trimmed(
