@@ -24,6 +24,7 @@ from quiltcore.schema.limits import check_memory
 from quiltcore.schema.options import Pair, Settings
 
 MAX_PLANES = 8
+CLEAR_IN_ROWS = 0.47  # rows match well as they are, and vaguer outlines would only nibble at their bricks
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
 MAX_ATLAS_PIXELS = np.iinfo(np.int32).max
 
@@ -113,7 +114,10 @@ def with_elements(
         each.lattice.two_way or PixelGrid.of(each.picture, each.visible).side > 1 for each in sample.sources
     ):
         return sample
-    return replace(sample, elements=elements_of(sample.sources, sample.atlas, alpha))
+    elements = elements_of(sample.sources, sample.atlas, alpha)
+    if elements and elements.clarity < CLEAR_IN_ROWS and any(each.lattice for each in sample.sources):
+        return sample
+    return replace(sample, elements=elements)
 
 
 def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:

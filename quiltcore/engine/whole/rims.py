@@ -1,8 +1,10 @@
 """Give a stone that ends at another's joint a rim of its own, where it would have a raw edge.
 
-1. A blur of the stones tells how deep within one each pixel lies.
-2. Where that is less on the canvas than in the sample, take the pixel from further out in its own stone. So
-   the rim has that stone's shading, and what is too thin to be a stone turns into joint.
+A blur of the stones tells how deep within one each pixel lies. A pixel gets less deep by being taken from
+further out in its own stone, so it keeps that stone's shading.
+
+1. Turn into joint the plain breaks that no stone could close, and what is too thin to be a stone.
+2. Make each pixel no deeper in the sample than it lies on the canvas.
 3. Along the seams, take the nearby pixel that is most like a blur. That antialiases, and mixes no values.
 """
 
@@ -13,12 +15,14 @@ import math
 import numpy as np
 
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.whole.flaws import Stones
+from quiltcore.engine.whole.flaws import Flaws, Stones
 from quiltcore.engine.whole.pieces import Window, tent_blur
+from quiltcore.engine.whole.tuning import TUNING
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 
+PLAIN = 1.3  # the cost of a pixel of a break that gets a joint, against one of an endless, plain break
 HAIR = 0.055  # of a stone: half the width of what is too thin to be one
 TOLERANCE = 0.08  # of a depth
 OVERSHOOT = 0.3  # the blur is not as shallow in a joint as in a cluster of them
@@ -34,7 +38,7 @@ def round_off(stones: Stones, canvas: Canvas, changed: Array) -> None:
     near = dilate(changed, (stones.blur,) * 2, canvas.wraps)
     margin = 3 * stones.blur + 2
     bands = [band for band in Box.around(near).bands() if near[band.slices].any()]
-    for step in (_without_hairs, _beveled, _antialiased):
+    for step in (_parted, _without_hairs, _beveled, _antialiased):
         # Each band reads the others as they were.
         before = Canvas(canvas.source.copy(), canvas.wraps, canvas.fixed)
         for band in bands:
@@ -45,6 +49,21 @@ def round_off(stones: Stones, canvas: Canvas, changed: Array) -> None:
             canvas.source[band.slices] = source[margin:-margin, margin:-margin]
 
 
+def _parted(stones: Stones, window: Window, wanted: Array) -> tuple[Array, Array]:
+    """The places along the plain breaks that are left, and pixels of their stones' joints."""
+    flaws, cracks = Flaws.of(stones, window, None), np.zeros(window.box.size, bool)
+    cracks.put(flaws.places[flaws.costs > PLAIN * TUNING.break_length / stones.side], True)
+    cracks = dilate(cracks, (max(1, stones.elements.joint // 3),) * 2)
+    return _as_joint(stones, window, cracks & window.bodies & wanted)
+
+
+def _as_joint(stones: Stones, window: Window, mask: Array) -> tuple[Array, Array]:
+    places, depths = np.flatnonzero(mask), tent_blur(window.bodies | (window.source < 0), stones.blur)
+    return places, _outward(
+        stones, window.source.take(places), _downhill(depths, places), np.zeros(len(places))
+    )
+
+
 def _without_hairs(stones: Stones, window: Window, wanted: Array) -> tuple[Array, Array]:
     """The places of what is left of a stone that is too thin to be one, and pixels of its joint."""
     solid, thin = window.bodies | (window.source < 0), max(1, round(HAIR * stones.side))
@@ -52,11 +71,7 @@ def _without_hairs(stones: Stones, window: Window, wanted: Array) -> tuple[Array
     hairs = ~dilate(~dilate(~solid, (thin, thin)), (thin + 1, thin + 1)) & dilate(
         window.seams & solid, (thin, thin)
     )
-    places = np.flatnonzero(hairs & solid & wanted)
-    depths = tent_blur(solid, stones.blur)
-    return places, _outward(
-        stones, window.source.take(places), _downhill(depths, places), np.zeros(len(places))
-    )
+    return _as_joint(stones, window, hairs & solid & wanted)
 
 
 def _downhill(depths: Array, places: Array) -> Array:

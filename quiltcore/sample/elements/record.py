@@ -38,6 +38,7 @@ class Elements:
     size: Pair  # of a usual element
     joint: int  # px: the usual width of a joint, or the margin of ground that goes with a thing
     loose: bool  # whether they lie apart on a ground
+    clarity: float  # how well they explain the sample: 0.35 is barely, and 0.6 plainly
 
     @property
     def usual_area(self) -> float:
@@ -94,6 +95,7 @@ def elements_of(sources: Sequence[Source], atlas: Atlas, alpha: bool | None) -> 
         (rows, columns),
         joint,
         own[0].loose,
+        min(each.clarity for each in own),
     )
 
 
@@ -156,5 +158,15 @@ def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Ar
     bodies = (enlarge(depth, (cell, cell), size) > 0) & (labels > 0)
     joint = math.ceil(survey.joint * cell)
     return Elements(
-        labels, bodies, areas, whole, sureness, oddness, contrast, (rows, columns), joint, survey.loose
+        labels,
+        bodies,
+        areas,
+        whole,
+        sureness,
+        oddness,
+        contrast,
+        (rows, columns),
+        joint,
+        survey.loose,
+        survey.score,
     )
