@@ -261,6 +261,7 @@ class Quilt:
         alpha: bool | None = None,
         blend: int | None = None,
         smooth: int | None = None,
+        level: bool = False,
     ) -> Renderer:
         """Prepare `other` once, to render a large result box by box.
 
@@ -269,7 +270,7 @@ class Quilt:
         `normal_map` is "opengl" or "directx", to turn vectors with their pixels. `relight` applies `light`,
         `even_light` and `shade`, which suit a colour map only. Without `retouch`, no values are mixed, by
         `blend`, `smooth`, `scale` or `straighten`: palette indices need that. `blend` and `smooth` take
-        the place of the job's options.
+        the place of the job's options. `level` takes only the steps out of the seams, as `light` does.
         """
         if x_in_alpha := normal_map is not None and has_x_in_alpha(as_pictures(other, "map")[0]):
             alpha = False
@@ -282,7 +283,7 @@ class Quilt:
             exact=not retouch,
             relight=relight,
             as_in_job=relight and retouch and normal_map is None and self._are_own(arrays, alpha),
-            level=relight and retouch,
+            level=(relight or level) and retouch,
             shading=self.shading if relight else None,
             normal_map=normal_map,
             x_in_alpha=x_in_alpha,

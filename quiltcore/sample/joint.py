@@ -44,7 +44,7 @@ def _runs_on(picture: Array, alpha: bool | None) -> bool:
         spreads = np.sqrt(np.square(before).sum((0, 2)) * np.square(after).sum((0, 2)))
         joint, *within = (before * after).sum((0, 2)) / np.maximum(spreads, 1e-20)
         chance, expected = 1 / np.sqrt(before.shape[2] + 1), AS_RELATED * np.mean(within)
-        if joint < expected - 2 * chance and spreads[0]:
+        if joint < expected - 3.5 * chance and spreads[0]:
             return False
         is_evident |= joint > max(RELATED, expected, 4 * chance)
     if is_evident:

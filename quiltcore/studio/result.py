@@ -70,6 +70,8 @@ class Result:
         how = rendering(self.material, self.job, index) | changes
         backdrop = self.material.maps[index].backdrop
         pictures = [*self.prepared.pictures(index, values), *([backdrop.pixels] if backdrop else [])]
+        # Heights that have lost their slope are no exact copies anyway, and any step in them is a cliff.
+        how["level"] = index in self.prepared.sloping and self.material.roles[index] == "height"
         if how["normal_map"] and has_x_in_alpha(pictures[0]):
             return self.quilt.renderer(pictures, **how)
         shown = without_data(pictures, self.prepared.data_alphas[index])
@@ -85,7 +87,7 @@ class Result:
             return draw
         # As a map of its own, an alpha neither weighs colours nor is relit.
         alphas = [with_alpha(each)[..., -1:] for each in pictures]
-        how.update(relight=False, normal_map=None)
+        how.update(relight=False, normal_map=None, level=False)
         data = self.quilt.renderer(alphas, **how)
         return lambda box: np.concatenate([colours(draw(box), None), data(box)], 2)
 

@@ -284,6 +284,23 @@ def test_a_map_loses_its_slope_in_a_tile_unless_pixels_are_to_stay_exact(succeed
     assert "levelled" not in succeed("tileable rock out --light keep").out and cliff() > 5
 
 
+def test_heights_that_are_unlike_their_colour_get_no_steps_at_the_seams(succeed):
+    os.mkdir("rock")
+    store("rock/rock_color.png", colour_of(relief((150, 150))[:100, :100]))
+    hills = np.asarray(
+        Image.fromarray(relief((50, 50), 1)[:34, :34].astype(np.float32)).resize(
+            (100, 100), Image.Resampling.BICUBIC
+        )
+    )
+    heights = store("rock/rock_height.png", np.uint16(9000 * (hills + np.linspace(1, 5, 100)))[..., None])
+    succeed("tileable rock out")
+    steps = [
+        np.abs(np.diff(each.astype(int), axis=0)).max()
+        for each in (load("out/rock_height.png").pixels, heights)
+    ]
+    assert steps[0] < 2 * steps[1]
+
+
 def test_normals_with_x_in_alpha_turn_with_their_pixels(succeed):
     store("in/Metal01_1K_Normal.png", np.dstack([GL[..., 0] | 255, GL[..., 1], GL[..., 1], GL[..., 0]]))
     succeed("synthesize in out --flips all")

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 from quiltcore import QuiltError, fill, make_tile_set, make_tileable, synthesize
+from quiltcore.sample.joint import wraps_already
 from quiltcore.sample.slope import without_slope
 from tests.core.maps import as_bytes, normals_of, relief
 from tests.core.textures import bricks, clouds, disc, noise, vignetted
@@ -108,6 +109,11 @@ def test_a_picture_that_wraps_already_comes_back_as_it_is_and_says_so():
     np.testing.assert_array_equal(quilt.image, picture)
     assert quilt.stats.corrections == ("wraps already, so its edges are kept",)
     assert (quilt.redo(disc(quilt.shape, 12)).image != picture).any()
+
+
+def test_chance_does_not_hide_that_a_picture_wraps():
+    pictures = (as_bytes(relief((side, side), side)) for side in range(64, 260, 7))
+    assert all(wraps_already(each, (True, True), None) for each in pictures)
 
 
 def test_a_picture_that_wraps_already_is_only_scaled_to_a_size():
