@@ -209,7 +209,7 @@ class Quilt:
         The offset snaps to the best match within a few pixels. The piece is cut in along a seam just outside
         the mask, and levelled. Pixels whose source lies beyond the result stay as they are.
         """
-        mask, offset = self._checked_mask(mask), _offset_of(offset, self.shape)
+        mask, offset = self._checked_mask(mask), checked_offset(offset, self.shape)
         editor, quilt, run = self._editing(self.avoided, seed)
         with run:
             return editor.clone(quilt, run, mask, offset)
@@ -388,7 +388,7 @@ class Quilt:
         return self.origins_in(Box.of(self.shape))
 
 
-def _offset_of(value: Any, size: Pair) -> Pair:
+def checked_offset(value: Any, size: Pair) -> Pair:
     try:
         down, across = map(operator.index, value)
     except (TypeError, ValueError):

@@ -9,6 +9,7 @@ from gi.repository import Gimp, GimpUi, Gio, GLib, Gtk, Pango
 from gimp_plugin.dialog.manual import dialog_with_help
 from gimp_plugin.errors import CancelledError
 from gimp_plugin.host.call import Call
+from gimp_plugin.host.sheets import is_sheet
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import export
 
@@ -40,7 +41,7 @@ def ask_where(call: Call, config: Gimp.ProcedureConfig) -> None:
     row.show_all()
     dialog.get_content_area().add(row)
     config.set_properties(name="", alpha_is_data=False)  # they were meant for the last result
-    dialog.fill(["name", "format", "alpha-is-data"])
+    dialog.fill(["name", "format", "alpha-is-data", *["padding"] * is_sheet(call.image)])
     accepted = dialog.run()
     path = os.path.expanduser(folder.get_text().strip())
     dialog.destroy()

@@ -13,6 +13,7 @@ from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures.arguments import values_of
 from gimp_plugin.procedures.relevance import hidden_arguments
+from gimp_plugin.procedures.tile_set import TERRAINS
 from quiltcore.schema.options import OPTIONS
 from quiltcore.schema.traits import TRAITS
 
@@ -83,6 +84,10 @@ class Rows:
             self._show(name, not hidden)
             if name == "plane" and hidden and self.tilt:
                 self.tilt.widget.hide()
+        if self._job == "tileset":
+            chosen = [self._config.get_property(name) is not None for name in TERRAINS]
+            for place, name in enumerate(TERRAINS[1:]):
+                self._show(name, any(chosen[place:]))
         if self._sample:
             self._show("pattern", self._config.get_property("pattern") is not None)
         if self._sample and "sample-material" in self.widgets:
@@ -123,7 +128,7 @@ class Rows:
             self._parts.append(self._sample)
             self._attach(name, title, tooltip, self._sample.combo)
             self._attach("pattern", _("Pattern"), _("The pattern to copy from."), self._sample.patterns)
-        elif name in ("sample-guide", "terrain", "copy-from"):
+        elif name in ("sample-guide", *TERRAINS, "copy-from"):
             chooser = (
                 AreaChooser(config, self._call.image)
                 if name == "copy-from"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -12,10 +13,12 @@ from typing import NamedTuple
 from gi.repository import Gimp, Gio
 
 from gimp_plugin.host import pixels, sources
+from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.pixels import Format
 from gimp_plugin.host.sources import Raster, Source
 from gimp_plugin.i18n import _
 from quiltcore.errors import QuiltError
+from quiltcore.schema.tile_sets import SheetLayout
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # in a file's name, on some system
 # What is hidden under alpha is blanked here, as only some exporters would, and data is kept.
@@ -26,6 +29,7 @@ class MapFile(NamedTuple):
     source: Source
     data: Format | None  # the format whose values are to be written as they are; None for colours
     alpha_is_data: bool
+    sheet: SheetLayout | None = None  # if the map is a sheet that is to be padded
 
 
 def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
@@ -67,8 +71,17 @@ def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: 
     return paths
 
 
-def _save(source: Source, data: Format | None, alpha_is_data: bool, model: Gimp.Image, path: Path) -> bool:
+def _save(
+    source: Source,
+    data: Format | None,
+    alpha_is_data: bool,
+    sheet: SheetLayout | None,
+    model: Gimp.Image,
+    path: Path,
+) -> bool:
     rect, is_linear = source.bounds.within(source.bounds), path.suffix == ".exr"
+    if sheet:
+        rect = Rect(0, 0, *sheet.size[::-1])
     if data and data.indexed:
         data = Format.srgb(3 + source.has_alpha) if is_linear else None
     if data:  # in the kind of image that the exporter has no reason to convert
@@ -82,11 +95,23 @@ def _save(source: Source, data: Format | None, alpha_is_data: bool, model: Gimp.
         bands = raster.read()
         if source.has_alpha and not alpha_is_data:
             bands = (pixels.without_hidden_colours(band, raster.format) for band in bands)
+        if sheet:
+            bands = _padded(bands, sheet, raster.format.pixel_bytes)
         pixels.write_bands(layer.get_buffer(), rect, stored, bands)
         image.insert_layer(layer, None, 0)
         # Without their profile, GIMP would convert other colours to sRGB.
         is_srgb = image.get_effective_color_profile().is_equal(Gimp.ColorProfile.new_rgb_srgb())
         return _export(image, path, _MAP_SETTINGS | {"include-color-profile": not (data or is_srgb)})
+
+
+def _padded(bands: Iterable[bytes], sheet: SheetLayout, pixel: int) -> Iterator[bytes]:
+    """A row of tiles at a time, each with its edge pixels repeated around it. `pixel` is in bytes."""
+    (height, width), columns, times = sheet.tile, sheet.grid[1], sheet.padding
+    stream = BytesIO(b"".join(bands))
+    for _row in range(sheet.grid[0]):
+        runs = ([stream.read(width * pixel) for _column in range(columns)] for _line in range(height))
+        lines = [b"".join(run[:pixel] * times + run + run[-pixel:] * times for run in line) for line in runs]
+        yield b"".join([lines[0] * times, *lines, lines[-1] * times])
 
 
 def _export(image: Gimp.Image, path: Path, settings: Mapping[str, object]) -> bool:

@@ -15,7 +15,7 @@ from gimp_plugin.host.files import MapFile, save_maps
 from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.naming import without_seed
 from gimp_plugin.host.pixels import Format
-from gimp_plugin.host.sheets import save_for_tiled
+from gimp_plugin.host.sheets import save_for_tiled, stored_in
 from gimp_plugin.host.sources import Source
 from gimp_plugin.host.values import Survey, as_opened
 from gimp_plugin.i18n import _
@@ -23,6 +23,7 @@ from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from quiltcore.errors import QuiltError
 from quiltcore.schema.roles import ROLES, leading_first, roles_from_names
+from quiltcore.schema.tile_sets import MOST_PADDING, SheetLayout
 
 NAME = "plug-in-export-quilt-maps"
 _FORMATS = {"auto": _("To suit the precision"), "png": "PNG", "tif": "TIFF", "tga": "TGA", "exr": "OpenEXR"}
@@ -53,6 +54,8 @@ class Export:
         procedure.add_string_argument("name", _("_Name"), blurb, "", READWRITE)
         arguments.add_choice(procedure, "format", _("For_mat"), _("The files' format."), _FORMATS)
         arguments.add_alpha_is_data(procedure)
+        blurb = _("For a tile set: how often each tile's edge pixels are repeated around it.")
+        procedure.add_int_argument("padding", _("_Padding"), blurb, 0, MOST_PADDING, 0, READWRITE)
         procedure.add_string_array_return_value("files", _("Files"), _("The files' paths."), READWRITE)
 
     def run(self, call: Call, values: Values) -> list[str]:
@@ -84,16 +87,45 @@ class Export:
             maps = [each._replace(source=replace(each.source, name=name)) for each, name in zip(maps, names)]
         Gimp.progress_init(self.title)
         try:
-            files = save_maps(maps, call.image, Path(path), ending)
+            if sheet := stored_in(call.image):
+                layout, lead = (
+                    sheet[0]._replace(padding=values["padding"]),
+                    leading_first([role or "color" for role in named])[0],
+                )
+                files = _save_sheets(maps, lead, layout, sheet[1], call.image, Path(path), ending)
+            else:
+                files = save_maps(maps, call.image, Path(path), ending)
         finally:
             Gimp.progress_end()
-        return list(
-            map(
-                str,
-                files
-                + save_for_tiled(call.image, files[leading_first([role or "color" for role in named])[0]]),
+        return list(map(str, files))
+
+
+def _save_sheets(
+    maps: list[MapFile],
+    lead: int,
+    layout: SheetLayout,
+    grounds: list[str],
+    image: Gimp.Image,
+    folder: Path,
+    ending: str,
+) -> list[Path]:
+    """The maps of a tile set, and a tileset that shows the `lead`."""
+    if layout.padding:
+        whole = Rect(0, 0, image.get_width(), image.get_height())
+        if any(each.source.bounds != whole for each in maps):
+            raise QuiltError(
+                _("Only a layer that covers the whole sheet can be padded. Use Layer > Layer to Image Size.")
             )
-        )
+        maps = [each._replace(sheet=layout) for each in maps]
+    files = save_maps(maps, image, folder, ending)
+    shown = maps[lead]
+    if ending == "png" and not (shown.alpha_is_data and shown.source.has_alpha):
+        return [*files, save_for_tiled(layout, grounds, files[lead])]
+    # PNG is the only one of these formats that every Tiled shows, and Tiled takes any alpha for transparency.
+    has_alpha = shown.source.has_alpha and not shown.alpha_is_data
+    source = replace(shown.source, name=f"{files[lead].stem}-tiled", has_alpha=has_alpha)
+    [picture] = save_maps([shown._replace(source=source)], image, folder, "png")
+    return [*files, picture, save_for_tiled(layout, grounds, picture)]
 
 
 def maps_of(call: Call) -> list[Gimp.Drawable]:

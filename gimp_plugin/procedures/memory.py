@@ -10,7 +10,7 @@ from gimp_plugin.host import sources
 from gimp_plugin.procedures import roles
 from gimp_plugin.procedures.arguments import READWRITE, values_of
 
-_LAYER_ARGUMENTS = ("sample", "sample-guide", "terrain")
+_LAYER_ARGUMENTS = ("sample", "sample-guide", "terrain", "terrain-2", "terrain-3")
 _RETIRED = ("normal-layer", "normal-convention")
 _SESSION = "quilting-session"
 

@@ -17,22 +17,23 @@ from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 from quiltcore.schema.roles import paired, roles_from_names
-from quiltcore.schema.tile_sets import MOST_VARIANTS, PLAIN_VARIANTS, SMALLEST_TILE, SheetLayout
+from quiltcore.schema.tile_sets import MOST_VARIANTS, SMALLEST_TILE, SheetLayout
 
+TERRAINS = ("terrain", "terrain-2", "terrain-3")
 _USUAL_TILE = 256
 
 
 class TileSet(Procedure):
     job = "tileset"
     label = _("Make t_ile set...")
-    summary = _("Make a sheet of tiles that fit each other and show no grid, or a border between two grounds")
+    summary = _("Make a sheet of tiles that fit each other and show no grid, or the borders between grounds")
     description = _(
         "The sample is the selection on the selected layer, else the whole layer. The sheet is a new image, "
         "and Export maps writes it with a tileset for Tiled."
     )
-    front = ("size", "terrain", "variants", "light", "straighten", "scale")
+    front = ("size", *TERRAINS, "variants", "light", "straighten", "scale")
     output = "image"
-    per_image = ("terrain-id",)
+    per_image = tuple(f"{name}-id" for name in TERRAINS)
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
@@ -44,12 +45,15 @@ class TileSet(Procedure):
         procedure.add_int_argument("variants", _("Variants"), blurb, 0, MOST_VARIANTS, 0, READWRITE)
         blurb = _("Another ground, such as grass beside gravel: a layer of any open image.")
         procedure.add_drawable_argument("terrain", _("Terrain"), blurb, True, READWRITE)
+        blurb = _("One more ground, which lies on top of those before it.")
+        for name, label in zip(TERRAINS[1:], (_("Terrain 2"), _("Terrain 3"))):
+            procedure.add_drawable_argument(name, label, blurb, True, READWRITE)
 
     def lay_out(self, call: Call, values: Values) -> Layout:
-        part, terrain, variants = call.selected_part(), values["terrain"], values["variants"] or None
+        part, variants = call.selected_part(), values["variants"] or None
+        terrains = [values[name] for name in TERRAINS if values[name]]
         maps, selections = self.maps_of_selected(call, part, _("{name} tiles")), [call.selection_in(part)]
-        grounds = []
-        if terrain:
+        for terrain in terrains:
             if not sources.exists(terrain):
                 raise QuiltError(_("The terrain has been closed or deleted. Choose another, or none."))
             whole, narrowed = sample.chosen(call, {"sample": terrain})
@@ -58,15 +62,15 @@ class TileSet(Procedure):
             layers = _maps_of_terrain(call, terrain)
             call.material(list(filter(None, layers)))
             rasters = [layer and call.raster(call.source(layer), whole.rect) for layer in layers]
-            maps = [replace(each, terrains=(raster,)) for each, raster in zip(maps, rasters)]
-            grounds = [call.lead.get_name(), terrain.get_name()]
+            maps = [replace(each, terrains=(*each.terrains, raster)) for each, raster in zip(maps, rasters)]
+        grounds = [each.get_name() for each in (call.lead, *terrains)] if terrains else []
         half_the_sample = 1 << max(min(part.shape).bit_length() - 2, 0)
         size = values["size"] or max(min(half_the_sample, _USUAL_TILE), SMALLEST_TILE)
-        layout = SheetLayout.of(size, variants, bool(terrain))
-        details = {"size": layout.tile, "variants": variants, "terrains": len(grounds[1:])}
+        layout = SheetLayout.of(size, variants, len(terrains))
+        details = {"size": layout.tile, "variants": variants, "terrains": len(terrains)}
         frame, note, sheet = (
             Rect(0, 0, *layout.size[::-1]),
-            _told(variants, bool(terrain)),
+            _told(layout, variants, bool(terrains)),
             Sheet(variants, grounds),
         )
         return Layout(frame, {}, maps, call.above, details, note, sheet=sheet, sample_selections=selections)
@@ -96,10 +100,10 @@ def _maps_of_terrain(call: Call, terrain: Gimp.Drawable) -> list[Gimp.Drawable |
     return [None if place is None else layers[place] for place in places]
 
 
-def _told(variants: int | None, terrain: bool) -> str:
+def _told(layout: SheetLayout, variants: int | None, terrain: bool) -> str:
     text = _("16 tiles that fit wherever their corners agree.")
     if terrain:
-        text = _("16 tiles between the two grounds, and {count} more of each.")
+        text = _("{count} tiles, for every way in which the grounds can meet.")
     elif variants:
         text = _("Tiles that all fit each other.")
-    return text.format(count=variants or PLAIN_VARIANTS)
+    return text.format(count=len(layout.corners))

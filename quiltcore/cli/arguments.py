@@ -155,8 +155,10 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
     if job == "tileset":
         text = "Make N tiles that all fit each other. With --terrain, N more plain ones of each ground."
         parser.add_argument("--variants", type=_number, metavar="N", help=text)
-        text = "Make the tiles between the sample and this other ground."
-        parser.add_argument("--terrain", type=Path, metavar="OTHER", help=text)
+        text = "Make the tiles between the sample and this other ground. Up to three; later ones lie on top."
+        _add_file_list(parser, "--terrain", "terrains", text)
+        text = "Repeat each tile's edge pixels N times around it, for engines that filter. Default: 0."
+        parser.add_argument("--padding", type=_number, default=0, metavar="N", help=text)
     if job == "transfer":
         parser.add_argument("--mask", type=Path, metavar="FILE", help="Texture only where this is white.")
         _add_file_list(

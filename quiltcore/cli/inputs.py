@@ -67,8 +67,8 @@ def load(request: Request) -> Inputs:
     main = maps[0]
     image = target or (main.pictures[0] if request.image else None)
     samples = main.pictures[1:] if request.job == "fill" and request.samples else main.pictures
-    if request.terrain and len(request.sample_masks) < len(samples):
-        samples = samples[:-1]  # the terrain's mask is optional
+    if request.terrains:  # whose masks are optional
+        samples = samples[: max(len(request.samples), len(request.sample_masks))]
     mask = _read_mask(request, image) if image else None
     sample_masks = [
         marked_pixels(picture, sample, invert=request.invert_sample_mask)
@@ -109,7 +109,8 @@ def _job(request: Request, size: Pair, first: Picture) -> Job:
         size if request.job == "synthesize" else request.size,
         alpha="transparency" if fills_clear else request.alpha,
         variants=request.variants,
-        terrains=bool(request.terrain),
+        terrains=len(request.terrains),
+        padding=request.padding,
         reach=request.reach,
     )
 
@@ -126,7 +127,7 @@ def _size(request: Request, first: Picture) -> Pair:
 
 def _size_checks(request: Request) -> list[SizeCheck]:
     """One for each source. The samples share a limit."""
-    counts = [0] * (len(request.samples) + bool(request.terrain))
+    counts = [0] * (len(request.samples) + len(request.terrains))
 
     def check_sample(place: int) -> SizeCheck:
         def check(size: Pair) -> None:

@@ -29,7 +29,8 @@ class Request:
     sample_guides: list[Path] = field(default_factory=list)
     size: Pair | None = None
     variants: int | None = None
-    terrain: Path | None = None
+    terrains: list[Path] = field(default_factory=list)
+    padding: int = 0
     extend: int = 0
     reach: int | None = None
     also: list[tuple[Path, Path]] = field(default_factory=list)
@@ -47,14 +48,14 @@ class Request:
     def sources(self) -> list[Path]:
         """What pixels are copied from, in the order that `Quilt.render` wants."""
         image = self.image if self.job != "transfer" else None
-        return [path for path in (image, *self.samples, self.terrain) if path]
+        return [path for path in (image, *self.samples, *self.terrains) if path]
 
     @property
     def takes_folders(self) -> bool:
         return any(os.path.isdir(path) for path in self.sources)
 
     def sheet_layout(self) -> SheetLayout:
-        return SheetLayout.of(self.size, self.variants, self.terrain is not None)
+        return SheetLayout.of(self.size, self.variants, len(self.terrains), self.padding)
 
     def maps_by_output(self) -> dict[Path, list[Path]]:
         """Each OUT of `--also`, with its INs."""
@@ -62,7 +63,7 @@ class Request:
 
     def input_paths(self) -> list[Path]:
         extras = [self.mask, *self.sample_masks, *self.sample_guides, *(path for path, _ in self.also)]
-        return [path for path in (*self.samples, self.terrain, self.image, *extras) if path]
+        return [path for path in (*self.samples, *self.terrains, self.image, *extras) if path]
 
     def output_paths(self) -> list[Path]:
         """Those that are files. A folder's depend on what is found in its source."""

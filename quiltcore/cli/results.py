@@ -15,7 +15,7 @@ from quiltcore.cli.files import palettes
 from quiltcore.cli.files.formats import format_for
 from quiltcore.cli.files.metadata import Metadata, passed_on
 from quiltcore.cli.files.outputs import Text
-from quiltcore.cli.files.picture import Picture
+from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
 from quiltcore.cli.request import Request
@@ -23,6 +23,8 @@ from quiltcore.studio.result import Result, rendering
 
 if TYPE_CHECKING:
     from quiltcore import Quilt
+
+_SHOWN_BY_TILED = ("PNG", "JPEG", "GIF", "BMP")  # without the plug-ins that some builds lack
 
 
 def results(request: Request, inputs: Inputs, made: Result) -> Iterator[Picture | Text]:
@@ -42,6 +44,8 @@ def results(request: Request, inputs: Inputs, made: Result) -> Iterator[Picture 
             inks=None if is_painted else _inks(quilt, source, how),
             metadata=_metadata(request, source, quilt),
         )
+        if not index and (preview := picture_for_tiled(request, inputs)):
+            yield _shown_in_tiled(result, preview)
         if model.palette is None:
             yield result
         else:
@@ -61,8 +65,25 @@ def descriptions(request: Request, inputs: Inputs) -> list[Text]:
         return []
     sheet = inputs.maps[0].out
     name = Path(os.path.abspath(request.out)).name if request.takes_folders else sheet.stem
-    grounds = [path.stem for path in (request.samples[0], request.terrain)] if request.terrain else []
-    return [Text(sheet.with_suffix(".tsx"), request.sheet_layout().for_tiled(name, sheet.name, grounds))]
+    grounds = [path.stem for path in (request.samples[0], *request.terrains)] if request.terrains else []
+    shown = picture_for_tiled(request, inputs) or sheet
+    return [Text(sheet.with_suffix(".tsx"), request.sheet_layout().for_tiled(name, shown.name, grounds))]
+
+
+def picture_for_tiled(request: Request, inputs: Inputs) -> Path | None:
+    """A PNG of a sheet's colours, if Tiled cannot show the sheet, or would take its data for transparency."""
+    lead = inputs.maps[0]
+    has_data = any(each.alpha_is_data and not is_opaque(each.pixels) for each in lead.pictures)
+    if request.job != "tileset" or (format_for(lead.out).name in _SHOWN_BY_TILED and not has_data):
+        return None
+    return lead.out.with_name(f"{lead.out.stem}-tiled.png")
+
+
+def _shown_in_tiled(sheet: Picture, path: Path) -> Picture:
+    pixels = split_alpha(sheet.pixels)[0] if sheet.alpha_is_data else sheet.pixels
+    return replace(
+        sheet, path=path, pixels=pixels, alpha_is_data=False, inks=None, indices=None, palette=None
+    )
 
 
 def _metadata(request: Request, source: Map, quilt: Quilt) -> Metadata:

@@ -9,7 +9,7 @@ from quiltcore.cli.files.read import read_picture
 from quiltcore.cli.inputs import load
 from quiltcore.cli.report import note_roles, print_result
 from quiltcore.cli.request import Request
-from quiltcore.cli.results import descriptions, results
+from quiltcore.cli.results import descriptions, picture_for_tiled, results
 from quiltcore.schema import limits
 from quiltcore.studio.run import run as run_job
 
@@ -21,7 +21,8 @@ def run(request: Request) -> None:
     check_outputs(request.output_paths(), request.input_paths())
     inputs = load(request)
     limits.check_result_size(inputs.size)
-    outputs = [one.out for one in inputs.maps] + ([request.seams] if request.seams else [])
+    outputs = [one.out for one in inputs.maps]
+    outputs += filter(None, [request.seams, picture_for_tiled(request, inputs)])
     with output_folder(request.out if request.takes_folders else None):
         found = [layer.path for one in inputs.maps for layer in one.layers]
         check_outputs(outputs, [*request.input_paths(), *found], descriptions(request, inputs))

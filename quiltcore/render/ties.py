@@ -53,7 +53,7 @@ class TiedField:
 
         `tones` gives what it is added to, at some pixels, from (row or column, count) to (planes, count).
         """
-        self._rows, self._tile = rows, ties.tile
+        self._rows, self._tile, self._period = rows, ties.tile, ties.size[0]
         (height, width), (down, across) = ties.tile, ties.colours.shape
         level, upright, probed = [], [], []
         probes = [
@@ -90,6 +90,12 @@ class TiedField:
             self._uprights.append(lack(uprights[:, :, side] + slope, UPRIGHT_EDGE, (0, side)))
 
     def rows(self, first: int, stop: int) -> Array:
+        """Below the tiles that are tied, the field repeats."""
+        starts = range(first - first % self._period, stop, self._period)
+        runs = [self._bent(max(first - start, 0), min(stop - start, self._period)) for start in starts]
+        return np.concatenate(runs, 1)
+
+    def _bent(self, first: int, stop: int) -> Array:
         height, width = self._tile
         tiles, within = np.divmod(np.arange(first, stop), height)
         top, bottom = (side[tiles] for side in self._levels)

@@ -88,7 +88,9 @@ def _tile_set(
     count = len(prepared.lead) - job.terrains
     options["heights"] = _heights(material, prepared)
     size, terrains = (job.size[0], job.size[1]), prepared.lead[count:]
-    tiles = quiltcore.make_tile_set(prepared.lead[:count], size, job.variants, *terrains, **options)
+    tiles = quiltcore.make_tile_set(
+        prepared.lead[:count], size, job.variants, terrains or None, padding=job.padding, **options
+    )
     return finish(tiles.sheet, tile_map=TileMap.of(tiles, is_terrain=bool(terrains)))
 
 

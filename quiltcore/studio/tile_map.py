@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _MAP_SIDE = 2048  # pixels, which the map keeps to if it can
 _FEWEST_CELLS, _MOST_CELLS = 4, 8
 _ISLAND, _COAST = 0.36, 0.1  # its radius, and how much that varies, as shares of the map's side
+_CENTRES = {1: [(0.5, 0.5)], 2: [(0.35, 0.35), (0.65, 0.65)], 3: [(0.3, 0.3), (0.4, 0.72), (0.72, 0.45)]}
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,17 @@ class TileMap:
 
     @classmethod
     def of(cls, tiles: TileSet, is_terrain: bool) -> TileMap:
-        """A field of tiles at random, or an island of the second ground."""
+        """A field of tiles at random, or an island of each further ground."""
         rng = np.random.default_rng(tiles.sheet.seed)
         count = min(max(_MAP_SIDE // max(tiles.layout.tile), _FEWEST_CELLS), _MOST_CELLS) + 1
         if is_terrain:
-            distances = np.hypot(*(np.indices((count, count)) / (count - 1) - 0.5))
-            corners = distances < _ISLAND + rng.uniform(-_COAST, _COAST, distances.shape)
+            corners, centres = np.zeros((count, count), int), _CENTRES[tiles.corners.max()]
+            for ground, centre in enumerate(centres, 1):
+                distances = np.hypot(
+                    *(np.indices(corners.shape) / (count - 1) - np.reshape(centre, (2, 1, 1)))
+                )
+                radii = (_ISLAND + rng.uniform(-_COAST, _COAST, corners.shape)) / len(centres) ** 0.4
+                corners[distances < radii] = ground
         else:
             corners = rng.integers(tiles.corners.max() + 1, size=(count, count))
         return cls(tiles, tiles.choose(corners, tiles.sheet.seed))

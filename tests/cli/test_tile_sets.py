@@ -35,7 +35,13 @@ def described(path):
     [
         ("", {}, 16, ["é&b A", "é&b B"]),
         ("--variants 3", {"variants": 3}, 3, ["é&b A"]),
-        ("--terrain stone.png --variants 2", {"terrain": STONE, "variants": 2}, 20, ["grass", "stone"]),
+        ("--terrain stone.png --variants 2", {"terrain": STONE, "variants": 2}, 28, ["grass", "stone"]),
+        (
+            "--terrain stone.png --terrain grass.png --padding 2",
+            {"terrain": [STONE, GRASS], "padding": 2},
+            117,
+            ["grass", "stone", "grass"],
+        ),
     ],
 )
 def test_the_sheet_is_pythons_and_its_description_lies_beside_it(exactly, flags, arguments, count, colours):
@@ -52,7 +58,7 @@ def test_a_terrain_of_two_materials_follows_their_heights(exactly):
     assert sorted(os.listdir("out")) == ["grass_color.png", "grass_color.tsx", "grass_height.png"]
     assert np.array_equal(load("out/grass_color.png").pixels, sheet.image)
     assert np.array_equal(load("out/grass_height.png").pixels, sheet.render(heights))
-    assert described("out/grass_color.tsx") == ("out", "grass_color.png", 18, ["grass", "stone"])
+    assert described("out/grass_color.tsx") == ("out", "grass_color.png", 26, ["grass", "stone"])
 
 
 @pytest.mark.parametrize("lacking", ["grass", "stone"])
@@ -60,7 +66,7 @@ def test_a_map_that_one_ground_lacks_is_plain_there(exactly, lacking):
     os.remove(f"{lacking}/{lacking}_height.png")
     exactly("tileset grass out --size 16 --terrain stone --variants 1")
     [sheet] = Path("out").glob("*_height.png")
-    grass, stone = np.split(load(sheet).pixels[-16:, -32:], 2, axis=1)
+    grass, stone = np.split(load(sheet).pixels[8 * 16 : 9 * 16], 2, axis=1)
     plain, own = (grass, stone) if lacking == "grass" else (stone, grass)
     assert np.ptp(plain) == 0 and own.min() < plain.max() < own.max()
 
@@ -73,6 +79,14 @@ def test_a_terrains_mask_is_optional(succeed, count):
         store(name, np.where(marked[..., None], colour, np.uint8([0, 0, 255 - (name == "b.png")])))
     succeed("tileset a.png out.png --size 16 --terrain b.png" + " --sample-mask mask.png" * count)
     assert not (load("out.png").pixels[..., 2] >= 256 - count).any()
+
+
+@pytest.mark.parametrize("line", ["grass.png out.tga", "packed.png out.png --alpha data"])
+def test_tiled_gets_a_png_of_the_colours_where_it_could_not_show_the_sheet(succeed, line):
+    store("packed.png", np.dstack([GRASS, GRASS_HEIGHTS]))
+    succeed(f"tileset {line} --size 16 --variants 2 --padding 1")
+    assert described("out.tsx")[1] == "out-tiled.png"
+    assert np.array_equal(load("out-tiled.png").pixels, load(line.split()[1]).pixels[..., :3])
 
 
 def test_a_tileset_that_was_edited_in_tiled_is_kept(succeed):
@@ -93,6 +107,7 @@ def test_each_ground_gets_a_set_of_its_own(succeed):
     [
         ("grass.png out.png --variants 0", "from 1"),
         ("grass.png out.png --variants many", "'many'"),
+        ("grass.png out.png" + " --terrain stone.png" * 4, "at most 4 grounds"),
         ("grass.png out.png --size 4", "from 8"),
         ("grass.png out.png --size 9000", "above the limit"),
         ("grass.png out.png --size 512", "too small"),

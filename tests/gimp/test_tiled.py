@@ -28,7 +28,14 @@ NAME = 'Gräs & <b>"dirt"</b>'
 
 
 @pytest.mark.parametrize(
-    "kind", [{}, {"variants": 6}, {"terrain": clouds(seed=1) // 2}], ids=lambda kind: str(*kind)
+    "kind",
+    [
+        {},
+        {"variants": 6},
+        {"terrain": clouds(seed=1) // 2},
+        {"terrain": [clouds(seed=each) // each for each in (2, 3, 4)], "padding": 2},
+    ],
+    ids=" ".join,
 )
 def test_tiled_paints_a_map_in_which_every_joint_fits(machine, tmp_path, kind):
     if not machine.root:
@@ -54,4 +61,4 @@ def test_tiled_paints_a_map_in_which_every_joint_fits(machine, tmp_path, kind):
     np.testing.assert_array_equal(
         tile_set.corners[shown.argmax(-1)], tile_set.corners[tile_set.choose(corners)]
     )
-    assert shown.any((0, 1)).sum() > len(tile_set.corners) * 0.7
+    assert shown.any((0, 1)).sum() > min(len(tile_set.corners), 120) * 0.7

@@ -221,7 +221,10 @@ class Sheet:
 
 @dataclass(frozen=True)
 class SheetEditor:
-    """What a tile set leaves to its sheet. A terrain has two grounds, and a `border` between them."""
+    """What a tile set leaves to its sheet. A terrain has several grounds, and a `border` between them.
+
+    On a large sheet, the `ties` span only the first rows, and each ground's map repeats below those.
+    """
 
     grounds: Sequence[Requilter]
     ties: Ties
@@ -236,31 +239,39 @@ class SheetEditor:
         ]
         hidden: list[Array | None] = [None]
         if self.border:
-            second = self.border.second_ground(sources, max(cells))
-            hidden = [second, ~second]
+            shown = self.border.grounds_shown(sources, max(cells))
+            sources = [np.resize(source, shown.shape) for source in sources]
+            hidden = [shown != number for number in range(len(sources))]
         return [
             replace(piece_of(ground.sample, Canvas(source, WRAPS, fixed)), ties=self.ties)
             for ground, source, fixed in zip(self.grounds, sources, hidden)
         ]
 
     def requilt(self, quilt: Quilt, run: Run, mask: Array | None) -> Quilt:
-        sources = []
+        sources, height = [], self.ties.size[0]
         for ground, piece in zip(self.grounds, quilt.pieces):
             sample, opened = ground.opening(quilt, piece.canvas, mask)
             if mask is not None and piece.canvas.fixed is not None and piece.canvas.fixed[mask].all():
-                opened = opened & False  # the other ground covers all of it
-            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
-            sheet.redo(opened)
+                opened = opened & False  # other grounds cover all of it
+            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source[:height])
+            rows, columns = np.nonzero(opened)
+            folded = np.zeros(self.ties.size, bool)
+            folded[rows % height, columns] = True
+            sheet.redo(folded)
             sources.append(sheet.canvas.source)
         return quilt.revised(self.pieces(sources), self)
 
     def clone(self, quilt: Quilt, run: Run, mask: Array, offset: Pair) -> Quilt:
-        """Each ground is copied within itself, also where the other covers it."""
-        sources = []
+        """Each ground is copied within itself, also where another covers it."""
+        sources, height = [], self.ties.size[0]
         for ground, piece in zip(self.grounds, quilt.pieces):
             sample, _ = ground.opening(quilt, piece.canvas, mask)
-            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source)
+            sheet = Sheet(run, ground, sample, self.ties, piece.canvas.source[:height])
             if piece.canvas.fixed is None or not piece.canvas.fixed[mask].all():
-                sheet.paste(ground.cloned(sheet.canvas, mask, offset))
+                cloned = ground.cloned(Canvas(piece.canvas.source, WRAPS), mask, offset)
+                rows, columns = np.nonzero(cloned != piece.canvas.source)
+                folded = sheet.canvas.source.copy()
+                folded[rows % height, columns] = cloned[rows, columns]
+                sheet.paste(folded)
             sources.append(sheet.canvas.source)
         return quilt.revised(self.pieces(sources), self)

@@ -1,27 +1,30 @@
-"""The border between two grounds, which goes around whole stones.
+"""The borders between grounds, which go around whole stones. Each ground is laid over the earlier ones.
 
 1. Interpolate each tile's four corners, and add a wobble that is the same along the edges of all tiles.
-2. Take the joints of the ground that has the larger elements.
-3. Let each ground spread from where it is wanted. Crossing a stone is nearly free, and crossing a joint is
+2. Of two grounds that meet, take the joints of the one that has the larger elements.
+3. Let each spread from where it is wanted. Crossing a stone is nearly free, and crossing a joint is
    dear, so the two meet in the joints (geodesic segmentation: Criminisi et al. 2008). The edges go first,
    on their own, so that all tiles agree there.
-4. Let the tufts of the other ground fray that line by a few pixels.
+4. Let the tufts of the other ground fray that line by a few pixels. Where neither ground has elements,
+   the higher of the two shows, in a broad strip around the line of step 1.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from quiltcore.engine.run import Run
-from quiltcore.imaging.arrays import Array
-from quiltcore.imaging.filters import blur, soften
+from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.imaging.filters import soften
 from quiltcore.sample.elements.record import elements_of
 from quiltcore.sample.features import standardized
 from quiltcore.sample.prepared import Sample
 from quiltcore.schema.options import Pair
+from quiltcore.schema.tile_sets import SheetLayout
 
 
 @dataclass(frozen=True)
@@ -34,78 +37,108 @@ class Tuning:
     joints_cost: float = 5  # of crossing a tile. Less takes whole groups of stones, and more cuts stones
     stones_cost: float = 0.4  # the same for all else. Without it, a ground leaks through a gap in a joint
     fringe: float = 1 / 64  # of a tile: how far tufts reach over the border
+    raggedness: float = 0.3  # the same without elements, as a share of the way from one ground to the other
     sweeps: int = 3  # each lets a ground spread around one more corner
 
 
 TUNING = Tuning()
+BATCH = 1 << 20  # pixels, of the tiles that are worked on together
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What a border needs to know of one ground."""
+
+    stone_area: float  # 0 without elements
+    costs: Array  # of crossing each pixel of its atlas
+    tufts: Array  # the relief of its atlas
+
+    @classmethod
+    def of(cls, run: Run, sample: Sample, tile: Pair) -> Ground:
+        # A pattern's elements have not been looked for yet.
+        elements = sample.elements or (
+            run.settings.elements == "auto" and elements_of(sample.sources, sample.atlas, run.alpha)
+        )
+        joints = ~elements.bodies if elements else ~sample.usable
+        shares = joints / np.float32(joints[sample.usable].mean() + 1e-6)
+        costs = (TUNING.stones_cost + TUNING.joints_cost * shares) / min(tile)
+        tufts = np.tanh(_relief(sample, min(tile)))
+        return cls(elements.usual_area if elements else 0, costs.astype(np.float32), tufts.astype(np.float32))
 
 
 @dataclass(frozen=True)
 class Border:
-    tile: Pair
-    wanted: Array  # for each tile, how much each pixel calls for the second ground: (rows, columns, *tile)
-    stony: int  # which ground has the larger stones
-    costs: Array  # of crossing each pixel of its atlas
-    tufts: Array  # the relief of the other's atlas
+    """Its arrays of tiles are (height, width, count), so that a step along a line serves many tiles."""
 
-    @classmethod
-    def of(cls, run: Run, grounds: Sequence[Sample], corners: Array, tile: Pair) -> Border:
-        """`corners` are (rows, columns, 4)."""
-        # A pattern's elements have not been looked for yet.
-        found = [
-            ground.elements
-            or (run.settings.elements == "auto" and elements_of(ground.sources, ground.atlas, run.alpha))
-            for ground in grounds
+    layout: SheetLayout
+    grounds: Sequence[Ground]
+    seed: int
+
+    def grounds_shown(self, sources: Sequence[Array], cell: int) -> Array:
+        """The ground at each pixel of the sheet, given the map of each. It splits no `cell` of pixel art."""
+        (rows, columns), (height, width) = self.layout.grid, self.layout.tile
+        corners, rng = np.array(self.layout.corners), np.random.default_rng(self.seed)
+        shown = np.tile(corners.min(1).astype(np.uint8), (height, width, 1))
+        maps = [
+            source.reshape(-1, height, columns, width).transpose(1, 3, 0, 2).reshape(height, width, -1)
+            for source in sources
         ]
-        stony = int(np.argmax([each.usual_area if each else 0 for each in found]))
-        usable, elements = grounds[stony].usable, found[stony]
-        joints = ~elements.bodies if elements else ~usable
-        shares = joints / np.float32(joints[usable].mean() + 1e-6)
-        costs = (TUNING.stones_cost + TUNING.joints_cost * shares) / min(tile)
-        return cls(
-            tile, _wanted(corners, tile, run.rng), stony, costs, _relief(grounds[1 - stony], min(tile))
-        )
-
-    def second_ground(self, sources: Sequence[Array], cell: int) -> Array:
-        """Where it covers the first, given the map of each. It splits no `cell` of pixel art."""
-        second = np.empty(sources[0].shape, bool)
-        (height, width), fringe = self.tile, int(TUNING.fringe * min(self.tile))
-        # All tiles have the same band around them. Its first row and column stand for each edge.
-        top, left = (self.costs.take(line) for line in (sources[self.stony][0], sources[self.stony][:, 0]))
-        for row, column in np.ndindex(self.wanted.shape[:2]):
-            part = np.s_[row * height : (row + 1) * height, column * width : (column + 1) * width]
-            wanted = self.wanted[row, column].copy()
-            if wanted.min() == wanted.max():
-                second[part] = wanted > 0.5
-                continue
-            for edges, costs in (
-                (wanted[:: height - 1], top[:width]),
-                (wanted.T[:: width - 1], left[:height]),
-            ):
-                edges[:] = [_segmented(edge[None], costs[None])[0] for edge in edges]
-            inside = _segmented(wanted, self.costs.take(sources[self.stony][part]))
-            wanted[1:-1, 1:-1] = inside[1:-1, 1:-1]
-            tufts = np.tanh(self.tufts.take(sources[1 - self.stony][part])) * (0.49 if self.stony else -0.49)
-            wanted[1:-1, 1:-1] = blur(wanted, fringe, np.ones(self.tile, np.float32))[1:-1, 1:-1]
-            second[part] = wanted > 0.5 + tufts
+        costs = np.stack([ground.costs.take(each) for ground, each in zip(self.grounds, maps)])
+        tufts = np.stack([ground.tufts.take(each) for ground, each in zip(self.grounds, maps)])
+        # All tiles have the same band around them. Its first row and column stand for the opposite edges too.
+        costs[:, -1] = costs[:, 0]
+        costs[:, :, -1] = costs[:, :, 0]
+        for upper in range(1, len(self.grounds)):
+            mixed = np.flatnonzero((corners == upper).any(1) & (corners < upper).any(1))
+            shared = _wobble(self.layout.tile, 1, rng)
+            for numbers in np.array_split(mixed, min(len(mixed), 1 + len(mixed) * height * width // BATCH)):
+                wanted, lower = _wanted(corners[numbers], upper, shared, rng)
+                own = numbers % costs.shape[-1]  # a ground's tiles repeat on a large sheet
+                covers = self._covering(upper, lower, wanted, costs.take(own, -1), tufts.take(own, -1))
+                shown[..., numbers] = np.where(covers, upper, shown[..., numbers])
         # Each cell goes by its pixel that is nearest to the tile's edges, where the tiles agree.
-        tops, lefts = (np.arange(size) // cell * cell for size in self.wanted.shape[:2] * np.array(self.tile))
-        rows, columns = (
-            starts + (cell - 1) * (starts % side >= side / 2)
-            for starts, side in zip((tops, lefts), self.tile)
-        )
-        return second[rows][:, columns]
+        for axis, side in enumerate(self.layout.tile):
+            starts = np.arange(side) // cell * cell
+            shown = shown.take(starts + (cell - 1) * (starts >= side / 2), axis)
+        return shown.reshape(height, width, rows, columns).transpose(2, 0, 3, 1).reshape(self.layout.size)
+
+    def _covering(self, upper: int, lower: Array, wanted: Array, costs: Array, tufts: Array) -> Array:
+        """Where the `upper` ground covers the `lower` one that it meets at each pixel."""
+        areas = np.array([ground.stone_area for ground in self.grounds])
+        lower_costs, lower_tufts = costs[0], tufts[0]
+        for ground in range(1, upper):
+            lower_costs = np.where(lower == ground, costs[ground], lower_costs)
+            lower_tufts = np.where(lower == ground, tufts[ground], lower_tufts)
+        covers = wanted > 0.5 + TUNING.raggedness * (lower_tufts - tufts[upper]) / 2
+        if not (has_stones := (areas + areas[upper] > 0)[lower]).any():
+            return covers
+        on_top = (areas[upper] > areas)[lower]
+        share = _around_stones(wanted, np.where(on_top, costs[upper], lower_costs))
+        return np.where(has_stones, share > 0.5 + 0.49 * np.where(on_top, lower_tufts, -tufts[upper]), covers)
+
+
+def _around_stones(wanted: Array, costs: Array) -> Array:
+    """1 for the upper ground and 0 for the lower, with a narrow slope between them."""
+    wanted = wanted.copy()
+    for edge in (np.s_[:1], np.s_[-1:], np.s_[:, :1], np.s_[:, -1:]):
+        wanted[edge] = _segmented(wanted[edge], costs[edge])
+    wanted[1:-1, 1:-1] = _segmented(wanted, costs)[1:-1, 1:-1]
+    for _ in range(int(TUNING.fringe * min(wanted.shape[:2]))):
+        wanted[1:-1, 1:-1] = (wanted[:-2, 1:-1] + wanted[1:-1, 1:-1] + wanted[2:, 1:-1]) / 3
+        wanted[1:-1, 1:-1] = (wanted[1:-1, :-2] + wanted[1:-1, 1:-1] + wanted[1:-1, 2:]) / 3
+    return wanted
 
 
 def _segmented(wanted: Array, costs: Array) -> Array:
-    """Where the second ground arrives first. Each starts the sooner, the more it is wanted."""
-    arrivals = np.stack([wanted, 1 - wanted]).astype(np.float64)
+    """Where the upper ground arrives first. Each starts the sooner, the more it is wanted."""
+    arrivals, costs = np.stack([wanted, 1 - wanted], 2), costs[:, :, None]
+    steps = [(each[1:] + each[:-1]) / 2 for each in (costs, costs.swapaxes(0, 1))]
     for _ in range(TUNING.sweeps):
-        for axis in (1, 2, 1, 2):
-            travelled = np.cumsum(costs[None], axis) - costs / 2
-            arrivals = np.flip(travelled + np.minimum.accumulate(arrivals - travelled, axis), axis)
-            costs = np.flip(costs, axis - 1)
-    return arrivals[1] < arrivals[0]
+        for way, axis in product((1, -1), (0, 1)):
+            lines = arrivals.swapaxes(0, axis)[::way]
+            for before, line, step in zip(lines, lines[1:], steps[axis][::way]):
+                np.minimum(line, before + step, out=line)
+    return arrivals[:, :, 1] < arrivals[:, :, 0]
 
 
 def _relief(ground: Sample, tile: int) -> Array:
@@ -119,31 +152,36 @@ def _relief(ground: Sample, tile: int) -> Array:
     return np.where(usable, fine - broad, 0) / ((fine - broad)[usable].std() + 1e-6)
 
 
-def _wanted(corners: Array, tile: Pair, rng: np.random.Generator) -> Array:
-    down, across = (
-        np.interp((np.arange(side) + 0.5) / side, (TUNING.plateau, 1 - TUNING.plateau), (0, 1)).astype(
-            np.float32
-        )
-        for side in tile
-    )
-    shares = np.stack(
+def _wanted(corners: Array, upper: int, shared: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """How much each pixel calls for the `upper` ground rather than an earlier one, and which that is."""
+    tile = size_of(shared)
+    down, across = map(_ramp, tile)
+    weights = np.dstack(
         [np.outer(rows, columns) for rows in (1 - down, down) for columns in (1 - across, across)]
     )
-    wanted = np.einsum("rck,khw->rchw", corners.astype(np.float32), shares)
-    inside = np.outer(*(np.sqrt(4 * each * (1 - each)) for each in (down, across)))
-    shared = _wobble(down, across, rng)
-    for each in wanted.reshape(-1, *tile):
-        wobble = np.sqrt(1 - inside**2) * shared + inside * _wobble(down, across, rng)
-        each += TUNING.wobble * wobble * 4 * each * (1 - each)
-    return wanted
+    *earlier, own = (weights @ np.equal(corners.T, ground).astype(np.float32) for ground in range(upper + 1))
+    lower, most = np.zeros(own.shape, np.uint8), earlier[0]
+    for ground, share in enumerate(earlier[1:], 1):
+        lower[share > most], most = ground, np.maximum(most, share)
+    wanted = own / np.maximum(own + sum(earlier), 1e-9)
+    inside = np.outer(*(np.sqrt(4 * each * (1 - each)) for each in (down, across)))[..., None]
+    wobble = np.sqrt(1 - inside**2) * shared + inside * _wobble(tile, len(corners), rng)
+    # Wanted more than fully, a ground would overrun the other's corner.
+    return (wanted + TUNING.wobble * wobble * 4 * wanted * (1 - wanted)).clip(0, 1), lower
 
 
-def _wobble(down: Array, across: Array, rng: np.random.Generator) -> Array:
-    """Smooth noise with a spread of 1, which wraps, at these shares of a tile."""
+def _ramp(side: int) -> Array:
+    ends = TUNING.plateau, 1 - TUNING.plateau
+    return np.interp((np.arange(side) + 0.5) / side, ends, (0, 1)).astype(np.float32)
+
+
+def _wobble(tile: Pair, count: int, rng: np.random.Generator) -> Array:
+    """For so many tiles, smooth noise with a spread of 1, which wraps."""
     waves = np.arange(-TUNING.waves, TUNING.waves + 1)
     strengths = 1 / np.maximum(np.hypot(waves[:, None], waves), 1) * (waves[:, None] | waves).astype(bool)
-    spectrum = (
-        strengths * np.exp(2j * np.pi * rng.random(strengths.shape)) / np.sqrt(np.square(strengths).sum() / 2)
+    phases = np.exp(2j * np.pi * rng.random((count, *strengths.shape)))
+    spectra = strengths * phases / np.sqrt(np.square(strengths).sum() / 2)
+    rows, columns = (np.exp(2j * np.pi * np.outer(_ramp(side) % 1, waves)) for side in tile)
+    return np.einsum("ha,nab,wb->hwn", rows, spectra, columns, optimize=True).real.astype(
+        np.float32, order="C"
     )
-    rows, columns = (np.exp(2j * np.pi * np.outer(each, waves)) for each in (down, across))
-    return np.einsum("ha,ab,wb->hw", rows, spectrum, columns, optimize=True).real.astype(np.float32)

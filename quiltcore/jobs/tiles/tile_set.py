@@ -26,8 +26,9 @@ from quiltcore.jobs.common import check_result, further_maps, height_maps, sampl
 from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.synthesize.job import synthesize
+from quiltcore.jobs.tiles.padding import PaddedSheet
 from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
-from quiltcore.jobs.tiles.terrain import Border
+from quiltcore.jobs.tiles.terrain import Border, Ground
 from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
 from quiltcore.sample.memo import Memo
@@ -45,6 +46,7 @@ TILES_ACROSS = 3.5  # a sample, at its automatic scale
 SCALES = (1, 0.68, 0.46)  # times that, for a coarse pattern. A synthesis zooms by as much as lies between
 COURSES = 3  # that a tile had better hold. With fewer, its cuts have to run through stones
 ELEMENTS_ACROSS = 3.6  # a tile, at the automatic scale
+OWN_TILES = 16  # of each ground, at least. On a larger sheet they repeat, between other borders
 SMALLEST_ELEMENT = 20  # px. Smaller ones are hard to find
 
 
@@ -69,12 +71,11 @@ class TileSet:
         """The `tiles` of any picture of the sheet's size, such as another map."""
         sheet = as_picture(sheet, "picture")
         check_size(sheet, "picture", self.layout.size, "sheet")
-        (rows, columns), (height, width), channels = self.layout.grid, self.layout.tile, sheet.shape[2:]
-        return (
-            sheet.reshape(rows, height, columns, width, *channels)
-            .swapaxes(1, 2)
-            .reshape(-1, height, width, *channels)
-        )
+        (rows, columns), (height, width), channels = self.layout.grid, self.layout.cell, sheet.shape[2:]
+        cells = sheet.reshape(rows, height, columns, width, *channels).swapaxes(1, 2)
+        padding = self.layout.padding
+        tiles = cells[:, :, padding : height - padding, padding : width - padding]
+        return tiles.reshape(-1, *self.layout.tile, *channels)
 
     def choose(self, corners: Any, seed: int = 0) -> Array:
         """The number of a tile for each cell of a map, given its corners as (rows + 1, columns + 1)."""
@@ -108,6 +109,7 @@ def make_tile_set(
     variants: int | None = None,
     terrain: Any = None,
     *,
+    padding: int = 0,
     heights: Any = None,
     sample_mask: Any = None,
     alpha: bool | None = None,
@@ -119,9 +121,10 @@ def make_tile_set(
 ) -> TileSet:
     """Make 16 tiles of `size` that fit wherever their corners agree, or so many `variants` that all fit.
 
-    With `terrain`, a picture of another ground, corner 0 is the sample and 1 that ground, and each plain
-    tile gets `variants` more. The terrain then comes after the samples in every list: in `sample_mask`,
-    in each of `maps`, in what the sheet renders, and in `heights`.
+    `terrain` is a picture of another ground, or a list of up to three. Corners then count the grounds from
+    0, the sample, and each plain tile gets `variants` more. The terrains come after the samples in every
+    list: in `sample_mask`, in each of `maps`, in what the sheet renders, and in `heights`.
+    On the sheet, each tile's edge pixels are repeated `padding` times around it.
     The other arguments are as in `synthesize`.
 
     >>> sample = np.random.default_rng(0).random((96, 96))
@@ -133,16 +136,16 @@ def make_tile_set(
     """
     settings = settings_for("tileset", options)
     settings = replace(settings, variety=settings.variety or LEAST_VARIETY)
-    layout = SheetLayout.of(size, variants, terrain is not None)
+    terrains = [] if terrain is None else as_pictures(terrain, "terrain")
+    padded = SheetLayout.of(size, variants, len(terrains), padding)
+    layout = padded._replace(padding=0)
     samples = as_pictures(sample, "sample")
     count = len(samples)
-    arrays = in_common_format(
-        [*samples, *([] if terrain is None else [as_picture(terrain, "terrain")])], alpha
-    )
-    check_result(layout.size, arrays[0], working_bytes=24)
-    grounds = [range(count), range(count, len(arrays))][: 1 + (terrain is not None)]
+    arrays = in_common_format([*samples, *terrains], alpha)
+    check_result(padded.size, arrays[0], working_bytes=12 * max(2, 1 + len(terrains)))
+    grounds = [range(count), *(range(number, number + 1) for number in range(count, len(arrays)))]
     masks = list(sample_mask) if is_list_of_arrays(sample_mask) else [sample_mask] * (sample_mask is not None)
-    masks = sample_masks(masks + [None] * (len(arrays) - count) * (len(masks) == count) or None, arrays)
+    masks = sample_masks(masks + [None] * (len(arrays) - len(masks)) * (len(masks) >= count) or None, arrays)
     further = further_maps(maps, arrays)
     heights = height_maps(heights, arrays)
     if not isinstance(settings.scale, str):
@@ -150,25 +153,34 @@ def make_tile_set(
             _check_room(array, mask, settings.scale, layout.tile)
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        corners = np.array(layout.corners).reshape(*layout.grid, 4)
-        # Each ground of a terrain is a set of variants.
-        ties = Ties(layout.tile, corners[..., 0] * (terrain is None))
+        ties = _ties(layout, len(terrains))
         editors, sources, stats = [], [], []
         for own in grounds:
             run.begin(0)
             tile = _first_tile(run, own, arrays, masks, further, heights, layout.tile)
             editors.append(editor := _renumbered(tile, own.start))
             sheet = Sheet(
-                run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, layout.grid)
+                run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, ties.colours.shape)
             )
             sheet.vary(1 / len(grounds))
             sources.append(sheet.canvas.source)
             stats.append(tile.stats)
         border = None
-        if terrain is not None:
-            border = Border.of(run, [editor.sample for editor in editors], corners, layout.tile)
+        if terrains:
+            border = Border(
+                layout, [Ground.of(run, editor.sample, layout.tile) for editor in editors], run.seed
+            )
         whole = SheetEditor(editors, ties, border)
-        return TileSet(Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole), layout)
+        quilt = Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole)
+        return TileSet(PaddedSheet(quilt, padded) if padding else quilt, padded)
+
+
+def _ties(layout: SheetLayout, terrains: int) -> Ties:
+    colours = np.array(layout.corners)[:, 0].reshape(layout.grid)
+    if terrains > 1:
+        count = max(OWN_TILES, layout.corners.count((0, 0, 0, 0)))
+        colours = colours[: math.ceil(count / layout.grid[1])]
+    return Ties(layout.tile, colours * (not terrains))  # each ground of a terrain is a set of variants
 
 
 def _check_room(sample: Array, mask: Array | None, scale: float, tile: Pair) -> None:

@@ -31,8 +31,12 @@ class Levelling:
         """
         states = dict(zip(range(len(piece.revisions), len(solved) - 1, -1), _maps_of(piece)))
         if 0 in states:
-            # A ground of a terrain is levelled whole, also where the other covers it.
-            box, canvas = _painted_part(replace(states[0], fixed=None) if piece.ties else states[0])
+            box, canvas = _painted_part(states[0])
+            if piece.ties:  # a ground is levelled whole, also where others cover it
+                box, canvas = (
+                    Box.of(states[0].size),
+                    Canvas(states[0].source[: piece.ties.size[0]], canvas.wraps),
+                )
             tones = Tones(replace(piece, canvas=canvas), pixels, alpha)
             correction = _correction(canvas, tones)
             solved[0] = (

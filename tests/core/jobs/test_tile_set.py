@@ -21,7 +21,7 @@ def field(tile_set, side=8):
 def sides_by_corners(tile_set, tiles):
     """For each side of a tile, the lines of pixels along it, grouped by its two corners."""
     sides = {(0, 1): np.s_[0], (2, 3): np.s_[-1], (0, 2): np.s_[:, 0], (1, 3): np.s_[:, -1]}
-    for (ends, line), colours in product(sides.items(), product((0, 1), repeat=2)):
+    for (ends, line), colours in product(sides.items(), product(range(4), repeat=2)):
         if len(alike := tiles[(tile_set.corners[:, ends] == colours).all(1)]):
             yield np.array([tile[line] for tile in alike], float)
 
@@ -103,15 +103,58 @@ def test_touched_up_tiles_still_fit(terrain):
 def test_a_terrain_has_each_ground_at_its_corners_and_no_fade():
     tile_set = make_tile_set(SAMPLE, 48, variants=3, terrain=GREEN, seed=1)
     sheet, grounds = tile_set.sheet, tile_set.cut(tile_set.sheet.which)
-    assert len(grounds) == 16 + 2 * 3
+    assert len(grounds) == 16 + 2 * 3 + 8
     np.testing.assert_array_equal(grounds[:, [0, 0, -1, -1], [0, -1, 0, -1]], tile_set.corners)
     for which, array in enumerate([SAMPLE, GREEN]):
         assert (grounds[(tile_set.corners == which).all(1)] == which).all()
         own = sheet.which == which
         np.testing.assert_array_equal(sheet.image[own], array[sheet.source[0][own], sheet.source[1][own]])
     assert unlikeness(tile_set, grounds) == 0
-    [shore] = grounds[(tile_set.corners == (0, 0, 1, 1)).all(1)]
-    assert np.ptp(shore.sum(0)) > 4
+    shores = grounds[(tile_set.corners == (0, 0, 1, 1)).all(1)]
+    assert len(np.unique(shores, axis=0)) == 3 and np.ptp(shores.sum(1), axis=1).min() > 4
+
+
+def assert_grounds_fit(tile_set):
+    grounds = tile_set.cut(tile_set.sheet.which)
+    np.testing.assert_array_equal(grounds[:, [0, 0, -1, -1], [0, -1, 0, -1]], tile_set.corners)
+    assert all(set(np.unique(tile)) == set(corners) for tile, corners in zip(grounds, tile_set.corners))
+    assert unlikeness(tile_set, grounds) == 0 and unlikeness(tile_set, tile_set.tiles) <= 1
+
+
+@pytest.mark.parametrize("count", [3, 4])
+def test_every_way_in_which_grounds_can_meet_has_a_tile_that_fits_also_after_strokes(count):
+    stones = np.dstack([bricks((96, 96), course=12, length=12)] * 3)
+    terrains = [stones, GREEN, GREEN[..., [1, 0, 2]]][: count - 1]
+    tile_set = make_tile_set(vignetted(SAMPLE), 32, terrain=terrains, seed=1, light="auto")
+    assert set(map(tuple, tile_set.corners)) == set(product(range(count), repeat=4))
+    assert_grounds_fit(tile_set)
+    sheet, stroke = tile_set.sheet, disc(tile_set.sheet.shape, 6, (32 * 7, 32 * 3 + 9))
+    for changed in (sheet.redo(stroke), sheet.clone(stroke, (-40, 13))):
+        assert (changed.image != sheet.image).any(-1)[stroke].mean() > 0.5
+        assert_grounds_fit(replace(tile_set, sheet=changed))
+
+
+def test_a_corner_keeps_its_ground_however_the_border_wobbles():
+    tile_set = make_tile_set(bricks((96, 96), course=8, length=8), 32, terrain=noise((96, 96)), seed=1)
+    border, sources = tile_set.sheet.editor.border, [piece.canvas.source for piece in tile_set.sheet.pieces]
+    for seed in range(60):
+        grounds = tile_set.cut(replace(border, seed=seed).grounds_shown(sources, 1))
+        np.testing.assert_array_equal(grounds[:, [0, 0, -1, -1], [0, -1, 0, -1]], tile_set.corners)
+
+
+@pytest.mark.parametrize("kind", [{}, {"variants": 3}, {"terrain": GREEN}])
+def test_padding_repeats_each_tiles_edge_in_every_map_and_after_strokes(kind):
+    bare, padded = (make_tile_set(SAMPLE, (16, 24), seed=1, padding=each, **kind) for each in (0, 3))
+    np.testing.assert_array_equal(padded.tiles, bare.tiles)
+    stroke, (rows, columns) = disc(padded.sheet.shape, 4, (10, 28)), padded.layout.grid
+    maps = [SAMPLE[..., 1], GREEN[..., 1]][: 1 + ("terrain" in kind)]
+    for sheet in (padded.sheet.redo(stroke), padded.sheet.avoid(stroke), padded.sheet.clone(stroke, (3, 40))):
+        assert (sheet.image != padded.sheet.image)[stroke].any()
+        for picture in (sheet.image[..., 0], sheet.render(maps), sheet.source[0], sheet.seams):
+            cells = picture.reshape(rows, 22, columns, 30).swapaxes(1, 2).reshape(-1, 22, 30)
+            np.testing.assert_array_equal(
+                cells, np.pad(padded.cut(picture), [(0, 0), (3, 3), (3, 3)], "edge")
+            )
 
 
 @pytest.mark.parametrize("by_height", [False, True])
@@ -193,6 +236,8 @@ def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
         ({"size": 1.5}, "whole pixels"),
         ({"size": 32, "variants": 0}, "from 1 to"),
         ({"size": 32, "variants": True}, "from 1 to"),
+        ({"size": 32, "terrain": [GREEN] * 4}, "at most 4 grounds"),
+        ({"size": 32, "padding": -1}, "padding cannot"),
         ({"size": 6000}, "above the limit"),
         ({"size": 32, "terrain": GREEN, "heights": SAMPLE}, "one array for each"),
     ],

@@ -11,12 +11,13 @@ from tests.gimp import scene
 from tests.gimp.scene import Gimp, Gio, photo
 
 
-def export(image, folder):
+def export(image, folder, **arguments):
     values = scene.run(
         "plug-in-export-quilt-maps",
         image,
         image.get_selected_layers(),
         folder=Gio.File.new_for_path(str(folder)),
+        **arguments,
     )
     assert values.index(0) == Gimp.PDBStatusType.SUCCESS, Gimp.get_pdb().get_last_error()
     return sorted(path.name for path in Path(folder).iterdir())
@@ -59,9 +60,33 @@ def test_two_materials_pair_up_by_role_and_are_exported_with_a_tileset(tmp_path)
     opened.scale(2 * opened.get_width(), 2 * opened.get_height())
     [name] = [name for name in export(opened, tmp_path / "b") if name.endswith(".tsx")]
     tileset = ElementTree.parse(tmp_path / "b" / name).getroot()
-    assert (tileset.get("tilewidth"), tileset.get("tilecount")) == ("48", "24")
+    assert (tileset.get("tilewidth"), tileset.get("tilecount")) == ("48", "32")
     assert "color" in tileset.find("image").get("source")
     assert [each.get("name") for each in tileset.iter("wangcolor")] == ["<a & b>_color", "grass_color"]
+
+
+def test_four_grounds_are_exported_with_padding_and_a_picture_that_tiled_shows(tmp_path):
+    image, layer = scene.open_array(photo(), "a")
+    grounds = [photo("ihc"), photo("coffee"), photo() // 2]
+    layers = [scene.open_array(each)[1] for each in grounds]
+    terrains = dict(zip(("terrain", "terrain-2", "terrain-3"), layers))
+    sheet = scene.quilt("tileset", image, layer, size=16, **terrains).get_image()
+    assert export(sheet, tmp_path, padding=2, format="tga") == ["a-tiled.png", "a-tiled.tsx", "a.tga"]
+    expected = quiltcore.make_tile_set(photo(), 16, terrain=grounds, padding=2, seed=7)
+    for name in ("a-tiled.png", "a.tga"):
+        opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(tmp_path / name)))
+        scene.assert_same(scene.pixels(opened.get_layers()[0]), expected.sheet.image)
+    tileset = ElementTree.parse(tmp_path / "a-tiled.tsx").getroot()
+    assert [tileset.get(name) for name in ("margin", "spacing", "tilecount")] == ["2", "4", "320"]
+
+
+def test_a_sheet_of_the_first_format_is_still_exported(tmp_path):
+    image, _layer = scene.open_array(photo()[:48, :32], "a")
+    stored = b'{"format": 1, "variants": null, "grounds": ["a", "b"]}'
+    image.attach_parasite(Gimp.Parasite.new("quilting-tile-set", Gimp.PARASITE_PERSISTENT, stored))
+    assert export(image, tmp_path) == ["a.png", "a.tsx"]
+    tileset = ElementTree.parse(tmp_path / "a.tsx").getroot()
+    assert [tileset.get(name) for name in ("tilewidth", "tileheight", "tilecount")] == ["8", "8", "24"]
 
 
 def test_what_cannot_be_made_is_refused():
