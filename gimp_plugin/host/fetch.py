@@ -43,6 +43,7 @@ class Fetcher:
             for index, each in enumerate(self._plan.maps):
                 is_partial = self.outcome["partial"]
                 alpha = is_partial or any(raster and raster.source.has_alpha for raster in each.layers)
+                alpha |= bool(self._plan.details.get("clear")) and index == self.outcome["lead"]
                 layer = add(each.title, alpha, *self._request(index, alpha))
                 lineage.mark(
                     layer, self._real(each.origin), self.outcome["data-alphas"][index] and not is_partial

@@ -30,6 +30,7 @@ class MapFile(NamedTuple):
     data: Format | None  # the format whose values are to be written as they are; None for colours
     alpha_is_data: bool
     sheet: SheetLayout | None = None  # if the map is a sheet that is to be padded
+    keeps_hidden: bool = False  # the colours of clear pixels, although its alpha is transparency
 
 
 def save_pattern(layer: Gimp.Layer, image: Gimp.Image) -> Gimp.Pattern:
@@ -62,7 +63,7 @@ def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: 
     paths = next(each for each in sets if not any(map(os.path.lexists, each)))
     for done, (each, path) in enumerate(zip(maps, paths)):
         Gimp.progress_update(done / len(paths))
-        if not _save(*each, model, path):
+        if not _save(each, model, path):
             reason = Gimp.get_pdb().get_last_error()
             for written in paths[: done + 1]:
                 written.unlink(missing_ok=True)
@@ -71,14 +72,8 @@ def save_maps(maps: Sequence[MapFile], model: Gimp.Image, folder: Path, ending: 
     return paths
 
 
-def _save(
-    source: Source,
-    data: Format | None,
-    alpha_is_data: bool,
-    sheet: SheetLayout | None,
-    model: Gimp.Image,
-    path: Path,
-) -> bool:
+def _save(file: MapFile, model: Gimp.Image, path: Path) -> bool:
+    source, data, alpha_is_data, sheet, keeps_hidden = file
     rect, is_linear = source.bounds.within(source.bounds), path.suffix == ".exr"
     if sheet:
         rect = Rect(0, 0, *sheet.size[::-1])
@@ -93,7 +88,7 @@ def _save(
         stored = Format.of(layer)
         raster = Raster(source, source.bounds, data or stored)
         bands = raster.read()
-        if source.has_alpha and not alpha_is_data:
+        if source.has_alpha and not (alpha_is_data or keeps_hidden):
             bands = (pixels.without_hidden_colours(band, raster.format) for band in bands)
         if sheet:
             bands = _padded(bands, sheet, raster.format.pixel_bytes)

@@ -20,6 +20,7 @@ _FORMAT = 2  # 1 had no further tiles for straight borders
 class Sheet(NamedTuple):
     variants: int | None
     grounds: list[str]  # their names, if there is a terrain
+    is_overlay: bool = False
 
     def layout_in(self, image: Gimp.Image, stored_format: int = _FORMAT) -> SheetLayout | None:
         """The image may have been scaled since. None if it no longer divides into its tiles."""
@@ -42,15 +43,15 @@ def is_sheet(image: Gimp.Image) -> bool:
     return _PARASITE in image.get_parasite_list()
 
 
-def stored_in(image: Gimp.Image) -> tuple[SheetLayout, list[str]] | None:
-    """A sheet's layout and its grounds' names. None for any other image."""
+def stored_in(image: Gimp.Image) -> tuple[Sheet, SheetLayout] | None:
+    """What a sheet is marked with, and its layout. None for any other image."""
     if not is_sheet(image):
         return None
     try:
         stored = json.loads(bytes(image.get_parasite(_PARASITE).get_data()))
-        sheet = Sheet(stored["variants"], stored["grounds"])
+        sheet = Sheet(stored["variants"], stored["grounds"], stored.get("is_overlay", False))
         if stored["format"] in (1, _FORMAT) and (layout := sheet.layout_in(image, stored["format"])):
-            return layout, sheet.grounds
+            return sheet, layout
     except (ValueError, LookupError, TypeError):
         pass
     Gimp.message(_("No tileset was written for Tiled: the image no longer divides into its tiles."))

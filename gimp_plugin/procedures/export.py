@@ -87,12 +87,12 @@ class Export:
             maps = [each._replace(source=replace(each.source, name=name)) for each, name in zip(maps, names)]
         Gimp.progress_init(self.title)
         try:
-            if sheet := stored_in(call.image):
-                layout, lead = (
-                    sheet[0]._replace(padding=values["padding"]),
-                    leading_first([role or "color" for role in named])[0],
-                )
-                files = _save_sheets(maps, lead, layout, sheet[1], call.image, Path(path), ending)
+            if stored := stored_in(call.image):
+                sheet, layout = stored[0], stored[1]._replace(padding=values["padding"])
+                lead = leading_first([role or "color" for role in named])[0]
+                keeps = sheet.is_overlay and not _is_masked(layers[lead])  # or filtering would draw a fringe
+                maps[lead] = maps[lead]._replace(keeps_hidden=keeps)
+                files = _save_sheets(maps, lead, layout, sheet.grounds, call.image, Path(path), ending)
             else:
                 files = save_maps(maps, call.image, Path(path), ending)
         finally:
@@ -149,9 +149,13 @@ def _first_name(layer: Gimp.Drawable) -> str:
     return without_seed(layer.get_name())
 
 
+def _is_masked(layer: Gimp.Drawable) -> bool:
+    return bool(layer.is_layer() and layer.get_mask() and layer.get_apply_mask())
+
+
 def _has_data_alpha(layer: Gimp.Drawable, named: str | None, values: Values) -> bool:
     """Only then is the colour of clear pixels exported. What a mask hides never is."""
-    if layer.is_layer() and layer.get_mask() and layer.get_apply_mask():
+    if _is_masked(layer):
         return False
     return bool(values["alpha-is-data"] or named == "packed" or lineage.has_data_alpha(layer))
 

@@ -9,6 +9,7 @@ from gimp_plugin.host.call import Call
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import RETOUCHING, Values
 from gimp_plugin.procedures.fill import SAVED
+from gimp_plugin.procedures.tile_set import TERRAINS
 
 _UNUSED_BY_METHOD = {
     "random": ("overlap", "overlap-height", "search", "tolerance", "candidates", "weights", "edges"),
@@ -39,6 +40,8 @@ def idle_arguments(call: Call, values: Values) -> set[str]:
         idle.update(("light", *RETOUCHING))
     if values["alpha-is-data"]:
         idle.add("transparency")
+    if any(values.get(name) for name in TERRAINS):
+        idle.add("clear")
     if call.stand_ins:
         idle.add("output")
     if values["candidates"]:

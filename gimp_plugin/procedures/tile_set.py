@@ -17,10 +17,11 @@ from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 from quiltcore.schema.roles import paired, roles_from_names
-from quiltcore.schema.tile_sets import MOST_VARIANTS, SMALLEST_TILE, SheetLayout
+from quiltcore.schema.tile_sets import CLEAR, MOST_VARIANTS, SMALLEST_TILE, SheetLayout
 
 TERRAINS = ("terrain", "terrain-2", "terrain-3")
 _USUAL_TILE = 256
+_DRAWN_TILE = 32  # a sample up to this size is likely a tile itself
 
 
 class TileSet(Procedure):
@@ -31,7 +32,7 @@ class TileSet(Procedure):
         "The sample is the selection on the selected layer, else the whole layer. The sheet is a new image, "
         "and Export maps writes it with a tileset for Tiled."
     )
-    front = ("size", *TERRAINS, "variants", "light", "straighten", "scale")
+    front = ("size", *TERRAINS, "clear", "variants", "light", "straighten", "scale")
     output = "image"
     per_image = tuple(f"{name}-id" for name in TERRAINS)
 
@@ -48,6 +49,8 @@ class TileSet(Procedure):
         blurb = _("One more ground, which lies on top of those before it.")
         for name, label in zip(TERRAINS[1:], (_("Terrain 2"), _("Terrain 3"))):
             procedure.add_drawable_argument(name, label, blurb, True, READWRITE)
+        blurb = _("In place of a terrain: the ground ends in clear pixels, to be laid over any other.")
+        procedure.add_boolean_argument("clear", _("On transparency"), blurb, False, READWRITE)
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part, variants = call.selected_part(), values["variants"] or None
@@ -63,16 +66,14 @@ class TileSet(Procedure):
             call.material(list(filter(None, layers)))
             rasters = [layer and call.raster(call.source(layer), whole.rect) for layer in layers]
             maps = [replace(each, terrains=(*each.terrains, raster)) for each, raster in zip(maps, rasters)]
-        grounds = [each.get_name() for each in (call.lead, *terrains)] if terrains else []
-        half_the_sample = 1 << max(min(part.shape).bit_length() - 2, 0)
-        size = values["size"] or max(min(half_the_sample, _USUAL_TILE), SMALLEST_TILE)
-        layout = SheetLayout.of(size, variants, len(terrains))
-        details = {"size": layout.tile, "variants": variants, "terrains": len(terrains)}
-        frame, note, sheet = (
-            Rect(0, 0, *layout.size[::-1]),
-            _told(layout, variants, bool(terrains)),
-            Sheet(variants, grounds),
-        )
+        is_clear = values["clear"] and not terrains
+        further = [each.get_name() for each in terrains] + [CLEAR] * is_clear
+        side = min(part.shape)
+        usual = side if side <= _DRAWN_TILE else min(1 << side.bit_length() - 2, _USUAL_TILE)
+        layout = SheetLayout.of(values["size"] or max(usual, SMALLEST_TILE), variants, len(further))
+        details = {"size": layout.tile, "variants": variants, "terrains": len(terrains), "clear": is_clear}
+        frame, note = Rect(0, 0, *layout.size[::-1]), _told(layout, variants, bool(further))
+        sheet = Sheet(variants, [call.lead.get_name(), *further] if further else [], is_clear)
         return Layout(frame, {}, maps, call.above, details, note, sheet=sheet, sample_selections=selections)
 
 

@@ -17,6 +17,7 @@ from quiltcore.cli.request import SKIP, Request
 from quiltcore.errors import QuiltError
 from quiltcore.schema.options import OPTIONS, Option, Pair, options_for, settings_for
 from quiltcore.schema.roles import ROLES
+from quiltcore.schema.tile_sets import CLEAR
 from quiltcore.schema.traits import TRAITS
 
 
@@ -80,6 +81,9 @@ def parse(argv: Sequence[str]) -> Request:
         given["image"], given["mask"] = inputs[0], inputs[1] if len(inputs) > 1 else None
     given["also"] = [tuple(pair) for pair in given["also"]]
     given["roles"] = [(Path(name), _role(parser, role)) for name, role in given["roles"]]
+    if CLEAR in (terrains := given.pop("terrains", [])) and len(terrains) > 1:
+        parser.error(f"--terrain {CLEAR} takes no other terrain. Make a set of its own for each overlay")
+    given |= {"clear": CLEAR in terrains, "terrains": [Path(each) for each in terrains if each != CLEAR]}
     request = Request(job, out, options, **given)
     if job == "tileset":
         request.sheet_layout()  # which checks the size and the variants
@@ -155,8 +159,13 @@ def _add_job_flags(parser: _Parser, job: str) -> None:
     if job == "tileset":
         text = "Make N tiles that all fit each other. With --terrain, N more plain ones of each ground."
         parser.add_argument("--variants", type=_number, metavar="N", help=text)
-        text = "Make the tiles between the sample and this other ground. Up to three; later ones lie on top."
-        _add_file_list(parser, "--terrain", "terrains", text)
+        text = (
+            "Make the tiles between the sample and this other ground. Up to three; later ones lie on top. "
+            f"Or '{CLEAR}', for the sample on transparency."
+        )
+        parser.add_argument(
+            "--terrain", dest="terrains", action="append", default=[], metavar="OTHER", help=text
+        )
         text = "Repeat each tile's edge pixels N times around it, for engines that filter. Default: 0."
         parser.add_argument("--padding", type=_number, default=0, metavar="N", help=text)
     if job == "transfer":

@@ -110,6 +110,7 @@ def _job(request: Request, size: Pair, first: Picture) -> Job:
         alpha="transparency" if fills_clear else request.alpha,
         variants=request.variants,
         terrains=len(request.terrains),
+        clear=request.clear,
         padding=request.padding,
         reach=request.reach,
     )

@@ -30,6 +30,7 @@ class Request:
     size: Pair | None = None
     variants: int | None = None
     terrains: list[Path] = field(default_factory=list)
+    clear: bool = False
     padding: int = 0
     extend: int = 0
     reach: int | None = None
@@ -55,7 +56,7 @@ class Request:
         return any(os.path.isdir(path) for path in self.sources)
 
     def sheet_layout(self) -> SheetLayout:
-        return SheetLayout.of(self.size, self.variants, len(self.terrains), self.padding)
+        return SheetLayout.of(self.size, self.variants, len(self.terrains) + self.clear, self.padding)
 
     def maps_by_output(self) -> dict[Path, list[Path]]:
         """Each OUT of `--also`, with its INs."""

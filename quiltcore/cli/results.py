@@ -19,6 +19,7 @@ from quiltcore.cli.files.picture import Picture, is_opaque, split_alpha
 from quiltcore.cli.inputs import Inputs
 from quiltcore.cli.material import Map
 from quiltcore.cli.request import Request
+from quiltcore.schema.tile_sets import CLEAR
 from quiltcore.studio.result import Result, rendering
 
 if TYPE_CHECKING:
@@ -41,13 +42,15 @@ def results(request: Request, inputs: Inputs, made: Result) -> Iterator[Picture 
             pixels=made.renderer(index)(None),
             alpha_is_data=made.has_data_alpha(index),
             dpi=dpi or (None if inputs.target else _scaled(model.dpi, quilt.stats.scale)),
-            inks=None if is_painted else _inks(quilt, source, how),
+            inks=None if is_painted or request.clear else _inks(quilt, source, how),
             metadata=_metadata(request, source, quilt),
         )
         if not index and (preview := picture_for_tiled(request, inputs)):
             yield _shown_in_tiled(result, preview)
         if model.palette is None:
             yield result
+        elif request.clear and not index:  # one clear entry could not keep the colours beneath
+            yield replace(result, palette=None, indices=None)
         else:
             yield (
                 _painted_on_its_palette(result, model)
@@ -65,7 +68,8 @@ def descriptions(request: Request, inputs: Inputs) -> list[Text]:
         return []
     sheet = inputs.maps[0].out
     name = Path(os.path.abspath(request.out)).name if request.takes_folders else sheet.stem
-    grounds = [path.stem for path in (request.samples[0], *request.terrains)] if request.terrains else []
+    further = [path.stem for path in request.terrains] + [CLEAR] * request.clear
+    grounds = [request.samples[0].stem, *further] if further else []
     shown = picture_for_tiled(request, inputs) or sheet
     return [Text(sheet.with_suffix(".tsx"), request.sheet_layout().for_tiled(name, shown.name, grounds))]
 

@@ -19,6 +19,7 @@ MOST_VARIANTS = 256
 PLAIN_VARIANTS = 4  # of each ground of a terrain, unless more or fewer are asked for
 MOST_GROUNDS = 4  # which take 256 tiles. Five would take 625
 SHORE_VARIANTS = 2  # more of each straight border, or it would look like a saw
+CLEAR = "clear"  # in place of a terrain: transparency
 MOST_PADDING = 64
 # The colours of the corners on a sheet that wraps. Each of the 16 tiles occurs once: a de Bruijn torus.
 PACKING = ((0, 0, 0, 1), (0, 0, 1, 0), (1, 0, 1, 1), (0, 1, 1, 1))

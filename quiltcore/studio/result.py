@@ -68,6 +68,8 @@ class Result:
     def renderer(self, index: int, values: Sequence[Array | None] | None = None, **changes: Any) -> Draw:
         """For one of the maps. `values` go to `Prepared.pictures`, and `changes` to `Quilt.renderer`."""
         how = rendering(self.material, self.job, index) | changes
+        if self.job.clear:
+            how["cut_out"] = index == self.material.order[0]
         backdrop = self.material.maps[index].backdrop
         pictures = [*self.prepared.pictures(index, values), *([backdrop.pixels] if backdrop else [])]
         # Heights that have lost their slope are no exact copies anyway, and any step in them is a cliff.

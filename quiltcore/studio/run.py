@@ -15,6 +15,7 @@ from quiltcore.imaging.arrays import Array, has_alpha, size_of
 from quiltcore.imaging.filters import dilate
 from quiltcore.schema.job import Job
 from quiltcore.schema.strokes import RESULT
+from quiltcore.schema.tile_sets import CLEAR
 from quiltcore.schema.traits import TRAITS
 from quiltcore.studio.marks import avoided_by, mask_of
 from quiltcore.studio.material import Material, Prepared
@@ -88,10 +89,15 @@ def _tile_set(
     count = len(prepared.lead) - job.terrains
     options["heights"] = _heights(material, prepared)
     size, terrains = (job.size[0], job.size[1]), prepared.lead[count:]
+    if job.clear and any(prepared.data_alphas[material.order[0]]):
+        raise QuiltError(
+            "The sample's alpha holds data, so it cannot hold transparency too. Remove that alpha."
+        )
+    terrain = CLEAR if job.clear else terrains or None
     tiles = quiltcore.make_tile_set(
-        prepared.lead[:count], size, job.variants, terrains or None, padding=job.padding, **options
+        prepared.lead[:count], size, job.variants, terrain, padding=job.padding, **options
     )
-    return finish(tiles.sheet, tile_map=TileMap.of(tiles, is_terrain=bool(terrains)))
+    return finish(tiles.sheet, tile_map=TileMap.of(tiles, is_terrain=bool(terrain)))
 
 
 def _fill(

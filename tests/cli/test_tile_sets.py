@@ -34,6 +34,7 @@ def described(path):
     ("flags", "arguments", "count", "colours"),
     [
         ("", {}, 16, ["é&b A", "é&b B"]),
+        ("--terrain clear", {"terrain": "clear"}, 32, ["grass", "clear"]),
         ("--variants 3", {"variants": 3}, 3, ["é&b A"]),
         ("--terrain stone.png --variants 2", {"terrain": STONE, "variants": 2}, 28, ["grass", "stone"]),
         (
@@ -108,6 +109,7 @@ def test_each_ground_gets_a_set_of_its_own(succeed):
         ("grass.png out.png --variants 0", "from 1"),
         ("grass.png out.png --variants many", "'many'"),
         ("grass.png out.png" + " --terrain stone.png" * 4, "at most 4 grounds"),
+        ("grass.png out.png --terrain stone.png --terrain clear", "no other terrain"),
         ("grass.png out.png --size 4", "from 8"),
         ("grass.png out.png --size 9000", "above the limit"),
         ("grass.png out.png --size 512", "too small"),

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from quiltcore import make_tile_set
+from quiltcore.imaging.arrays import with_alpha
 from tests.core.textures import clouds
 from tools.provision import require_program
 
@@ -34,6 +35,7 @@ NAME = 'Gräs & <b>"dirt"</b>'
         {"variants": 6},
         {"terrain": clouds(seed=1) // 2},
         {"terrain": [clouds(seed=each) // each for each in (2, 3, 4)], "padding": 2},
+        {"terrain": "clear", "padding": 1},
     ],
     ids=" ".join,
 )
@@ -53,10 +55,12 @@ def test_tiled_paints_a_map_in_which_every_joint_fits(machine, tmp_path, kind):
         machine.run(*words, cwd=tmp_path, HOME=tmp_path, QT_QPA_PLATFORM="offscreen")
 
     assert json.loads((tmp_path / "names.json").read_text("utf-8")) == [NAME, f"{NAME}\ufffd"]
+    tiles = with_alpha(tile_set.sheet.image)
+    tiles = tile_set.cut(tiles * (tiles[..., 3:] > 0))
     cells = (
-        np.asarray(Image.open(tmp_path / "map.png").convert("RGB")).reshape(10, 24, 12, 32, 3).swapaxes(1, 2)
+        np.asarray(Image.open(tmp_path / "map.png").convert("RGBA")).reshape(10, 24, 12, 32, 4).swapaxes(1, 2)
     )
-    shown = (cells[:, :, None] == tile_set.tiles).all((3, 4, 5))
+    shown = (cells[:, :, None] == tiles).all((3, 4, 5))
     assert shown.any(-1).all()
     np.testing.assert_array_equal(
         tile_set.corners[shown.argmax(-1)], tile_set.corners[tile_set.choose(corners)]

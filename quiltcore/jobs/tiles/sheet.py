@@ -34,6 +34,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
+from quiltcore.jobs.tiles.drawn_tile import in_courses
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
@@ -232,13 +233,14 @@ class SheetEditor:
 
     def pieces(self, sources: Sequence[Array]) -> list[Piece]:
         """From each ground's map."""
+        sources = [in_courses(ground.sample, source) for ground, source in zip(self.grounds, sources)]
         cells = [cell_of(ground.sample, self.ties.tile) for ground in self.grounds]
         sources = [
             in_whole_cells(ground.sample, Canvas(source)).source if cell > 1 else source
             for ground, source, cell in zip(self.grounds, sources, cells)
         ]
         hidden: list[Array | None] = [None]
-        if self.border:
+        if self.border and len(sources) > 1:
             shown = self.border.grounds_shown(sources, max(cells))
             sources = [np.resize(source, shown.shape) for source in sources]
             hidden = [shown != number for number in range(len(sources))]

@@ -66,6 +66,9 @@ class Ground:
         return cls(elements.usual_area if elements else 0, costs.astype(np.float32), tufts.astype(np.float32))
 
 
+NO_GROUND = Ground(0, np.ones(1, np.float32), np.zeros(1, np.float32))  # whose map is all zeros
+
+
 @dataclass(frozen=True)
 class Border:
     """Its arrays of tiles are (height, width, count), so that a step along a line serves many tiles."""

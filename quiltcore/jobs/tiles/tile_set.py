@@ -17,6 +17,7 @@ from quiltcore.imaging.arrays import (
     as_picture,
     as_pictures,
     check_size,
+    colours,
     in_common_format,
     is_list_of_arrays,
     size_of,
@@ -26,9 +27,11 @@ from quiltcore.jobs.common import check_result, further_maps, height_maps, sampl
 from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.synthesize.job import synthesize
+from quiltcore.jobs.tiles.drawn_tile import as_first_tile, is_drawn_tile
+from quiltcore.jobs.tiles.overlay import Overlay
 from quiltcore.jobs.tiles.padding import PaddedSheet
 from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
-from quiltcore.jobs.tiles.terrain import Border, Ground
+from quiltcore.jobs.tiles.terrain import NO_GROUND, Border, Ground
 from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
 from quiltcore.sample.memo import Memo
@@ -36,7 +39,7 @@ from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.view import View
 from quiltcore.schema.keywords import TilesetOptions, listing_options
 from quiltcore.schema.options import OPTIONS, Pair, options_for, settings_for
-from quiltcore.schema.tile_sets import SheetLayout
+from quiltcore.schema.tile_sets import CLEAR, SheetLayout
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -124,6 +127,7 @@ def make_tile_set(
     `terrain` is a picture of another ground, or a list of up to three. Corners then count the grounds from
     0, the sample, and each plain tile gets `variants` more. The terrains come after the samples in every
     list: in `sample_mask`, in each of `maps`, in what the sheet renders, and in `heights`.
+    With `terrain="clear"`, corner 1 is transparency, and the sheet's image has an alpha.
     On the sheet, each tile's edge pixels are repeated `padding` times around it.
     The other arguments are as in `synthesize`.
 
@@ -136,12 +140,17 @@ def make_tile_set(
     """
     settings = settings_for("tileset", options)
     settings = replace(settings, variety=settings.variety or LEAST_VARIETY)
-    terrains = [] if terrain is None else as_pictures(terrain, "terrain")
-    padded = SheetLayout.of(size, variants, len(terrains), padding)
+    is_overlay = isinstance(terrain, str) and terrain == CLEAR
+    terrains = [] if terrain is None or is_overlay else as_pictures(terrain, "terrain")
+    padded = SheetLayout.of(size, variants, len(terrains) + is_overlay, padding)
     layout = padded._replace(padding=0)
     samples = as_pictures(sample, "sample")
     count = len(samples)
     arrays = in_common_format([*samples, *terrains], alpha)
+    if is_overlay and colours(arrays[0], alpha).shape[2] not in (1, 3):
+        raise QuiltError(
+            "The sample has no room for transparency. Give a gray or RGB one, with no data in its alpha."
+        )
     check_result(padded.size, arrays[0], working_bytes=12 * max(2, 1 + len(terrains)))
     grounds = [range(count), *(range(number, number + 1) for number in range(count, len(arrays)))]
     masks = list(sample_mask) if is_list_of_arrays(sample_mask) else [sample_mask] * (sample_mask is not None)
@@ -150,10 +159,11 @@ def make_tile_set(
     heights = height_maps(heights, arrays)
     if not isinstance(settings.scale, str):
         for array, mask in zip(arrays, masks):
-            _check_room(array, mask, settings.scale, layout.tile)
+            if not is_drawn_tile(array, mask, settings, layout.tile, alpha):
+                _check_room(array, mask, settings.scale, layout.tile)
 
     with Run(settings, progress, alpha, memo, watch) as run:
-        ties = _ties(layout, len(terrains))
+        ties = _ties(layout, len(terrains) + is_overlay)
         editors, sources, stats = [], [], []
         for own in grounds:
             run.begin(0)
@@ -166,21 +176,21 @@ def make_tile_set(
             sources.append(sheet.canvas.source)
             stats.append(tile.stats)
         border = None
-        if terrains:
-            border = Border(
-                layout, [Ground.of(run, editor.sample, layout.tile) for editor in editors], run.seed
-            )
+        if terrains or is_overlay:
+            met = [Ground.of(run, editor.sample, layout.tile) for editor in editors]
+            border = Border(layout, met + [NO_GROUND] * is_overlay, run.seed)
         whole = SheetEditor(editors, ties, border)
-        quilt = Quilt(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole)
+        kind = Overlay if is_overlay else Quilt
+        quilt = kind(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole)
         return TileSet(PaddedSheet(quilt, padded) if padding else quilt, padded)
 
 
 def _ties(layout: SheetLayout, terrains: int) -> Ties:
-    colours = np.array(layout.corners)[:, 0].reshape(layout.grid)
+    kinds = np.array(layout.corners)[:, 0].reshape(layout.grid)
     if terrains > 1:
         count = max(OWN_TILES, layout.corners.count((0, 0, 0, 0)))
-        colours = colours[: math.ceil(count / layout.grid[1])]
-    return Ties(layout.tile, colours * (not terrains))  # each ground of a terrain is a set of variants
+        kinds = kinds[: math.ceil(count / layout.grid[1])]
+    return Ties(layout.tile, kinds * (not terrains))  # each ground of a terrain is a set of variants
 
 
 def _check_room(sample: Array, mask: Array | None, scale: float, tile: Pair) -> None:
@@ -207,6 +217,8 @@ def _first_tile(
         settings = replace(settings, straighten="auto")
     samples, masks = [arrays[number] for number in own], [masks[number] for number in own]
     memo = run.recall(("ground", own.start), [], Memo)
+    if len(own) == 1 and is_drawn_tile(samples[0], masks[0], settings, tile, run.alpha):
+        return as_first_tile(run, settings, samples[0], tile)
     if isinstance(settings.scale, str):
         with Run(settings, alpha=run.alpha, memo=memo) as measuring:
             view = views_of(measuring, samples, masks)[0]

@@ -134,6 +134,31 @@ def test_every_way_in_which_grounds_can_meet_has_a_tile_that_fits_also_after_str
         assert_grounds_fit(replace(tile_set, sheet=changed))
 
 
+def test_an_overlay_ends_at_whole_stones_and_goes_on_beneath_its_clear_pixels():
+    stones = bricks((192, 192), course=16, length=16)
+    tile_set = make_tile_set(stones, 64, terrain="clear", padding=1, seed=1)
+    for sheet in (tile_set.sheet, tile_set.sheet.redo(disc(tile_set.sheet.shape, 20, (100, 100)))):
+        tone, alpha = np.moveaxis(tile_set.cut(sheet.image), -1, 0)
+        np.testing.assert_array_equal(tone, tile_set.cut(stones[sheet.source]))
+        np.testing.assert_array_equal(alpha[:, [0, 0, -1, -1], [0, -1, 0, -1]], 255 * (1 - tile_set.corners))
+        assert unlikeness(tile_set, alpha) == 0
+        rim = (alpha > 0) & dilate(alpha == 0, (1, 1))
+        assert dilate(tone == 220, (2, 2))[rim].mean() > 0.85
+
+
+@pytest.mark.parametrize(
+    ("side", "size", "course"), [(16, 16, 8), (16, 16, 4), (16, 64, 8), (32, 32, 8), (24, 24, 6)]
+)
+def test_a_drawn_tile_that_wraps_keeps_its_courses_and_its_palette(side, size, course):
+    rows, columns = np.indices((side, side))
+    mortar = (rows % course == 0) | ((columns + rows // course * course) % (2 * course) == 0)
+    art = np.where(mortar, 220, 60 + noise((side, side)) % 3 * 20).astype(np.uint8)
+    tile_set = make_tile_set(art, size, seed=1, light="auto", scale="auto", straighten="auto")
+    np.testing.assert_array_equal(tile_set.sheet.image, art[tile_set.sheet.source])
+    assert ((tile_set.tiles == 220) == np.tile(mortar, (size // side,) * 2)).all()
+    assert len(np.unique(tile_set.tiles, axis=0)) > 4 and unlikeness(tile_set, tile_set.tiles) == 0
+
+
 def test_a_corner_keeps_its_ground_however_the_border_wobbles():
     tile_set = make_tile_set(bricks((96, 96), course=8, length=8), 32, terrain=noise((96, 96)), seed=1)
     border, sources = tile_set.sheet.editor.border, [piece.canvas.source for piece in tile_set.sheet.pieces]

@@ -80,6 +80,14 @@ def test_four_grounds_are_exported_with_padding_and_a_picture_that_tiled_shows(t
     assert [tileset.get(name) for name in ("margin", "spacing", "tilecount")] == ["2", "4", "320"]
 
 
+def test_an_overlay_is_exported_with_the_colours_beneath_its_clear_pixels(tmp_path):
+    image, layer = scene.open_array(photo(), "a")
+    export(scene.quilt("tileset", image, layer, size=16, clear=True).get_image(), tmp_path, padding=1)
+    opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(tmp_path / "a.png")))
+    expected = quiltcore.make_tile_set(photo(), 16, terrain="clear", padding=1, seed=7).sheet.image
+    np.testing.assert_array_equal(scene.pixels(opened.get_layers()[0]), expected)
+
+
 def test_a_sheet_of_the_first_format_is_still_exported(tmp_path):
     image, _layer = scene.open_array(photo()[:48, :32], "a")
     stored = b'{"format": 1, "variants": null, "grounds": ["a", "b"]}'
