@@ -20,6 +20,7 @@ from gimp_plugin.link.protocol import Header
 from gimp_plugin.procedures import arguments
 from gimp_plugin.procedures.arguments import Values
 from gimp_plugin.procedures.base import Procedure
+from gimp_plugin.procedures.tile_set import TERRAINS
 from quiltcore.errors import QuiltError
 from quiltcore.schema import limits
 from quiltcore.schema.options import options_for
@@ -133,6 +134,8 @@ class Controls:
         self._show_size(*outcome["box"][2:])
         if "scale" in numbers:
             numbers["scale"].show(outcome["scale"])
+        for name, scale in zip(filter(plan.values.get, TERRAINS), outcome["terrain-scales"]):
+            numbers[f"{name}-scale"].show(scale)
         for name in numbers.keys() & {"patch", "overlap"}:
             numbers[f"{name}-height"].show(outcome[name][0])
             numbers[name].show(outcome[name][1])

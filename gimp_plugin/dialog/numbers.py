@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 from gi.repository import Gimp, GimpUi, GObject, Gtk
 
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures.tile_set import TERRAINS
 
 _NEXT_TO_NOTHING = 0.001  # stands for a fraction of 0, which would mean automatic
 _POWERS = 5
-_SLIDER_ENDS = {"scale": (0.05, 2)}
+_SLIDER_ENDS = dict.fromkeys(("scale", *(f"{name}-scale" for name in TERRAINS)), (0.05, 2))
 
 
 class AutoNumber:

@@ -86,8 +86,9 @@ class Rows:
                 self.tilt.widget.hide()
         if self._job == "tileset":
             chosen = [self._config.get_property(name) is not None for name in TERRAINS]
-            for place, name in enumerate(TERRAINS[1:]):
-                self._show(name, any(chosen[place:]))
+            for place, name in enumerate(TERRAINS):
+                self._show(name, not place or any(chosen[place - 1 :]))
+                self._show(f"{name}-scale", chosen[place])
         if self._sample:
             self._show("pattern", self._config.get_property("pattern") is not None)
         if self._sample and "sample-material" in self.widgets:
@@ -111,7 +112,7 @@ class Rows:
         title = (_MNEMONICS | _JOB_MNEMONICS.get(self._job, {})).get(name, argument.nick)
         option = OPTIONS.get(name.replace("-", "_"))
         tooltip = _(option.help) if option else argument.blurb
-        automatic_fraction = name in ("even-light", "shade", "scale")
+        automatic_fraction = name in ("even-light", "shade") or name.endswith("scale")
         if kind == GObject.TYPE_BOOLEAN:
             button = GimpUi.prop_check_button_new(config, name, title)
             self._attach(name, "" if name == "sample-material" else None, tooltip, button)

@@ -16,6 +16,7 @@ from gimp_plugin.procedures import sample
 from gimp_plugin.procedures.arguments import READWRITE, Values
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
+from quiltcore.schema.options import OPTIONS
 from quiltcore.schema.roles import paired, roles_from_names
 from quiltcore.schema.tile_sets import CLEAR, MOST_VARIANTS, SMALLEST_TILE, SheetLayout
 
@@ -32,9 +33,17 @@ class TileSet(Procedure):
         "The sample is the selection on the selected layer, else the whole layer. The sheet is a new image, "
         "and Export maps writes it with a tileset for Tiled."
     )
-    front = ("size", *TERRAINS, "clear", "variants", "light", "straighten", "scale")
+    front = (
+        "size",
+        *(name + ending for name in TERRAINS for ending in ("", "-scale")),
+        "clear",
+        "variants",
+        "light",
+        "straighten",
+        "scale",
+    )
     output = "image"
-    per_image = tuple(f"{name}-id" for name in TERRAINS)
+    per_image = tuple(name + ending for name in TERRAINS for ending in ("-id", "-scale"))
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
@@ -49,6 +58,9 @@ class TileSet(Procedure):
         blurb = _("One more ground, which lies on top of those before it.")
         for name, label in zip(TERRAINS[1:], (_("Terrain 2"), _("Terrain 3"))):
             procedure.add_drawable_argument(name, label, blurb, True, READWRITE)
+        blurb, highest = _("This ground's own scale. 0 is as Scale says."), OPTIONS["scale"].high
+        for name in TERRAINS:
+            procedure.add_double_argument(f"{name}-scale", _("Its scale"), blurb, 0, highest, 0, READWRITE)
         blurb = _("In place of a terrain: the ground ends in clear pixels, to be laid over any other.")
         procedure.add_boolean_argument("clear", _("On transparency"), blurb, False, READWRITE)
 
@@ -72,6 +84,7 @@ class TileSet(Procedure):
         usual = side if side <= _DRAWN_TILE else min(1 << side.bit_length() - 2, _USUAL_TILE)
         layout = SheetLayout.of(values["size"] or max(usual, SMALLEST_TILE), variants, len(further))
         details = {"size": layout.tile, "variants": variants, "terrains": len(terrains), "clear": is_clear}
+        details["terrain_scales"] = [values[f"{name}-scale"] or None for name in TERRAINS if values[name]]
         frame, note = Rect(0, 0, *layout.size[::-1]), _told(layout, variants, bool(further))
         sheet = Sheet(variants, [call.lead.get_name(), *further] if further else [], is_clear)
         return Layout(frame, {}, maps, call.above, details, note, sheet=sheet, sample_selections=selections)

@@ -95,6 +95,7 @@ class Session:
             "corners": [[float(row), float(column)] for row, column in stats.plane or stats.corners],
             "even-light": float(flat_field.amount if flat_field else 0),
             "scale": float(stats.scale),
+            "terrain-scales": list(map(float, result.tile_map.tiles.scales[1:])) if result.tile_map else [],
             "shade": float(stats.shade),
             "wraps-already": stats.wraps_already,
             "roles": material.roles,

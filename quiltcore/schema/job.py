@@ -20,6 +20,7 @@ class Job:
     alpha: str = "auto"  # or "data", or "transparency"
     variants: int | None = None
     terrains: int = 0  # how many of the material's last pictures are further grounds
+    terrain_scales: Sequence[float | str | None] = ()
     clear: bool = False  # whether the sample meets transparency instead
     padding: int = 0  # around each tile of a sheet
     reach: int | None = None

@@ -31,6 +31,7 @@ from quiltcore.schema.tile_sets import SheetLayout
 class Tuning:
     plateau: float = 0.12  # of a tile, by each edge: the border crosses that edge squarely
     wobble: float = 0.24  # how far the border strays from a smooth curve
+    shared_wobble: float = 0.4  # of that, on the edges. A bay there would repeat in every tile
     waves: int = 3  # the most that it makes in a tile
     finest: float = 1 / 128  # of a tile: finer relief is grain
     broadest: float = 1 / 10  # and broader relief is no tuft
@@ -93,7 +94,7 @@ class Border:
         costs[:, :, -1] = costs[:, :, 0]
         for upper in range(1, len(self.grounds)):
             mixed = np.flatnonzero((corners == upper).any(1) & (corners < upper).any(1))
-            shared = _wobble(self.layout.tile, 1, rng)
+            shared = TUNING.shared_wobble * _wobble(self.layout.tile, 1, rng)
             for numbers in np.array_split(mixed, min(len(mixed), 1 + len(mixed) * height * width // BATCH)):
                 wanted, lower = _wanted(corners[numbers], upper, shared, rng)
                 own = numbers % costs.shape[-1]  # a ground's tiles repeat on a large sheet

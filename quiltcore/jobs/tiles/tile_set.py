@@ -38,7 +38,7 @@ from quiltcore.sample.memo import Memo
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.view import View
 from quiltcore.schema.keywords import TilesetOptions, listing_options
-from quiltcore.schema.options import OPTIONS, Pair, options_for, settings_for
+from quiltcore.schema.options import OPTIONS, Pair, Settings, options_for, settings_for
 from quiltcore.schema.tile_sets import CLEAR, SheetLayout
 
 if TYPE_CHECKING:
@@ -59,6 +59,7 @@ class TileSet:
 
     sheet: Quilt
     layout: SheetLayout
+    scales: Sequence[float] = ()  # that were used, for each ground
 
     @property
     def tiles(self) -> Array:
@@ -113,6 +114,7 @@ def make_tile_set(
     terrain: Any = None,
     *,
     padding: int = 0,
+    terrain_scales: Sequence[float | str | None] = (),
     heights: Any = None,
     sample_mask: Any = None,
     alpha: bool | None = None,
@@ -127,6 +129,7 @@ def make_tile_set(
     `terrain` is a picture of another ground, or a list of up to three. Corners then count the grounds from
     0, the sample, and each plain tile gets `variants` more. The terrains come after the samples in every
     list: in `sample_mask`, in each of `maps`, in what the sheet renders, and in `heights`.
+    `terrain_scales` give the terrains, in turn, a `scale` of their own. None leaves one with the sample's.
     With `terrain="clear"`, corner 1 is transparency, and the sheet's image has an alpha.
     On the sheet, each tile's edge pixels are repeated `padding` times around it.
     The other arguments are as in `synthesize`.
@@ -152,22 +155,25 @@ def make_tile_set(
             "The sample has no room for transparency. Give a gray or RGB one, with no data in its alpha."
         )
     check_result(padded.size, arrays[0], working_bytes=12 * max(2, 1 + len(terrains)))
-    grounds = [range(count), *(range(number, number + 1) for number in range(count, len(arrays)))]
+    owns = [range(count), *(range(number, number + 1) for number in range(count, len(arrays)))]
     masks = list(sample_mask) if is_list_of_arrays(sample_mask) else [sample_mask] * (sample_mask is not None)
     masks = sample_masks(masks + [None] * (len(arrays) - len(masks)) * (len(masks) >= count) or None, arrays)
     further = further_maps(maps, arrays)
     heights = height_maps(heights, arrays)
-    if not isinstance(settings.scale, str):
-        for array, mask in zip(arrays, masks):
-            if not is_drawn_tile(array, mask, settings, layout.tile, alpha):
-                _check_room(array, mask, settings.scale, layout.tile)
+    grounds = list(zip(owns, _grounds_settings(settings, terrain_scales, len(terrains))))
+    for own, its in grounds:
+        for array, mask in ((arrays[number], masks[number]) for number in own):
+            if not (isinstance(its.scale, str) or is_drawn_tile(array, mask, its, layout.tile, alpha)):
+                _check_room(array, mask, its.scale, layout.tile)
 
     with Run(settings, progress, alpha, memo, watch) as run:
         ties = _ties(layout, len(terrains) + is_overlay)
         editors, sources, stats = [], [], []
-        for own in grounds:
+        for own, its in grounds:
             run.begin(0)
-            tile = _first_tile(run, own, arrays, masks, further, heights, layout.tile)
+            tile = _first_tile(
+                run, replace(its, seed=run.seed), own, arrays, masks, further, heights, layout.tile
+            )
             editors.append(editor := _renumbered(tile, own.start))
             sheet = Sheet(
                 run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, ties.colours.shape)
@@ -182,7 +188,23 @@ def make_tile_set(
         whole = SheetEditor(editors, ties, border)
         kind = Overlay if is_overlay else Quilt
         quilt = kind(run, layout.size, arrays, whole.pieces(sources), stats[0], editor=whole)
-        return TileSet(PaddedSheet(quilt, padded) if padding else quilt, padded)
+        return TileSet(
+            PaddedSheet(quilt, padded) if padding else quilt, padded, [each.scale for each in stats]
+        )
+
+
+def _grounds_settings(settings: Settings, scales: Sequence[Any], terrains: int) -> list[Settings]:
+    """For the sample, and for each terrain. Angles and corners are the sample's alone."""
+    if not isinstance(scales, (list, tuple)) or len(scales) > terrains:
+        raise QuiltError(
+            f"The terrains' scales cannot be {scales!r}. Give a list, with one for each terrain."
+        )
+    further = settings if isinstance(settings.straighten, str) else replace(settings, straighten="auto")
+    own = [
+        further if scale is None else replace(further, scale=settings_for("tileset", {"scale": scale}).scale)
+        for scale in scales
+    ]
+    return [settings, *own, *[further] * (terrains - len(own))]
 
 
 def _ties(layout: SheetLayout, terrains: int) -> Ties:
@@ -204,6 +226,7 @@ def _check_room(sample: Array, mask: Array | None, scale: float, tile: Pair) -> 
 
 def _first_tile(
     run: Run,
+    settings: Settings,
     own: range,
     arrays: Sequence[Array],
     masks: Sequence[Array | None],
@@ -212,14 +235,12 @@ def _first_tile(
     tile: Pair,
 ) -> Quilt:
     """One tile of a ground, whose `own` are among the arrays. It sets the courses for all."""
-    settings = replace(run.settings, seed=run.seed)
-    if own.start and not isinstance(settings.straighten, str):  # angles and corners are the sample's
-        settings = replace(settings, straighten="auto")
+    is_automatic = isinstance(settings.scale, str)
     samples, masks = [arrays[number] for number in own], [masks[number] for number in own]
     memo = run.recall(("ground", own.start), [], Memo)
     if len(own) == 1 and is_drawn_tile(samples[0], masks[0], settings, tile, run.alpha):
         return as_first_tile(run, settings, samples[0], tile)
-    if isinstance(settings.scale, str):
+    if is_automatic:
         with Run(settings, alpha=run.alpha, memo=memo) as measuring:
             view = views_of(measuring, samples, masks)[0]
         is_art = has_few_colours(samples[0], np.ones(size_of(samples[0]), bool), run.alpha)
@@ -238,7 +259,7 @@ def _first_tile(
         heights=heights[own.start : own.stop] or None,
     )
     first = grow(memo=memo, **options)
-    if isinstance(run.settings.scale, str) and not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
+    if is_automatic and not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
         options["scale"] = max(round(shrinking * options["scale"], 3), OPTIONS["scale"].low)
         smaller = grow(memo=memo.recall("smaller", (), Memo), **options)
         return smaller if smaller.pieces[0].elements else first

@@ -134,6 +134,13 @@ def test_every_way_in_which_grounds_can_meet_has_a_tile_that_fits_also_after_str
         assert_grounds_fit(replace(tile_set, sheet=changed))
 
 
+def test_a_terrain_has_a_scale_of_its_own():
+    tile_set = make_tile_set(SAMPLE, 32, terrain=[GREEN, GREEN], terrain_scales=[0.5], seed=1)
+    columns = tile_set.cut(tile_set.sheet.source[1])
+    strides = [np.median(np.diff(columns[(tile_set.corners == each).all(1)])) for each in range(3)]
+    assert strides == [1, 2, 1] and tile_set.scales == [1, 0.5, 1]
+
+
 def test_an_overlay_ends_at_whole_stones_and_goes_on_beneath_its_clear_pixels():
     stones = bricks((192, 192), course=16, length=16)
     tile_set = make_tile_set(stones, 64, terrain="clear", padding=1, seed=1)
@@ -263,6 +270,8 @@ def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
         ({"size": 32, "variants": True}, "from 1 to"),
         ({"size": 32, "terrain": [GREEN] * 4}, "at most 4 grounds"),
         ({"size": 32, "padding": -1}, "padding cannot"),
+        ({"size": 32, "terrain_scales": [1]}, "one for each terrain"),
+        ({"size": 128, "terrain": GREEN, "terrain_scales": [0.1]}, "too small"),
         ({"size": 6000}, "above the limit"),
         ({"size": 32, "terrain": GREEN, "heights": SAMPLE}, "one array for each"),
     ],

@@ -69,10 +69,12 @@ def test_four_grounds_are_exported_with_padding_and_a_picture_that_tiled_shows(t
     image, layer = scene.open_array(photo(), "a")
     grounds = [photo("ihc"), photo("coffee"), photo() // 2]
     layers = [scene.open_array(each)[1] for each in grounds]
-    terrains = dict(zip(("terrain", "terrain-2", "terrain-3"), layers))
+    terrains = dict(zip(("terrain", "terrain-2", "terrain-3"), layers)) | {"terrain-2-scale": 0.5}
     sheet = scene.quilt("tileset", image, layer, size=16, **terrains).get_image()
     assert export(sheet, tmp_path, padding=2, format="tga") == ["a-tiled.png", "a-tiled.tsx", "a.tga"]
-    expected = quiltcore.make_tile_set(photo(), 16, terrain=grounds, padding=2, seed=7)
+    expected = quiltcore.make_tile_set(
+        photo(), 16, terrain=grounds, terrain_scales=[None, 0.5], padding=2, seed=7
+    )
     for name in ("a-tiled.png", "a.tga"):
         opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(tmp_path / name)))
         scene.assert_same(scene.pixels(opened.get_layers()[0]), expected.sheet.image)
