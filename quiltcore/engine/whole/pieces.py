@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from quiltcore.engine.canvas import Canvas
-from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.arrays import Array, size_of
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.filters import dilate, pad, slide
+from quiltcore.imaging.filters import dilate, enlarge, pad, slide
 from quiltcore.sample.elements.record import Elements
 from quiltcore.sample.elements.regions import outlines
+
+FINE_BLUR = 16  # px. A wider one is made on fewer pixels
 
 
 class Window:
@@ -85,7 +87,10 @@ def with_joints(chosen: Array, bodies: Array, joint: int) -> Array:
         part = (Box.around(chosen).grown(joint + 2) & Box.of(chosen.shape)).slices
         chosen, others = chosen[part], bodies[part] & ~chosen[part]
         width = 1 << math.ceil(math.log2(1.4 * joint + 1))
-        near = tent_blur(chosen, width) > (1 - joint / width) ** 2 / 2
+        step = max(1, width // FINE_BLUR)
+        blurred = tent_blur(chosen[::step, ::step], width // step)
+        blurred = enlarge(blurred, (step, step), size_of(chosen), (step // 2,) * 2) if step > 1 else blurred
+        near = blurred > (1 - joint / width) ** 2 / 2
         # The outermost pixels of another stone are half joint, and would draw a fringe.
         beside = dilate(chosen, (min(joint, 2) or 1,) * 2)
         result[part] = (near & ~dilate(others, (1, 1))) | (beside & ~others)
