@@ -25,6 +25,7 @@ from quiltcore.schema.options import Pair, Settings
 
 MAX_PLANES = 8
 CLEAR_IN_ROWS = 0.47  # rows match well as they are, and vaguer outlines would only nibble at their bricks
+ROUND = 0.1  # fruit and pebbles have about 0.2, and paving about 0
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
 MAX_ATLAS_PIXELS = np.iinfo(np.int32).max
 
@@ -55,6 +56,13 @@ class Sample:
     def share_of(self, size: Pair) -> float:
         """A rectangle's side, against that of all that may be copied."""
         return math.sqrt(math.prod(size) / np.count_nonzero(self.usable))
+
+    def for_large_patches(self) -> Sample:
+        """Without elements that are round, and so lie in a heap. Such patches cut few of them, and softly.
+
+        A repair would leave dark crescents, which only beat the many cuts of a tile set.
+        """
+        return replace(self, elements=None) if self.elements and self.elements.roundness > ROUND else self
 
     def halved(self) -> Sample:
         """The whole atlas at half size, as one page. It can be searched, and has nothing to render."""

@@ -31,6 +31,13 @@ def paving(seed=0, side=192, gap=24, stone=(150, 140, 125), joint=(55, 50, 45)):
     return _grainy(rng, cover * tones[cells] + (1 - cover) * joint), depths > 1.7
 
 
+def pebbles(seed=0, side=192, gap=24):
+    """Each is shaded as a dome."""
+    rng = np.random.default_rng(seed)
+    _, depths = _cells(rng, side, gap)
+    return _grainy(rng, 40 + 170 * np.tanh((depths[..., None] - 1).clip(0) / 6)), depths > 1.7
+
+
 def facets(seed=0, side=192, gap=24):
     """Flat colours with no joints. It gives each pixel's facet."""
     rng = np.random.default_rng(seed)

@@ -134,7 +134,7 @@ def synthesized(
     if prepared.elements and recipe.affords_repairs(prepared.elements):
         make_whole(prepared, canvas, run.rng)
     stats = Stats.of(shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale))
-    piece = piece_of(prepared, in_whole_cells(prepared, canvas))
+    piece = piece_of(prepared.for_large_patches(), in_whole_cells(prepared, canvas))
     return Quilt(run, size, samples, [piece], stats, editor=Requilter(prepared, shape, recipe.spec))
 
 

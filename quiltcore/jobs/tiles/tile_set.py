@@ -262,7 +262,7 @@ def _first_tile(
     if is_automatic and not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
         options["scale"] = max(round(shrinking * options["scale"], 3), OPTIONS["scale"].low)
         smaller = grow(memo=memo.recall("smaller", (), Memo), **options)
-        return smaller if smaller.pieces[0].elements else first
+        return smaller if _renumbered(smaller, 0).sample.elements else first
     return first
 
 

@@ -190,7 +190,7 @@ def _with_band(
         scale=float(settings.scale),
         wraps_already=cut.unfit is None,
     )
-    piece = piece_of(prepared, replace(in_whole_cells(prepared, canvas), fixed=None))
+    piece = piece_of(prepared.for_large_patches(), replace(in_whole_cells(prepared, canvas), fixed=None))
     editor = Requilter(prepared, shape, partial(_spec, cut.source.lattice))
     return Quilt(run, size, [image], [piece], stats, editor=editor)
 

@@ -39,6 +39,7 @@ class Elements:
     joint: int  # px: the usual width of a joint, or the margin of ground that goes with a thing
     loose: bool  # whether they lie apart on a ground
     clarity: float  # how well they explain the sample: 0.35 is barely, and 0.6 plainly
+    roundness: float  # the share of their contrast with the joints that is shading within them
 
     @property
     def usual_area(self) -> float:
@@ -96,6 +97,7 @@ def elements_of(sources: Sequence[Source], atlas: Atlas, alpha: bool | None) -> 
         joint,
         own[0].loose,
         min(each.clarity for each in own),
+        max(each.roundness for each in own),
     )
 
 
@@ -128,6 +130,20 @@ def _components(planes: Array, seen: Array) -> Array:
     return np.einsum("ab,ahw->bhw", axes.astype(np.float32), planes)
 
 
+def _roundness(tones: Array, bodies: Array, seen: Array, side: float) -> float:
+    """A flat stone has one tone up to its joint. A round one darkens toward it."""
+    rim, middle = (
+        bodies & ~dilate(~bodies, (max(least, round(share * side)),) * 2)
+        for least, share in ((1, 0.03), (2, 0.16))
+    )
+    joint, outer, inner = (
+        tones[part & seen].sum() / max(int((part & seen).sum()), 1)
+        for part in (~bodies, rim & ~middle, middle)
+    )
+    # Joints that only a height map shows have no contrast to share.
+    return float((inner - outer) * np.sign(inner - joint) / max(abs(inner - joint), 1))
+
+
 def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Array) -> Elements | None:
     """One sample's survey, at its full size."""
     first = 0 if survey.loose else 1
@@ -152,6 +168,12 @@ def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Ar
     tones -= median(tones[:, usual])[:, None]
     oddness = np.sqrt((np.square(tones) / (tones[:, usual].var(1, keepdims=True) + 0.02)).sum(0))
 
+    roundness = (
+        0.0
+        if survey.loose or not survey.joint
+        else _roundness(planes[0], survey.depth > 0, seen, min(rows, columns) / cell)
+    )
+
     labels = labels.astype(np.min_scalar_type(count)).repeat(cell, 1).repeat(cell, 0)[: size[0], : size[1]]
     labels *= visible
     depth = survey.depth.astype(np.float32)
@@ -169,4 +191,5 @@ def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Ar
         joint,
         survey.loose,
         survey.score,
+        roundness,
     )

@@ -8,7 +8,7 @@ import pytest
 from quiltcore import make_tile_set, make_tileable, synthesize
 from quiltcore.imaging.filters import dilate
 from quiltcore.sample.elements.regions import islands, outlines, rim_of
-from tests.core.surfaces import facets, leaves, paving
+from tests.core.surfaces import facets, leaves, paving, pebbles
 from tests.core.textures import bricks, clouds, disc
 
 JOBS = ["synthesize", "tileable", "tileset"]
@@ -59,6 +59,12 @@ def test_leaves_are_whole_and_keep_their_share(job, seed):
     quilt, lay = made(job, picture)
     assert share_cut(quilt, lay, things) < 0.01
     assert lay(quilt.render(things, retouch=False)).mean() == pytest.approx(things.mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_a_heap_of_round_things_is_repaired_only_in_a_tile_set(job):
+    auto, none = (made(job, pebbles()[0], elements=each, light="auto")[0] for each in ("auto", "none"))
+    assert np.array_equal(auto.image, none.image) == (job != "tileset")
 
 
 def test_facets_meet_along_their_own_edges():
