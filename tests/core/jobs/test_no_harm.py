@@ -112,7 +112,9 @@ def test_a_picture_that_wraps_already_comes_back_as_it_is_and_says_so():
 
 
 def test_chance_does_not_hide_that_a_picture_wraps():
-    pictures = (as_bytes(relief((side, side), side)) for side in range(64, 260, 7))
+    pictures = (
+        as_bytes(relief((side, side), side)) // 2 + noise((side, side, 1)) // 16 for side in range(64, 260, 3)
+    )
     assert all(wraps_already(each, (True, True), None) for each in pictures)
 
 
