@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import blur
 
 
@@ -48,15 +47,6 @@ def roughness(image):
 def shifts(quilt):
     """For each pixel, how far it moved from the sample."""
     return np.indices(quilt.shape) - np.array(quilt.source)
-
-
-def painted(quilt):
-    """Where a fill, or a masked transfer, has laid patches."""
-    found = np.zeros(quilt.shape, bool)
-    for piece in quilt.pieces:
-        for band, here in piece.bands(Box.of(quilt.shape)):
-            found[band.slices] |= piece.painted(here)
-    return found
 
 
 def largest_piece(quilt):

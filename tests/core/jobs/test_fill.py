@@ -7,7 +7,7 @@ from skimage import data
 
 from quiltcore import fill
 from tests.core.jobs.filling import removed
-from tests.core.textures import bricks, clouds, disc, noise, painted, with_alpha
+from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (150, 190)
 ROWS, COLUMNS = np.indices(SIZE)
@@ -129,7 +129,7 @@ def test_a_hole_at_a_tiles_joint_is_filled_as_if_it_lay_in_the_middle(shift, opt
         for each in (np.roll(quilt.image, np.negative(shift), (0, 1)), middle)
     ]
     assert rims[0] < 1.15 * rims[1]
-    np.testing.assert_array_equal(painted(quilt), moved_hole)
+    np.testing.assert_array_equal(quilt.painted(), moved_hole)
     np.testing.assert_array_equal(quilt.render(moved), moved[quilt.source])
     assert not moved_hole[quilt.source].any()
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from quiltcore import QuiltError, fill
 from tests.core.jobs.filling import removed
-from tests.core.textures import clouds, disc, noise, painted
+from tests.core.textures import clouds, disc, noise
 
 SIZE = (240, 320)
 ROWS, COLUMNS = np.indices(SIZE)
@@ -56,7 +56,7 @@ def test_tiles_go_on_at_their_size_and_only_the_hole_changes(straighten, light):
     assert quilt.stats.tilt[0] == pytest.approx(TILT, abs=2)
     assert error(quilt.image) < 7 < error(filled("none", light=light).image)
     np.testing.assert_array_equal(quilt.image[~HOLE], floor()[~HOLE])
-    np.testing.assert_array_equal(painted(quilt), HOLE)
+    np.testing.assert_array_equal(quilt.painted(), HOLE)
 
 
 def test_the_joints_are_as_sharp_as_their_neighbours(quilt):

@@ -11,7 +11,7 @@ from quiltcore.jobs.fill import scene as fill_scene
 from quiltcore.jobs.fill.lines import carried_lines
 from quiltcore.schema import limits
 from tests.core.jobs.filling import removed
-from tests.core.textures import bricks, clouds, disc, noise, painted, with_alpha
+from tests.core.textures import bricks, clouds, disc, noise, with_alpha
 
 SIZE = (240, 320)
 ROWS, COLUMNS = np.indices(SIZE)
@@ -274,7 +274,7 @@ def test_specks_are_filled_from_beside_them(options):
     assert np.quantile(error(quilt.image, picture)[sky], 0.98) < 8
     np.testing.assert_array_equal(quilt.image[~hole], picture[~hole])
     np.testing.assert_array_equal(quilt.render(picture, retouch=False), picture[quilt.source])
-    np.testing.assert_array_equal(painted(quilt), hole)
+    np.testing.assert_array_equal(quilt.painted(), hole)
     assert not hole[quilt.source].any() and not (quilt.seams & ~dilate(hole, (1, 1))).any()
     part = quilt.render(picture, relight=True, box=(97, 98, 300, 400))
     np.testing.assert_array_equal(part, quilt.image[97:300, 98:400])

@@ -10,7 +10,7 @@ import quiltcore
 from quiltcore import QuiltError
 from quiltcore.imaging.filters import dilate
 from tests.core.maps import normals_of, relief
-from tests.core.textures import bricks, clouds, disc, painted, shelves, steps, vignetted
+from tests.core.textures import bricks, clouds, disc, shelves, steps, vignetted
 
 SAMPLE = clouds((128, 128))
 HOLE = disc((128, 128), 22)
@@ -77,7 +77,7 @@ def test_what_is_avoided_shows_nowhere_even_after_redos(job, flips):
     shown = origins(quilt)[stroke]
     quilt = quilt.avoid(stroke)
     for _ in range(3):
-        assert not np.isin(origins(quilt)[painted(quilt)], shown).any()
+        assert not np.isin(origins(quilt)[quilt.painted()], shown).any()
         quilt = quilt.redo(disc(quilt.shape, 18))
     np.testing.assert_array_equal(quilt.image, SAMPLE[quilt.source])
 
@@ -132,7 +132,7 @@ def test_a_redo_of_a_fill_may_reach_beyond_the_hole():
     first = quiltcore.fill(picture, HOLE, seed=1)
     second = first.redo(shadow)
     assert second.image.min() > 0
-    np.testing.assert_array_equal(painted(second), HOLE | shadow)
+    np.testing.assert_array_equal(second.painted(), HOLE | shadow)
     np.testing.assert_array_equal(second.image, picture[second.source])
 
 
