@@ -42,7 +42,9 @@ class HoleCorrection:
         mismatch = seams.mismatch if tones.piece.plain else _less_sharp_edges(tones, seams)
         free = Membrane(size, wraps, Pulls.apart(seams.sides, light(mismatch, seams.sides[0])), sweeps=SWEEPS)
         free_rim, free_before, free_after = free.at(rim.pixels, *seams.sides)
-        wanted = rim.usual_step + light(rim.steps - rim.usual_step, rim.pixels) - free_rim
+        # Only another photograph has a cast of its own. Within one, a great step of hue is another thing.
+        usual = rim.usual_step if tones.piece.foreign else rim.usual_step.mean()
+        wanted = usual + light(rim.steps - usual, rim.pixels) - free_rim
         pulls = Pulls.toward(rim.pixels, wanted, RIM_WEIGHT * rim.robust_weights)
         held = Membrane(size, wraps, pulls, sweeps=SWEEPS)
         on_rim, before, after = held.at(rim.pixels, *seams.sides)

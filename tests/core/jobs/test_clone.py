@@ -64,6 +64,15 @@ def test_a_clone_in_a_fill_is_levelled_and_leaves_the_photograph_alone():
     assert np.abs(second.render(photo).astype(int) - photo)[stroke].mean() > 20
 
 
+def test_a_white_rail_that_is_cloned_onto_a_ground_of_another_hue_stays_white():
+    ground = np.where(np.arange(128)[:, None] < 36, (70, 75, 30), (50, 50, 50))
+    photo = (ground + noise((128, 128, 3)) / 32).astype(np.uint8)
+    photo[62:66] = 180 + noise((4, 128, 1)) // 16
+    first = quiltcore.fill(photo, HOLE, light="auto", seed=1)
+    rail = first.clone(disc((128, 128), 8), (0, -46)).image[62:66, 60:68]
+    assert rail.min() > 120 and np.ptp(rail, axis=-1).max() < 25
+
+
 def test_a_clone_in_a_fill_may_reach_beyond_the_hole_and_never_shows_what_was_removed():
     stroke = disc((128, 128), 8, (20, 20))
     second = quiltcore.fill(np.where(HOLE[..., None], 0, SAMPLE), HOLE, seed=1).clone(stroke, (44, 44))
