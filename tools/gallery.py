@@ -196,10 +196,10 @@ def tile_sets() -> Iterator[tuple[str, list[Row]]]:
     tiles = make_tile_set(grass, 96, terrain=gravel, light="auto", scale="auto", seed=1)
     corners = np.pad([[1, 1, 0, 0, 1], [1, 1, 1, 1, 1], [0, 1, 1, 0, 0]], 1)
     photos = np.vstack([resized(each, 192, 192) for each in (grass, gravel)])
-    sheet = resized(tiles.sheet.image, 384, 256)
+    sheet = resized(tiles.sheet.image, 384, 192)
     yield (
         "terrain",
-        [{"two photos, tinted": photos, "their 24 tiles": sheet, "a map": tiles.lay(tiles.choose(corners))}],
+        [{"two photos, tinted": photos, f"their {len(tiles.tiles)} tiles": sheet, "a map": tiles.lay(tiles.choose(corners))}],
     )
 
     stones = resized(photo("gravel")[:256, :256], 384, 384)
