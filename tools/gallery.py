@@ -197,10 +197,8 @@ def tile_sets() -> Iterator[tuple[str, list[Row]]]:
     corners = np.pad([[1, 1, 0, 0, 1], [1, 1, 1, 1, 1], [0, 1, 1, 0, 0]], 1)
     photos = np.vstack([resized(each, 192, 192) for each in (grass, gravel)])
     sheet = resized(tiles.sheet.image, 384, 192)
-    yield (
-        "terrain",
-        [{"two photos, tinted": photos, f"their {len(tiles.tiles)} tiles": sheet, "a map": tiles.lay(tiles.choose(corners))}],
-    )
+    laid = tiles.lay(tiles.choose(corners))
+    yield "terrain", [{"two photos, tinted": photos, f"their {len(tiles.tiles)} tiles": sheet, "a map": laid}]
 
     stones = resized(photo("gravel")[:256, :256], 384, 384)
     whole, cut = (
