@@ -29,9 +29,9 @@ CANCEL_BUTTON = (1085, 751)
 HOLE = (50, 40, 60, 40)
 UNDER_FILLS_ADVANCED = (626, 368, 300, 24)  # in the dialog
 RESET_MENU = (700, 564, 150, 35)
-FIRST_MAP, SMALLEST_POWER = (636, 404), (755, 99)  # in the dialog of Make tileable
-FLOW = (638, 66)  # in that of Transfer
-TILT_DOWN, LOWEST_CONTROL = (900, 242), (640, 428)  # in that of Synthesize
+FIRST_MAP, SMALLEST_POWER = (637, 441), (783, 99)  # in the dialog of Make tileable
+FLOW = (638, 109)  # in that of Transfer
+TILT_DOWN, LOWEST_CONTROL = (900, 280), (640, 466)  # in that of Synthesize
 
 
 def repeat(desktop):
@@ -79,7 +79,7 @@ def test_the_switches_change_the_view_but_not_the_result(desktop):
     scene.assert_same(repeated, np.tile(tile, (2, 2, 1)))
     dialog.press("alt+m")
     marked = dialog.preview(unlike=tile)
-    assert scene.colors(marked[(marked != tile).any(axis=2)]) == {bytes([255, 0, 255])}
+    assert scene.colors(marked[(marked != tile).any(axis=2)]) == {bytes([255, 0, 255]), bytes([0, 230, 255])}
     dialog.press("alt+g")
     original = dialog.preview(unlike=marked)
     scene.assert_same(original, new_layer(desktop, image, 1))

@@ -82,6 +82,7 @@ def setup(machine, tmp_path_factory):
 
 def test_the_menu_items_appear_without_numpy(setup):
     labels = [
+        "Edit result",
         "Export maps",
         "Fill selection",
         "Make tile set",
