@@ -27,7 +27,7 @@ from gimp_plugin.link.client import WorkerError, start_worker
 try:
     with start_worker(Path(sys.argv[1])) as worker:
         worker.put("a", (20, 20, 3), "uint8", [bytes(range(200)) * 6])
-        job = {"name": "synthesize", "sample": "a", "size": (30, 30), "options": {}}
+        job = {"name": "synthesize", "maps": [[["a"]]], "size": (30, 30), "options": {}}
         worker.ask({"do": "run", "job": job})
     print("It runs.")
 except WorkerError as error: print(error)
