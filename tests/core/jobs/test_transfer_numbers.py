@@ -3,7 +3,6 @@ import pytest
 
 from quiltcore import QuiltError, transfer
 from quiltcore.imaging.filters import blur
-from tests.core import textures
 from tests.core.textures import disc, noise, with_alpha
 
 # A grey land, in which only the guide tells the regions apart: a lake, a field, and a wood to the right.
@@ -73,7 +72,7 @@ def test_unpainted_parts_within_a_mask_are_opaque():
     mask = disc((160, 160), 60)
     quilt = transfer(SAMPLE, painted(LAYOUT, 1), sample_guide=painted(REGIONS, 1), mask=mask, seed=1)
     assert (quilt.image[mask, 3] == 255).all()
-    np.testing.assert_array_equal(textures.painted(quilt), mask)
+    np.testing.assert_array_equal(quilt.painted(), mask)
 
 
 @pytest.mark.parametrize(
