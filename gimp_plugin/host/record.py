@@ -36,6 +36,9 @@ def attach(layers: Sequence[Gimp.Layer], plan: Plan, outcome: Header, rect: Rect
     chosen = {name: value for name, value in values.items() if isinstance(value, Gimp.Drawable)}
     images = list(dict.fromkeys(each.get_image() for each in (*call.drawables, *chosen.values())))
 
+    def is_home(image: Gimp.Image) -> bool:
+        return bool(call.real(image) == layers[0].get_image())
+
     def reference(drawable: Gimp.Drawable) -> Record:
         item = sources.layer_of(drawable) or drawable
         return {
@@ -44,6 +47,7 @@ def attach(layers: Sequence[Gimp.Layer], plan: Plan, outcome: Header, rect: Rect
             "is_mask": item != drawable,
             "name": item.get_name(),
             "bounds": sources.bounds_of(item),
+            "fingerprint": None if is_home(item.get_image()) else fingerprint(item),
         }
 
     record = {
@@ -54,7 +58,7 @@ def attach(layers: Sequence[Gimp.Layer], plan: Plan, outcome: Header, rect: Rect
         "pattern": values["pattern"].get_name() if values.get("pattern") else None,
         "drawables": list(map(reference, call.drawables)),
         "chosen": {name: reference(drawable) for name, drawable in chosen.items()},
-        "images": [_state_of(each, call.real(each) == layers[0].get_image()) for each in images],
+        "images": [_state_of(each, is_home(each)) for each in images],
         "places": [place["name"] for place in plan.places],
         "kept": plan.touch_ups.kept,
         "strokes": plan.touch_ups.strokes,
@@ -101,6 +105,12 @@ def checksum(layer: Gimp.Layer) -> int:
     for band in Raster(source, source.bounds, Format.of(layer)).read():
         total = zlib.crc32(band, total)
     return total
+
+
+def fingerprint(item: Gimp.Drawable) -> int:
+    """A checksum of its middle row, which tells photos of one name and size apart."""
+    row = Rect(0, item.get_height() // 2, item.get_width(), 1)
+    return zlib.crc32(pixels.read(item.get_buffer(), row, Format.srgb(4)))
 
 
 def restore_selection(image: Gimp.Image, stored: Record | None) -> None:

@@ -10,7 +10,7 @@ from gi.repository import Gimp
 from gimp_plugin.host import lineage, sources
 from gimp_plugin.host.call import Call
 from gimp_plugin.host.geometry import Rect
-from gimp_plugin.host.record import Record, restore_selection
+from gimp_plugin.host.record import Record, fingerprint, restore_selection
 
 Replace = Callable[[str], Gimp.Drawable]  # gives a drawable in place of the one of this name, or raises
 
@@ -22,7 +22,10 @@ def as_it_was(
     """The job's call, and the drawables among its arguments. `home` is the image that its result is in."""
     references = [*record["drawables"], *record["chosen"].values()]
     states = [record["images"][each["image"]] for each in references]
-    found = [_found(each, state, home) or replace(each["name"]) for each, state in zip(references, states)]
+    known = {each.get("fingerprint") for each in references}
+    found = [
+        _found(each, state, home, known) or replace(each["name"]) for each, state in zip(references, states)
+    ]
     twins: dict[Gimp.Image, Gimp.Image] = {}
     with ExitStack() as scratch:
         for drawable, state in zip(found, states):
@@ -41,8 +44,11 @@ def as_it_was(
         yield call, dict(zip(record["chosen"], copies[count:]))
 
 
-def _found(reference: Record, state: Record, home: Gimp.Image) -> Gimp.Drawable | None:
-    """Another image is known only by its layers. Reopened, it may have other tattoos."""
+def _found(reference: Record, state: Record, home: Gimp.Image, known: set[int]) -> Gimp.Drawable | None:
+    """Another image is known only by its layers. Reopened, it may have other tattoos.
+
+    A layer that has changed still counts, but not one that has another of the job's `known` fingerprints.
+    """
     if state["is_home"]:
         item = sources.by_tattoo(home, reference["tattoo"])
     else:
@@ -57,7 +63,9 @@ def _found(reference: Record, state: Record, home: Gimp.Image) -> Gimp.Drawable 
             return 2 * has_name + has_tattoo, -each.get_id()
 
         alike = [each for each in items if sources.bounds_of(each).shape == shape and likeness(each)[0]]
-        item = max(alike, key=likeness, default=None)
+        same = [each for each in alike if fingerprint(each) == reference.get("fingerprint")]
+        changed = (each for each in alike if fingerprint(each) not in known)
+        item = max(same or changed, key=likeness, default=None)
     return item.get_mask() if item and reference["is_mask"] else item
 
 

@@ -84,6 +84,15 @@ def test_a_material_with_strokes_is_made_again_after_its_layers_were_saved_renam
         assert_same(pixels(layer), expected)
 
 
+def test_photos_of_one_name_and_size_are_told_apart():
+    (image, sample), (_other, terrain) = (open_array(photo(name)) for name in ("ihc", "coffee"))
+    sheet = scene.quilt("tileset", image, sample, size=16, terrain=terrain)
+    accepted, sheet = pixels(sheet), resume(sheet)
+    assert_same(pixels(sheet), accepted)
+    image.delete()
+    assert "deleted or closed" in refusal(sheet)
+
+
 def test_a_fill_is_made_again_from_the_picture_as_it_was_then():
     image, _layer = open_array(photo())
     for hole in ((10, 10, 20, 20), (25, 20, 30, 28), (45, 35, 20, 20)):
