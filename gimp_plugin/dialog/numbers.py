@@ -32,9 +32,9 @@ class AutoNumber:
             self.field.set_properties(width_chars=7, max_width_chars=7, activates_default=True)
             self.field.connect("output", self._blank_until_known)
         else:
-            lowest = 0.01 if name in _SLIDER_ENDS else 0
+            first, lowest = (1, 0.01) if name in _SLIDER_ENDS else (0, 0)
             self.field = GimpUi.SpinScale.new(
-                Gtk.Adjustment.new(0, lowest, self._highest, 0.05, 0.1, 0), "", 2
+                Gtk.Adjustment.new(first, lowest, self._highest, 0.05, 0.1, 0), "", 2
             )
             _dress_slider(self.field, argument, title)
         self.field.set_hexpand(True)

@@ -14,7 +14,7 @@ from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.previewer import Originals, Preview
 from gimp_plugin.dialog.stage import ORIGINAL, SAMPLE, Editor, Stage
-from gimp_plugin.dialog.toolbar import Toolbar
+from gimp_plugin.dialog.toolbar import GroundButtons, Toolbar
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 
@@ -35,6 +35,7 @@ class Pane:
         self._stage = Stage(preferences, editor, self._on_view)
         self._canvas = self._stage.canvas
         self.toolbar = Toolbar(preferences, self._on_tool, self._redraw)
+        self.grounds = GroundButtons(on_switch)
         self._message = Gtk.Label(wrap=True, wrap_mode=Pango.WrapMode.WORD_CHAR, max_width_chars=52)
         self._message.set_selectable(True)  # it may hold a command to copy
         self._message.set_can_focus(False)
@@ -82,6 +83,7 @@ class Pane:
         picture = Gtk.Overlay(child=self._stack)
         picture.add_overlay(styled(self._notice, "background: #702020; color: white; padding: 6px"))
         picture.set_overlay_pass_through(self._notice, True)
+        picture.add_overlay(self.grounds.widget)
         self.widget = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=3)
         for row in (self.toolbar.widget, Gtk.Frame(child=picture), status, self._switches):
             self.widget.add(row)
@@ -96,6 +98,10 @@ class Pane:
             self._area.set_sensitive(not plan.has_sample_apart)
         self._stage.follow(plan, corners)
         self._redraw()
+
+    def show_corners(self, ground: str) -> None:
+        self.grounds.buttons[ground].set_active(True)
+        self.toolbar.choose("corners")
 
     def peek(self, held: bool) -> None:
         """Show the original for as long as a key is held."""
@@ -198,6 +204,7 @@ class Pane:
         # Corners that are crossed, or too much that is avoided, must stay within reach.
         can_mend = caption and tool in ("corners", "erase")
         self._stack.set_visible_child(self._problem if problem and not can_mend else self._canvas.widget)
+        self.grounds.widget.set_visible(bool(caption and (can_mend or not problem)))
         self._notice.set_text((problem if can_mend else "") if problem else self._refusal)
         self._notice.set_visible(bool(self._notice.get_text()))
         self._status.set_text(_CORNERS_HINT if caption and tool == "corners" else caption or self._news)

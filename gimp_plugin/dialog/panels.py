@@ -11,6 +11,7 @@ from gimp_plugin.dialog.numbers import keep_wheel_for_scrolling
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.host import sources
 from gimp_plugin.host.call import Call
+from gimp_plugin.host.geometry import Rect
 from gimp_plugin.host.plan import Plan
 from gimp_plugin.i18n import _
 from gimp_plugin.link.protocol import Header
@@ -21,6 +22,12 @@ from quiltcore.errors import QuiltError
 from quiltcore.schema.roles import ROLES
 
 _INSET = 0.1  # of the photo's sides, for corners that no slant suggests
+
+
+def upright_corners(photo: Rect) -> list[Point]:
+    (x, y, width, height), near, far = photo, _INSET, 1 - _INSET
+    shares = (near, near), (near, far), (far, far), (far, near)
+    return [(y + down * height, x + across * width) for down, across in shares]
 
 
 class TiltPanel:
@@ -48,12 +55,8 @@ class TiltPanel:
         if self._config.get_property(self._name) == BY_CORNERS:
             with contextlib.suppress(QuiltError):
                 return corners_in(self._config.get_property("corners"))
-        (x, y, width, height), near, far = self._photo, _INSET, 1 - _INSET
-        upright = [
-            (down * height, across * width)
-            for down, across in zip((near, near, far, far), (near, far, far, near))
-        ]
-        return [(row + y, column + x) for row, column in self._guess or upright]
+        x, y = self._photo[:2]
+        return [(row + y, column + x) for row, column in self._guess] or upright_corners(self._photo)
 
     def settle(self) -> None:
         how = self._config.get_property(self._name)

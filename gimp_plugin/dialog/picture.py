@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gi.repository import GdkPixbuf, GLib
 
+from gimp_plugin.host.pixels import Format
+from gimp_plugin.host.sources import Raster
 from gimp_plugin.link.protocol import Message
 
 _OVERVIEW_SIDE = 1600
@@ -34,6 +37,12 @@ class Picture:
         self._last = self._full
         if (share := _OVERVIEW_SIDE / max(width, height)) < 1:
             self._overview = self._full.scale_simple(*scaled_size(width, height, share), _SMOOTH)
+
+    @classmethod
+    def of(cls, raster: Raster, opaque: bool) -> Picture:
+        """Straight from GIMP, on the main thread."""
+        raster = replace(raster, format=Format.srgb(3 if opaque else 4))
+        return cls([Message({"shape": raster.shape}, b"".join(raster.read()))])
 
     @property
     def shape(self) -> tuple[int, int]:

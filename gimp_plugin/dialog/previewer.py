@@ -6,7 +6,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any, Protocol
 
@@ -39,6 +39,7 @@ class PreviewRequest:
         return (
             self.plan.request(strokes),
             self.plan.options,
+            self.plan.ground,
             self.map_index,
             self.seams,
             self.area,
@@ -151,7 +152,13 @@ class Previewer:
         self._tell(wanted, self._listener.on_preview, preview)
 
         # Fetched ahead, so that a held key shows them at once.
-        key = [raster.key for raster in plan.rasters], plan.photo, index, step, plan.alpha_is_data
+        key = (
+            [raster.key for raster in plan.rasters],
+            replace(plan, ground=0).photo,
+            index,
+            step,
+            plan.alpha_is_data,
+        )
         if is_draft not in self._originals or self._originals[is_draft][0] != key:
             original, sample = self._fetch(wanted, request | {"original": True}, step), None
             if plan.has_sample_apart:

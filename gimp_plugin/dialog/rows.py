@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from gi.repository import Gimp, GimpUi, GObject, Gtk
 
 from gimp_plugin.dialog.layer_lists import GuideChooser, SampleChooser
 from gimp_plugin.dialog.numbers import AutoNumber, Chain, keep_wheel_for_scrolling, powers_of_two, slider
-from gimp_plugin.dialog.panels import AreaChooser, TiltPanel
+from gimp_plugin.dialog.panels import AreaChooser, TiltPanel, upright_corners
 from gimp_plugin.host.call import Call
 from gimp_plugin.i18n import _
-from gimp_plugin.procedures.arguments import values_of
+from gimp_plugin.procedures import sample
+from gimp_plugin.procedures.arguments import corners_as_text, values_of
 from gimp_plugin.procedures.relevance import hidden_arguments
 from gimp_plugin.procedures.tile_set import TERRAINS
 from quiltcore.schema.options import OPTIONS
@@ -89,6 +91,7 @@ class Rows:
             for place, name in enumerate(TERRAINS):
                 self._show(name, not place or any(chosen[place - 1 :]))
                 self._show(f"{name}-scale", chosen[place])
+                self._show(f"{name}-corners", chosen[place])
         if self._sample:
             self._show("pattern", self._config.get_property("pattern") is not None)
         if self._sample and "sample-material" in self.widgets:
@@ -117,7 +120,10 @@ class Rows:
             button = GimpUi.prop_check_button_new(config, name, title)
             self._attach(name, "" if name == "sample-material" else None, tooltip, button)
         elif name == "flow":
-            self._attach(name, None, tooltip, _check_button(config, name, title, "outlines"))
+            self._attach(name, None, tooltip, _check_button(config, name, title, "none", lambda: "outlines"))
+        elif (terrain := name.removesuffix("-corners")) != name:
+            button = _check_button(config, name, title, "", partial(self._first_corners, terrain))
+            self._attach(name, None, tooltip, button)
         elif automatic_fraction or (kind == GObject.TYPE_INT and not (option and option.default is not None)):
             number = self.numbers[name] = AutoNumber(config, name, title, _AUTO_LABELS.get(name, _("Auto")))
             self._auto_widths.add_widget(number.auto)
@@ -137,6 +143,9 @@ class Rows:
             )
             self._parts.append(chooser)
             self._attach(name, title, tooltip, chooser.combo)
+            if name in TERRAINS:  # they were meant for the last photo
+                defaults = {f"{name}-scale": 0, f"{name}-corners": ""}
+                chooser.combo.connect("changed", lambda _combo: config.set_properties(**defaults))
         else:
             self._attach(name, title, tooltip, GimpUi.prop_choice_combo_box_new(config, name))
         if name == TRAITS[self._job].cornered:
@@ -144,6 +153,11 @@ class Rows:
             self._parts.append(self.tilt)
             self._grid.attach(self.tilt.widget, _LABEL, self._row, _COLUMNS, 1)
             self._row += 1
+
+    def _first_corners(self, terrain: str) -> str:
+        photo, _selection = sample.chosen(self._call, {"sample": self._config.get_property(terrain)})
+        assert photo
+        return corners_as_text(upright_corners(photo.rect))
 
     def _attach(
         self, name: str, title: str | None, tooltip: str, control: Gtk.Widget, auto: Gtk.Widget | None = None
@@ -168,15 +182,17 @@ class Rows:
         self._row += 1
 
 
-def _check_button(config: Gimp.ProcedureConfig, name: str, title: str, ticked: str) -> Gtk.CheckButton:
-    """For a choice between "none" and one other value."""
+def _check_button(
+    config: Gimp.ProcedureConfig, name: str, title: str, off: str, ticked: Callable[[], str]
+) -> Gtk.CheckButton:
+    """For a choice between `off` and any other text."""
     button = Gtk.CheckButton(label=title)
     config.bind_property(
         name,
         button,
         "active",
         GObject.BindingFlags.BIDIRECTIONAL | GObject.BindingFlags.SYNC_CREATE,
-        lambda _binding, value: value == ticked,
-        lambda _binding, active: ticked if active else "none",
+        lambda _binding, value: value != off,
+        lambda _binding, active: ticked() if active else off,
     )
     return button

@@ -35,6 +35,7 @@ class Stage:
         self.result: Picture | None = None
         self.preview: Preview | None = None
         self.originals: Originals | None = None
+        self._terrain: Picture | None = None  # the photo that is shown in place of the original
         self.shown = RESULT
         self.plan: Plan | None = None
         self._focus: Rect | None = None
@@ -42,7 +43,10 @@ class Stage:
 
     def follow(self, plan: Plan, corners: list[Point]) -> None:
         self.plan, photo = plan, plan.photo
-        self._handles.shape = photo.shape
+        self._handles.shape, self._terrain = photo.shape, None
+        if plan.ground:
+            raster, opaque = plan.pictures[plan.ground], plan.alpha_is_data
+            self._terrain = plan.call.once((raster.key, opaque), lambda: Picture.of(raster, opaque))
         self._handles.show([(row - photo.y, column - photo.x) for row, column in corners])
         if plan.focus and self._focus != (focus := plan.focus.within(plan.frame)):
             self._focus = focus
@@ -52,7 +56,9 @@ class Stage:
         if not self.plan:
             return
         shown, picture, avoiding = RESULT, self.result, tool in ("avoid", "erase")
-        if original and self.originals:
+        if original and self._terrain:
+            shown, picture = ORIGINAL, self._terrain
+        elif original and self.originals:
             shown, picture = ORIGINAL, self.originals.original
             if avoiding and self.originals.sample:
                 shown, picture = SAMPLE, self.originals.sample

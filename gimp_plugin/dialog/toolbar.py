@@ -1,8 +1,8 @@
-"""The row of tools above the preview."""
+"""The row of tools above the preview, and the buttons that choose a ground's photo."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from gi.repository import GimpUi, Gtk
@@ -10,6 +10,7 @@ from gi.repository import GimpUi, Gtk
 from gimp_plugin.dialog.numbers import button_row
 from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.i18n import _
+from gimp_plugin.procedures.tile_set import TERRAINS
 
 _TOOLS = {  # each one's key, label and tooltip
     "pan": (
@@ -79,3 +80,24 @@ class Toolbar:
     def _on_slider(self, slider: GimpUi.SpinScale) -> None:
         self._preferences.brush = slider.get_value_as_int()
         self._on_size()
+
+
+class GroundButtons:
+    """They go by the names of the terrains' arguments, and "" for the sample."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self.buttons: dict[str, Gtk.RadioButton] = {}
+        for name, label in ({"": _("Sample")} | TERRAINS).items():
+            button = self.buttons[name] = Gtk.RadioButton(label=label, draw_indicator=False)
+            button.join_group(self.buttons[""] if name else None)
+            button.connect("toggled", lambda _button: on_change())
+        self.widget = button_row(self.buttons.values())
+        self.widget.set_properties(halign=Gtk.Align.CENTER, valign=Gtk.Align.START, no_show_all=True)
+
+    def offer(self, terrains: Sequence[str]) -> int:
+        """The number of the ground that is chosen. 0 is the sample."""
+        for name, button in self.buttons.items():
+            button.set_visible(bool(terrains) and name in ("", *terrains))
+        chosen = next((name for name in terrains if self.buttons[name].get_active()), "")
+        self.buttons[chosen].set_active(True)
+        return ["", *terrains].index(chosen)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from gi.repository import Gdk, Gimp, GimpUi, GLib, Gtk
+from dataclasses import replace
+
+from gi.repository import Gdk, Gimp, GimpUi, GLib, GObject, Gtk
 
 from gimp_plugin.dialog import keys
 from gimp_plugin.dialog.controls import Controls
@@ -10,6 +12,7 @@ from gimp_plugin.dialog.manual import dialog_with_help
 from gimp_plugin.dialog.monitor import work_area
 from gimp_plugin.dialog.overlay import Point
 from gimp_plugin.dialog.pane import Pane
+from gimp_plugin.dialog.panels import upright_corners
 from gimp_plugin.dialog.picture import Picture
 from gimp_plugin.dialog.preferences import Preferences
 from gimp_plugin.dialog.previewer import LARGEST_PICTURE, Originals, Preview, Previewer, PreviewRequest
@@ -23,6 +26,7 @@ from gimp_plugin.link.runner import Runner
 from gimp_plugin.procedures import arguments, memory, relevance
 from gimp_plugin.procedures.arguments import BY_CORNERS, Values
 from gimp_plugin.procedures.base import Procedure
+from gimp_plugin.procedures.tile_set import TERRAINS
 from quiltcore.errors import QuiltError
 from quiltcore.schema.strokes import RESULT, Mark, TouchUps, needs_tracing
 from quiltcore.schema.traits import TRAITS
@@ -66,6 +70,8 @@ class Window:
 
         config.connect("notify", lambda *_change: self._refresh_soon())
         config.connect(f"notify::{self._cornered}", lambda *_change: self._on_cornered())
+        for name in filter(config.find_property, TERRAINS):
+            config.connect(f"notify::{name}-corners", self._on_terrain_cornered, name)
         # GIMP stays usable meanwhile: the selection may have changed, or a layer may have gone.
         self._dialog.connect("focus-in-event", lambda *_event: self._refresh_soon())
         self._dialog.connect("focus-out-event", lambda *_event: self._let_go())
@@ -114,7 +120,8 @@ class Window:
             self._want(self._history.touched_up(plan))
 
     def on_corners(self, corners: list[Point]) -> None:
-        self._history.set({"corners": arguments.corners_as_text(corners), self._cornered: BY_CORNERS})
+        text, own = arguments.corners_as_text(corners), _corners_argument(self._plan)
+        self._history.set({own: text} if own else {"corners": text, self._cornered: BY_CORNERS})
 
     def on_progress(self, fraction: float) -> None:
         if self._open:
@@ -162,7 +169,13 @@ class Window:
 
     def _on_cornered(self) -> None:
         if self._config.get_property(self._cornered) == BY_CORNERS:
-            self._pane.toolbar.choose("corners")
+            self._pane.show_corners("")
+
+    def _on_terrain_cornered(
+        self, config: Gimp.ProcedureConfig, argument: GObject.ParamSpec, name: str
+    ) -> None:
+        if config.get_property(argument.name):
+            self._pane.show_corners(name)
 
     def _on_space(self, _dialog: Gtk.Dialog, event: Gdk.EventKey, pressed: bool) -> bool:
         return event.keyval == Gdk.KEY_space and self._pane.hold_to_pan(pressed)
@@ -210,15 +223,21 @@ class Window:
         idle = relevance.idle_arguments(self._call, chosen)
         self._controls.show_values(chosen, idle)
         self._pane.toolbar.allow_corners(self._cornered not in idle)
-        self._plan = plan = self._history.touched_up(self._procedure.plan(self._call, self._values()))
+        plan = self._history.touched_up(self._procedure.plan(self._call, self._values()))
         if not any(raster.source.has_alpha for raster in plan.maps[0].rasters):
             self._controls.show_values(chosen, idle | {"transparency"})
         self._controls.show_plan(plan)
+        ground = self._pane.grounds.offer([name for name in TERRAINS if chosen.get(name)])
+        self._plan = plan = replace(plan, ground=ground)
         self._follow(plan)
         return plan
 
     def _follow(self, plan: Plan) -> None:
-        self._pane.follow(plan, self._controls.tilt.corners if self._controls.tilt else [])
+        corners = self._controls.tilt.corners if self._controls.tilt else []
+        if own := _corners_argument(plan):
+            text = self._config.get_property(own)
+            corners = arguments.corners_in(text) if text else upright_corners(plan.photo)
+        self._pane.follow(plan, corners)
 
     def _want(self, plan: Plan) -> None:
         preferences = self._preferences
@@ -238,3 +257,12 @@ class Window:
 
     def _allow_ok(self, allowed: bool) -> None:
         self._dialog.set_response_sensitive(Gtk.ResponseType.OK, allowed)
+
+
+def _corners_argument(plan: Plan | None) -> str | None:
+    """That of the terrain whose photo is shown, if one is."""
+    return (
+        f"{list(filter(plan.values.get, TERRAINS))[plan.ground - 1]}-corners"
+        if plan and plan.ground
+        else None
+    )

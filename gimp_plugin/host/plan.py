@@ -68,6 +68,7 @@ class Plan(Layout):
     alpha_is_data: bool = False
     seams_layer: bool = False
     touch_ups: TouchUps = field(default_factory=TouchUps)
+    ground: int = 0  # of a tile set: the one whose photo the dialog shows. 0 is the sample
 
     @property
     def traits(self) -> Traits:
@@ -80,7 +81,12 @@ class Plan(Layout):
     @property
     def photo(self) -> Rect:
         """The part of the image that the result is compared with, and that corners are counted from."""
-        return self.frame if self.traits.in_place else self.sample.rect
+        return self.frame if self.traits.in_place else self.pictures[self.ground].rect
+
+    @property
+    def pictures(self) -> list[Raster]:
+        """Of each sample and each terrain, the first map that it has."""
+        return [next(filter(None, layers)) for layers in zip(*(each.layers for each in self.maps))]
 
     @property
     def sample(self) -> Raster:
@@ -100,16 +106,15 @@ class Plan(Layout):
     @property
     def places(self) -> list[Place]:
         """What can be avoided, in the order of `Quilt.avoided`."""
-        pictures = (next(filter(None, layers)) for layers in zip(*(each.layers for each in self.maps)))
-        places = [(raster.source.key, raster.rect) for raster in pictures]
+        places = [(raster.source.key, raster.rect) for raster in self.pictures]
         if self.job == "fill":
             places[0] = "picture", self.frame
         return [{"name": name, "corner": (rect.y, rect.x), "shape": rect.shape} for name, rect in places]
 
     @property
     def sample_place(self) -> int:
-        """Which of those is the `sample`."""
-        return int(self.job == "fill" and self.has_sample_apart)
+        """Which of those is the `sample`, or the `ground`."""
+        return self.ground or int(self.job == "fill" and self.has_sample_apart)
 
     @property
     def rasters(self) -> list[Raster]:

@@ -42,9 +42,9 @@ def add_size(procedure: Gimp.Procedure, automatic: str) -> None:
         procedure.add_int_argument(name, label, f"{blurb} {automatic}", 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
 
 
-def add_alpha_is_data(procedure: Gimp.Procedure) -> None:
+def add_alpha_is_data(procedure: Gimp.Procedure, label: str) -> None:
     blurb = _("Alpha is no transparency, but one more map, such as a height. Colour counts everywhere.")
-    procedure.add_boolean_argument("alpha-is-data", _("Alpha holds data"), blurb, False, READWRITE)
+    procedure.add_boolean_argument("alpha-is-data", label, blurb, False, READWRITE)
 
 
 def _add_corners(procedure: Gimp.Procedure, option: str) -> None:

@@ -79,7 +79,7 @@ class Procedure(ABC):
             "seams-layer", _("Add a layer with the seams"), blurb, False, READWRITE
         )
         roles.add_roles(procedure)
-        arguments.add_alpha_is_data(procedure)
+        arguments.add_alpha_is_data(procedure, _("Alpha holds data"))
         memory.add_arguments(procedure)
 
     def plan(self, call: Call, values: Values) -> Plan:

@@ -53,7 +53,7 @@ class Export:
         )
         procedure.add_string_argument("name", _("_Name"), blurb, "", READWRITE)
         arguments.add_choice(procedure, "format", _("For_mat"), _("The files' format."), _FORMATS)
-        arguments.add_alpha_is_data(procedure)
+        arguments.add_alpha_is_data(procedure, _("_Alpha holds data"))
         blurb = _("For a tile set: how often each tile's edge pixels are repeated around it.")
         procedure.add_int_argument("padding", _("_Padding"), blurb, 0, MOST_PADDING, 0, READWRITE)
         procedure.add_string_array_return_value("files", _("Files"), _("The files' paths."), READWRITE)

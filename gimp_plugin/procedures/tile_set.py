@@ -13,14 +13,14 @@ from gimp_plugin.host.plan import Layout
 from gimp_plugin.host.sheets import Sheet
 from gimp_plugin.i18n import _
 from gimp_plugin.procedures import sample
-from gimp_plugin.procedures.arguments import READWRITE, Values
+from gimp_plugin.procedures.arguments import READWRITE, Values, corners_in
 from gimp_plugin.procedures.base import Procedure
 from quiltcore.errors import QuiltError
 from quiltcore.schema.options import OPTIONS
 from quiltcore.schema.roles import paired, roles_from_names
 from quiltcore.schema.tile_sets import CLEAR, MOST_VARIANTS, SMALLEST_TILE, SheetLayout
 
-TERRAINS = ("terrain", "terrain-2", "terrain-3")
+TERRAINS = {"terrain": _("Terrain"), "terrain-2": _("Terrain 2"), "terrain-3": _("Terrain 3")}
 _USUAL_TILE = 256
 _DRAWN_TILE = 32  # a sample up to this size is likely a tile itself
 
@@ -35,7 +35,7 @@ class TileSet(Procedure):
     )
     front = (
         "size",
-        *(name + ending for name in TERRAINS for ending in ("", "-scale")),
+        *(name + ending for name in TERRAINS for ending in ("", "-scale", "-corners")),
         "clear",
         "variants",
         "light",
@@ -43,7 +43,7 @@ class TileSet(Procedure):
         "scale",
     )
     output = "image"
-    per_image = tuple(name + ending for name in TERRAINS for ending in ("-id", "-scale"))
+    per_image = tuple(name + ending for name in TERRAINS for ending in ("-id", "-scale", "-corners"))
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
         blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
@@ -53,38 +53,44 @@ class TileSet(Procedure):
             "0 gives 16 tiles that fit where their corners agree."
         )
         procedure.add_int_argument("variants", _("Variants"), blurb, 0, MOST_VARIANTS, 0, READWRITE)
-        blurb = _("Another ground, such as grass beside gravel: a layer of any open image.")
-        procedure.add_drawable_argument("terrain", _("Terrain"), blurb, True, READWRITE)
-        blurb = _("One more ground, which lies on top of those before it.")
-        for name, label in zip(TERRAINS[1:], (_("Terrain 2"), _("Terrain 3"))):
+        blurb = _(
+            "Another ground, such as grass beside gravel: a layer of any open image. Later ones lie on top."
+        )
+        for name, label in TERRAINS.items():
             procedure.add_drawable_argument(name, label, blurb, True, READWRITE)
         blurb, highest = _("This ground's own scale. 0 is as Scale says."), OPTIONS["scale"].high
         for name in TERRAINS:
             procedure.add_double_argument(f"{name}-scale", _("Its scale"), blurb, 0, highest, 0, READWRITE)
+        blurb = _("Straighten this ground by four corners of its own, on its photo.")
+        for name in TERRAINS:
+            procedure.add_string_argument(f"{name}-corners", _("Its own corners"), blurb, "", READWRITE)
         blurb = _("In place of a terrain: the ground ends in clear pixels, to be laid over any other.")
         procedure.add_boolean_argument("clear", _("On transparency"), blurb, False, READWRITE)
 
     def lay_out(self, call: Call, values: Values) -> Layout:
         part, variants = call.selected_part(), values["variants"] or None
-        terrains = [values[name] for name in TERRAINS if values[name]]
+        terrains, corners = {name: values[name] for name in TERRAINS if values[name]}, []
         maps, selections = self.maps_of_selected(call, part, _("{name} tiles")), [call.selection_in(part)]
-        for terrain in terrains:
+        for name, terrain in terrains.items():
             if not sources.exists(terrain):
                 raise QuiltError(_("The terrain has been closed or deleted. Choose another, or none."))
             whole, narrowed = sample.chosen(call, {"sample": terrain})
             assert whole
             selections.append(narrowed)
+            text, (x, y) = values[f"{name}-corners"], whole.rect[:2]
+            corners.append([(row - y, column - x) for row, column in corners_in(text)] if text else None)
             layers = _maps_of_terrain(call, terrain)
             call.material(list(filter(None, layers)))
             rasters = [layer and call.raster(call.source(layer), whole.rect) for layer in layers]
             maps = [replace(each, terrains=(*each.terrains, raster)) for each, raster in zip(maps, rasters)]
         is_clear = values["clear"] and not terrains
-        further = [each.get_name() for each in terrains] + [CLEAR] * is_clear
+        further = [each.get_name() for each in terrains.values()] + [CLEAR] * is_clear
         side = min(part.shape)
         usual = side if side <= _DRAWN_TILE else min(1 << side.bit_length() - 2, _USUAL_TILE)
         layout = SheetLayout.of(values["size"] or max(usual, SMALLEST_TILE), variants, len(further))
         details = {"size": layout.tile, "variants": variants, "terrains": len(terrains), "clear": is_clear}
-        details["terrain_scales"] = [values[f"{name}-scale"] or None for name in TERRAINS if values[name]]
+        details["terrain_scales"] = [values[f"{name}-scale"] or None for name in terrains]
+        details["terrain_corners"] = corners
         frame, note = Rect(0, 0, *layout.size[::-1]), _told(layout, variants, bool(further))
         sheet = Sheet(variants, [call.lead.get_name(), *further] if further else [], is_clear)
         return Layout(frame, {}, maps, call.above, details, note, sheet=sheet, sample_selections=selections)

@@ -21,6 +21,7 @@ class Job:
     variants: int | None = None
     terrains: int = 0  # how many of the material's last pictures are further grounds
     terrain_scales: Sequence[float | str | None] = ()
+    terrain_corners: Sequence[Any] = ()
     clear: bool = False  # whether the sample meets transparency instead
     padding: int = 0  # around each tile of a sheet
     reach: int | None = None

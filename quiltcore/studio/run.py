@@ -93,7 +93,7 @@ def _tile_set(
         raise QuiltError(
             "The sample's alpha holds data, so it cannot hold transparency too. Remove that alpha."
         )
-    options |= {"padding": job.padding, "terrain_scales": job.terrain_scales}
+    options |= {name: getattr(job, name) for name in ("padding", "terrain_scales", "terrain_corners")}
     terrain = CLEAR if job.clear else terrains or None
     tiles = quiltcore.make_tile_set(prepared.lead[:count], size, job.variants, terrain, **options)
     return finish(tiles.sheet, tile_map=TileMap.of(tiles, is_terrain=bool(terrain)))

@@ -115,6 +115,7 @@ def make_tile_set(
     *,
     padding: int = 0,
     terrain_scales: Sequence[float | str | None] = (),
+    terrain_corners: Sequence[Any] = (),
     heights: Any = None,
     sample_mask: Any = None,
     alpha: bool | None = None,
@@ -130,6 +131,7 @@ def make_tile_set(
     0, the sample, and each plain tile gets `variants` more. The terrains come after the samples in every
     list: in `sample_mask`, in each of `maps`, in what the sheet renders, and in `heights`.
     `terrain_scales` give the terrains, in turn, a `scale` of their own. None leaves one with the sample's.
+    `terrain_corners` likewise give each four corners of its own, as `straighten` takes them.
     With `terrain="clear"`, corner 1 is transparency, and the sheet's image has an alpha.
     On the sheet, each tile's edge pixels are repeated `padding` times around it.
     The other arguments are as in `synthesize`.
@@ -160,7 +162,7 @@ def make_tile_set(
     masks = sample_masks(masks + [None] * (len(arrays) - len(masks)) * (len(masks) >= count) or None, arrays)
     further = further_maps(maps, arrays)
     heights = height_maps(heights, arrays)
-    grounds = list(zip(owns, _grounds_settings(settings, terrain_scales, len(terrains))))
+    grounds = list(zip(owns, _grounds_settings(settings, terrain_scales, terrain_corners, len(terrains))))
     for own, its in grounds:
         for array, mask in ((arrays[number], masks[number]) for number in own):
             if not (isinstance(its.scale, str) or is_drawn_tile(array, mask, its, layout.tile, alpha)):
@@ -193,18 +195,20 @@ def make_tile_set(
         )
 
 
-def _grounds_settings(settings: Settings, scales: Sequence[Any], terrains: int) -> list[Settings]:
-    """For the sample, and for each terrain. Angles and corners are the sample's alone."""
-    if not isinstance(scales, (list, tuple)) or len(scales) > terrains:
-        raise QuiltError(
-            f"The terrains' scales cannot be {scales!r}. Give a list, with one for each terrain."
-        )
+def _grounds_settings(settings: Settings, scales: Any, corners: Any, terrains: int) -> list[Settings]:
+    """For the sample, and for each terrain. The sample's angles and corners fit no other photo."""
     further = settings if isinstance(settings.straighten, str) else replace(settings, straighten="auto")
-    own = [
-        further if scale is None else replace(further, scale=settings_for("tileset", {"scale": scale}).scale)
-        for scale in scales
-    ]
-    return [settings, *own, *[further] * (terrains - len(own))]
+    grounds = [settings, *[further] * terrains]
+    for name, option, values in (("scales", "scale", scales), ("corners", "straighten", corners)):
+        if not isinstance(values, (list, tuple)) or len(values) > terrains:
+            raise QuiltError(
+                f"The terrains' {name} cannot be {values!r}. Give a list, with one for each terrain."
+            )
+        for number, value in enumerate(values, 1):
+            if value is not None:
+                checked = getattr(settings_for("tileset", {option: value}), option)
+                grounds[number] = replace(grounds[number], **{option: checked})
+    return grounds
 
 
 def _ties(layout: SheetLayout, terrains: int) -> Ties:

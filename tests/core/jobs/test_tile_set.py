@@ -141,6 +141,13 @@ def test_a_terrain_has_a_scale_of_its_own():
     assert strides == [1, 2, 1] and tile_set.scales == [1, 0.5, 1]
 
 
+def test_a_terrain_has_corners_of_its_own():
+    quarter_turn = [(10, 110), (110, 110), (110, 10), (10, 10)]
+    tile_set = make_tile_set(SAMPLE, 32, terrain=[GREEN, GREEN], terrain_corners=[None, quarter_turn], seed=1)
+    rows = tile_set.cut(tile_set.sheet.source[0])
+    assert [np.median(np.diff(rows[(tile_set.corners == each).all(1)])) for each in range(3)] == [0, 0, 1]
+
+
 def test_an_overlay_ends_at_whole_stones_and_goes_on_beneath_its_clear_pixels():
     stones = bricks((192, 192), course=16, length=16)
     tile_set = make_tile_set(stones, 64, terrain="clear", padding=1, seed=1)
@@ -272,6 +279,7 @@ def test_the_same_seed_gives_the_same_set_on_any_number_of_threads():
         ({"size": 32, "padding": -1}, "padding cannot"),
         ({"size": 32, "terrain_scales": [1]}, "one for each terrain"),
         ({"size": 128, "terrain": GREEN, "terrain_scales": [0.1]}, "too small"),
+        ({"size": 32, "terrain": GREEN, "terrain_corners": [(0, 0)] * 4}, "one for each terrain"),
         ({"size": 6000}, "above the limit"),
         ({"size": 32, "terrain": GREEN, "heights": SAMPLE}, "one array for each"),
     ],

@@ -82,6 +82,19 @@ def test_four_grounds_are_exported_with_padding_and_a_picture_that_tiled_shows(t
     assert [tileset.get(name) for name in ("margin", "spacing", "tilecount")] == ["2", "4", "320"]
 
 
+def test_a_terrains_corners_count_from_its_images_corner():
+    (image, layer), (other, terrain) = scene.open_array(photo()), scene.open_array(photo("ihc"))
+    scene.select(other, 6, 4, 86, 72)
+    given = {"terrain-2": terrain, "terrain-2-corners": "26,9 76,9 86,69 16,69", "terrain-corners": "unused"}
+    corners = [(5, 20), (5, 70), (65, 80), (65, 10)]
+    expected = quiltcore.make_tile_set(
+        photo(), 16, terrain=photo("ihc")[4:76, 6:92], terrain_corners=[corners], seed=7
+    )
+    scene.assert_same(
+        scene.pixels(scene.quilt("tileset", image, layer, size=16, **given)), expected.sheet.image
+    )
+
+
 def test_an_overlay_is_exported_with_the_colours_beneath_its_clear_pixels(tmp_path):
     image, layer = scene.open_array(photo(), "a")
     export(scene.quilt("tileset", image, layer, size=16, clear=True).get_image(), tmp_path, padding=1)
