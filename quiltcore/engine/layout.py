@@ -84,8 +84,11 @@ def interleaved(canvas: Canvas, shape: Shape) -> Layout:
     return Layout(shape, waves)
 
 
-def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:
-    """Cover what is open, the best-surrounded patches first, so that lines run through."""
+def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator, is_part: bool = False) -> Layout:
+    """Cover what is open, the best-surrounded patches first, so that lines run through.
+
+    If the canvas `is_part` of a finished one, the picture goes on beyond it.
+    """
     axes = []
     for axis, (length, wraps, patch, overlap) in enumerate(zip(canvas.size, canvas.wraps, *shape)):
         if wraps:
@@ -97,7 +100,7 @@ def inward(canvas: Canvas, shape: Shape, rng: np.random.Generator) -> Layout:
     places, shares = _grid(down, across), _open_shares(canvas, down, across)
     # The cells just outside the grid count as settled, unless the picture ends there.
     margin = [(0, 0) if wraps else (1, 1) for wraps in canvas.wraps]
-    settled = np.pad(1 - shares, margin, constant_values=1.0) * _inside(canvas, axes, shape)
+    settled = np.pad(1 - shares, margin, constant_values=1.0) * (is_part or _inside(canvas, axes, shape))
     pending = np.pad(shares > 0, margin)
     corner = np.array([before for before, _ in margin])
     fronts = best_surrounded(pending, settled, (1, 1), (down.reach, across.reach), canvas.wraps, rng)

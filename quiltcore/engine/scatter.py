@@ -19,7 +19,8 @@ def over_openings(
     """Each opening, a mask in a box, gets a grid of its own within that box. One patch covers a small one."""
     places = []
     for box, mask in openings:
-        places += [wave + box[:2] for wave in inward(Canvas(np.where(mask, OPEN, 0)), shape, rng).waves]
+        layout = inward(Canvas(np.where(mask, OPEN, 0)), shape, rng, is_part=True)
+        places += [wave + box[:2] for wave in layout.waves]
     # A strip's patch spans its cross-section, and so has one place across it.
     movable = np.not_equal(shape.patch, canvas.size) | canvas.wraps
     return Layout(shape, _in_waves(np.concatenate(places) * movable, shape, canvas))
