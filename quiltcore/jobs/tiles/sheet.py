@@ -180,11 +180,10 @@ class Sheet:
                 shared = own | with_joints(bodies, first.bodies, elements.joint)
                 self._copy(twins, shared & writable)
                 self._run.advance(0)
-        canvas.fixed = None
+        # A rim that suits one tile would be a dash in its twins.
+        canvas.fixed = np.tile(self._zones(MIDDLE)[1], self._ties.colours.shape)
         repairer.finish()
-        for part in PARTS[:-1]:
-            for twins in self._twins(part):
-                self._copy(twins, self._zones(part)[0])
+        canvas.fixed = None
 
     def _twins(self, part: Pair) -> list[Array]:
         """For each kind of a part, the places of its windows."""
