@@ -13,7 +13,7 @@ from quiltcore.imaging.arrays import Array, size_of, with_channels
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import halve
 from quiltcore.sample.atlas import TURNS, Atlas, Crop, Turn
-from quiltcore.sample.elements.record import Elements, elements_of
+from quiltcore.sample.elements.record import Demand, Elements, elements_of
 from quiltcore.sample.features import features_of
 from quiltcore.sample.light import FlatField
 from quiltcore.sample.lighting import evened
@@ -25,7 +25,6 @@ from quiltcore.schema.options import Pair, Settings
 
 MAX_PLANES = 8
 CLEAR_IN_ROWS = 0.47  # rows match well as they are, and vaguer outlines would only nibble at their bricks
-ROUND = 0.1  # fruit and pebbles have about 0.2, and paving about 0
 WORKING_BYTES = 12  # for each plane of each atlas pixel: its features, their pyramid, and a temporary
 MAX_ATLAS_PIXELS = np.iinfo(np.int32).max
 
@@ -56,13 +55,6 @@ class Sample:
     def share_of(self, size: Pair) -> float:
         """A rectangle's side, against that of all that may be copied."""
         return math.sqrt(math.prod(size) / np.count_nonzero(self.usable))
-
-    def for_large_patches(self) -> Sample:
-        """Without elements that are round, and so lie in a heap. Such patches cut few of them, and softly.
-
-        A repair would leave dark crescents, which only beat the many cuts of a tile set.
-        """
-        return replace(self, elements=None) if self.elements and self.elements.roundness > ROUND else self
 
     def halved(self) -> Sample:
         """The whole atlas at half size, as one page. It can be searched, and has nothing to render."""
@@ -104,7 +96,7 @@ def prepare(
 
 
 def with_elements(
-    sample: Sample, settings: Settings, alpha: bool | None, heights: Sequence[Array] = ()
+    sample: Sample, settings: Settings, alpha: bool | None, heights: Sequence[Array], demand: Demand
 ) -> Sample:
     """With its elements, where they are to be kept whole. `heights` has one map for each array."""
     if settings.elements == "none" or settings.method != "cut" or settings.strip != "none":
@@ -122,10 +114,9 @@ def with_elements(
         each.lattice.two_way or PixelGrid.of(each.picture, each.visible).side > 1 for each in sample.sources
     ):
         return sample
-    elements = elements_of(sample.sources, sample.atlas, alpha)
-    if elements and elements.clarity < CLEAR_IN_ROWS and any(each.lattice for each in sample.sources):
-        return sample
-    return replace(sample, elements=elements)
+    if any(each.lattice for each in sample.sources):
+        demand = demand._replace(clarity=max(demand.clarity, CLEAR_IN_ROWS))
+    return replace(sample, elements=elements_of(sample.sources, sample.atlas, alpha, demand))
 
 
 def _stack_planes(atlas: Atlas, planes: Sequence[Array]) -> Array:

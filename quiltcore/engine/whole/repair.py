@@ -43,7 +43,6 @@ def make_whole(
     rejected: Array | None = None,
 ) -> None:
     """Repair what is not fixed of the canvas, or else what is within half an element of the mask `near`."""
-    sample = sample.for_large_patches()
     if sample.elements and near is not None:
         rows, columns = sample.elements.size
         canvas = replace(canvas, fixed=~dilate(near, (rows // 2, columns // 2), canvas.wraps))

@@ -27,6 +27,7 @@ from quiltcore.jobs.strips import as_strips, for_strip, with_side
 from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
 from quiltcore.quilt import Quilt, Stats
+from quiltcore.sample.elements.record import FOR_LARGE_PATCHES, Demand
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare, with_elements
 from quiltcore.sample.source import Source, across_strip
@@ -97,6 +98,7 @@ def synthesized(
     maps: Any,
     views: Sequence[View],
     heights: Sequence[Array],
+    demand: Demand = FOR_LARGE_PATCHES,
 ) -> Quilt:
     """`synthesize`, on arguments that are checked."""
     settings, alpha, across = run.settings, run.alpha, across_strip(run.settings)
@@ -118,7 +120,7 @@ def synthesized(
     prepared = run.recall(
         "prepared",
         MATCHING,
-        lambda: with_elements(prepare(sources, settings, alpha, margin), settings, alpha, heights),
+        lambda: with_elements(prepare(sources, settings, alpha, margin), settings, alpha, heights, demand),
         fit,
         margin,
     )
@@ -131,10 +133,10 @@ def synthesized(
     else:
         layout = recipe.layout(canvas, shape, spec)
         laid = Quilter(run, prepared, canvas, layout.shape, spec).lay(layout)
-    if prepared.elements and recipe.affords_repairs(prepared.elements):
-        make_whole(prepared, canvas, run.rng)
+    used = prepared if recipe.gains_by_repairs(prepared.elements) else replace(prepared, elements=None)
+    make_whole(used, canvas, run.rng)
     stats = Stats.of(shape, [laid], tilt=views[0].tilt, corners=views[0].corners, scale=float(settings.scale))
-    piece = piece_of(prepared.for_large_patches(), in_whole_cells(prepared, canvas))
+    piece = piece_of(used, in_whole_cells(prepared, canvas))
     return Quilt(run, size, samples, [piece], stats, editor=Requilter(prepared, shape, recipe.spec))
 
 

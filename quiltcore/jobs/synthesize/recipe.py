@@ -63,10 +63,13 @@ class Recipe:
         ample = math.sqrt(sum(source.usable.size for source in self._sources) / self._tuning.ample_pixels)
         return max(1, int(min(ample, min(shape.overlap) / self._tuning.miniature_overlap)))
 
-    def affords_repairs(self, elements: Elements) -> bool:
-        """To repair a vast result would take many times as long as to quilt it."""
-        count = math.prod(self._size) / math.prod(elements.size)
-        return self._vastness < 1 and count <= self._tuning.most_elements
+    def gains_by_repairs(self, elements: Elements | None) -> bool:
+        """Patches that are free on two sides match well. And many repairs take far longer than quilting."""
+        return (
+            elements is not None
+            and (elements.loose or elements.clarity >= self._tuning.plain_elements)
+            and math.prod(self._size) / math.prod(elements.size) <= self._tuning.most_elements
+        )
 
     def spec(self, shape: Shape, shrunk: int = 1) -> MatchSpec:
         """For a sample and a canvas that are `shrunk` by this factor."""

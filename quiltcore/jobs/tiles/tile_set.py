@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.jobs.common import check_result, further_maps, height_maps, sample_masks
 from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
-from quiltcore.jobs.synthesize.job import synthesize
+from quiltcore.jobs.synthesize.job import synthesized
 from quiltcore.jobs.tiles.drawn_tile import as_first_tile, is_drawn_tile
 from quiltcore.jobs.tiles.overlay import Overlay
 from quiltcore.jobs.tiles.padding import PaddedSheet
@@ -34,6 +33,7 @@ from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
 from quiltcore.jobs.tiles.terrain import NO_GROUND, Border, Ground
 from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
+from quiltcore.sample.elements.record import FOR_SMALL_PATCHES
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.view import View
@@ -239,33 +239,30 @@ def _first_tile(
     tile: Pair,
 ) -> Quilt:
     """One tile of a ground, whose `own` are among the arrays. It sets the courses for all."""
-    is_automatic = isinstance(settings.scale, str)
     samples, masks = [arrays[number] for number in own], [masks[number] for number in own]
     memo = run.recall(("ground", own.start), [], Memo)
     if len(own) == 1 and is_drawn_tile(samples[0], masks[0], settings, tile, run.alpha):
         return as_first_tile(run, settings, samples[0], tile)
-    if is_automatic:
-        with Run(settings, alpha=run.alpha, memo=memo) as measuring:
-            view = views_of(measuring, samples, masks)[0]
-        is_art = has_few_colours(samples[0], np.ones(size_of(samples[0]), bool), run.alpha)
-        settings = replace(settings, scale=1.0 if is_art else _fitting_scale(view, masks[0], tile))
-        _check_room(samples[0], masks[0], float(settings.scale), tile)
-    options = {name: getattr(settings, name) for name in options_for("tileset")}
+    with Run(settings, alpha=run.alpha, memo=memo) as measuring:
+        views = views_of(measuring, samples, masks)
+    options = {name: getattr(settings, name) for name in options_for("tileset")} | {"tile": True}
     own_maps = [[each[number] for number in own] for each in maps]
-    grow = partial(
-        synthesize,
-        samples,
-        tile,
-        tile=True,
-        sample_mask=masks,
-        alpha=run.alpha,
-        maps=own_maps,
-        heights=heights[own.start : own.stop] or None,
-    )
-    first = grow(memo=memo, **options)
-    if is_automatic and not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
-        options["scale"] = max(round(shrinking * options["scale"], 3), OPTIONS["scale"].low)
-        smaller = grow(memo=memo.recall("smaller", (), Memo), **options)
+    heights = heights[own.start : own.stop]
+
+    def grown(scale: float, memo: Memo) -> Quilt:
+        with Run(settings_for("synthesize", options | {"scale": scale}), None, run.alpha, memo) as growing:
+            return synthesized(growing, samples, tile, masks, own_maps, views, heights, FOR_SMALL_PATCHES)
+
+    if not isinstance(settings.scale, str):
+        return grown(settings.scale, memo)
+    is_art = has_few_colours(samples[0], np.ones(size_of(samples[0]), bool), run.alpha)
+    scale = 1.0 if is_art else _fitting_scale(views[0], masks[0], tile)
+    _check_room(samples[0], masks[0], scale, tile)
+    first = grown(scale, memo)
+    if not is_art and (shrinking := _shrinking(first, tile)) < 0.9:
+        smaller = grown(
+            max(round(shrinking * scale, 3), OPTIONS["scale"].low), memo.recall("smaller", (), Memo)
+        )
         return smaller if _renumbered(smaller, 0).sample.elements else first
     return first
 

@@ -34,6 +34,7 @@ from quiltcore.jobs.strips import for_strip
 from quiltcore.jobs.synthesize.job import checked_size, synthesized
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
+from quiltcore.sample.elements.record import FOR_LARGE_PATCHES
 from quiltcore.sample.joint import breaks_at_joint, wraps_already
 from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.memo import Memo
@@ -169,7 +170,9 @@ def _with_band(
     prepared = run.recall(
         "prepared",
         MATCHING,
-        lambda: with_elements(prepare(sources, settings, run.alpha), settings, run.alpha, heights),
+        lambda: with_elements(
+            prepare(sources, settings, run.alpha), settings, run.alpha, heights, FOR_LARGE_PATCHES
+        ),
         wanted,
     )
     canvas = Canvas(prepared.atlas.indices(size, *home), settings.wraps)
@@ -190,7 +193,7 @@ def _with_band(
         scale=float(settings.scale),
         wraps_already=cut.unfit is None,
     )
-    piece = piece_of(prepared.for_large_patches(), replace(in_whole_cells(prepared, canvas), fixed=None))
+    piece = piece_of(prepared, replace(in_whole_cells(prepared, canvas), fixed=None))
     editor = Requilter(prepared, shape, partial(_spec, cut.source.lattice))
     return Quilt(run, size, [image], [piece], stats, editor=editor)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ SMALLEST = 32  # cells across a sample
 FEWEST_WHOLE = 3
 
 
+class Demand(NamedTuple):
+    """What stones must be like to be of use. Loose things always are."""
+
+    clarity: float = 0.34  # the least
+    roundness: float = math.inf  # the most. Fruit and pebbles have about 0.2, and paving about 0
+
+
+ANY_SURE = Demand()
+# Large patches cut few stones, and softly. A repair beats that only along clear joints, and in a heap of
+# round things it leaves dark crescents. The many cuts of small patches are easier to beat.
+FOR_LARGE_PATCHES = Demand(0.45, 0.1)
+FOR_SMALL_PATCHES = Demand(0.25)
+
+
 @dataclass(frozen=True)
 class Elements:
     """Elements are numbered from 1, alike in every flip. 0 is the ground, and what is not seen."""
@@ -39,7 +54,6 @@ class Elements:
     joint: int  # px: the usual width of a joint, or the margin of ground that goes with a thing
     loose: bool  # whether they lie apart on a ground
     clarity: float  # how well they explain the sample: 0.35 is barely, and 0.6 plainly
-    roundness: float  # the share of their contrast with the joints that is shading within them
 
     @property
     def usual_area(self) -> float:
@@ -64,9 +78,11 @@ class Elements:
         return self.loose | (bodies.all(0) & (labels[0] != labels[1]))
 
 
-def elements_of(sources: Sequence[Source], atlas: Atlas, alpha: bool | None) -> Elements | None:
+def elements_of(
+    sources: Sequence[Source], atlas: Atlas, alpha: bool | None, demand: Demand = ANY_SURE
+) -> Elements | None:
     """None unless every sample that may be copied has sure elements, all of one kind."""
-    found = [_elements_in(source, alpha) if source.usable.any() else None for source in sources]
+    found = [_elements_in(source, alpha, demand) if source.usable.any() else None for source in sources]
     own = [each for each in found if each]
     if len(own) < sum(source.usable.any() for source in sources) or len({each.loose for each in own}) != 1:
         return None
@@ -97,11 +113,10 @@ def elements_of(sources: Sequence[Source], atlas: Atlas, alpha: bool | None) -> 
         joint,
         own[0].loose,
         min(each.clarity for each in own),
-        max(each.roundness for each in own),
     )
 
 
-def _elements_in(source: Source, alpha: bool | None) -> Elements | None:
+def _elements_in(source: Source, alpha: bool | None, demand: Demand) -> Elements | None:
     colours = Overview.of(source.picture, source.visible, alpha, SIDE)
     seen = colours.weights > 0.5
     if min(seen.shape) < SMALLEST or np.count_nonzero(seen[::6, ::6]) < SMALLEST:
@@ -109,12 +124,13 @@ def _elements_in(source: Source, alpha: bool | None) -> Elements | None:
     planes, survey = _components(colours.planes, seen), None
     if source.height is not None:
         heights = Overview.of(source.height, source.visible, False, SIDE).planes
-        survey = find_stones(_components(heights, seen), seen, is_height=True)
+        survey = find_stones(_components(heights, seen), seen, demand.clarity, is_height=True)
     # On a lattice, things must keep their places. Matching sees to that.
     survey = survey or _best(
-        find_stones(planes, seen, is_height=False), None if source.lattice else find_things(planes, seen)
+        find_stones(planes, seen, demand.clarity, is_height=False),
+        None if source.lattice else find_things(planes, seen),
     )
-    return _enlarged(survey, planes, seen, colours.cell, source.visible) if survey else None
+    return _enlarged(survey, planes, seen, colours.cell, source.visible, demand) if survey else None
 
 
 def _best(*surveys: Survey | None) -> Survey | None:
@@ -131,7 +147,7 @@ def _components(planes: Array, seen: Array) -> Array:
 
 
 def _roundness(tones: Array, bodies: Array, seen: Array, side: float) -> float:
-    """A flat stone has one tone up to its joint. A round one darkens toward it."""
+    """The share of the stones' contrast with the joints that is shading within them."""
     rim, middle = (
         bodies & ~dilate(~bodies, (max(least, round(share * side)),) * 2)
         for least, share in ((1, 0.03), (2, 0.16))
@@ -144,7 +160,9 @@ def _roundness(tones: Array, bodies: Array, seen: Array, side: float) -> float:
     return float((inner - outer) * np.sign(inner - joint) / max(abs(inner - joint), 1))
 
 
-def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Array) -> Elements | None:
+def _enlarged(
+    survey: Survey, planes: Array, seen: Array, cell: int, visible: Array, demand: Demand
+) -> Elements | None:
     """One sample's survey, at its full size."""
     first = 0 if survey.loose else 1
     labels = (survey.regions + first) * seen
@@ -168,11 +186,12 @@ def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Ar
     tones -= median(tones[:, usual])[:, None]
     oddness = np.sqrt((np.square(tones) / (tones[:, usual].var(1, keepdims=True) + 0.02)).sum(0))
 
-    roundness = (
-        0.0
-        if survey.loose or not survey.joint
-        else _roundness(planes[0], survey.depth > 0, seen, min(rows, columns) / cell)
-    )
+    has_joints = survey.joint and not survey.loose
+    if (
+        has_joints
+        and _roundness(planes[0], survey.depth > 0, seen, min(rows, columns) / cell) > demand.roundness
+    ):
+        return None
 
     labels = labels.astype(np.min_scalar_type(count)).repeat(cell, 1).repeat(cell, 0)[: size[0], : size[1]]
     labels *= visible
@@ -191,5 +210,4 @@ def _enlarged(survey: Survey, planes: Array, seen: Array, cell: int, visible: Ar
         joint,
         survey.loose,
         survey.score,
-        roundness,
     )

@@ -38,8 +38,8 @@ class Tuning(NamedTuple):
     compactness: tuple[float, float] = (0.3, 0.6)  # a square has 1
     sure: tuple[float, float] = (0.05, 0.3)  # of a region's rating
     hopeless: float = 0.15  # a score from which no other scale leads to elements
-    least_score: float = 0.34
-    symmetry: float = 0.75  # the most that joints of the opposite tone may score, against the best
+    fair: float = 0.34  # a score at which the right scale is near
+    lead: float = 0.12  # the least by which the best joints outscore those of the opposite tone
     widest_joint: float = 0.15  # of a stone, to each side of its outline
 
 
@@ -53,7 +53,7 @@ class _Division(NamedTuple):
     strength: Array
 
 
-def find_stones(planes: Array, seen: Array, is_height: bool) -> Survey | None:
+def find_stones(planes: Array, seen: Array, least_score: float, is_height: bool) -> Survey | None:
     """`planes` have the tone first, with a spread of 1. Of a height map, the joints are the low lines."""
     levels = [(planes, seen)]
     while min(levels[-1][1].shape) >= 2 * TUNING.least_side:
@@ -70,18 +70,18 @@ def find_stones(planes: Array, seen: Array, is_height: bool) -> Survey | None:
         start = level
         while 0 <= level + step < len(levels) and (step > 0 or best.score > TUNING.hopeless):
             # Large regions gain nothing from a finer scale, which takes four times as long.
-            if step < 0 and best.score > TUNING.least_score and _usual_area(best) > TUNING.ample_area:
+            if step < 0 and best.score > TUNING.fair and _usual_area(best) > TUNING.ample_area:
                 break
             if (other := divided(cue, level + step)).score <= best.score:
                 break
             best, level = other, level + step
         if level != start:
             break
-    if best.score < TUNING.least_score:
+    if best.score < least_score:
         return None
     # Clouds are as well divided by their pale lines as by their dark ones.
     opposite = _pale_joints if cue is _dark_joints else _dark_joints
-    if cue is not _edges and divided(opposite, level).score > TUNING.symmetry * best.score:
+    if cue is not _edges and divided(opposite, level).score > best.score - TUNING.lead:
         return None
 
     regions = _redrawn(best, cue(planes), 1 << level) if level else best.regions

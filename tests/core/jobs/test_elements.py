@@ -8,6 +8,7 @@ import pytest
 from quiltcore import make_tile_set, make_tileable, synthesize
 from quiltcore.imaging.filters import dilate
 from quiltcore.sample.elements.regions import islands, outlines, rim_of
+from quiltcore.sample.elements.survey import smoothed
 from tests.core.surfaces import facets, leaves, paving, pebbles
 from tests.core.textures import bricks, clouds, disc
 
@@ -154,3 +155,25 @@ def test_the_outlines_lie_in_the_joints():
     assert dilate(joints, (1, 1))[found].mean() > 0.9
     assert dilate(found, (3, 3))[joints].mean() > 0.8
     np.testing.assert_array_equal(quilt.outlines_in((10, 20, 90, 70)), found[10:90, 20:70])
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_set_from_a_small_wall_keeps_its_courses(seed):
+    """Its middles take many patches, and none may be laid with nothing to match."""
+    sheet = make_tile_set(bricks((64, 80), course=16, length=32), 128, seed=seed).sheet
+    mortar = (sheet.image > 150).mean(1)
+    assert np.sort(mortar)[-len(mortar) // 8 :].min() > 0.99
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_stained_stones_are_left_as_cut_in_a_synthesis(job):
+    picture = (paving()[0] + 0.8 * clouds((192, 192), radius=2)[..., :1]) / 512
+    auto, none = (made(job, picture, elements=each, light="auto")[0] for each in ("auto", "none"))
+    assert np.array_equal(auto.image, none.image) == (job == "synthesize")
+
+
+def test_a_vast_synthesis_keeps_its_stones_whole():
+    picture, stones = (each.repeat(3, 0).repeat(3, 1) for each in paving())
+    picture = smoothed(picture[..., 0] / 255)
+    auto, none = (synthesize(picture, 1650, seed=1, elements=each) for each in ("auto", "none"))
+    assert share_fused(auto, np.asarray, stones) < share_fused(none, np.asarray, stones) / 2
