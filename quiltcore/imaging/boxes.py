@@ -9,6 +9,8 @@ import numpy as np
 
 from quiltcore.imaging.arrays import Array
 
+BAND_PIXELS = 1 << 18
+
 
 class Box(NamedTuple):
     """`bottom` and `right` lie just outside."""
@@ -95,7 +97,7 @@ class Box(NamedTuple):
     def __and__(self, other: Box) -> Box:
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
-    def bands(self, pixels: int = 1 << 18) -> list[Box]:
+    def bands(self, pixels: int = BAND_PIXELS) -> list[Box]:
         """Split into runs of whole rows, so that temporary arrays stay small.
 
         On much smaller ones, NumPy's calls are so short that two threads are slower than one.

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from quiltcore.imaging.arrays import Array
-from quiltcore.imaging.boxes import Box
+from quiltcore.imaging.boxes import BAND_PIXELS, Box
 
 Result = TypeVar("Result")
 Share = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # `shared`, or the built-in `map`
@@ -43,11 +43,11 @@ def shared(work: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
     return [first, *(own[offer] if offer in own else offer.result() for offer in offers)]
 
 
-def in_bands(work: Callable[[Box], Array], result: Array) -> Array:
+def in_bands(work: Callable[[Box], Array], result: Array, pixels: int = BAND_PIXELS) -> Array:
     """Fill the `result`, whose last two axes are rows and columns, with what `work` gives for each band."""
 
     def fill(band: Box) -> None:
         result[(..., *band.slices)] = work(band)
 
-    shared(fill, Box.of(result.shape[-2:]).bands())
+    shared(fill, Box.of(result.shape[-2:]).bands(pixels))
     return result

@@ -13,12 +13,11 @@ import numpy as np
 
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.sharing import shared
+from quiltcore.imaging.sharing import in_bands
 from quiltcore.schema.options import Pair
 
-KEPT_CELLS = 1 << 18
-MERGED_PULLS = 3  # into one
-GATHERED_PULLS, FEWEST_ROWS = 1 << 18, 16  # at once. Each pull takes some 200 bytes meanwhile
+KEPT_CELLS, KEPT_LEVEL = 1 << 18, 2  # the finest level that is kept has so few cells, or else is this one
+BAND_CELLS = 1 << 16
 SWEEPS, LAST_SWEEPS = 4, 2
 # How much a cell counts beside its neighbours. Taken in turn (Chebyshev), they damp ripples the most.
 INERTIAS = (3.1, -1.1)
@@ -54,60 +53,46 @@ class Membrane:
         sweeps: int = SWEEPS,
     ) -> None:
         """A pull fades over about `reach` pixels. The levels that are small enough to keep get `sweeps`."""
-        self._sweeps = sweeps
+        self._sweeps, self._wraps, self._fading = sweeps, wraps, reach**-2
+        self._planes, self._has_data = len(pulls.forces), bool(pulls.data_weights.any())
         order = np.argsort(pulls.rows, kind="stable")
-        self._pulls = Pulls(*(part[..., order] for part in pulls))
-        self._wraps, self._fading, self._has_data = wraps, reach**-2, bool(pulls.data_weights.any())
+        self._row_starts = pulls.rows[order].searchsorted(np.arange(size[0] + 1))
+        self._columns = pulls.columns[order]
+        # The loads are the forces, and after them any data weights.
+        self._loads = [plane[order] for plane in [*pulls.forces, *[pulls.data_weights] * self._has_data]]
         self._sizes = [size]
         while max(self._sizes[-1]) > 1:
             rows, columns = self._sizes[-1]
             self._sizes.append(((rows + 1) // 2, (columns + 1) // 2))
-        # Coarse levels need not gather every pull again: they take the sums on a finer one.
-        few = len(pulls.rows) / MERGED_PULLS
-        self._merged_level = next(
-            (n for n, each in enumerate(self._sizes) if math.prod(each) < few), math.inf
-        )
-        self._merged = (
-            self._pulls if math.isinf(self._merged_level) else self._merged_on(int(self._merged_level))
-        )
-        self._kept_level, self._kept = len(self._sizes) - 1, np.zeros((len(pulls.forces), 1, 1), np.float32)
+        self._kept_level, self._kept = len(self._sizes) - 1, np.zeros((self._planes, 1, 1), np.float32)
         if self._has_data:
             self._kept[:, 0, 0] = pulls.forces.sum(1) / (
                 pulls.data_weights.sum() + self._fading * math.prod(size)
             )
-        while self._kept_level and math.prod(self._sizes[self._kept_level - 1]) <= KEPT_CELLS:
-            finer = self._kept_level - 1
-            bands = Box.of(self._sizes[finer]).bands(KEPT_CELLS // 4)
-            kept = shared(lambda band: self.rows(band.top, band.bottom, self._kept_level - 1), bands)
-            self._kept, self._kept_level = np.concatenate(kept, 1), finer
+        level = min(sum(math.prod(each) > KEPT_CELLS for each in self._sizes), KEPT_LEVEL)
+        loads = np.empty((len(self._loads), *self._sizes[level]), np.float32)
+        self._keep(
+            level, in_bands(lambda band: self._gathered(level, band.top, band.bottom), loads, BAND_CELLS)
+        )
 
-    def rows(self, first: int, stop: int, level: int = 0) -> Array:
-        """The field, as (planes, rows, columns)."""
+    def rows(self, first: int, stop: int, level: int = 0, loads: Array | None = None) -> Array:
+        """The field, as (planes, rows, columns). The level's `loads` spare gathering them."""
         height, width = self._sizes[level]
         if level == self._kept_level:
-            return self._kept[:, _folded(np.arange(first, stop), height, self._wraps[0])]
+            return self._kept.take(_folded(np.arange(first, stop), height, self._wraps[0]), 1)
         sweeps = self._sweeps if height * width <= KEPT_CELLS else SWEEPS if level else LAST_SWEEPS
         sweeps = TINY_SWEEPS if height * width <= TINY_CELLS else sweeps
         # Each sweep uses up a cell on every side.
         rows, columns = np.arange(first - sweeps, stop + sweeps), np.arange(-sweeps, width + sweeps)
         columns = _folded(columns, width, self._wraps[1])
-        field = self._enlarged(level, rows, columns)
-        if self._wraps[0] or 0 <= rows[0] <= rows[-1] < height:
-            forces, data_weights = self._gathered(level, rows, columns)
-        else:  # beyond an edge the field is mirrored, so its pulls must be
-            rows = _folded(rows, height, wraps=False)
-            found = self._gathered(level, np.arange(rows.min(), rows.max() + 1), columns)
-            forces, data_weights = (each.take(rows - rows.min(), -2) if each.ndim else each for each in found)
+        if loads is None:
+            loads = self._gathered(level, first - sweeps, stop + sweeps, sweeps)
+        else:
+            loads = loads.take(_folded(rows, height, self._wraps[0]), 1).take(columns, 2)
         fading = self._fading * math.prod(self._sizes[0]) / (height * width)
-        for sweep in range(1, sweeps + 1):
-            inertia, inner = INERTIAS[sweep % 2], (..., slice(sweep, -sweep), slice(sweep, -sweep))
-            total = field[:, 1:-1, 1:-1] * inertia
-            for part in (field[:, 1:-1, :-2], field[:, 1:-1, 2:], field[:, :-2, 1:-1], field[:, 2:, 1:-1]):
-                total += part
-            total += forces[inner]
-            total /= (data_weights[inner] if self._has_data else 0) + np.float32(4 + inertia + fading)
-            field = total
-        return field
+        field = self._enlarged(level, rows, columns)
+        _relax(field, loads, fading + (loads[-1, 1:-1].ravel() if self._has_data else 0), sweeps)
+        return field[:, sweeps:-sweeps, sweeps:-sweeps]
 
     def at(self, *groups: Array) -> list[Array]:
         """The field at each group of pixels: from (row or column, ...) to (planes, ...)."""
@@ -119,59 +104,92 @@ class Membrane:
         parts = np.split(values, np.cumsum([group[0].size for group in groups[:-1]]), 1)
         return [part.reshape(len(values), *group.shape[1:]) for part, group in zip(parts, groups)]
 
-    def _merged_on(self, level: int) -> Pulls:
-        size, full = self._sizes[level], self._sizes[0]
-        forces, data_weights = self._gathered(level, np.arange(size[0]), np.arange(size[1]))
-        rows, columns = (
-            (cells.ravel() + 0.5) * side / count - 0.5
-            for cells, side, count in zip(np.indices(size), full, size)
-        )
-        return Pulls(rows, columns, forces.reshape(len(forces), -1), np.resize(data_weights, len(rows)))
+    def _keep(self, level: int, loads: Array) -> None:
+        """Solve the whole of a level, after those above it."""
+        if level < self._kept_level:
+            self._keep(level + 1, _halved(_halved(loads, 1, self._wraps[0]), 2, self._wraps[1]))
+            field = np.empty((self._planes, *self._sizes[level]), np.float32)
+            self._kept = in_bands(
+                lambda band: self.rows(band.top, band.bottom, level, loads), field, BAND_CELLS
+            )
+            self._kept_level = level
 
     def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
         (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
         above, down = _between(rows, coarse_height / height)
         before, across = _between(columns, coarse_width / width)
         coarse = self.rows(above[0], above[-1] + 2, level + 1)
-        left, right = (coarse.take(_folded(before + n, coarse_width, self._wraps[1]), 2) for n in (0, 1))
-        left += (right - left) * across
-        field = np.diff(left, axis=1).take(above - above[0], 1)
-        field *= down[:, None]
-        field += left.take(above - above[0], 1)
+        sides = _folded(before + np.arange(2)[:, None], coarse_width, self._wraps[1])
+        field, above = np.empty((self._planes, len(rows), len(columns)), np.float32), above - above[0]
+        for plane, small in zip(field, coarse):
+            small = np.ascontiguousarray(small)
+            left, right = (small.take(side, 1, mode="clip") for side in sides)
+            right -= left
+            right *= across
+            left += right
+            np.diff(left, axis=0).take(above, 0, plane, "clip")
+            plane *= down[:, None]
+            plane += left.take(above, 0)
         return field
 
-    def _gathered(self, level: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The forces and data weights on these cells. Sharing each among four keeps two near ones apart."""
+    def _gathered(self, level: int, first: int, stop: int, margin: int = 0) -> Array:
+        """The loads on these rows of cells. Sharing each pull among four keeps two near ones apart."""
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
-        pulls, cell = self._merged if level > self._merged_level else self._pulls, full_height / height
-        low, high = math.floor((rows[0] - 1) * cell), math.ceil((rows[-1] + 2) * cell)
-        periods = range(low // full_height, high // full_height + 1) if self._wraps[0] else range(1)
-        spans = [
-            np.arange(*pulls.rows.searchsorted(np.array([low, high]) - period * full_height))
-            for period in periods
-        ]
-        if sum(map(len, spans)) > GATHERED_PULLS and len(rows) > FEWEST_ROWS:
-            upper, lower = shared(lambda half: self._gathered(level, half, columns), np.array_split(rows, 2))
-            data_weights = np.concatenate([upper[1], lower[1]]) if self._has_data else upper[1]
-            return np.concatenate([upper[0], lower[0]], 1), data_weights
-        chosen = np.concatenate(spans)
-        unwrapped = pulls.rows[chosen] + np.repeat(periods, [len(span) for span in spans]) * full_height
-        above, down = _between(unwrapped, 1 / cell)
-        before, across = _between(pulls.columns[chosen], width / full_width)
+        cell, steps = full_height / height, np.arange(2 if level else 1)[:, None]
+        rows = np.arange(math.floor((first - 0.5) * cell), math.ceil((stop + 0.5) * cell))
+        shown = _folded(rows, full_height, self._wraps[0])
+        starts, counts = self._row_starts[shown], self._row_starts[shown + 1] - self._row_starts[shown]
+        chosen = np.arange(counts.sum()) + np.repeat(starts + counts - counts.cumsum(), counts)
+        columns = self._columns[chosen]
+        above, down = _between(rows, 1 / cell)
+        before, across = _between(np.arange(full_width), width / full_width)
 
-        steps = np.arange(2 if level else 1)[:, None]
-        above = above + steps if self._wraps[0] else _folded(above + steps, height, wraps=False)
         # A first and a last row take what falls outside.
-        cells = (above - rows[0] + 1).clip(0, len(rows) + 1)[:, None] * width
-        cells = (cells + _folded(before + steps, width, self._wraps[1])).ravel()
-        shares = np.abs(1 - steps - down)[:, None] * np.abs(1 - steps - across)
+        size = stop - first + 2, width + 2 * margin
+        cells = ((above + steps - first + 1).clip(0, size[0] - 1) * size[1] + margin).repeat(counts, 1)
+        cells = (cells[:, None] + _folded(before + steps, width, self._wraps[1]).take(columns, 1)).ravel()
+        shares = np.abs(1 - steps - down).repeat(counts, 1)[:, None] * np.abs(1 - steps - across).take(
+            columns, 1
+        )
+        loads = np.empty((len(self._loads), stop - first, size[1]), np.float32)
+        for plane, values in zip(loads, self._loads):
+            sums = np.bincount(cells, (values[chosen] * shares).ravel(), math.prod(size))
+            plane[...] = sums.reshape(size)[1:-1]
+        beyond = np.r_[-margin:0, width : width + margin]
+        loads[..., beyond + margin] = loads[..., _folded(beyond, width, self._wraps[1]) + margin]
+        return loads
 
-        def summed(values: Array) -> Array:
-            sums = np.bincount(cells, (values[chosen] * shares).ravel(), (len(rows) + 2) * width)
-            return sums.astype(np.float32).reshape(-1, width)[1:-1].take(columns, 1)
 
-        data_weights = summed(pulls.data_weights) if self._has_data else np.zeros((), np.float32)
-        return np.stack([summed(plane) for plane in pulls.forces]), data_weights
+def _relax(field: Array, loads: Array, data_weights: Array | float, sweeps: int) -> None:
+    """In place. Each plane is taken as one long row, which is quickest, and spoils only its margins."""
+    width = field.shape[2]
+    shares = [1 / (data_weights + np.float32(4 + inertia)) for inertia in INERTIAS]
+    for plane, forces in zip(field.reshape(len(field), -1), loads[:, 1:-1].reshape(len(loads), -1)):
+        middle = plane[width:-width]
+        for sweep in range(1, sweeps + 1):
+            # Two diagonal pairs make up the four neighbours.
+            pairs = plane[: -width - 1] + plane[width + 1 :]
+            middle *= INERTIAS[sweep % 2]
+            middle += pairs[: len(middle)]
+            middle += pairs[width - 1 :]
+            middle += forces
+            middle *= shares[sweep % 2]
+
+
+def _halved(loads: Array, axis: int, wraps: bool) -> Array:
+    """Along an axis, share each cell's load between the two coarser cells around it."""
+    loads, length = loads.swapaxes(axis, 0), loads.shape[axis]
+    count = (length + 1) // 2
+    before, onward = _between(np.arange(length), count / length)
+    result = np.zeros((count + 2, *loads.shape[1:]), np.float32)
+    # No two cells of one parity have the same one before them.
+    for cells in (np.s_[::2], np.s_[1::2]):
+        later = loads[cells] * onward[cells, None, None]
+        result[before[cells] + 1] += loads[cells] - later
+        result[before[cells] + 2] += later
+    for end in (-1, count):
+        result[_folded(np.array(end), count, wraps) + 1] += result[end + 1]
+    return np.ascontiguousarray(result[1:-1].swapaxes(0, axis))
 
 
 def _between(cells: Array, scale: float) -> tuple[Array, Array]:

@@ -68,14 +68,17 @@ class Levelling:
         for revision, amendment in self._amendments:
             for near, own in revision.within(part, self._size):
                 field[(..., *near.within(part).slices)] += revision.fade(own) * _within(amendment, own)
-        gains = np.exp(field)
         channels = np.moveaxis(colours(image[part.within(box).slices], self._alpha), -1, 0)
         with np.errstate(over="ignore", invalid="ignore"):
-            for channel, gain, darkest, palest in zip(channels, gains, *self._limits):
-                values = channel.astype(working_dtype(image))
-                levelled = values + (values + self._pedestal) * (gain - 1)
+            for channel, logarithm, darkest, palest in zip(channels, field, *self._limits):
+                values, gain = channel.astype(working_dtype(image)), np.exp(logarithm)
+                gain -= 1
+                levelled = values + self._pedestal
+                levelled *= gain
+                levelled += values
                 # No tone is invented.
-                levelled.clip(np.minimum(values, darkest), np.maximum(values, palest), out=levelled)
+                np.maximum(levelled, np.minimum(values, darkest), out=levelled)
+                np.minimum(levelled, np.maximum(values, palest), out=levelled)
                 channel[...] = to_dtype(levelled, image.dtype)
 
 

@@ -42,7 +42,7 @@ def test_gathering_the_pulls_in_bands_changes_nothing(wraps, monkeypatch):
     rng = np.random.default_rng(0)
     pulls = Pulls.toward(rng.integers(90, size=(2, 900)), rng.normal(size=(3, 900)), rng.random(900))
     whole = Membrane((90, 90), wraps, pulls).rows(0, 90)
-    monkeypatch.setattr(membrane, "GATHERED_PULLS", 100)
+    monkeypatch.setattr(membrane, "BAND_CELLS", 500)
     np.testing.assert_array_equal(Membrane((90, 90), wraps, pulls).rows(0, 90), whole)
 
 
