@@ -65,7 +65,9 @@ def make_prefix(_folder: Path) -> None:
 def wine(*command: str, **variables: str) -> int:
     """Run a Windows program to its end. Its output is relayed, since under Wine Python needs a pipe."""
     with subprocess.Popen(
-        ["wine", *command],
+        # Debian's Wine needs one fixed address. At random, a new process's heap now and then lies there,
+        # and its start fails with "WinError 1359".
+        ["setarch", "--addr-no-randomize", "wine", *command],
         cwd=provision.CHECKOUT,
         env=provision.quick_test_environment() | WINE_SETTINGS | variables,
         stdin=subprocess.DEVNULL,
