@@ -64,13 +64,15 @@ class _Strip(NamedTuple):
 
 
 class Joiner:
-    def __init__(self, features: Array, usable: Array | None, shape: Shape, share: Share = map) -> None:
+    def __init__(
+        self, features: Array, usable: Array | None, shape: Shape, share: Share = map, finely: bool = False
+    ) -> None:
         """`usable` is needed only if patches may hang over it."""
         self._share = share
         self._patch = height, width = shape.patch
         self._overlap = rows, columns = max(shape.overlap[0], 1), max(shape.overlap[1], 1)
-        self._halved = min(shape.overlap) >= HALVED_OVERLAP
-        self._broad = min(shape.overlap) >= BROAD_OVERLAP
+        self._halved = min(shape.overlap) >= HALVED_OVERLAP and not finely
+        self._broad = min(shape.overlap) >= BROAD_OVERLAP and not finely
         self._usable = None if usable is None else sliding_window_view(usable, shape.patch)
         tall, wide = Box(0, 0, height, columns), Box(0, 0, rows, width)
         boxes = (tall, wide, tall.moved(0, width - columns), wide.moved(height - rows, 0))

@@ -57,6 +57,7 @@ class MatchSpec:
     overhang: Pair = (0, 0)  # how much of a patch's rim may be missing from the sample
     tries_all: bool = False  # whether every contender is tried out, so that the best are wanted, not a draw
     mending_rounds: int = 8  # for each size of patch
+    cuts_finely: bool = False  # whether even a wide overlap is cut pixel by pixel, as on a shrunk canvas
     watched: bool = True  # whether the canvas is a part of the result, for a caller to look at
 
 

@@ -69,7 +69,8 @@ class Quilter:
         share: Share = shared if by_arms else map
         self._shared_work = BATCH_WORK if by_arms else SHARED_WORK
         self._matcher = Matcher(run.settings, sample, canvas, shape, spec, share)
-        self._joiner = Joiner(compared, sample.usable if any(spec.overhang) else None, shape, share)
+        usable = sample.usable if any(spec.overhang) else None
+        self._joiner = Joiner(compared, usable, shape, share, spec.cuts_finely)
         self._draft = spec.draft
         self._watched = spec.watched
         self._cutting = run.settings.method == "cut" and any(shape.overlap)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from quiltcore.engine.pyramid.miniature import shrunk_shape
 from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array
-from quiltcore.imaging.filters import halve
+from quiltcore.imaging.filters import block_sums, halve, weighted_block_means
 from quiltcore.imaging.sharing import in_bands
 from quiltcore.jobs.transfer.flow import Flow, TurnedBorders
 from quiltcore.jobs.transfer.guides import crediting_detail
@@ -84,10 +85,9 @@ class Subject:
         return replace(self, sample=replace(self.sample, usable=usable), flow=None)
 
     def halved(self) -> Subject:
-        offered, wanted = halve(self.offered) / 4, halve(self.wanted) / 4
-        return Subject(
-            self.sample.halved(), offered, wanted, halve(self.region, np.logical_and), self.by_numbers
-        )
+        """Its canvas has a cell for every pixel of the region, so that its map can be enlarged."""
+        wanted, shares = weighted_block_means(self.wanted, self.region, (2, 2))
+        return Subject(self.sample.halved(), halve(self.offered) / 4, wanted, shares > 0, self.by_numbers)
 
 
 def run_passes(
@@ -99,28 +99,31 @@ def run_passes(
     """
     parts = _parts(subject, passes)
     works = [np.count_nonzero(part) * each.work for each, part in parts]
-    # The leading drafts cover all, and are made on a small copy. That lacks the pages which a flow needs.
-    drafts, upright = [each.is_draft for each, _ in parts].index(False), subject.upright()
-    small, factor = upright, 1
-    if drafts and not upright.flow and run.settings.search == "fast":
-        small, factor = _shrunk(upright, passes[0].shape, min(parts[drafts - 1][0].shape.patch))
-    source, laid = np.full(small.region.shape, VOID, np.int32), list[Laid]()
-    for number, ((each, part), work) in enumerate(zip(parts, works)):
+    copies = [subject.upright()]  # each half the size of the one before
+    depths = _depths(run, copies, [each for each, _ in parts])
+    source, laid = np.full(copies[depths[0]].region.shape, VOID, np.int32), list[Laid]()
+    for number, ((each, part), work, depth) in enumerate(zip(parts, works, depths)):
         run.begin(share * work / sum(works))
-        level, shape = subject if each.is_outlines else upright, each.shape
-        if number < drafts:
-            level, part, shape = small, small.region, shrunk_shape(shape, factor)
-        elif number == drafts and factor > 1:
-            source = _enlarged(source, small, level, factor)
+        level, factor = subject if each.is_outlines and not depth else copies[depth], 2**depth
+        if number:
+            source = _enlarged(source, copies, depths[number - 1], depth)
+        if depth:
+            part = block_sums(part, (factor, factor)) > 0
+        shape = shrunk_shape(each.shape, factor)
         # An earlier pass may have left a border out, and is no model for it.
         drafted = number and not (each.is_outlines and subject.by_numbers)
-        spec = replace(level.spec(each, shape), draft=source if drafted else None, watched=number >= drafts)
+        spec = replace(
+            level.spec(each, shape),
+            draft=source if drafted else None,
+            watched=not (each.is_draft or depth),
+            cuts_finely=depth > 0 and not each.is_draft,
+        )
         canvas = Canvas(np.where(part, np.int32(OPEN), source), fixed=~level.region, corner=corner)
         layout = (interleaved if each.is_draft or each.is_outlines else rows_in_order)(canvas, shape)
         patches = Quilter(run, level.sample, canvas, shape, spec).lay(layout)
-        laid += [] if each.is_draft else [patches]
+        laid += [] if each.is_draft else [patches._replace(positions=patches.positions * factor)]
         source = canvas.source
-    return canvas, laid
+    return Canvas(_enlarged(source, copies, depths[-1], 0), fixed=~subject.region, corner=corner), laid
 
 
 def _parts(subject: Subject, passes: Sequence[Pass]) -> list[tuple[Pass, Array]]:
@@ -137,19 +140,33 @@ def _parts(subject: Subject, passes: Sequence[Pass]) -> list[tuple[Pass, Array]]
     return parts
 
 
-def _shrunk(subject: Subject, largest: Shape, least: int) -> tuple[Subject, int]:
-    """Halved while the `largest` patch fits and the `least` side keeps enough pixels, and by which factor."""
-    factor = 1
-    while least >= 2 * factor * TUNING.draft_patch and min(subject.region.shape) > 1:
-        half = subject.halved()
-        if not (half.region.any() and fits(half.sample.usable, shrunk_shape(largest, 2 * factor).patch)):
+def _depths(run: Run, copies: list[Subject], passes: Sequence[Pass]) -> list[int]:
+    """How often the subject is halved for each pass. The `copies` that this takes are added."""
+    subject, depths = copies[0], []
+    # A small copy lacks the pages which a flow needs.
+    if subject.flow or run.settings.search != "fast":
+        return [0] * len(passes)
+    # Wide overlaps are cut at half size anyway. But a pattern's lines must meet to the pixel.
+    may_show = run.settings.method == "cut" and not (subject.by_numbers or lattice_of(subject.sample))
+    for each in passes:
+        side = min(each.shape.patch)
+        if each.is_draft:
+            depths.append(max(side // TUNING.draft_patch, 1).bit_length() - 1)
+        else:
+            depths.append(int(may_show and side >= 2 * TUNING.shown_patch))
+    while len(copies) <= max(depths) and min(copies[-1].region.shape) > 1:
+        half = copies[-1].halved()
+        if not fits(half.sample.usable, shrunk_shape(passes[0].shape, 2 ** len(copies)).patch):
             break
-        subject, factor = half, 2 * factor
-    return subject, factor
+        copies.append(half)
+    return list(accumulate(depths, min, initial=len(copies) - 1))[1:]
 
 
-def _enlarged(source: Array, small: Subject, large: Subject, factor: int) -> Array:
-    """A map of the `small` subject as one of the `large`."""
+def _enlarged(source: Array, copies: Sequence[Subject], depth: int, new_depth: int) -> Array:
+    """A map of one of the `copies` as one of a larger."""
+    if depth == new_depth:
+        return source
+    small, large, factor = copies[depth], copies[new_depth], 2 ** (depth - new_depth)
     rows, columns = np.divmod(source, small.sample.atlas.width)
     width = large.sample.atlas.width
     origins = factor * (rows * width + columns)

@@ -14,7 +14,7 @@ from quiltcore.jobs.sizing import choose_shape, scaled
 from quiltcore.jobs.transfer.shade import overlay_share
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.sample.lattice import Lattice
+from quiltcore.sample.lattice import NO_LATTICE, Lattice
 from quiltcore.sample.prepared import Sample
 from quiltcore.schema.options import Settings
 from quiltcore.schema.shape import Shape
@@ -108,7 +108,8 @@ def plan_by_numbers(settings: Settings, sample: Sample, area: int) -> list[Pass]
 
 
 def lattice_of(sample: Sample) -> Lattice:
-    return reduce(Lattice.shared_with, (source.lattice for source in sample.sources))
+    """It is empty for a halved copy, which has no sources."""
+    return reduce(Lattice.shared_with, [source.lattice for source in sample.sources] or [NO_LATTICE])
 
 
 def _passes(
