@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +26,7 @@ from quiltcore.sample.palette import colour_key, shows
 from quiltcore.schema.options import Pair
 
 NEAREST = 0.1  # an empty corner may reach behind the camera
-STRIP_PIXELS = 1 << 17  # resampled at once. More leave the cache; with fewer, threads wait for each other
+BLOCK_PIXELS = 1 << 16  # resampled at once. More leave the cache; with fewer, threads wait for each other
 RADIUS, TABLE_STEPS = 2, 1024  # of the kernel
 WIDEST = 128
 PREVAILING = 0.75  # of a new pixel
@@ -93,7 +95,7 @@ class Warp:
         )
         return down, across
 
-    @property
+    @cached_property
     def turn(self) -> float:
         """The angle, clockwise in radians, by which the middle of the picture is turned."""
         middle = np.array(self.size) / 2
@@ -125,11 +127,12 @@ class Warp:
 
         inside = in_bands(within, np.empty(self.size, bool))
         if allowed is not None and not allowed.all():
-            barred, kernel = np.ascontiguousarray(~allowed).reshape(-1, 1), np.abs(_CUBIC)
-            clear = shared(
-                lambda strip: self._filtered(barred, strip, kernel, np.float32)[0] == 0, self._strips()
-            )
-            inside &= np.hstack(clear)
+            barred, kernel = ~allowed[..., None], np.abs(_CUBIC)
+
+            def narrow(block: Box) -> None:
+                inside[block.slices] &= self._filtered(barred, block, kernel, np.float32)[0] == 0
+
+            shared(narrow, self._blocks())
         return inside
 
     def apply(self, picture: Array, alpha: bool | None) -> Array:
@@ -144,26 +147,26 @@ class Warp:
     def _interpolated(self, picture: Array, alpha: bool | None) -> Array:
         channels = with_channels(picture)
         result = np.empty((*self.size, channels.shape[2]), picture.dtype)
-        values, dtype = np.ascontiguousarray(channels).reshape(-1, channels.shape[2]), working_dtype(picture)
+        values, dtype = channels, working_dtype(picture)
         # The colour hidden under transparency does not count.
         fades = has_alpha(picture, alpha) and bool(picture[..., -1].min() < full_scale(picture))
         if fades:
-            cover = opacity(picture).reshape(-1, 1)
-            values = np.hstack([values[:, :-1] * cover, values[:, -1:], cover])
+            cover = opacity(picture)[..., None]
+            values = np.dstack([values[..., :-1] * cover, values[..., -1:], cover])
         # The kernel overshoots at an edge, which beside a highlight would be darker than black.
         bounds = (channels.min(initial=0), channels.max(initial=0)) if picture.dtype.kind == "f" else None
 
-        def resample(strip: Box) -> None:
-            planes = self._filtered(values, strip, _CUBIC, dtype)
+        def resample(block: Box) -> None:
+            planes = self._filtered(values, block, _CUBIC, dtype)
             if fades:
                 with np.errstate(over="ignore"):
                     planes[:-2] /= np.maximum(planes[-1], 1e-6)
             for number, plane in enumerate(planes[: result.shape[2]]):
-                result[(*strip.slices, number)] = to_dtype(
+                result[(*block.slices, number)] = to_dtype(
                     plane.clip(*bounds) if bounds else plane, picture.dtype
                 )
 
-        shared(resample, self._strips())
+        shared(resample, self._blocks())
         return result.reshape(self.size + picture.shape[2:])
 
     def _around_key(self, picture: Array, key: Array, alpha: bool | None) -> Array:
@@ -196,23 +199,23 @@ class Warp:
         bend = None if self.bend is None else self.bend[::-1, terms]
         return replace(self, matrix=self.matrix[[1, 0, 2]], original=self.original[::-1], bend=bend)
 
-    def _strips(self) -> list[Box]:
-        height, width = self.size
-        step = max(8, STRIP_PIXELS // max(height, self.original[0]))
-        return [Box(0, left, height, min(left + step, width)) for left in range(0, width, step)]
+    def _blocks(self) -> list[Box]:
+        """Squares, each of which draws on a small part of the original, however that is turned."""
+        shrink = max(math.sqrt(math.prod(self.original) / math.prod(self.size)), 1)
+        side, whole = max(8, math.isqrt(round(BLOCK_PIXELS / shrink))), Box.of(self.size)
+        corners = product(*(range(0, length, side) for length in self.size))
+        return [Box(top, left, top + side, left + side) & whole for top, left in corners]
 
-    def _filtered(self, values: Array, strip: Box, kernel: Array, dtype: Any) -> Array:
-        """A strip's planes, from `values` of (pixels, channels), in two passes (Catmull and Smith 1980).
+    def _filtered(self, picture: Array, block: Box, kernel: Array, dtype: Any) -> Array:
+        """A block's planes, in two passes (Catmull and Smith 1980).
 
         Each new column is a line in the original. It is read along the rows that it crosses, then resampled
         along itself.
         """
-        count = values.shape[1]
-        strides = self.original[1] * count, count
         if math.radians(60) < abs(self.turn) < math.radians(120):  # the lines would cross hardly any rows
-            self, strides = self._transposed(), strides[::-1]
+            self, picture = self._transposed(), picture.swapaxes(0, 1)
         height, width = self.original
-        rows, columns = (each.astype(np.float32) for each in np.ogrid[strip.slices])
+        rows, columns = (each.astype(np.float32) for each in np.ogrid[block.slices])
         inverse = np.linalg.inv(self.matrix)
 
         def crossing(columns: Array, heights: Array) -> Array:
@@ -221,10 +224,8 @@ class Warp:
             return -(a * heights + c) / b
 
         down = self.places(np.vstack([rows, rows[-1:] + 1]), columns)[0]
-        down, step_down = down[:-1], np.abs(np.diff(down, axis=0))
-        margin = RADIUS * max(float(step_down.max()), 1) + 1
-        first, last = (int(np.clip(end, 0, height - 1)) for end in (down.min() - margin, down.max() + margin))
-        old_rows = np.arange(first, last + 1)[:, None]
+        along = _Taps.of(down[:-1], np.abs(np.diff(down, axis=0)), height)
+        old_rows = along.span[:, None].clip(0, height - 1)
         heights = (old_rows + 0.5).astype(np.float32)
         across = crossing(columns + 0.5, heights)
         step_across = np.abs(crossing(columns + 1.5, heights) - across)
@@ -233,43 +234,57 @@ class Warp:
             across = crossing(columns + 0.5, heights)
             across += self._bent(1, heights, across)
 
-        flat = values.ravel()
-        lines = [flat[channel:] for channel in range(count)]
-        read = _resampled(lines, old_rows * strides[0], strides[1], across, step_across, width, kernel, dtype)
-        starts, lines = np.arange(strip.size[1]), [plane.ravel() for plane in read]
-        return _resampled(lines, starts, strip.size[1], down - first, step_down, len(old_rows), kernel, dtype)
+        beside = _Taps.of(across, step_across, width)
+        window = _window(picture, along.span, beside.span)
+        starts = np.arange(len(old_rows))[:, None] * len(beside.span)
+        read = beside.read(window, starts, 1, kernel, dtype)
+        return along.read(read, np.arange(block.size[1]), block.size[1], kernel, dtype)
 
 
 def _linear(row: list[float], rows: Array, columns: Array) -> Array:
     return (row[0] * rows + row[2]) + row[1] * columns
 
 
-def _resampled(
-    planes: list[Array],
-    starts: Array,
-    stride: int,
-    places: Array,
-    steps: Array,
-    length: int,
-    kernel: Array,
-    dtype: Any,
-) -> Array:
-    """Read flat planes at `places` along lines of a `length`. Long `steps` widen the kernel."""
-    widths = np.where((places > 0) & (places < length), steps, 1).clip(1, WIDEST)
-    places = places.clip(0, length) - np.float32(0.5)
-    # A kernel that is a hair too wide is not worth two more taps.
-    reach = math.ceil(RADIUS * float(widths.max()) - 0.25)
-    before = np.floor(places)
-    slopes = np.float32(TABLE_STEPS) / widths
-    offsets, firsts = (places - before) * slopes, before.astype(np.intp) * stride + starts
-    ends = starts + (length - 1) * stride
-    result, total = np.zeros((len(planes), *places.shape), dtype), np.zeros(places.shape, np.float32)
-    with np.errstate(invalid="ignore", over="ignore"):
-        for tap in range(1 - reach, reach + 1):
-            weights = kernel.take(np.abs(offsets - tap * slopes).astype(np.intp), mode="clip")
-            indices = firsts + tap * stride
-            indices = np.minimum(indices, ends) if tap > 0 else np.maximum(indices, starts)
-            total += weights
-            for sums, plane in zip(result, planes):
-                sums += plane.take(indices, mode="clip") * weights
-    return result / total
+def _window(picture: Array, rows: Array, columns: Array) -> Array:
+    """These runs of rows and columns, as planes. Beyond the picture, its edge goes on."""
+    inner = Box(rows[0], columns[0], rows[-1] + 1, columns[-1] + 1) & Box.of(picture.shape)
+    margins = (
+        (inner.top - rows[0], rows[-1] + 1 - inner.bottom),
+        (inner.left - columns[0], columns[-1] + 1 - inner.right),
+    )
+    return np.pad(np.moveaxis(picture[inner.slices], -1, 0), ((0, 0), *margins), "edge")
+
+
+class _Taps(NamedTuple):
+    """Where to read along parallel lines, and how widely."""
+
+    span: Array  # the pixels of a line that any place draws on, which may lie beyond its ends
+    places: Array  # 0 is the middle of the first pixel
+    widths: Array
+    reach: int
+
+    @classmethod
+    def of(cls, places: Array, steps: Array, length: int) -> _Taps:
+        """Long `steps` between the places widen the kernel."""
+        widths = np.where((places > 0) & (places < length), steps, 1).clip(1, WIDEST)
+        places = places.clip(0, length) - np.float32(0.5)
+        # A kernel that is a hair too wide is not worth two more taps.
+        reach = math.ceil(RADIUS * float(widths.max()) - 0.25)
+        span = np.arange(math.floor(places.min()) + 1 - reach, math.floor(places.max()) + 1 + reach)
+        return cls(span, places, widths, reach)
+
+    def read(self, planes: Array, starts: Array, stride: int, kernel: Array, dtype: Any) -> Array:
+        """In each flat plane, a line's span begins at its one of `starts`, and goes on by the `stride`."""
+        before, slopes = np.floor(self.places), np.float32(TABLE_STEPS) / self.widths
+        offsets = (self.places - before) * slopes
+        firsts = (before.astype(np.intp) - (self.span[0] + self.reach - 1)) * stride + starts
+        result, total = np.zeros((len(planes), *before.shape), dtype), np.zeros(before.shape, np.float32)
+        planes = planes.reshape(len(planes), -1)
+        with np.errstate(invalid="ignore", over="ignore"):
+            for number, tap in enumerate(range(1 - self.reach, self.reach + 1)):
+                weights = kernel.take(np.abs(offsets - tap * slopes).astype(np.intp), mode="clip")
+                total += weights
+                for sums, plane in zip(result, planes):
+                    sums += plane[number * stride :].take(firsts, mode="clip") * weights
+            result /= total
+        return result
