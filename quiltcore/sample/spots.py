@@ -26,11 +26,11 @@ def saliency(overview: Overview) -> Array:
         return found
     around = blur(overview.planes, math.isqrt(seen.size) // 5, seen)
     for radius in RADII:
-        found = np.maximum(found, _mahalanobis(blur(overview.planes, radius, seen) - around, seen))
+        found = np.maximum(found, mahalanobis(blur(overview.planes, radius, seen) - around, seen))
     return np.interp(found, SALIENT, (0, 1)).astype(np.float32) * seen
 
 
-def _mahalanobis(planes: Array, seen: Array) -> Array:
+def mahalanobis(planes: Array, seen: Array) -> Array:
     """A hue that is nowhere else stands out more than an equal step of brightness."""
     values = planes[:, seen].astype(np.float64)
     spread = np.einsum("ap,bp->ab", values, values) / values.shape[1]

@@ -127,7 +127,7 @@ def _is_whole(value: Any, least: int, most: int) -> bool:
 
 def _terrain(packed: list[tuple[int, ...]], count: int, variants: int) -> list[tuple[int, ...]]:
     """The corners for `count` grounds. Two begin with the `packed` corner tiles, which lie as they fit."""
-    plain = [(ground,) * 4 for ground in range(count)]
+    plain: list[tuple[int, ...]] = [(ground,) * 4 for ground in range(count)]
     shores = [
         corners
         for a, b in combinations(range(count), 2)
@@ -135,8 +135,9 @@ def _terrain(packed: list[tuple[int, ...]], count: int, variants: int) -> list[t
     ]
     if count == 2:
         return packed + sorted(plain * variants) + shores * SHORE_VARIANTS
-    mixed = [corners for corners in product(range(count), repeat=4) if corners not in plain]
-    tiles = sorted(plain * (1 + variants)) + mixed + shores * SHORE_VARIANTS
+    # The tiles of one shore lie side by side. In one column, they would share their grounds' pixels.
+    tiles = sorted(plain * (1 + variants)) + [each for each in shores for _ in range(1 + SHORE_VARIANTS)]
+    tiles += [corners for corners in product(range(count), repeat=4) if corners not in plain + shores]
     return tiles + list(islice(cycle(shores), -len(tiles) % count**2))  # or the sheet could be a long strip
 
 

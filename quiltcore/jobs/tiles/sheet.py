@@ -35,6 +35,7 @@ from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
 from quiltcore.jobs.tiles.drawn_tile import in_courses
+from quiltcore.jobs.tiles.loud_spots import against_loud_spots
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
@@ -46,6 +47,7 @@ from quiltcore.schema.shape import Shape
 
 WRAPS = (True, True)
 PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)
+SMALL_PATCH = 32  # px, at least
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Tuning:
     band: float = 1 / 64  # of a tile, to each side of an edge, that tiles share. More only repeats more
     breadth: float = 0.6  # of a tile: a corner's or an edge's patch, across the edge
     ring: float = 0.18  # of a patch. Wider hides cuts better, and leaves more of each tile in common
+    small_patch: float = 0.42  # of a tile, where it is to be even
+    small_ring: float = 0.22
     novelty: float = 0.5  # the price of what another tile has in the same place. More breaks patterns
     shared_spots: float = 4  # the price of a striking spot on a corner or an edge, where it shows so often
     own_spots: float = 1  # and in a middle
@@ -77,21 +81,30 @@ class Sheet:
         self._novelty = NOVELTY
         self._band = max(cell_of(sample, ties.tile), round(TUNING.band * min(ties.tile)))
 
-    def vary(self, share_of_job: float) -> None:
-        """Make copies of one tile differ, as far as their ties allow."""
+    def vary(self, share_of_job: float, evenly: bool = False) -> None:
+        """Make copies of one tile differ, as far as their ties allow.
+
+        `evenly` takes small patches, which can pass the sample's loud spots by. They would break stones.
+        """
         tile, pending = np.array(self._ties.tile), np.zeros(self.canvas.size, bool)
-        self._novelty = TUNING.novelty
+        self._novelty, small = TUNING.novelty, np.maximum(TUNING.small_patch * tile, SMALL_PATCH)
+        calm = against_loud_spots(self._sample, self._ties.tile) if evenly else []
         counts = {part: len(np.unique(self._ties.kinds(part))) for part in PARTS}
         for part in PARTS:
             self._run.begin(share_of_job / sum(counts.values()))
             spanned = np.where(part, tile - 2 * self._band, TUNING.breadth * tile).astype(int)
-            shape = fitted(spanned, TUNING.ring, self._sample, self._run.settings)
+            patch, ring_share = (
+                (np.minimum(spanned, small), TUNING.small_ring) if evenly else (spanned, TUNING.ring)
+            )
+            shape = fitted(patch, ring_share, self._sample, self._run.settings)
             rows, columns = (
                 abs(2 * np.arange(side) + 1 - side) < span - 2 * ring
                 for side, span, ring in zip(tile, spanned, shape.overlap)
             )
             self._paste(pending, part, np.outer(rows, columns), np.outer(rows, columns))
-            self._requilt(part, pending, shape, (tile - spanned) // 2)
+            self._requilt(
+                part, pending, shape, (tile - spanned) // 2, *(calm[1:] if part == MIDDLE else calm[:1])
+            )
         self._make_whole(np.ones(self.canvas.size, bool))
 
     def redo(self, opened: Array) -> None:
@@ -123,7 +136,7 @@ class Sheet:
         self._paste(pending, MIDDLE, np.zeros(tile, bool), self._zones(MIDDLE)[1])
         self.redo(pending & ~pasted)
 
-    def _requilt(self, part: Pair, pending: Array, shape: Shape, inset: Array) -> None:
+    def _requilt(self, part: Pair, pending: Array, shape: Shape, inset: Array, *more: RuleMaker) -> None:
         """Close what is `pending` of one part of the tiles. Patches keep `inset` from its window's sides."""
         canvas, tile, kinds = self.canvas, self._ties.tile, self._ties.kinds(part).ravel()
         places, (own, frozen) = self._ties.places(part), self._zones(part)
@@ -136,7 +149,7 @@ class Sheet:
             partial(UsualTone, gain=TUNING.tone),
         ]
         canvas.fixed = np.ones(canvas.size, bool)
-        quilter = Quilter(self._run, self._sample, canvas, shape, self._ground.spec_for(shape, *rules))
+        quilter = Quilter(self._run, self._sample, canvas, shape, self._ground.spec_for(shape, *rules, *more))
         for kind in np.unique(kinds[(waiting & own).any((1, 2))]):
             twins = np.flatnonzero(kinds == kind)
             opened = waiting[twins].any(0) & near

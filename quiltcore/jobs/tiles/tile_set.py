@@ -27,6 +27,7 @@ from quiltcore.jobs.photographs import views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.synthesize.job import synthesized
 from quiltcore.jobs.tiles.drawn_tile import as_first_tile, is_drawn_tile
+from quiltcore.jobs.tiles.loud_spots import is_grainy
 from quiltcore.jobs.tiles.overlay import Overlay
 from quiltcore.jobs.tiles.padding import PaddedSheet
 from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
@@ -180,7 +181,8 @@ def make_tile_set(
             sheet = Sheet(
                 run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, ties.colours.shape)
             )
-            sheet.vary(1 / len(grounds))
+            may_be_even = terrain is not None and settings.elements == "auto"  # or it may have stones
+            sheet.vary(1 / len(grounds), may_be_even and is_grainy(editor.sample, layout.tile, alpha))
             sources.append(sheet.canvas.source)
             stats.append(tile.stats)
         border = None

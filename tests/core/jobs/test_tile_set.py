@@ -1,6 +1,6 @@
 import pickle
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -82,6 +82,31 @@ def test_a_striking_spot_keeps_off_the_edges():
     for seed in range(1, 5):
         red = make_tile_set(spotted, 48, seed=seed).tiles[..., 0] == 255
         assert not red[:, [0, -1]].any() and not red[:, :, [0, -1]].any()
+
+
+def strewn(count):
+    """Sand with pebbles, each a light and a shadow that cancel out, and where those lie."""
+    sand, pebbles = 96 + noise((280, 280)) // 4, np.zeros((280, 280), bool)
+    for top, left in np.random.default_rng(1).integers(0, 272, (count, 2)):
+        sand[top : top + 6, left : left + 6] = 30, 30, 30, 225, 225, 225
+        pebbles[top : top + 6, left : left + 6] = True
+    return sand, pebbles
+
+
+@pytest.mark.parametrize(("count", "least", "most"), [(10, 0, 0.05), (60, 0.3, 2)])
+def test_a_terrain_leaves_out_rare_pebbles_and_keeps_common_ones(count, least, most):
+    sand, pebbles = strewn(count)
+    sheet = make_tile_set(sand, 80, terrain="clear", seed=1).sheet
+    assert least <= pebbles[sheet.source].mean() / pebbles.mean() <= most
+
+
+def test_the_tiles_of_one_shore_differ_in_their_grounds_too():
+    tile_set = make_tile_set(SAMPLE, 32, terrain=[GREEN] * 3, seed=1)
+    middles = tile_set.cut(tile_set.sheet.source[0] * 1000 + tile_set.sheet.source[1])
+    for a, b in permutations(range(4), 2):
+        for shore in ((a, a, b, b), (a, b, a, b)):
+            alike = middles[(tile_set.corners == shore).all(1), 6:-6, 6:-6]
+            assert len(alike) >= 3 and max((x == y).mean() for x, y in permutations(alike[:3], 2)) < 0.4
 
 
 @pytest.mark.parametrize("terrain", [None, GREEN])
