@@ -1,4 +1,4 @@
-"""The two operations that most of the time goes to, each done in NumPy's quickest way."""
+"""The operations that most of the time goes to, each done in NumPy's quickest way."""
 
 from __future__ import annotations
 
@@ -40,3 +40,23 @@ class Windows:
         """Those with these top-left corners, as a contiguous (..., planes, height, width)."""
         found = np.ascontiguousarray(self._rows[rows, columns])
         return found.view(self._type).reshape(*found.shape[:-2], *self._shape)
+
+
+def spectra(planes: Array, size: Pair) -> Array:
+    """The 2-D transform of planes padded to `size`, transposed. Rows of padding are not transformed.
+
+    NumPy keeps to float32, and takes several lines at once, only if the transform is scaled, and its
+    lines are contiguous and already padded. That is about four times as fast as `rfft2`.
+    """
+    *batch, rows, columns = planes.shape
+    wide = np.zeros((*batch, rows, size[1]), np.float32)
+    wide[..., :columns] = planes
+    tall = np.zeros((*batch, size[1] // 2 + 1, size[0]), np.complex64)
+    tall[..., :rows] = np.fft.rfft(wide, norm="ortho").swapaxes(-1, -2)
+    return np.fft.fft(tall, norm="ortho").astype(np.complex64, copy=False)
+
+
+def from_spectra(transforms: Array, size: Pair, rows: int | None = None) -> Array:
+    """The inverse of `spectra`, or its first `rows`."""
+    lines = np.ascontiguousarray(np.fft.ifft(transforms, norm="ortho")[..., :rows].swapaxes(-1, -2))
+    return np.fft.irfft(lines, size[1], norm="ortho").astype(np.float32, copy=False)

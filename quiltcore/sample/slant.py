@@ -12,6 +12,7 @@ import numpy as np
 
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.filters import quick_length
+from quiltcore.imaging.kernels import from_spectra, spectra
 from quiltcore.imaging.sharing import shared
 from quiltcore.sample.overview import Overview
 
@@ -23,6 +24,7 @@ SLIGHT = 0.3  # under which one lattice still fits the whole photograph
 RIVALS = 2
 LAGS = (0.04, 0.4)  # of the side
 FURTHEST = 2.5  # times the middle's distance
+COMPASS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
 def plane_axes(slopes: Array) -> Array:
@@ -49,7 +51,7 @@ class Regularity:
         self._side = quick_length(round(1.25 * side))
         lags = np.hypot(*np.meshgrid(*[np.fft.fftfreq(self._side, 1 / self._side)] * 2)) / side
         self._lags = ((lags > LAGS[0]) & (lags < LAGS[1])).astype(np.float32)
-        frequencies = np.hypot(np.fft.fftfreq(self._side)[:, None], np.fft.rfftfreq(self._side))
+        frequencies = np.hypot(np.fft.rfftfreq(self._side)[:, None], np.fft.fftfreq(self._side))
         self._band = (frequencies * np.exp(-np.square(frequencies / 0.25))).astype(np.float32)
 
     def __call__(self, slopes: Array) -> float:
@@ -59,11 +61,14 @@ class Regularity:
         values, nearness = self._values * (nearness > 1 / FURTHEST), nearness.clip(1 / FURTHEST)
         scale = self._lens * math.sqrt(float((nearness**3).mean()) / math.hypot(*slopes, 1))
         places = ((a * down + b * across + c * (1 - nearness)) / nearness for a, b, c in zip(*axes))
-        rows, columns = (np.floor(each * scale).astype(np.int32) % self._side for each in places)
-        flat = np.bincount(rows * self._side + columns, values, self._side**2).astype(np.float32)
-        spectrum = np.fft.rfft2(flat.reshape(self._side, -1), norm="ortho")
+        cells = (np.floor(each * scale) for each in places)
+        rows, columns = (
+            each - self._side * np.floor((each + 0.5) / self._side) for each in cells
+        )  # % is slow
+        flat = np.bincount((rows * self._side + columns).astype(np.intp), values, self._side**2)
+        spectrum = spectra(flat.reshape(self._side, -1), (self._side, self._side))
         power = (np.square(spectrum.real) + np.square(spectrum.imag)) * self._band
-        alike = np.fft.irfft2(power.astype(spectrum.dtype), (self._side,) * 2, norm="ortho")
+        alike = from_spectra(power.astype(spectrum.dtype), (self._side, self._side))
         return float((np.square(alike) * self._lags).sum() / max(alike[0, 0] ** 2, 1e-20))
 
 
@@ -90,12 +95,13 @@ def slight_slopes(overview: Overview) -> Array:
 
 
 def _compass_search(score: Regularity, slopes: Array, step: float, finest: float) -> Array:
-    best = score(slopes)
+    best, ways = score(slopes), COMPASS
     while step >= finest:
-        trials = slopes + step * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+        trials = slopes + step * ways
         scores = shared(lambda trial: score(trial) if math.hypot(*trial) <= STEEPEST else 0, trials)
         if max(scores) > best:
             slopes, best = trials[np.argmax(scores)], max(scores)
+            ways = COMPASS[COMPASS @ ways[np.argmax(scores)] >= 0]  # never back
         else:
-            step /= 2
+            step, ways = step / 2, COMPASS
     return slopes

@@ -5,8 +5,6 @@ A point is a unit vector of (down, across, away), through a lens as long as the 
 
 from __future__ import annotations
 
-from itertools import product
-
 import numpy as np
 
 from quiltcore.imaging.arrays import Array
@@ -20,7 +18,8 @@ CLEAR_GAIN = 1.2  # over parallel joints
 REFINEMENTS = 8
 _AROUND = np.linspace(0, np.pi, 90, endpoint=False)
 _CIRCLE = np.stack([np.cos(_AROUND), np.sin(_AROUND)], 1)
-_SPHERE = np.array([[*way * np.cos(up), np.sin(up)] for way, up in product(_CIRCLE, np.linspace(-1, 1, 13))])
+_UPS = np.tile(np.linspace(-1, 1, 13), len(_CIRCLE))
+_SPHERE = np.column_stack([_CIRCLE.repeat(13, 0) * np.cos(_UPS)[:, None], np.sin(_UPS)])
 
 
 class Edges:
@@ -85,8 +84,9 @@ class Edges:
 
     def _distances(self, points: Array) -> Array:
         """From each edge, as (points, edges), times the point's `away`."""
-        down, across, away = np.atleast_2d(points).T[..., None]
-        return np.hypot(down - self._places[:, 0] * away, across - self._places[:, 1] * away) + 1e-9
+        down, across, away = np.atleast_2d(points).T[..., None].astype(np.float32)
+        rows, columns = self._places.T.astype(np.float32, order="C")
+        return np.sqrt(np.square(down - rows * away) + np.square(across - columns * away)) + np.float32(1e-9)
 
 
 def _agreement(misses: Array) -> Array:

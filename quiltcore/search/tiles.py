@@ -15,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.filters import pad, quick_length
+from quiltcore.imaging.kernels import from_spectra, spectra
 from quiltcore.schema.options import Pair
 
 SMALL_TEMPLATE = 256  # values
@@ -59,19 +60,17 @@ class Transformed:
         rows, columns = self._size
         self._spectra = np.empty((len(tiles), len(tiles[0]), columns // 2 + 1, rows), np.complex64)
         for number, tile in enumerate(tiles):
-            self._spectra[number] = _spectra(tile, self._size)
+            self._spectra[number] = spectra(tile, self._size)
 
     def correlate(self, templates: Array, chosen: Array | None) -> Array:
         """`chosen` numbers each template's tiles, or is None for all."""
         size, (rows, columns), tiles = self._size, self._tiling.in_whole_cells, self._spectra[chosen]
-        conjugates = _spectra(templates * np.float32(math.sqrt(size[0] * size[1])), size)[:, None]
+        conjugates = spectra(templates * np.float32(math.sqrt(size[0] * size[1])), size)[:, None]
         np.conjugate(conjugates, out=conjugates)
         product = tiles[:, :, 0] * conjugates[:, :, 0]
         for plane in range(1, tiles.shape[2]):
             product += tiles[:, :, plane] * conjugates[:, :, plane]
-        lines = np.ascontiguousarray(np.fft.ifft(product, norm="ortho")[..., :rows].swapaxes(-1, -2))
-        sums = np.fft.irfft(lines, size[1], norm="ortho")[..., :columns]
-        return self._tiling.in_cells(sums.astype(np.float32, copy=False))
+        return self._tiling.in_cells(from_spectra(product, size, rows)[..., :columns])
 
 
 class Unrolled:
@@ -93,20 +92,6 @@ class Unrolled:
                 sums[which, slots] = _multiply(flat[which], matrix, np.empty_like(sums[: len(which), 0]))
         sums = sums.reshape(len(flat), width, -1)[..., : math.prod(self._cells)]
         return sums.reshape(len(flat), width, *self._cells)
-
-
-def _spectra(planes: Array, size: Pair) -> Array:
-    """The 2-D transform of planes padded to `size`, transposed. Rows of padding are not transformed.
-
-    NumPy keeps to float32, and takes several lines at once, only if the transform is scaled, and its
-    lines are contiguous and already padded. That is about four times as fast as `rfft2`.
-    """
-    *batch, rows, columns = planes.shape
-    wide = np.zeros((*batch, rows, size[1]), np.float32)
-    wide[..., :columns] = planes
-    tall = np.zeros((*batch, size[1] // 2 + 1, size[0]), np.complex64)
-    tall[..., :rows] = np.fft.rfft(wide, norm="ortho").swapaxes(-1, -2)
-    return np.fft.fft(tall, norm="ortho").astype(np.complex64, copy=False)
 
 
 def _columns(tile: Array, tiling: Tiling) -> Array:
