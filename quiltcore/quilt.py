@@ -82,7 +82,7 @@ class Stats:
         errors = np.concatenate([each.errors for each in laid])
         measured = errors[~np.isnan(errors)]
         cell = np.maximum(np.array(shape.patch) // 8, 1)
-        places = sum(len(np.unique(each.positions // cell, axis=0)) for each in laid)
+        places = sum(len(set(map(tuple, (each.positions // cell).tolist()))) for each in laid)
         mean, worst = (float(measured.mean()), float(measured.max())) if len(measured) else (0.0, 0.0)
         return cls(shape.patch, shape.overlap, len(errors), mean, worst, len(errors) - places, **used)
 

@@ -1,10 +1,14 @@
 """Imports run one way: a part of a package may import only the parts before it."""
 
 import ast
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
@@ -74,3 +78,29 @@ def test_each_side_imports_only_what_it_can_count_on(folder, but, forbidden):
 def test_folders_are_shallow_enough_for_gimp_to_migrate(package):
     # GIMP copies five levels: plug-ins, quilting, the package, and two more.
     assert max(len(path.relative_to(CHECKOUT / package).parts) for path in modules(package)) <= 3
+
+
+@pytest.mark.parametrize(
+    ("words", "others"),
+    [
+        (["tileable", "in.png"], ("jobs.synthesize", "jobs.fill")),
+        (["synthesize", "in.png", "--size=200"], ("jobs.tiles", "jobs.fill")),
+        (["fill", "in.png", "hole.png"], ("jobs.synthesize", "jobs.tiles")),
+    ],
+)
+def test_a_command_loads_only_what_it_uses(words, others, tmp_path):
+    shaded = np.random.default_rng(0).integers(100, 200, (150, 150, 3)) * np.linspace(0.5, 1, 150)[:, None]
+    Image.fromarray(shaded.astype(np.uint8)).save(tmp_path / "in.png")
+    Image.fromarray(np.pad(np.ones((30, 30), bool), 60)).save(tmp_path / "hole.png")
+    command = [
+        *words[:1],
+        *(str(tmp_path / word) if ".png" in word else word for word in [*words[1:], "o.png"]),
+    ]
+    script = "import sys, numpy; before = set(sys.modules); from quiltcore.cli import main; "
+    script += "assert not main(sys.argv[1:]); print(*set(sys.modules) - before)"
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", script, *command], cwd=CHECKOUT, text=True
+    ).split()
+    unused = (*others, "jobs.transfer", "engine.whole.masonry", "cli.batch")
+    assert "quiltcore.engine.quilter" in loaded and "numpy.ma" not in loaded
+    assert not [name for name in loaded if name.removeprefix("quiltcore.").startswith(unused)]

@@ -161,9 +161,15 @@ def _between_cells(pixels: Array, side: int, cells: int) -> tuple[Array, Array]:
     return before, (places - before).astype(np.float32)
 
 
-def median(values: Array) -> Array:
-    """Along the last axis. NumPy's own takes a twentieth of a second to load."""
-    return np.sort(values)[..., values.shape[-1] // 2]
+def median(values: Array, share: float = 0.5) -> Array:
+    """Or another quantile, along the last axis. NumPy's own first loads its masked arrays, which is slow."""
+    return np.sort(values)[..., int(share * values.shape[-1])]
+
+
+def distinct(values: Array) -> Array:
+    """As `np.unique`, which loads them too."""
+    values = np.sort(values, None)
+    return np.delete(values, np.flatnonzero(values[1:] == values[:-1]))
 
 
 def _surround(array: Array, radius: Pair, wraps: tuple[bool, bool]) -> Array:

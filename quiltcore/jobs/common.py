@@ -27,7 +27,7 @@ from quiltcore.sample.prepared import Sample
 from quiltcore.sample.source import Source, whole_source
 from quiltcore.sample.warp import Warp
 from quiltcore.schema.limits import check_memory, check_result_size, check_sample_pixels
-from quiltcore.schema.options import Pair
+from quiltcore.schema.options import Pair, as_pair
 
 
 def sample_masks(sample_mask: Any, samples: Sequence[Array]) -> list[Array | None]:
@@ -108,6 +108,13 @@ def check_result(size: Pair, like: Array, working_bytes: int) -> None:
     """Refuse a result that is too large, with the pixels of `like` and this much more for each."""
     check_result_size(size)
     check_memory(size[0] * size[1] * (like[0, 0].nbytes + working_bytes))
+
+
+def checked_size(size: Any, like: Array) -> Pair:
+    if (pair := as_pair(size)) is None:
+        raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
+    check_result(pair, like, working_bytes=4)
+    return pair
 
 
 def smallest_side(sources: Sequence[Source]) -> Array:

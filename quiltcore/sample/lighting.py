@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from quiltcore.imaging.arrays import Array, colours, full_scale
-from quiltcore.imaging.filters import blur
+from quiltcore.imaging.filters import blur, median
 from quiltcore.sample.light import BROADER, Cells, FlatField, Light
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.source import Source, fits
@@ -102,7 +102,7 @@ def _well_exposed(source: Source, light: Light, alpha: bool | None) -> Array:
     burnt = blur(np.max((tones > BURNT) & (tones <= 1), -1), 1, source.visible[middles])
     strain = np.maximum(strain, burnt * (light.brightness > BRIGHT) / MOST_BURNT)
     counted = strain[source.usable[middles]]
-    cells = strain <= max(1, np.quantile(counted, 1 - MOST_AVOIDED) if len(counted) else np.inf)
+    cells = strain <= max(1, median(counted, 1 - MOST_AVOIDED) if len(counted) else np.inf)
     for axis, length in enumerate(source.usable.shape):
         cells = cells.take(np.arange(length) // light.cell, axis, mode="clip")
     return cells

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from quiltcore.imaging.arrays import Array, colours, full_scale, has_alpha, opacity
-from quiltcore.imaging.filters import slide
+from quiltcore.imaging.filters import median, slide
 
 SURVEY_PIXELS = 1 << 16
 GRAY = 0.02  # the channels of a gray JPEG differ by less
@@ -117,7 +117,7 @@ def holds_normals(picture: Array) -> bool:
         return normal_convention(picture) is not None
     lengths = np.sqrt(np.square(vectors).sum(1))
     # Scaling a map down and saving it as JPEG both shorten its vectors.
-    return bool(np.median(np.abs(lengths - 1)) < 0.15 and np.mean(vectors[:, 2] > 0) > 0.95)
+    return bool(median(np.abs(lengths - 1)) < 0.15 and np.mean(vectors[:, 2] > 0) > 0.95)
 
 
 def _stride(picture: Array) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from quiltcore.engine.canvas import VOID, Canvas
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.filters import enlarge, slide
+from quiltcore.imaging.filters import distinct, enlarge, slide
 from quiltcore.imaging.sharing import shared
 from quiltcore.sample.prepared import Sample
 
@@ -52,7 +52,7 @@ class Enlargement:
         # Cells that move alike are one patch. The fixed pixels are one more, the last.
         periods = np.array(painted.shape, np.int32) * factor
         alike = np.where(full.wraps, moves % periods, moves) @ (4 * sample.atlas.width, 1)
-        numbers = np.unique(alike).searchsorted(alike).astype(np.int32)
+        numbers = distinct(alike).searchsorted(alike).astype(np.int32)
         self._last = int(numbers.max()) + 1
         self._patches = np.full(painted.shape, self._last, np.int32)
         self._patches[painted] = numbers

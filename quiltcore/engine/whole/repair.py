@@ -8,8 +8,6 @@ from typing import Protocol
 import numpy as np
 
 from quiltcore.engine.canvas import Canvas
-from quiltcore.engine.whole.masonry import Mason
-from quiltcore.engine.whole.sowing import Sower
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
@@ -32,6 +30,10 @@ def repairer_for(
     """`rejected` is a map of what a stroke took off the canvas, and negative elsewhere. That stays away."""
     if sample.elements is None:
         return None
+    # Only now, so that a job on sand or cloth need not wait for them.
+    from quiltcore.engine.whole.masonry import Mason
+    from quiltcore.engine.whole.sowing import Sower
+
     return (Sower if sample.elements.loose else Mason)(sample, sample.elements, canvas, rng, rejected)
 
 

@@ -25,7 +25,7 @@ from quiltcore.engine.run import Run
 from quiltcore.engine.surroundings import neighbours_of, overlaps_under
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.filters import block_sums, pad
+from quiltcore.imaging.filters import block_sums, distinct, pad
 from quiltcore.jobs.fill.distance import distance_penalty
 from quiltcore.jobs.fill.structure import HolePlan
 from quiltcore.jobs.fill.tuning import TUNING
@@ -142,7 +142,7 @@ class _Cutter:
         numbers = (areas > 0).cumsum().reshape(areas.shape) - 1
         blocks = numbers[tuple(((points - section[:2]) // block).T)]
         speakers = np.unique(blocks, return_index=True)[1]  # one pixel speaks for each block
-        shifts = np.unique(np.append(offers, (laid - places)[speakers]))
+        shifts = distinct(np.append(offers, (laid - places)[speakers]))
         indices = places[speakers, None] + shifts
 
         costs = self._departures(points[speakers], indices) * areas[areas > 0][:, None]

@@ -16,9 +16,8 @@ from quiltcore.engine.quilter import Laid, Quilter
 from quiltcore.engine.run import Progress, Run, Watch
 from quiltcore.engine.whole.repair import make_whole
 from quiltcore.engine.whole_cells import in_whole_cells
-from quiltcore.errors import QuiltError
 from quiltcore.imaging.arrays import Array, as_pictures, in_common_format
-from quiltcore.jobs.common import check_result, further_maps, height_maps, piece_of, sources_of, with_maps
+from quiltcore.jobs.common import checked_size, further_maps, height_maps, piece_of, sources_of, with_maps
 from quiltcore.jobs.framing import scale_for
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
@@ -33,7 +32,7 @@ from quiltcore.sample.prepared import prepare, with_elements
 from quiltcore.sample.source import Source, across_strip
 from quiltcore.sample.view import View
 from quiltcore.schema.keywords import SynthesizeOptions, listing_options
-from quiltcore.schema.options import Pair, as_pair, settings_for
+from quiltcore.schema.options import Pair, settings_for
 from quiltcore.schema.shape import Shape
 
 if TYPE_CHECKING:
@@ -81,13 +80,6 @@ def synthesize(
         views, span = views_of(run, samples, sample_mask), None if settings.strip == "none" else result_size
         run.settings = replace(settings, scale=scale_for(run, samples[0], views[0], span))
         return synthesized(run, samples, result_size, sample_mask, maps, views, heights)
-
-
-def checked_size(size: Any, like: Array) -> Pair:
-    if (pair := as_pair(size)) is None:
-        raise QuiltError(f"The size cannot be {size!r}. Use (height, width), in whole pixels.")
-    check_result(pair, like, working_bytes=4)
-    return pair
 
 
 def synthesized(

@@ -25,13 +25,20 @@ from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array, as_picture, size_of
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
-from quiltcore.jobs.common import check_result, further_maps, height_maps, piece_of, sample_masks, with_maps
+from quiltcore.jobs.common import (
+    check_result,
+    checked_size,
+    further_maps,
+    height_maps,
+    piece_of,
+    sample_masks,
+    with_maps,
+)
 from quiltcore.jobs.framing import MISFIT, scale_for
 from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.jobs.strips import for_strip
-from quiltcore.jobs.synthesize.job import checked_size, synthesized
 from quiltcore.quilt import Quilt, Stats
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.elements.record import FOR_LARGE_PATCHES
@@ -121,6 +128,8 @@ def make_tileable(
         if cut:
             return _with_band(run, image, view, cut, wanted, heights)
         assert wanted
+        from quiltcore.jobs.synthesize.job import synthesized  # seldom needed, and slow to load
+
         return synthesized(run, [image], wanted, sample_mask, maps, [view], heights)
 
 
