@@ -108,7 +108,7 @@ def _request_for(batch: Request, subject: Path) -> Request:
     if request.takes_folders:
         out = batch.out / (name.name if os.path.isdir(subject) else name.stem)
     else:
-        out = output_for(subject, batch.out)
+        out = output_for(subject, batch.out, needs_alpha=batch.clear)
     own = [path for source in request.sources for path in _pictures_in(source) or [source]]
     roles = [(given, role) for given, role in batch.roles if any(names_file(given, path) for path in own)]
     return replace(request, out=out, roles=roles, each=[])

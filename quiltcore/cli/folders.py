@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from quiltcore.cli.console import note, say
-from quiltcore.cli.files.formats import check_installed
+from quiltcore.cli.files.formats import check_installed, format_for
 from quiltcore.cli.files.outputs import identity, same_file
 from quiltcore.cli.files.picture import Picture, SizeCheck, is_opaque
 from quiltcore.cli.files.read import read_picture, readable_suffixes
@@ -43,7 +43,7 @@ def read_folders(request: Request, checks: Sequence[SizeCheck]) -> list[Map]:
             continue
         for folder in (folder for folder, own in zip(request.sources, found) if not own):
             note(f"'{folder}' has no such map as '{model.path.name}', so that is plain wherever it shows.")
-        out = output_for(model.path, request.out)
+        out = output_for(model.path, request.out, needs_alpha=request.clear)
         while any(one.out == out for one in maps):
             out = out.with_stem(f"{out.stem}-2")
         maps.append(Map(out, list(pictures), role, other_roles=roles[1:]))
@@ -61,7 +61,7 @@ def names_file(given: Path, path: Path) -> bool:
 def _check_folders(request: Request) -> None:
     folder = next(path for path in request.sources if os.path.isdir(path))
     for path in request.sources:
-        if not os.path.isdir(path):
+        if not (os.path.isdir(path) or request.terrains):  # a material may meet a plain photo
             raise QuiltError(
                 f"'{folder}' is a folder, and '{path}' is not. Name only folders, or only files."
             )
@@ -78,7 +78,8 @@ def _check_folders(request: Request) -> None:
     if request.also:
         raise QuiltError(f"--also cannot add to the folder '{folder}'. Put the map into that folder.")
     for given, _ in request.roles:
-        if not any(names_file(given, path) for source in request.sources for path in listing_of(source)):
+        folders = filter(os.path.isdir, request.sources)
+        if not any(names_file(given, path) for source in folders for path in listing_of(source)):
             raise QuiltError(f"'{given}' is given a role, but is not in '{folder}'. Name a file in it.")
 
 
@@ -97,6 +98,8 @@ def listing_of(folder: Path) -> list[Path]:
 
 
 def _material(request: Request, folder: Path, check: SizeCheck) -> Material:
+    if not os.path.isdir(folder):
+        return [(read_picture(folder, check), "color")]
     taken = set(map(identity, [*request.input_paths(), request.out]))
     listing = [path for path in listing_of(folder) if identity(path) not in taken]
     stated = {path: role for given, role in request.roles for path in listing if names_file(given, path)}
@@ -236,12 +239,12 @@ def some_names(paths: Sequence[Path]) -> str:
     return ", ".join(names) + f" and {len(paths) - len(names)} more" * (len(paths) > len(names))
 
 
-def output_for(source: Path, folder: Path) -> Path:
-    """Under the source's name, unless its format cannot be written."""
+def output_for(source: Path, folder: Path, needs_alpha: bool) -> Path:
+    """Under the source's name, unless its format cannot be written, or lacks an alpha that is needed."""
     out = folder / source.name
     try:
         check_installed(out)
     except QuiltError:
         out = folder / f"{source.name if source.with_suffix('.tif').exists() else source.stem}.tif"
         note(f"The format of '{source}' cannot be written, so its result is '{out.name}'.")
-    return out
+    return out.with_suffix(".png") if needs_alpha and not format_for(out).alpha else out

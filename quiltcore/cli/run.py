@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from quiltcore.cli.console import progress_bar
-from quiltcore.cli.files.formats import FORMATS, check_fits
+from quiltcore.cli.files.formats import FORMATS, check_fits, format_for
 from quiltcore.cli.files.outputs import check_outputs, output_folder, save_all
 from quiltcore.cli.files.read import read_picture
 from quiltcore.cli.inputs import load
 from quiltcore.cli.report import note_roles, print_result
 from quiltcore.cli.request import Request
 from quiltcore.cli.results import descriptions, picture_for_tiled, results
+from quiltcore.errors import QuiltError
 from quiltcore.schema import limits
 from quiltcore.studio.run import run as run_job
 
@@ -19,6 +20,10 @@ def run(request: Request) -> None:
         # Then a folder was meant, and the fault is more likely the input's, such as an archive or a typo.
         read_picture(request.sources[0], limits.check_result_size)
     check_outputs(request.output_paths(), request.input_paths())
+    if request.clear and not (request.takes_folders or format_for(request.out).alpha):
+        raise QuiltError(
+            f"'{request.out}' can hold no transparency, which this ground needs. End it in .png."
+        )
     inputs = load(request)
     limits.check_result_size(inputs.size)
     outputs = [one.out for one in inputs.maps]

@@ -72,6 +72,23 @@ def test_a_map_that_one_ground_lacks_is_plain_there(exactly, lacking):
     assert np.ptp(plain) == 0 and own.min() < plain.max() < own.max()
 
 
+@pytest.mark.parametrize("line", ["grass out --terrain stone.png", "grass.png out --terrain stone"])
+def test_a_material_meets_a_plain_photo(exactly, line):
+    exactly(f"tileset {line} --size 16 --variants 1")
+    [sheet], [description] = Path("out").glob("*_height.png"), Path("out").glob("*.tsx")
+    grounds = np.split(load(sheet).pixels[8 * 16 : 9 * 16], 2, axis=1)
+    assert [np.ptp(each) == 0 for each in grounds] == [name in line for name in ("grass.png", "stone.png")]
+    assert load(f"out/{described(description)[1]}").pixels.shape[2] == 3
+
+
+@pytest.mark.parametrize("line", ["jpegs out", "jpegs/a_color.jpg out --each"])
+def test_an_overlay_from_a_jpeg_keeps_its_transparency(succeed, line):
+    os.mkdir("jpegs")
+    store("jpegs/a_color.jpg", GRASS)
+    succeed(f"tileset {line} --size 16 --terrain clear")
+    assert set(np.unique(load(f"out/{described('out/a_color.tsx')[1]}").pixels[..., 3])) == {0, 255}
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_terrains_mask_is_optional(succeed, count):
     marked = np.indices((48, 56))[1] < 40
@@ -115,7 +132,8 @@ def test_each_ground_gets_a_set_of_its_own(succeed):
         ("grass.png out.png --size 512", "too small"),
         ("grass.png out.webp --size 5000x8", "16383"),
         ("grass.png stone.png --terrain stone.png", "also an input"),
-        ("grass out --terrain stone.png", "only folders"),
+        ("grass.png out.jpg --terrain clear", "no transparency"),
+        ("grass out --terrain none.png", "none.png"),
         ("grass.png taken.png", "'taken.tsx' is not a file"),
         ("grass.png grass.bmp out --each", "grass.tsx'"),
     ],
