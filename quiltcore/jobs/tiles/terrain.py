@@ -31,7 +31,8 @@ from quiltcore.schema.tile_sets import SheetLayout
 class Tuning:
     plateau: float = 0.12  # of a tile, by each edge: the border crosses that edge squarely
     wobble: float = 0.24  # how far the border strays from a smooth curve
-    shared_wobble: float = 0.4  # of that, on the edges. A bay there would repeat in every tile
+    wobble_without_stones: float = 0.16  # more makes capes and islands, which are seen to repeat
+    shared_wobble: float = 0.4  # of those, on the edges. A bay there would repeat in every tile
     waves: int = 3  # the most that it makes in a tile
     finest: float = 1 / 128  # of a tile: finer relief is grain
     broadest: float = 1 / 10  # and broader relief is no tuft
@@ -95,8 +96,9 @@ class Border:
         for upper in range(1, len(self.grounds)):
             mixed = np.flatnonzero((corners == upper).any(1) & (corners < upper).any(1))
             shared = TUNING.shared_wobble * _wobble(self.layout.tile, 1, rng)
+            wobbles = np.where(self._meets_stones(upper), TUNING.wobble, TUNING.wobble_without_stones)
             for numbers in np.array_split(mixed, min(len(mixed), 1 + len(mixed) * height * width // BATCH)):
-                wanted, lower = _wanted(corners[numbers], upper, shared, rng)
+                wanted, lower = _wanted(corners[numbers], upper, shared, wobbles, rng)
                 own = numbers % costs.shape[-1]  # a ground's tiles repeat on a large sheet
                 covers = self._covering(upper, lower, wanted, costs.take(own, -1), tufts.take(own, -1))
                 shown[..., numbers] = np.where(covers, upper, shown[..., numbers])
@@ -106,6 +108,10 @@ class Border:
             shown = shown.take(starts + (cell - 1) * (starts >= side / 2), axis)
         return shown.reshape(height, width, rows, columns).transpose(2, 0, 3, 1).reshape(self.layout.size)
 
+    def _meets_stones(self, upper: int) -> Array:
+        """For each ground, whether it or the `upper` one has any."""
+        return np.array([ground.stone_area + self.grounds[upper].stone_area > 0 for ground in self.grounds])
+
     def _covering(self, upper: int, lower: Array, wanted: Array, costs: Array, tufts: Array) -> Array:
         """Where the `upper` ground covers the `lower` one that it meets at each pixel."""
         areas = np.array([ground.stone_area for ground in self.grounds])
@@ -114,7 +120,7 @@ class Border:
             lower_costs = np.where(lower == ground, costs[ground], lower_costs)
             lower_tufts = np.where(lower == ground, tufts[ground], lower_tufts)
         covers = wanted > 0.5 + TUNING.raggedness * (lower_tufts - tufts[upper]) / 2
-        if not (has_stones := (areas + areas[upper] > 0)[lower]).any():
+        if not (has_stones := self._meets_stones(upper)[lower]).any():
             return covers
         on_top = (areas[upper] > areas)[lower]
         share = _around_stones(wanted, np.where(on_top, costs[upper], lower_costs))
@@ -156,7 +162,9 @@ def _relief(ground: Sample, tile: int) -> Array:
     return np.where(usable, fine - broad, 0) / ((fine - broad)[usable].std() + 1e-6)
 
 
-def _wanted(corners: Array, upper: int, shared: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _wanted(
+    corners: Array, upper: int, shared: Array, wobbles: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """How much each pixel calls for the `upper` ground rather than an earlier one, and which that is."""
     tile = size_of(shared)
     down, across = map(_ramp, tile)
@@ -171,7 +179,7 @@ def _wanted(corners: Array, upper: int, shared: Array, rng: np.random.Generator)
     inside = np.outer(*(np.sqrt(4 * each * (1 - each)) for each in (down, across)))[..., None]
     wobble = np.sqrt(1 - inside**2) * shared + inside * _wobble(tile, len(corners), rng)
     # Wanted more than fully, a ground would overrun the other's corner.
-    return (wanted + TUNING.wobble * wobble * 4 * wanted * (1 - wanted)).clip(0, 1), lower
+    return (wanted + wobbles.astype(np.float32)[lower] * wobble * 4 * wanted * (1 - wanted)).clip(0, 1), lower
 
 
 def _ramp(side: int) -> Array:
