@@ -22,7 +22,7 @@ from quiltcore.schema.tile_sets import CLEAR, MOST_VARIANTS, SMALLEST_TILE, Shee
 
 TERRAINS = {"terrain": _("Terrain"), "terrain-2": _("Terrain 2"), "terrain-3": _("Terrain 3")}
 _USUAL_TILE = 256
-_DRAWN_TILE = 32  # a sample up to this size is likely a tile itself
+_DRAWN_TILE = 64  # a sample up to this size is likely a tile itself
 
 
 class TileSet(Procedure):

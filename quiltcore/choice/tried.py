@@ -67,16 +67,23 @@ class AlreadyTried(Rule):
     def __init__(self, sample: Sample, shape: Shape, variety: float, history: History, price: float) -> None:
         """At a `price` of 1, a perfect match costs what an unrelated patch does."""
         self._patch, self._history, self._price = shape.patch, history, price
+        self._periods = sample.atlas.crops[0].periods
 
     def among(self, neighbours: Neighbours) -> Pricing:
         found = [self._history.positions(place, self._patch) for place in neighbours.places]
         earlier = np.full((len(found), max(map(len, found)), 2), FAR_AWAY, np.float32)
         for own, positions in zip(earlier, found):
-            own[: len(positions)] = positions
+            own[: len(positions)] = self._folded(positions.T).T
         distances = distance_from(earlier, np.array(self._patch, np.float32))
 
         def price(candidates: Candidates) -> Array:
-            shares = np.interp(distances(candidates.positions), DISTANCES, SHARES).astype(np.float32)
+            shares = np.interp(distances(self._folded(candidates.positions)), DISTANCES, SHARES).astype(
+                np.float32
+            )
             return shares * (self._price * candidates.weight)
 
         return price
+
+    def _folded(self, positions: Array) -> Array:
+        """A drawn tile lies in its atlas many times over, and all its copies count as one."""
+        return (positions.T % np.array(self._periods, np.float32)).T if self._periods else positions

@@ -198,6 +198,25 @@ def test_a_drawn_tile_that_wraps_keeps_its_courses_and_its_palette(side, size, c
     assert len(np.unique(tile_set.tiles, axis=0)) > 4 and unlikeness(tile_set, tile_set.tiles) == 0
 
 
+@pytest.mark.parametrize("course", [None, 4, 8])
+def test_a_drawn_tiles_set_varies_and_can_be_touched_up(course):
+    rows, columns = np.indices((16, 16))
+    mortar = course is not None and (rows % course == 0) | (
+        (columns + rows // course * course) % (2 * course) == 0
+    )
+    art = np.where(mortar, 220, 60 + noise((16, 16)) % 3 * 20).astype(np.uint8)
+    tile_set = make_tile_set(art, 16, seed=1)
+    assert len(np.unique(tile_set.tiles, axis=0)) > 4
+    sheet, shares = tile_set.sheet, []
+    for centre in [(24, 24), (16, 24), (32, 32)]:
+        stroke = disc(sheet.shape, 3, centre)
+        for changed in (sheet.redo(stroke), sheet.avoid(stroke)):
+            shares.append((np.array(changed.source) != sheet.source).any(0)[stroke].mean())
+            tiles = tile_set.cut(changed.image)
+            assert ((tiles == 220) == mortar).all() and unlikeness(tile_set, tiles) == 0
+    assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.4  # large bricks have only one other place
+
+
 def test_a_corner_keeps_its_ground_however_the_border_wobbles():
     tile_set = make_tile_set(bricks((96, 96), course=8, length=8), 32, terrain=noise((96, 96)), seed=1)
     border, sources = tile_set.sheet.editor.border, [piece.canvas.source for piece in tile_set.sheet.pieces]
