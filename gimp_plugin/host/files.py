@@ -79,6 +79,8 @@ def _save(file: MapFile, model: Gimp.Image, path: Path) -> bool:
         rect = Rect(0, 0, *sheet.size[::-1])
     if data and data.indexed:
         data = Format.srgb(3 + source.has_alpha) if is_linear else None
+    if keeps_hidden and model.get_base_type() == Gimp.ImageBaseType.INDEXED:
+        data = Format.srgb(4)  # a file's one clear entry could not keep them
     if data:  # in the kind of image that the exporter has no reason to convert
         fresh = pixels.new_image_for(data, model, rect, is_linear)
     else:

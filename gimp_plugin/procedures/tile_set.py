@@ -22,6 +22,7 @@ from quiltcore.schema.tile_sets import CLEAR, MOST_VARIANTS, SMALLEST_TILE, Shee
 
 TERRAINS = {"terrain": _("Terrain"), "terrain-2": _("Terrain 2"), "terrain-3": _("Terrain 3")}
 _USUAL_TILE = 256
+_TILE_OF_MANY = 128  # with three grounds or four. At 256 px, their sheet has up to 21 Mpx
 _DRAWN_TILE = 64  # a sample up to this size is likely a tile itself
 
 
@@ -46,7 +47,9 @@ class TileSet(Procedure):
     per_image = tuple(name + ending for name in TERRAINS for ending in ("-id", "-scale", "-corners"))
 
     def add_own_arguments(self, procedure: Gimp.Procedure) -> None:
-        blurb = _("A tile's width and height, in pixels. 0 is 256, or less for a small sample.")
+        blurb = _(
+            "A tile's width and height, in pixels. 0 is 256, or less for a small sample or many grounds."
+        )
         procedure.add_int_argument("size", _("Tile size"), blurb, 0, Gimp.MAX_IMAGE_SIZE, 0, READWRITE)
         blurb = _(
             "So many tiles that all fit each other, or with a terrain, so many more of each plain ground. "
@@ -85,8 +88,8 @@ class TileSet(Procedure):
             maps = [replace(each, terrains=(*each.terrains, raster)) for each, raster in zip(maps, rasters)]
         is_clear = values["clear"] and not terrains
         further = [each.get_name() for each in terrains.values()] + [CLEAR] * is_clear
-        side = min(part.shape)
-        usual = side if side <= _DRAWN_TILE else min(1 << side.bit_length() - 2, _USUAL_TILE)
+        side, largest = min(part.shape), _TILE_OF_MANY if len(terrains) > 1 else _USUAL_TILE
+        usual = side if side <= _DRAWN_TILE else min(1 << side.bit_length() - 2, largest)
         layout = SheetLayout.of(values["size"] or max(usual, SMALLEST_TILE), variants, len(further))
         details = {"size": layout.tile, "variants": variants, "terrains": len(terrains), "clear": is_clear}
         details["terrain_scales"] = [values[f"{name}-scale"] or None for name in terrains]

@@ -8,6 +8,7 @@ import pytest
 
 import quiltcore
 from tests.gimp import scene
+from tests.gimp.inside.test_previews import plan_of
 from tests.gimp.scene import Gimp, Gio, photo
 
 
@@ -101,6 +102,24 @@ def test_an_overlay_is_exported_with_the_colours_beneath_its_clear_pixels(tmp_pa
     opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(tmp_path / "a.png")))
     expected = quiltcore.make_tile_set(photo(), 16, terrain="clear", padding=1, seed=7).sheet.image
     np.testing.assert_array_equal(scene.pixels(opened.get_layers()[0]), expected)
+
+
+def test_an_indexed_overlay_keeps_the_colours_beneath_its_clear_pixels_too(tmp_path):
+    image, layer = scene.open_array(photo("ihc"), "a")
+    image.convert_indexed(Gimp.ConvertDitherType.NONE, Gimp.ConvertPaletteType.GENERATE, 8, False, False, "")
+    sheet = scene.quilt("tileset", image, layer, size=16, clear=True)
+    export(sheet.get_image(), tmp_path)
+    opened = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(str(tmp_path / "a.png")))
+    values = scene.pixels(opened.get_layers()[0], "R'G'B'A u8")
+    beneath = scene.colors(values[values[..., 3] == 0, :3])
+    assert len(beneath) > 3 and beneath <= scene.colors(scene.pixels(layer, "R'G'B' u8"))
+
+
+@pytest.mark.parametrize(("side", "terrains", "tile"), [(48, 0, 48), (512, 1, 256), (512, 2, 128)])
+def test_the_automatic_size_suits_a_drawing_and_many_grounds(side, terrains, tile):
+    image, layer = scene.open_array(photo("gravel", side, side))
+    plan = plan_of("tileset", image, [layer], **dict.fromkeys(("terrain", "terrain-2")[:terrains], layer))
+    assert plan.details["size"] == (tile, tile)
 
 
 def test_a_sheet_of_the_first_format_is_still_exported(tmp_path):
