@@ -5,6 +5,7 @@ Unlike `RareSpots`, this goes by contrast: a pebble and its shadow together have
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -20,13 +21,17 @@ from quiltcore.sample.spots import mahalanobis
 from quiltcore.schema.options import Pair
 from quiltcore.schema.shape import Shape
 
-CELLS = 64  # across a tile
+PATCH_OF_SAMPLE = 0.12  # a larger one could not pass between the spots
+PATCH_OF_TILE = (0.25, 0.42)  # its limits. Smaller ones take too long
+SMALLEST_PATCH = 32  # px
+CELLS = 27  # across a patch
 RADII = (1, 3)  # cells: of small and of large spots
 LOUD = 1.55  # times the usual contrast
 ALIKE = 1.4  # the most by which the loudest spots of tile-sized parts differ, if they are of one kind
 NOTICED = 8  # cells that exceed the limit by the usual contrast
 GAIN = 0.5
-COARSE = 0.5  # the share of its variance that a blur leaves, from which a ground has shapes and not grain
+COARSE = 0.46  # the share of its variance that a blur leaves, from which a part has shapes and not grain
+PLAIN = 0.25  # of a sample, that must be grain
 
 
 class LoudSpots(Rule):
@@ -44,14 +49,22 @@ def is_grainy(sample: Sample, tile: Pair, alpha: bool | None) -> bool:
     source, usable, planes = sample.sources[0], sample.usable, sample.features[:3]
     if sample.elements or source.lattice or has_few_colours(source.picture, source.visible, alpha):
         return False
-    detail = planes - soften(planes, min(tile) // 4, usable, 1)
-    coarse = blur(detail, max(1, min(tile) // CELLS), usable, 1)
-    return bool(np.square(coarse[:, usable]).sum() < COARSE * np.square(detail[:, usable]).sum())
+    patch = small_patch(sample, tile)
+    detail = planes - soften(planes, patch * 3 // 5, usable, 1)
+    coarse = blur(detail, round(patch / CELLS), usable, 1)
+    left, whole = (soften(np.square(each).sum(0), patch // 2, usable, 1)[usable] for each in (coarse, detail))
+    return bool((left < COARSE * whole).mean() > PLAIN)
+
+
+def small_patch(sample: Sample, tile: Pair) -> int:
+    side = math.sqrt(np.count_nonzero(sample.sources[0].usable))
+    least, most = (share * min(tile) for share in PATCH_OF_TILE)
+    return int(max(min(PATCH_OF_SAMPLE * side, most), least, SMALLEST_PATCH))
 
 
 def against_loud_spots(sample: Sample, tile: Pair) -> list[RuleMaker]:
     """The rule for the parts that tiles share, and a milder one for their middles."""
-    cell = (max(1, min(tile) // CELLS),) * 2
+    cell = (round(small_patch(sample, tile) / CELLS),) * 2
     seen, planes = block_means(sample.usable, cell) > 0, block_means(sample.features[:3], cell, sample.usable)
     details = (blur(planes, radius, seen, 1) - blur(planes, 4 * radius + 4, seen, 1) for radius in RADII)
     energy = blur(np.square([mahalanobis(each, seen) for each in details]).mean(0), 2, seen, 1).clip(0)

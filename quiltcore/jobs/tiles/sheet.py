@@ -35,7 +35,7 @@ from quiltcore.imaging.filters import dilate
 from quiltcore.jobs.common import piece_of
 from quiltcore.jobs.requilt import NOVELTY, RING_SHARE, Requilter, fitted, note_shown, openings_in
 from quiltcore.jobs.tiles.drawn_tile import in_courses
-from quiltcore.jobs.tiles.loud_spots import against_loud_spots
+from quiltcore.jobs.tiles.loud_spots import against_loud_spots, small_patch
 from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
@@ -47,7 +47,6 @@ from quiltcore.schema.shape import Shape
 
 WRAPS = (True, True)
 PARTS = (CORNER, LEVEL_EDGE, UPRIGHT_EDGE, MIDDLE)
-SMALL_PATCH = 32  # px, at least
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,7 @@ class Tuning:
     band: float = 1 / 64  # of a tile, to each side of an edge, that tiles share. More only repeats more
     breadth: float = 0.6  # of a tile: a corner's or an edge's patch, across the edge
     ring: float = 0.18  # of a patch. Wider hides cuts better, and leaves more of each tile in common
-    small_patch: float = 0.42  # of a tile, where it is to be even
-    small_ring: float = 0.22
+    small_ring: float = 0.22  # the same of a small patch
     novelty: float = 0.5  # the price of what another tile has in the same place. More breaks patterns
     shared_spots: float = 4  # the price of a striking spot on a corner or an edge, where it shows so often
     own_spots: float = 1  # and in a middle
@@ -87,7 +85,7 @@ class Sheet:
         `evenly` takes small patches, which can pass the sample's loud spots by. They would break stones.
         """
         tile, pending = np.array(self._ties.tile), np.zeros(self.canvas.size, bool)
-        self._novelty, small = TUNING.novelty, np.maximum(TUNING.small_patch * tile, SMALL_PATCH)
+        self._novelty, small = TUNING.novelty, small_patch(self._sample, self._ties.tile)
         calm = against_loud_spots(self._sample, self._ties.tile) if evenly else []
         counts = {part: len(np.unique(self._ties.kinds(part))) for part in PARTS}
         for part in PARTS:

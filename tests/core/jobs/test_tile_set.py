@@ -100,6 +100,14 @@ def test_a_terrain_leaves_out_rare_pebbles_and_keeps_common_ones(count, least, m
     assert least <= pebbles[sheet.source].mean() / pebbles.mean() <= most
 
 
+def test_a_terrain_of_broad_shapes_keeps_its_large_patches():
+    fine, broad = (
+        make_tile_set(each, 80, terrain="clear", seed=1).sheet.seams.mean()
+        for each in (noise((280, 280)), clouds((280, 280), radius=8))
+    )
+    assert broad < 0.7 * fine
+
+
 def test_the_tiles_of_one_shore_differ_in_their_grounds_too():
     tile_set = make_tile_set(SAMPLE, 32, terrain=[GREEN] * 3, seed=1)
     middles = tile_set.cut(tile_set.sheet.source[0] * 1000 + tile_set.sheet.source[1])
