@@ -7,6 +7,8 @@ a small level is kept, and any band of rows can be refined from it alone.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +18,10 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.sharing import in_bands
 from quiltcore.schema.options import Pair
 
-KEPT_CELLS, KEPT_LEVEL = 1 << 18, 2  # the finest level that is kept has so few cells, or else is this one
-BAND_CELLS = 1 << 16
+KEPT_CELLS = 1 << 18  # a level with no more is kept, and solved from its loads
+# However large: the level whose field is kept, and the one whose loads are gathered whole.
+KEPT_LEVEL, LOADED_LEVEL = 2, 3
+BAND_CELLS, BAND_PIXELS = 1 << 16, 1 << 20  # at most, at once. Each pull takes some 200 bytes meanwhile
 SWEEPS, LAST_SWEEPS = 4, 2
 # How much a cell counts beside its neighbours. Taken in turn (Chebyshev), they damp ripples the most.
 INERTIAS = (3.1, -1.1)
@@ -69,11 +73,10 @@ class Membrane:
             self._kept[:, 0, 0] = pulls.forces.sum(1) / (
                 pulls.data_weights.sum() + self._fading * math.prod(size)
             )
-        level = min(sum(math.prod(each) > KEPT_CELLS for each in self._sizes), KEPT_LEVEL)
-        loads = np.empty((len(self._loads), *self._sizes[level]), np.float32)
-        self._keep(
-            level, in_bands(lambda band: self._gathered(level, band.top, band.bottom), loads, BAND_CELLS)
-        )
+        level = min(sum(math.prod(each) > KEPT_CELLS for each in self._sizes), LOADED_LEVEL)
+        self._keep(level, self._whole(level, len(self._loads), partial(self._gathered, level=level)))
+        if level > KEPT_LEVEL:
+            self._keep(KEPT_LEVEL)
 
     def rows(self, first: int, stop: int, level: int = 0, loads: Array | None = None) -> Array:
         """The field, as (planes, rows, columns). The level's `loads` spare gathering them."""
@@ -86,7 +89,7 @@ class Membrane:
         rows, columns = np.arange(first - sweeps, stop + sweeps), np.arange(-sweeps, width + sweeps)
         columns = _folded(columns, width, self._wraps[1])
         if loads is None:
-            loads = self._gathered(level, first - sweeps, stop + sweeps, sweeps)
+            loads = self._gathered(first - sweeps, stop + sweeps, level, sweeps)
         else:
             loads = loads.take(_folded(rows, height, self._wraps[0]), 1).take(columns, 2)
         fading = self._fading * math.prod(self._sizes[0]) / (height * width)
@@ -104,15 +107,19 @@ class Membrane:
         parts = np.split(values, np.cumsum([group[0].size for group in groups[:-1]]), 1)
         return [part.reshape(len(values), *group.shape[1:]) for part, group in zip(parts, groups)]
 
-    def _keep(self, level: int, loads: Array) -> None:
-        """Solve the whole of a level, after those above it."""
-        if level < self._kept_level:
-            self._keep(level + 1, _halved(_halved(loads, 1, self._wraps[0]), 2, self._wraps[1]))
-            field = np.empty((self._planes, *self._sizes[level]), np.float32)
-            self._kept = in_bands(
-                lambda band: self.rows(band.top, band.bottom, level, loads), field, BAND_CELLS
-            )
-            self._kept_level = level
+    def _keep(self, level: int, loads: Array | None = None) -> None:
+        """Solve the whole of a level. With its `loads`, those above it are solved first."""
+        if level == self._kept_level:
+            return
+        if loads is not None:
+            self._keep(level + 1, np.array([reduce(_halved, self._wraps, plane) for plane in loads]))
+        self._kept = self._whole(level, self._planes, partial(self.rows, level=level, loads=loads))
+        self._kept_level = level
+
+    def _whole(self, level: int, planes: int, rows: Callable[[int, int], Array]) -> Array:
+        result = np.empty((planes, *self._sizes[level]), np.float32)
+        cells = min(BAND_CELLS, BAND_PIXELS >> 2 * min(level, LOADED_LEVEL))
+        return in_bands(lambda band: rows(band.top, band.bottom), result, cells)
 
     def _enlarged(self, level: int, rows: Array, columns: Array) -> Array:
         (height, width), (coarse_height, coarse_width) = self._sizes[level : level + 2]
@@ -132,7 +139,7 @@ class Membrane:
             plane += left.take(above, 0)
         return field
 
-    def _gathered(self, level: int, first: int, stop: int, margin: int = 0) -> Array:
+    def _gathered(self, first: int, stop: int, level: int, margin: int = 0) -> Array:
         """The loads on these rows of cells. Sharing each pull among four keeps two near ones apart."""
         (height, width), (full_height, full_width) = self._sizes[level], self._sizes[0]
         cell, steps = full_height / height, np.arange(2 if level else 1)[:, None]
@@ -176,20 +183,18 @@ def _relax(field: Array, loads: Array, data_weights: Array | float, sweeps: int)
             middle *= shares[sweep % 2]
 
 
-def _halved(loads: Array, axis: int, wraps: bool) -> Array:
-    """Along an axis, share each cell's load between the two coarser cells around it."""
-    loads, length = loads.swapaxes(axis, 0), loads.shape[axis]
-    count = (length + 1) // 2
-    before, onward = _between(np.arange(length), count / length)
-    result = np.zeros((count + 2, *loads.shape[1:]), np.float32)
-    # No two cells of one parity have the same one before them.
-    for cells in (np.s_[::2], np.s_[1::2]):
-        later = loads[cells] * onward[cells, None, None]
-        result[before[cells] + 1] += loads[cells] - later
-        result[before[cells] + 2] += later
+def _halved(loads: Array, wraps: bool) -> Array:
+    """Share each row's loads between the two coarser rows around it. The result is transposed."""
+    count = (len(loads) + 1) // 2
+    before, onward = _between(np.arange(len(loads)), count / len(loads))
+    result = np.zeros((count + 2, loads.shape[1]), np.float32)
+    # No two rows of one parity have the same one before them.
+    for rows in (np.s_[::2], np.s_[1::2]):
+        result[before[rows] + 1] += loads[rows] * (1 - onward[rows, None])
+        result[before[rows] + 2] += loads[rows] * onward[rows, None]
     for end in (-1, count):
         result[_folded(np.array(end), count, wraps) + 1] += result[end + 1]
-    return np.ascontiguousarray(result[1:-1].swapaxes(0, axis))
+    return np.ascontiguousarray(result[1:-1].T)
 
 
 def _between(cells: Array, scale: float) -> tuple[Array, Array]:
