@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from quiltcore.jobs.tiles.tile_set import TileSet, make_tile_set
     from quiltcore.jobs.tiles.tileable import make_tileable
     from quiltcore.jobs.transfer.job import transfer
-    from quiltcore.quilt import Quilt, Stats
+    from quiltcore.quilt import Quilt
     from quiltcore.sample.memo import Memo
+    from quiltcore.stats import Stats
 
 __version__ = "0.2.0"
 __all__ = [
@@ -32,7 +33,7 @@ __all__ = [
 _HOMES = {
     "Memo": "sample.memo",
     "Quilt": "quilt",
-    "Stats": "quilt",
+    "Stats": "stats",
     "TileSet": "jobs.tiles.tile_set",
     "make_tile_set": "jobs.tiles.tile_set",
     "fill": "jobs.fill.job",

@@ -12,7 +12,7 @@ from PIL import Image
 
 CHECKOUT = Path(__file__).parents[1]
 ORDERS = {
-    "quiltcore": "errors schema imaging sample search choice cut engine render quilt jobs studio "
+    "quiltcore": "errors schema imaging sample search choice cut engine render stats quilt jobs studio "
     "cli __main__",
     "gimp_plugin": "i18n errors link worker host procedures dialog resume plugin quilting",
 }

@@ -17,10 +17,11 @@ from quiltcore.jobs.fill.perspective import PlaneFiller, fillers_for
 from quiltcore.jobs.fill.redo import Refiller
 from quiltcore.jobs.fill.scene import Scene, Tried
 from quiltcore.jobs.fill.specks import gather_specks
-from quiltcore.quilt import Quilt, Stats
+from quiltcore.quilt import Quilt
 from quiltcore.sample.memo import Memo
 from quiltcore.schema.keywords import FillOptions, listing_options
 from quiltcore.schema.options import Settings, settings_for
+from quiltcore.stats import Stats
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -25,7 +25,7 @@ from quiltcore.jobs.sizing import check_shape
 from quiltcore.jobs.strips import as_strips, for_strip, with_side
 from quiltcore.jobs.synthesize.grain import grain_of
 from quiltcore.jobs.synthesize.recipe import Recipe
-from quiltcore.quilt import Quilt, Stats
+from quiltcore.quilt import Quilt
 from quiltcore.sample.elements.record import FOR_LARGE_PATCHES, Demand
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.prepared import prepare, with_elements
@@ -34,6 +34,7 @@ from quiltcore.sample.view import View
 from quiltcore.schema.keywords import SynthesizeOptions, listing_options
 from quiltcore.schema.options import Pair, settings_for
 from quiltcore.schema.shape import Shape
+from quiltcore.stats import Stats
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

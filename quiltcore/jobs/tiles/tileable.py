@@ -39,7 +39,7 @@ from quiltcore.jobs.photographs import CORRECTING, MATCHING, corrected, views_of
 from quiltcore.jobs.requilt import Requilter
 from quiltcore.jobs.sizing import check_shape, choose_shape, within_tile
 from quiltcore.jobs.strips import for_strip
-from quiltcore.quilt import Quilt, Stats
+from quiltcore.quilt import Quilt
 from quiltcore.sample.atlas import Crop
 from quiltcore.sample.elements.record import FOR_LARGE_PATCHES
 from quiltcore.sample.joint import breaks_at_joint, wraps_already
@@ -56,6 +56,7 @@ from quiltcore.schema.limits import check_sample_pixels
 from quiltcore.schema.options import Pair, settings_for
 from quiltcore.schema.shape import Shape
 from quiltcore.search.effort import Effort
+from quiltcore.stats import Stats
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

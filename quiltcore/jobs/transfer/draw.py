@@ -32,9 +32,9 @@ from quiltcore.jobs.transfer.shade import Shader
 from quiltcore.jobs.transfer.style import Brief, Work
 from quiltcore.jobs.transfer.tones import Tonality
 from quiltcore.jobs.transfer.touch_up import TouchUp
-from quiltcore.quilt import Stats
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.sample.view import lattice_as_shot
+from quiltcore.stats import Stats
 
 
 def draw_scale(run: Run, brief: Brief) -> float:

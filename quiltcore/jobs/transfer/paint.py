@@ -29,10 +29,10 @@ from quiltcore.jobs.transfer.style import Arranged, Brief, Work
 from quiltcore.jobs.transfer.tones import tones
 from quiltcore.jobs.transfer.touch_up import TouchUp
 from quiltcore.jobs.transfer.tuning import TUNING
-from quiltcore.quilt import Stats
 from quiltcore.render.piece import Piece
 from quiltcore.sample.prepared import Sample, prepare
 from quiltcore.schema.shape import Shape
+from quiltcore.stats import Stats
 
 
 def paint_scale(run: Run, brief: Brief) -> float:

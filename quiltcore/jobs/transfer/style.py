@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
-from quiltcore.quilt import Editor, Quilt, Stats
+from quiltcore.quilt import Editor, Quilt
 from quiltcore.render.piece import Piece
 from quiltcore.render.projection import Projection
 from quiltcore.schema.options import Pair
+from quiltcore.stats import Stats
 
 
 @dataclass(frozen=True)
