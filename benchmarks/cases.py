@@ -93,7 +93,7 @@ COMMANDS = {
     "large-fill": removal("fill 480 x 480 px in 2 Mpx", (850, 1300), (480, 480)),
 }
 
-GIANTS = {
+GIANTS: dict[str, Job] = {
     "transfer": Job(
         "transfer, 256 px onto 576 px", lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576))
     ),
@@ -102,18 +102,18 @@ GIANTS = {
         lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576), flow="outlines"),
     ),
     "large-transfer": Job(
-        "transfer, 512 px onto 12 Mpx",
-        lambda: call("transfer", mosaic(512, 512), photo("astronaut", 3465), repeats=1),
+        "transfer, 512 px onto 12 Mpx, with automatic scale and light",
+        lambda: call(
+            "transfer", mosaic(512, 512), photo("astronaut", 3465), scale="auto", light="auto", repeats=1
+        ),
     ),
     "photo-tile": Job(
         "a 12 Mpx photo to a tile, with automatic light and straightening",
         lambda: call("make_tileable", snapshot(3000, 4000), light="auto", straighten="auto", repeats=1),
     ),
     "sized-tile": Job(
-        "the same, to a tile of 1024 px",
-        lambda: call(
-            "make_tileable", snapshot(3000, 4000), size=1024, light="auto", straighten="auto", repeats=1
-        ),
+        "the same, scaled to a tile of 1024 px",
+        lambda: GIANTS["photo-tile"].call().with_options(size=1024, scale="auto"),
     ),
     "tile-set": Job("16 tiles of 256 px, from 512 px", lambda: call("make_tile_set", mosaic(512, 512), 256)),
     "strip": Job(
@@ -127,8 +127,10 @@ GIANTS = {
         "synthesize, 1024 to 8192 px", lambda: call("synthesize", mosaic(1024, 1024), 8192, repeats=1)
     ),
     "levelled-result": Job(
-        "synthesize, 512 to 8192 px, with automatic light",
-        lambda: call("synthesize", snapshot(512, 512), 8192, light="auto", repeats=1),
+        "synthesize, 940 x 628 to 6144 px, with automatic light",
+        lambda: call(
+            "synthesize", lamplit(resized(photo("gravel"), 628, 940)), 6144, light="auto", repeats=1
+        ),
     ),
     "specks": Job(
         "fill a thousand specks of 9 px in 24 Mpx",
@@ -163,10 +165,7 @@ SCALING = {
         lambda: call("synthesize", snapshot(3000, 4000), 4096, light="auto", straighten="auto"),
     ),
     "workers-tile": fewer_workers("a 12 Mpx photo to a tile", GIANTS["photo-tile"].call),
-    "workers-transfer": fewer_workers(
-        "a transfer onto 12 Mpx",
-        lambda: GIANTS["large-transfer"].call().with_options(light="auto", scale="auto"),
-    ),
+    "workers-transfer": fewer_workers("a transfer onto 12 Mpx", GIANTS["large-transfer"].call),
     "result-size": Change(
         "ten times the result's pixels",
         lambda: (call("synthesize", mosaic(256, 256), 1295), call("synthesize", mosaic(256, 256), 4096)),
