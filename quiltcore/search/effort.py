@@ -29,5 +29,6 @@ class Effort(NamedTuple):
 QUICK = Effort(variance=0.9, area=96 * 96, cells=80, shortlist=10, finalists=2, contenders=2)
 CAREFUL = Effort(variance=0.99, area=128 * 128, cells=600, shortlist=32, finalists=12, contenders=10)
 THOROUGH = Effort(variance=0.998, area=256 * 256, cells=400, shortlist=48, finalists=16, contenders=8)
-# A vast result is seen from afar, and has many patches to pay for.
+# For a texture's large patches; and for a vast one's, which are smaller and have more to choose from.
 SWEEPING = CAREFUL._replace(finalists=8, contenders=6)
+VAST = CAREFUL._replace(shortlist=20, finalists=5, contenders=5)

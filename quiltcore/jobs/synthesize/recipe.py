@@ -28,7 +28,7 @@ from quiltcore.sample.lattice import Lattice
 from quiltcore.sample.source import Source, across_strip, fits
 from quiltcore.schema.options import Pair, Settings
 from quiltcore.schema.shape import Shape
-from quiltcore.search.effort import QUICK, SWEEPING
+from quiltcore.search.effort import QUICK, SWEEPING, VAST
 
 SURVEY_PIXELS = 1 << 16
 
@@ -91,7 +91,8 @@ class Recipe:
         if small:
             return MatchSpec(QUICK, rules)
         # A large patch has few positions to choose from, and every seam of it shows.
-        return MatchSpec(SWEEPING._replace(steered=bool(lattice)), rules, overhang=self._overhang(shape))
+        effort = VAST if self._vastness == 1 else SWEEPING
+        return MatchSpec(effort._replace(steered=bool(lattice)), rules, overhang=self._overhang(shape))
 
     def layout(self, canvas: Canvas, shape: Shape, spec: MatchSpec) -> Layout:
         # Only the first row would show its patches' tops, which in a drifting sample have another tone.
