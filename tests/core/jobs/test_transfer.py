@@ -37,6 +37,30 @@ def test_later_passes_use_smaller_patches_and_draw_better():
     assert likeness(three.image) > likeness(one.image) + 0.05
 
 
+@pytest.mark.parametrize("passes", [1, 3])
+def test_large_patches_at_half_size_cover_an_odd_mask_and_draw_as_well(monkeypatch, passes):
+    sample, target = clouds((201, 203), radius=4), clouds((301, 333), seed=7, radius=20, channels=1)[..., 0]
+    mask, allowed = disc(target.shape, 160), ~disc((201, 203), 9, (31, 31))
+    options = {"mask": mask, "sample_mask": allowed, "patch": 70, "passes": passes, "seed": 1}
+    halved = transfer(sample, target, **options)
+    monkeypatch.setattr(TUNING, "shown_patch", 1000)
+    full = transfer(sample, target, **options)
+    assert not np.array_equal(halved.image, full.image)
+    np.testing.assert_array_equal(halved.painted(), mask)
+    rows, columns = (each[mask] for each in halved.source)
+    assert allowed[rows, columns].all()
+    np.testing.assert_array_equal(halved.image[mask], sample[rows, columns])
+    assert likeness(halved.image, target) > likeness(full.image, target) - 0.03
+    assert halved.seams.mean() < 1.2 * full.seams.mean()
+
+
+def test_a_patterns_large_patches_stay_at_full_size(monkeypatch):
+    sample, target = bricks((195, 200), 13, 25), clouds((200, 200), seed=7, radius=20)
+    usual = transfer(sample, target, patch=70, passes=1, seed=1).image
+    monkeypatch.setattr(TUNING, "shown_patch", 1000)
+    np.testing.assert_array_equal(transfer(sample, target, patch=70, passes=1, seed=1).image, usual)
+
+
 def test_small_patches_draw_thin_lines_and_leave_the_rest_in_large_pieces(monkeypatch):
     ring = disc((300, 300), 84) & ~disc((300, 300), 80)
     target, sample = np.where(ring, 0.0, 1.0), clouds(radius=2)
