@@ -7,13 +7,16 @@ differ, or if the two make a stone that is too large. A sliver is the thin remna
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from quiltcore.engine.canvas import Canvas
 from quiltcore.engine.whole.pieces import Window, among, tent_blur
 from quiltcore.engine.whole.tuning import TUNING
 from quiltcore.imaging.arrays import Array
+from quiltcore.imaging.boxes import Box
 from quiltcore.sample.elements.record import Elements
 from quiltcore.sample.elements.regions import islands, rim_of
 from quiltcore.sample.prepared import Sample
@@ -28,19 +31,39 @@ class Stones:
     def __init__(self, sample: Sample, elements: Elements) -> None:
         self.sample, self.elements = sample, elements
         self.side = math.sqrt(math.prod(elements.size))
-        self.cell = max(1, round(min(self.side, 1.5 * min(elements.size)) / TUNING.cells))
-        self.cells = np.s_[
-            self.cell // 2 :: self.cell, self.cell // 2 :: self.cell
-        ]  # their middles, in a window
+        cell = min(self.side, 1.5 * min(elements.size)) / TUNING.cells
+        # Large stones are looked at by every `step`-th pixel, so that they take no longer than small ones.
+        self.step = max(1, int(min(cell / TUNING.steps_in_cell, elements.joint / TUNING.steps_in_joint)))
+        self.steps = steps = max(1, round(cell / self.step))  # across a cell
+        self.cell = steps * self.step
+        self.cells = np.s_[steps // 2 :: steps, steps // 2 :: steps]  # their middles, in a window
         self.areas = np.maximum(elements.areas / self.cell**2, 1)
         self.usual = elements.usual_area / self.cell**2
         self.in_courses = any(source.lattice for source in sample.sources)
         self.strictness = TUNING.in_courses if self.in_courses else 1
         self.colours = sample.features[:3].reshape(-1, sample.usable.size)
-        self.blur = min(1 << max(1, round(math.log2(DEPTH_BLUR * self.side))), WIDEST_BLUR)
-        # About a half at a stone's edge, and 1 well within it.
-        self.depths = tent_blur(elements.bodies | (elements.labels == 0), self.blur)
+        self.blur, self._depths = self._blur_for(1), self._depths_by(self.step)
         self.oddness = TUNING.oddness * np.square((elements.oddness - TUNING.usual_oddness).clip(0))
+
+    @cached_property
+    def depths(self) -> Array:
+        """For each pixel of the atlas: about a half at a stone's edge, and 1 well within it."""
+        return self._depths if self.step == 1 else self._depths_by(1)
+
+    def depths_at(self, indices: Array) -> Array:
+        """The same as a window sees it, by steps."""
+        rows, columns = np.divmod(indices, self.sample.atlas.width)
+        return self._depths.take(rows // self.step * self._depths.shape[1] + columns // self.step, mode="clip")
+
+    def _blur_for(self, step: int) -> int:
+        return min(1 << max(1, round(math.log2(DEPTH_BLUR * self.side / step))), WIDEST_BLUR)
+
+    def _depths_by(self, step: int) -> Array:
+        bodies, labels = (each[::step, ::step] for each in (self.elements.bodies, self.elements.labels))
+        return tent_blur(bodies | (labels == 0), self._blur_for(step))
+
+    def window(self, canvas: Canvas, box: Box) -> Window:
+        return Window(self.elements, canvas, box, self.step)
 
     def break_costs(self, lengths: Array) -> Array:
         """Of plain breaks that are so many pixels long."""
@@ -80,7 +103,7 @@ class Flaws(NamedTuple):
         # What runs out of sight may be whole.
         hidden = grid[rim_of(window.source[stones.cells] >= 0)]
         areas[hidden] = np.maximum(areas, stones.areas[labels])[hidden]
-        links = breaks.pieces[:, breaks.lengths > stones.cell]
+        links = breaks.pieces[:, breaks.lengths > stones.steps]
         fused = among(keys, links)
         slivers = (stones.remnant_costs(areas, labels) > TUNING.sliver) & ~fused
 
@@ -120,7 +143,7 @@ class Flaws(NamedTuple):
 
 class Breaks(NamedTuple):
     pieces: Array  # the two of each, (2, count)
-    lengths: Array
+    lengths: Array  # in steps
     costs: Array
     places: Array  # of all their pixels, in the flattened window
     numbers: Array  # of the break that each of those is on
@@ -140,7 +163,7 @@ class Breaks(NamedTuple):
         labels = pieces % len(stones.areas)
 
         depth_steps = np.zeros(len(lengths), np.float32)
-        np.maximum.at(depth_steps, numbers, np.abs(np.subtract(*stones.depths.take(indices))))
+        np.maximum.at(depth_steps, numbers, np.abs(np.subtract(*stones.depths_at(indices))))
         colour_steps = [np.bincount(numbers, np.subtract(*plane.take(indices))) for plane in stones.colours]
         order = keys.argsort()
         totals = np.append(0, areas[order].cumsum())
@@ -152,14 +175,14 @@ class Breaks(NamedTuple):
                 np.interp(sizes.sum(0) / stones.areas[labels].max(0), TUNING.fused_size, (0, 1)),
             ]
         )
-        costs = stones.break_costs(lengths) * plainness * elements.sureness[labels].max(0)
+        costs = stones.break_costs(lengths * stones.step) * plainness * elements.sureness[labels].max(0)
         return cls(pieces, lengths, costs, places[0], numbers)
 
 
 def _parts(stones: Stones, window: Window) -> tuple[Array, Array, Array, Array]:
     """The grid of their numbers, the place of each of its cells that has one, and their keys and areas."""
-    rows, columns = (np.arange(side)[cells] for side, cells in zip(window.box.size, stones.cells))
-    cells, shown = np.add.outer(rows * window.box.size[1], columns), window.source[stones.cells]
+    rows, columns = (np.arange(side)[cells] for side, cells in zip(window.size, stones.cells))
+    cells, shown = np.add.outer(rows * window.size[1], columns), window.source[stones.cells]
     inside = stones.elements.bodies.take(shown, mode="clip") & (shown >= 0)
     keys, grid = np.where(inside, window.pieces_at(cells), NO_PIECE), np.zeros(cells.shape, np.intp)
     _, firsts, numbers, areas = np.unique(islands(keys)[inside], True, True, True)

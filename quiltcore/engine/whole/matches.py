@@ -38,7 +38,7 @@ class JointSearch:
         labels = elements.labels[::cell, ::cell] * usable[::cell, ::cell]
         unfit = np.where(labels, UNFIT * (1 - elements.sureness * elements.whole)[labels], 1)
         margins = (rows, rows), (columns, columns)
-        joints = pad(self._joints(elements.bodies | ~usable)[None], *margins)
+        joints = pad(self._joints((elements.bodies | ~usable)[:: stones.step, :: stones.step])[None], *margins)
         valid = pad(labels > 0, (0, 2 * rows), (0, 2 * columns))
         groups = [
             Group(joints),
@@ -60,26 +60,28 @@ class JointSearch:
         corners = (np.stack([rows[0], columns[0]], 1) - middle) * cell
 
         firsts = np.unique(site.flaws.grid * site.needed, return_index=True)[1][1:]
-        places = np.stack(np.divmod(firsts, site.free.shape[1]), 1) * cell + cell // 2
-        own = np.stack(np.divmod(site.window.source[tuple(places.T)], self._width), 1) - places
+        steps = self._stones.steps
+        places = np.stack(np.divmod(firsts, site.free.shape[1]), 1) * steps + steps // 2
+        own = np.stack(np.divmod(site.window.source[tuple(places.T)], self._width), 1)
+        own = own - places * site.window.step
         mismatches = np.append(costs[0] - costs.min(), np.zeros(len(own)))
         return Contenders(np.vstack([corners, own]), mismatches, np.arange(len(mismatches)) < count)
 
     def aligned(self, corner: Array, site: Site) -> Array:
         """Moved by less than a cell, until its joints lie on the canvas's."""
-        cell, window = self._stones.cell, site.window
-        near = dilate(site.needed, (TUNING.ring,) * 2).repeat(cell, 0).repeat(cell, 1)
+        stones, window = self._stones, site.window
+        near = dilate(site.needed, (TUNING.ring,) * 2).repeat(stones.steps, 0).repeat(stones.steps, 1)
         joints = np.flatnonzero(near & ~window.bodies & (window.source >= 0))
-        rows, columns = np.divmod(joints[:: len(joints) // PROBES + 1], window.box.size[1])
-        steps = np.rint(np.linspace(-0.6, 0.6, 7) * cell).astype(int)
+        rows, columns = np.divmod(joints[:: len(joints) // PROBES + 1], window.size[1])
+        steps = np.rint(np.linspace(-0.6, 0.6, 7) * stones.cell).astype(int)
         moves = np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2)
         corners = corner + moves[np.argsort(np.abs(moves).sum(1), kind="stable")]
-        indices = np.add.outer(corners @ (self._width, 1), rows * self._width + columns)
-        return corners[self._stones.depths.take(indices, mode="clip").sum(1).argmin()]
+        indices = np.add.outer(corners @ (self._width, 1), (rows * self._width + columns) * window.step)
+        return corners[stones.depths_at(indices).sum(1).argmin()]
 
     def _terms(self, site: Site, box: Box) -> list[Term]:
         needed, window = site.needed[box.slices], site.window
-        joints = self._joints(window.bodies[Box(*np.multiply(box, self._stones.cell)).slices])
+        joints = self._joints(window.bodies[Box(*np.multiply(box, self._stones.steps)).slices])
         weights = dilate(needed, (TUNING.ring,) * 2) & (window.source[self._stones.cells][box.slices] >= 0)
         # In a pattern, even the broken stones lie where stones should.
         if not self._stones.in_courses:
@@ -89,4 +91,4 @@ class JointSearch:
         return [Term(joints[None, None], shares[0]), Term(joints[None, None][:, :0], shares[1])]
 
     def _joints(self, bodies: Array) -> Array:
-        return np.sqrt(smoothed(block_means(~bodies, (self._stones.cell,) * 2)))
+        return np.sqrt(smoothed(block_means(~bodies, (self._stones.steps,) * 2)))

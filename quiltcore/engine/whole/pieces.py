@@ -7,30 +7,36 @@ from functools import cached_property
 
 import numpy as np
 
-from quiltcore.engine.canvas import Canvas
-from quiltcore.imaging.arrays import Array, size_of
+from quiltcore.engine.canvas import VOID, Canvas
+from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.filters import dilate, enlarge, pad, slide
+from quiltcore.imaging.filters import dilate, pad, slide
 from quiltcore.sample.elements.record import Elements
 from quiltcore.sample.elements.regions import outlines
-
-FINE_BLUR = 16  # px. A wider one is made on fewer pixels
 
 
 class Window:
     """A piece is what shows of one element under one shift. Its key names both."""
 
-    def __init__(self, elements: Elements, canvas: Canvas, box: Box) -> None:
-        self._elements, self._canvas, self.box = elements, canvas, box
+    def __init__(self, elements: Elements, canvas: Canvas, box: Box, step: int = 1) -> None:
+        """It holds only every `step`-th row and column of the box."""
+        self._elements, self._canvas, self.box, self.step = elements, canvas, box, step
         self._place, self._width = np.array([box[:2]]), elements.labels.shape[1]
-        self.source = canvas.read(self._place, box.size)[0]
+        self.source = self.of(canvas.source, VOID)
+        self.size = self.source.shape
 
-    def of(self, layer: Array) -> Array:
+    def of(self, layer: Array, beyond: int = 0) -> Array:
         """The same window of an array of the canvas's size."""
-        return self._canvas.windows(layer, self._place, self.box.size)[0]
+        if self.step == 1:
+            return self._canvas.windows(layer, self._place, self.box.size, beyond)[0]
+        rows, columns = (np.arange(self.box[axis], self.box[axis + 2], self.step) for axis in (0, 1))
+        (height, width), wraps = self._canvas.size, self._canvas.wraps
+        found = layer[np.ix_(rows % height, columns % width)]
+        found[(rows % height != rows) > wraps[0]] = found[:, (columns % width != columns) > wraps[1]] = beyond
+        return found
 
     def paint(self, indices: Array, where: Array) -> None:
-        """On the canvas. The window goes on showing what was there."""
+        """On the canvas, for a `step` of 1. The window goes on showing what was there."""
         self._canvas.write(self._place, indices[None], (where & ~self.fixed)[None])
 
     @cached_property
@@ -49,7 +55,7 @@ class Window:
     @cached_property
     def shifts(self) -> Array:
         """The index that each pixel's patch has at the window's corner."""
-        rows, columns = (np.arange(side, dtype=np.int32) for side in self.box.size)
+        rows, columns = (np.arange(0, side, self.step, np.int32) for side in self.box.size)
         return self.source - columns - rows[:, None] * self._width
 
     @property
@@ -60,6 +66,10 @@ class Window:
         """`places` are in the flattened window."""
         labels = self._elements.labels.take(self.source.take(places), mode="clip")
         return self.shifts.take(places).astype(np.int64) * len(self._elements.areas) + labels
+
+    def on_canvas(self, places: Array) -> Array:
+        """From places in the flattened window to (count, 2)."""
+        return np.stack(np.divmod(places, self.size[1]), 1) * self.step + self.box[:2]
 
     def pieces_in(self, mask: Array) -> Array:
         return np.unique(self.pieces_at(np.flatnonzero(mask & self.bodies)))
@@ -73,7 +83,7 @@ class Window:
 
     def across_seams(self) -> Array:
         """Each two neighbours that a seam parts, in the flattened window, as (2, count)."""
-        shifts, width = self.shifts.ravel(), self.box.size[1]
+        shifts, width = self.shifts.ravel(), self.size[1]
         above, left = (np.flatnonzero(shifts[step:] != shifts[:-step]) for step in (width, 1))
         left = left[left % width != width - 1]
         places = np.array([np.append(above, left), np.append(above + width, left + 1)])
@@ -87,10 +97,7 @@ def with_joints(chosen: Array, bodies: Array, joint: int) -> Array:
         part = (Box.around(chosen).grown(joint + 2) & Box.of(chosen.shape)).slices
         chosen, others = chosen[part], bodies[part] & ~chosen[part]
         width = 1 << math.ceil(math.log2(1.4 * joint + 1))
-        step = max(1, width // FINE_BLUR)
-        blurred = tent_blur(chosen[::step, ::step], width // step)
-        blurred = enlarge(blurred, (step, step), size_of(chosen), (step // 2,) * 2) if step > 1 else blurred
-        near = blurred > (1 - joint / width) ** 2 / 2
+        near = tent_blur(chosen, width) > (1 - joint / width) ** 2 / 2
         # The outermost pixels of another stone are half joint, and would draw a fringe.
         beside = dilate(chosen, (min(joint, 2) or 1,) * 2)
         result[part] = (near & ~dilate(others, (1, 1))) | (beside & ~others)

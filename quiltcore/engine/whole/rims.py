@@ -10,8 +10,6 @@ further out in its own stone, so it keeps that stone's shading.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from quiltcore.engine.canvas import Canvas
@@ -51,14 +49,18 @@ def round_off(stones: Stones, canvas: Canvas, changed: Array) -> None:
 
 def _parted(stones: Stones, window: Window, wanted: Array) -> tuple[Array, Array]:
     """The places along the plain breaks that are left, and pixels of their stones' joints."""
-    flaws, cracks = Flaws.of(stones, window, None), np.zeros(window.box.size, bool)
-    cracks.put(flaws.places[flaws.costs > PLAIN * TUNING.break_length / stones.side], True)
+    coarse = stones.window(Canvas(window.source), Box.of(window.size))
+    flaws, cracks = Flaws.of(stones, coarse, None), np.zeros(window.size, bool)
+    is_plain = flaws.costs > PLAIN * TUNING.break_length * stones.step / stones.side
+    cracks[tuple(coarse.on_canvas(flaws.places[is_plain]).T)] = True
     cracks = dilate(cracks, (max(1, stones.elements.joint // 3),) * 2)
     return _as_joint(stones, window, cracks & window.bodies & wanted)
 
 
 def _as_joint(stones: Stones, window: Window, mask: Array) -> tuple[Array, Array]:
-    places, depths = np.flatnonzero(mask), tent_blur(window.bodies | (window.source < 0), stones.blur)
+    if not len(places := np.flatnonzero(mask)):
+        return places, places
+    depths = tent_blur(window.bodies | (window.source < 0), stones.blur)
     return places, _outward(
         stones, window.source.take(places), _downhill(depths, places), np.zeros(len(places))
     )
@@ -94,13 +96,17 @@ def _outward(stones: Stones, indices: Array, angles: Array, goals: Array) -> Arr
     usable, labels = stones.sample.usable, stones.elements.labels
     origins, steps = np.array(np.divmod(indices, usable.shape[1])), np.array([np.sin(angles), np.cos(angles)])
     least, own, walking = stones.depths.take(indices), labels.take(indices), np.arange(len(indices))
-    for distance in range(1, math.ceil(LONGEST_WALK * stones.side)):
-        rows, columns = np.rint(origins[:, walking] + distance * steps[:, walking]).astype(int)
+    distances, depths = np.zeros(len(indices)), least
+    while len(walking):
+        # At full depth, the edge is at least a blur away.
+        distances[walking] += np.where(depths < 1, 1, stones.blur)
+        rows, columns = np.rint(origins[:, walking] + distances[walking] * steps[:, walking]).astype(int)
         here = np.ravel_multi_index((rows, columns), usable.shape, "clip")
         inside, depths = (labels.take(here) == own[walking]) & usable.take(here), stones.depths.take(here)
         better = inside & (depths < least[walking])
         indices[walking[better]], least[walking[better]] = here[better], depths[better]
-        walking = walking[inside & (least[walking] > goals[walking])]
+        goes_on = inside & (least[walking] > goals[walking]) & (distances[walking] < LONGEST_WALK * stones.side)
+        walking, depths = walking[goes_on], depths[goes_on]
     return indices
 
 

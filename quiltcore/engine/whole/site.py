@@ -21,12 +21,11 @@ class Site(NamedTuple):
 
     @classmethod
     def of(cls, stones: Stones, window: Window, zone: Array | None) -> Site:
-        flaws, cell = Flaws.of(stones, window, zone), stones.cell
+        flaws, cell, steps = Flaws.of(stones, window, zone), stones.cell, stones.steps
         size = flaws.grid.shape
-        down, across = np.divmod(flaws.places, window.box.size[1])
-        costs = np.bincount(down // cell * size[1] + across // cell, flaws.costs, flaws.grid.size).reshape(
-            size
-        )
+        down, across = np.divmod(flaws.places, window.size[1])
+        cells = down // steps * size[1] + across // steps
+        costs = np.bincount(cells, flaws.costs, flaws.grid.size).reshape(size)
         free = np.where(flaws.grid, flaws.broken[flaws.grid], costs > 0)
         rows, columns = (
             np.square((np.arange(count) - count // 2) * cell / (TUNING.core * side))

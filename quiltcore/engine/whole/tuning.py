@@ -11,6 +11,8 @@ class Tuning(NamedTuple):
     """A pair is the span over which a break goes from unseen to plain."""
 
     cells: int = 11  # across a stone, on the grid on which matches are compared
+    steps_in_cell: float = 3  # at least, if pixels are skipped
+    steps_in_joint: float = 3
     window: float = 2.1  # from a flaw to the furthest that a new stone may reach
     core: float = 1.0  # from a flaw to the furthest broken part that is replaced along with it
     ring: int = 2  # cells around that, whose joints are matched too
@@ -43,6 +45,7 @@ class Tuning(NamedTuple):
     shared_oddness: float = 5  # the factor on that, for a stone that many tiles will show
     plain_flaw: float = 0.2  # the least that is worth a try
     least_gain: float = 0.1
+    largest_rimmed: int = 200  # px. On a larger stone, a rim of moved pixels shows as streaks
 
 
 TUNING = Tuning()
