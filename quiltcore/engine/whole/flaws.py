@@ -53,10 +53,14 @@ class Stones:
     def depths_at(self, indices: Array) -> Array:
         """The same as a window sees it, by steps."""
         rows, columns = np.divmod(indices, self.sample.atlas.width)
-        return self._depths.take(rows // self.step * self._depths.shape[1] + columns // self.step, mode="clip")
+        return self._depths.take(
+            rows // self.step * self._depths.shape[1] + columns // self.step, mode="clip"
+        )
 
     def _blur_for(self, step: int) -> int:
-        return min(1 << max(1, round(math.log2(DEPTH_BLUR * self.side / step))), WIDEST_BLUR)
+        """A wider one would lose a thin joint."""
+        width = min(DEPTH_BLUR * self.side, self.elements.joint or math.inf) / step
+        return min(1 << max(1, round(math.log2(width))), WIDEST_BLUR)
 
     def _depths_by(self, step: int) -> Array:
         bodies, labels = (each[::step, ::step] for each in (self.elements.bodies, self.elements.labels))
@@ -152,10 +156,7 @@ class Breaks(NamedTuple):
     def of(cls, stones: Stones, window: Window, keys: Array, areas: Array) -> Breaks:
         """`keys` and `areas` are those of the parts on the grid."""
         elements, places = stones.elements, window.across_seams()
-        indices = window.source.take(places)
-        labels = elements.labels.take(indices)
-        # A stone's rim may come from elsewhere in it.
-        places = places[:, elements.bodies.take(indices).all(0) & (labels[0] != labels[1])]
+        places = places[:, elements.bodies.take(window.source.take(places)).all(0)]
         pieces, indices = window.pieces_at(places), window.source.take(places)
         indices, pieces = np.where(pieces[0] < pieces[1], indices, indices[::-1]), np.sort(pieces, 0)
         _, firsts, numbers, lengths = np.unique(pieces[0] * 1_000_003 + pieces[1], True, True, True)
@@ -176,6 +177,8 @@ class Breaks(NamedTuple):
             ]
         )
         costs = stones.break_costs(lengths * stones.step) * plainness * elements.sureness[labels].max(0)
+        # A stone's rim may come from elsewhere in it, pixel by pixel.
+        costs *= (labels[0] != labels[1]) | (lengths > stones.steps)
         return cls(pieces, lengths, costs, places[0], numbers)
 
 

@@ -83,7 +83,9 @@ class Mason:
         """Whether a better plan was found."""
         stones, cell = self._stones, self._stones.cell
         corner = place - self._reach * cell - stones.steps // 2 * stones.step
-        window = stones.window(self._canvas, Box.of(((2 * self._reach + 1) * cell).tolist()).moved(*corner.tolist()))
+        window = stones.window(
+            self._canvas, Box.of(((2 * self._reach + 1) * cell).tolist()).moved(*corner.tolist())
+        )
         site = Site.of(stones, window, None if zone is None else window.of(zone))
         if not site.needed.any():
             return False
@@ -146,7 +148,9 @@ class Mason:
         part = Box.around(taken).grown(1) & Box.of(window.size)
         box, taken = Box(*(side * step for side in part)), taken[part.slices]
         if step > 1:
-            taken = enlarge(smoothed(taken.astype(np.float32)), (step, step), box.size, (step // 2,) * 2) > 0.45
+            taken = (
+                enlarge(smoothed(taken.astype(np.float32)), (step, step), box.size, (step // 2,) * 2) > 0.45
+            )
         origin = box.moved(*corner.tolist())
         taken = taken & Canvas(sample.usable).windows(sample.usable, np.array([origin[:2]]), box.size)[0]
         full = Window(self._elements, self._canvas, box.moved(*window.box[:2]))

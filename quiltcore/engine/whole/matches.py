@@ -38,7 +38,9 @@ class JointSearch:
         labels = elements.labels[::cell, ::cell] * usable[::cell, ::cell]
         unfit = np.where(labels, UNFIT * (1 - elements.sureness * elements.whole)[labels], 1)
         margins = (rows, rows), (columns, columns)
-        joints = pad(self._joints((elements.bodies | ~usable)[:: stones.step, :: stones.step])[None], *margins)
+        joints = pad(
+            self._joints((elements.bodies | ~usable)[:: stones.step, :: stones.step])[None], *margins
+        )
         valid = pad(labels > 0, (0, 2 * rows), (0, 2 * columns))
         groups = [
             Group(joints),

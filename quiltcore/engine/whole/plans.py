@@ -50,7 +50,9 @@ class Planner:
     def plans(self, site: Site, corners: Array, prices: Array) -> Plans:
         """`prices` are for showing the whole of each label."""
         stones, flaws, window = self._stones, site.flaws, site.window
-        rows, columns = (np.arange(0, side, stones.step)[cells] for side, cells in zip(window.box.size, stones.cells))
+        rows, columns = (
+            np.arange(0, side, stones.step)[cells] for side, cells in zip(window.box.size, stones.cells)
+        )
         codes = self.codes_at(corners, rows, columns).reshape(len(corners), -1)
         labels, numbers = self._numbered(codes >> LABEL_SHIFT, site.needed.ravel())
         taken = np.flatnonzero(numbers)

@@ -105,7 +105,9 @@ def _outward(stones: Stones, indices: Array, angles: Array, goals: Array) -> Arr
         inside, depths = (labels.take(here) == own[walking]) & usable.take(here), stones.depths.take(here)
         better = inside & (depths < least[walking])
         indices[walking[better]], least[walking[better]] = here[better], depths[better]
-        goes_on = inside & (least[walking] > goals[walking]) & (distances[walking] < LONGEST_WALK * stones.side)
+        goes_on = (
+            inside & (least[walking] > goals[walking]) & (distances[walking] < LONGEST_WALK * stones.side)
+        )
         walking, depths = walking[goes_on], depths[goes_on]
     return indices
 

@@ -31,7 +31,7 @@ class Tuning(NamedTuple):
 
     # The cost of a stone by the share of it that shows. A crumb vanishes in the joint.
     remnant_shares: tuple[float, ...] = (0, 0.04, 0.3, 0.5, 0.75, 0.95)
-    remnant_costs: tuple[float, ...] = (0, 1.4, 1.4, 0.65, 0.22, 0)
+    remnant_costs: tuple[float, ...] = (0, 1.8, 1.8, 0.65, 0.22, 0)
     sliver: float = 1.0  # the cost from which a remnant is a flaw of its own
     covering: float = 0.4  # a sound stone's area
     mismatch: float = 9  # for the mean squared difference of the joints
