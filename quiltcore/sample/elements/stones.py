@@ -9,7 +9,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -38,7 +38,8 @@ class Tuning(NamedTuple):
     compactness: tuple[float, float] = (0.3, 0.6)  # a square has 1
     sure: tuple[float, float] = (0.05, 0.3)  # of a region's rating
     hopeless: float = 0.15  # a score from which no other scale leads to elements
-    fair: float = 0.34  # a score at which the right scale is near
+    fair: float = 0.34  # a score at which the tone of the joints is right, and the scale is near
+    flat: float = 0.15  # the most that the usual slope of facets is, against that at their edges
     lead: float = 0.12  # the least by which the best joints outscore those of the opposite tone
     widest_joint: float = 0.15  # of a stone, to each side of its outline
 
@@ -64,7 +65,11 @@ def find_stones(planes: Array, seen: Array, least_score: float, is_height: bool)
     def divided(cue: Cue, level: int) -> _Division:
         return _divided(cue(levels[level][0]), levels[level][1])
 
-    cues: Sequence[Cue] = [_dark_joints] if is_height else [_dark_joints, _pale_joints, _edges]
+    cues: list[Cue] = [_dark_joints]
+    if not is_height:
+        cues += [_pale_joints] * (divided(_dark_joints, level).score < TUNING.fair)
+        edges = _edges(levels[level][0])
+        cues += [_edges] * (_quantile(edges, 0.4) < TUNING.flat * _quantile(edges, 0.97))
     best, cue = max(((divided(cue, level), cue) for cue in cues), key=lambda each: each[0].score)
     for step in (1, -1):
         start = level
