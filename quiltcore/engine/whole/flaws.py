@@ -7,7 +7,6 @@ differ, or if the two make a stone that is too large. A sliver is the thin remna
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from quiltcore.sample.elements.regions import islands, rim_of
 from quiltcore.sample.prepared import Sample
 
 NO_PIECE = -(1 << 62)
-DEPTH_BLUR, WIDEST_BLUR = 0.11, 8  # of a stone, and in pixels
+DEPTH_BLUR, WIDEST_BLUR = 0.11, 8  # of a stone, and in steps
 
 
 class Stones:
@@ -42,29 +41,19 @@ class Stones:
         self.in_courses = any(source.lattice for source in sample.sources)
         self.strictness = TUNING.in_courses if self.in_courses else 1
         self.colours = sample.features[:3].reshape(-1, sample.usable.size)
-        self.blur, self._depths = self._blur_for(1), self._depths_by(self.step)
+        # In steps. A wider blur would lose a thin joint.
+        width = min(DEPTH_BLUR * self.side, elements.joint or math.inf) / self.step
+        self.blur = min(1 << max(1, round(math.log2(width))), WIDEST_BLUR)
+        bodies, labels = (each[:: self.step, :: self.step] for each in (elements.bodies, elements.labels))
+        self._depths = tent_blur(bodies | (labels == 0), self.blur)
         self.oddness = TUNING.oddness * np.square((elements.oddness - TUNING.usual_oddness).clip(0))
 
-    @cached_property
-    def depths(self) -> Array:
-        """For each pixel of the atlas: about a half at a stone's edge, and 1 well within it."""
-        return self._depths if self.step == 1 else self._depths_by(1)
-
     def depths_at(self, indices: Array) -> Array:
-        """The same as a window sees it, by steps."""
+        """About a half at a stone's edge, and 1 well within it."""
         rows, columns = np.divmod(indices, self.sample.atlas.width)
         return self._depths.take(
             rows // self.step * self._depths.shape[1] + columns // self.step, mode="clip"
         )
-
-    def _blur_for(self, step: int) -> int:
-        """A wider one would lose a thin joint."""
-        width = min(DEPTH_BLUR * self.side, self.elements.joint or math.inf) / step
-        return min(1 << max(1, round(math.log2(width))), WIDEST_BLUR)
-
-    def _depths_by(self, step: int) -> Array:
-        bodies, labels = (each[::step, ::step] for each in (self.elements.bodies, self.elements.labels))
-        return tent_blur(bodies | (labels == 0), self._blur_for(step))
 
     def window(self, canvas: Canvas, box: Box) -> Window:
         return Window(self.elements, canvas, box, self.step)
@@ -177,7 +166,7 @@ class Breaks(NamedTuple):
             ]
         )
         costs = stones.break_costs(lengths * stones.step) * plainness * elements.sureness[labels].max(0)
-        # A stone's rim may come from elsewhere in it, pixel by pixel.
+        # A drawn joint comes from elsewhere in its stone, pixel by pixel.
         costs *= (labels[0] != labels[1]) | (lengths > stones.steps)
         return cls(pieces, lengths, costs, places[0], numbers)
 

@@ -5,7 +5,7 @@
 3. Make `plans` of which stones to take. One that goes under the sound stones ends at their joints, and one
    that goes over them brings its own. So no joint ends in nothing.
 4. Lay the best plan, if it is a gain.
-5. At the end, give `rims` to the stones that were partly covered.
+5. At the end, tidy the `rims`.
 """
 
 from __future__ import annotations

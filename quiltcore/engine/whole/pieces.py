@@ -55,7 +55,7 @@ class Window:
     @cached_property
     def shifts(self) -> Array:
         """The index that each pixel's patch has at the window's corner."""
-        rows, columns = (np.arange(0, side, self.step, np.int32) for side in self.box.size)
+        rows, columns = (np.arange(0, side, self.step, dtype=np.int32) for side in self.box.size)
         return self.source - columns - rows[:, None] * self._width
 
     @property

@@ -84,6 +84,7 @@ class Planner:
             / stones.usual
             * (covers * ~(flaws.broken | flaws.slivers)).sum(2)
         )
+        own[stones.areas[labels] < TUNING.least_over * stones.usual, 1] = np.inf
         own = np.dstack([np.zeros(labels.shape), np.where(labels[..., None], own, np.inf)])
         covers = np.stack([0 * covers, covers * flaws.broken, covers], 2)
         touched = np.flatnonzero(covers.any((0, 1, 2)))

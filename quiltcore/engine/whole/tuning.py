@@ -37,6 +37,7 @@ class Tuning(NamedTuple):
     mismatch: float = 9  # for the mean squared difference of the joints
     in_courses: float = 2.5  # the factor on these three, where stones lie in rows
     pebble: float = 0.5  # a stone with next to no area, which would lie in another like a hole
+    least_over: float = 0.1  # the area below which one is never laid over others
     doubt: float = 1.0  # a stone whose outline is not sure at all
     twin: float = 0.5  # a stone that shows nearby already
     wear: float = 0.2  # each time that a stone has been used more than the usual one
@@ -45,7 +46,7 @@ class Tuning(NamedTuple):
     shared_oddness: float = 5  # the factor on that, for a stone that many tiles will show
     plain_flaw: float = 0.2  # the least that is worth a try
     least_gain: float = 0.1
-    largest_rimmed: int = 200  # px. On a larger stone, a rim of moved pixels shows as streaks
+    largest_rimmed: int = 200  # px. On a larger stone, a drawn joint shows as streaks
 
 
 TUNING = Tuning()

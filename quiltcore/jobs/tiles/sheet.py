@@ -26,7 +26,7 @@ from quiltcore.engine.holes import Hole
 from quiltcore.engine.quilter import Quilter
 from quiltcore.engine.run import Run
 from quiltcore.engine.scatter import over_openings
-from quiltcore.engine.whole.pieces import Window, with_joints
+from quiltcore.engine.whole.pieces import Window, among, with_joints
 from quiltcore.engine.whole.repair import repairer_for
 from quiltcore.engine.whole_cells import in_whole_cells
 from quiltcore.imaging.arrays import Array
@@ -40,6 +40,7 @@ from quiltcore.jobs.tiles.terrain import Border
 from quiltcore.quilt import Quilt
 from quiltcore.render.piece import Piece
 from quiltcore.render.ties import CORNER, LEVEL_EDGE, MIDDLE, UPRIGHT_EDGE, Ties
+from quiltcore.sample.elements.regions import islands
 from quiltcore.sample.pixel_grid import PixelGrid
 from quiltcore.sample.prepared import Sample
 from quiltcore.schema.options import Pair
@@ -188,6 +189,9 @@ class Sheet:
                 repairer.repair(box, None if part == MIDDLE else self._marked(twins[0], own))
                 first = Window(elements, canvas, box)
                 bodies = first.bodies_of(first.pieces_in(own))
+                # A stone's stray crumb would be a hole in what a twin has there.
+                parts = islands(bodies)
+                bodies &= among(parts, np.unique(parts[own]))
                 shared = own | with_joints(bodies, first.bodies, elements.joint)
                 self._copy(twins, shared & writable)
                 self._run.advance(0)
