@@ -13,6 +13,8 @@ from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.sample.prepared import Sample
 
+REACH = 0.75  # of an element. With less, those at the end of a change have no room to be whole
+
 
 class Repairer(Protocol):
     """Works on one canvas, and leaves alone what is fixed there at the time."""
@@ -44,10 +46,10 @@ def make_whole(
     near: Array | None = None,
     rejected: Array | None = None,
 ) -> None:
-    """Repair what is not fixed of the canvas, or else what is within half an element of the mask `near`."""
+    """Repair what is not fixed of the canvas, or else what is within `REACH` of the mask `near`."""
     if sample.elements and near is not None:
-        rows, columns = sample.elements.size
-        canvas = replace(canvas, fixed=~dilate(near, (rows // 2, columns // 2), canvas.wraps))
+        rows, columns = (int(REACH * side) for side in sample.elements.size)
+        canvas = replace(canvas, fixed=~dilate(near, (rows, columns), canvas.wraps))
     writable = (
         Box.of(canvas.size) if canvas.fixed is None or canvas.fixed.all() else Box.around(~canvas.fixed)
     )

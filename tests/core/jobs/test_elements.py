@@ -1,11 +1,15 @@
 """Every job keeps stones and leaves whole, and leaves other textures as they were."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
 
 from quiltcore import make_tile_set, make_tileable, synthesize
+from quiltcore.engine.canvas import Canvas
+from quiltcore.engine.whole.flaws import Flaws, Stones
+from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import dilate
 from quiltcore.sample.elements.regions import islands, outlines, rim_of
 from quiltcore.sample.elements.survey import smoothed
@@ -124,8 +128,8 @@ def test_tiles_of_whole_elements_fit_also_after_a_stroke(surface):
 def test_strokes_leave_stones_whole_and_the_rest_as_it_was():
     picture, stones = paving()
 
-    def after_strokes(elements):
-        quilt = make_tileable(picture, seed=1, elements=elements)
+    def after_strokes(elements, seed):
+        quilt = make_tileable(picture, seed=seed, elements=elements)
         for centre in [(70, 70), (120, 80), (90, 125)]:
             before, quilt = quilt, quilt.redo(stroke := disc(quilt.shape, 9, centre))
             changed = (np.array(quilt.source) != before.source).any(0)
@@ -133,7 +137,8 @@ def test_strokes_leave_stones_whole_and_the_rest_as_it_was():
             assert not (changed & ~dilate(stroke, (60, 60))).any()
         return share_fused(quilt, lambda plane: plane[48:-48, 48:-48], stones)
 
-    assert after_strokes("auto") < after_strokes("none") / 2
+    whole, cut = (sum(after_strokes(each, seed) for seed in (1, 2, 3)) for each in ("auto", "none"))
+    assert whole < cut / 2
 
 
 @pytest.mark.parametrize("surface", [paving, leaves])
@@ -172,8 +177,21 @@ def test_stained_stones_are_left_as_cut_in_a_synthesis(job):
     assert np.array_equal(auto.image, none.image) == (job == "synthesize")
 
 
-def test_a_vast_synthesis_keeps_its_stones_whole():
-    picture, stones = (each.repeat(3, 0).repeat(3, 1) for each in paving())
-    picture = smoothed(picture[..., 0] / 255)
-    auto, none = (synthesize(picture, 1650, seed=1, elements=each) for each in ("auto", "none"))
+@pytest.mark.parametrize(("zoom", "size"), [(3, 1650), (7, None)])
+def test_large_stones_are_kept_whole_in_a_vast_synthesis_and_in_a_tile(zoom, size):
+    picture, stones = (each.repeat(zoom, 0).repeat(zoom, 1)[1:, 2:] for each in paving())
+    picture, allowed = smoothed(picture[..., 0] / 255), ~disc(stones.shape, 9 * zoom)
+    job = partial(synthesize, size=size) if size else make_tileable
+    auto, none = (job(picture, seed=1, sample_mask=allowed, elements=each) for each in ("auto", "none"))
     assert share_fused(auto, np.asarray, stones) < share_fused(none, np.asarray, stones) / 2
+    assert (allowed[auto.source] | (auto.source == np.indices(auto.shape)).all(0)).all()
+
+
+def test_a_stone_that_meets_a_copy_of_itself_is_broken():
+    sample = synthesize(paving(side=256, gap=44)[0], 16, seed=1).editor.sample
+    stones, indices = Stones(sample, sample.elements), sample.atlas.indices((200, 200), *sample.atlas.margin)
+    canvas = Canvas(indices + np.int32(15 * sample.atlas.width) * (np.arange(200) >= 100))
+    window = stones.window(canvas, Box.of(canvas.size))
+    flaws = Flaws.of(stones, window, None)
+    left, right = (window.labels.take(flaws.places[flaws.costs > 0] + step) for step in (0, 1))
+    assert (left == right).any()
