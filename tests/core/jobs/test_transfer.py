@@ -37,11 +37,11 @@ def test_later_passes_use_smaller_patches_and_draw_better():
     assert likeness(three.image) > likeness(one.image) + 0.05
 
 
-@pytest.mark.parametrize("passes", [1, 3])
-def test_large_patches_at_half_size_cover_an_odd_mask_and_draw_as_well(monkeypatch, passes):
+@pytest.mark.parametrize(("passes", "patch"), [(1, 70), (2, 98)])
+def test_large_patches_at_half_size_cover_an_odd_mask_and_draw_as_well(monkeypatch, passes, patch):
     sample, target = clouds((201, 203), radius=4), clouds((301, 333), seed=7, radius=20, channels=1)[..., 0]
     mask, allowed = disc(target.shape, 160), ~disc((201, 203), 9, (31, 31))
-    options = {"mask": mask, "sample_mask": allowed, "patch": 70, "passes": passes, "seed": 1}
+    options = {"mask": mask, "sample_mask": allowed, "patch": patch, "passes": passes, "seed": 1}
     halved = transfer(sample, target, **options)
     monkeypatch.setattr(TUNING, "shown_patch", 1000)
     full = transfer(sample, target, **options)
