@@ -64,7 +64,7 @@ def as_first_tile(run: Run, settings: Settings, sample: Array, tile: Pair) -> Qu
     piece = replace(first.pieces[0], canvas=Canvas(_repeated(atlas, tile), (True, True)))
     # With more copies, perfect matches would crowd all others out of the search.
     usable = np.zeros_like(editor.sample.usable)
-    usable[: 2 * size[0], : 2 * size[1]] = True
+    usable[: size[0] + tile[0], : size[1] + tile[1]] = True
     usable &= editor.sample.usable
     editor = replace(editor, sample=replace(editor.sample, atlas=atlas, usable=usable))
     return first.revised([piece], _loosened(editor) if _is_speckled(sample) else editor)

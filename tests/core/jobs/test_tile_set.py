@@ -225,6 +225,12 @@ def test_a_drawn_tiles_set_varies_and_can_be_touched_up(course):
     assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.4  # large bricks have only one other place
 
 
+@pytest.mark.parametrize(("side", "size"), [(2, 8), (8, 128)])
+def test_a_drawing_may_be_far_smaller_than_its_tiles(side, size):
+    board = np.uint8([10, 200])[(np.indices((4 * size,) * 2) // (side // 2)).sum(0) % 2]
+    np.testing.assert_array_equal(make_tile_set(board[:side, :side], size, seed=1).sheet.image, board)
+
+
 def test_a_corner_keeps_its_ground_however_the_border_wobbles():
     tile_set = make_tile_set(bricks((96, 96), course=8, length=8), 32, terrain=noise((96, 96)), seed=1)
     border, sources = tile_set.sheet.editor.border, [piece.canvas.source for piece in tile_set.sheet.pieces]
