@@ -46,8 +46,15 @@ def is_drawn_tile(
         and settings.scale in ("auto", 1)
         and isinstance(settings.straighten, str)
         and has_few_colours(sample, np.ones(size, bool), alpha)
-        and not breaks_at_joint(sample, (True, True), alpha)
+        and (_has_lines_like_its_joint(sample) or not breaks_at_joint(sample, (True, True), alpha))
     )
+
+
+def _has_lines_like_its_joint(drawing: Array) -> bool:
+    """A chequered floor ends between two squares, and has the same step within it."""
+    tones = with_channels(drawing).astype(np.float64)
+    steps = (np.square(tones - np.roll(tones, 1, axis)).mean((1 - axis, 2)) for axis in (0, 1))
+    return all(joint <= max(within, default=0) for joint, *within in steps)
 
 
 def as_first_tile(run: Run, settings: Settings, sample: Array, tile: Pair) -> Quilt:
