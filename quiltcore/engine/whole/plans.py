@@ -76,7 +76,7 @@ class Planner:
 
         own = stones.strictness * stones.remnant_costs(shown, labels[..., None])
         own += prices[labels][..., None] * np.minimum(shown / stones.areas[labels][..., None], 1)
-        own += stones.break_costs(cuts * stones.cell)
+        own += TUNING.straight_cut * stones.strictness * stones.break_costs(cuts * stones.cell)
         own -= sums((site.costs * ~window.fixed[stones.cells]).take(cell))
         own[..., 1] += (
             stones.strictness

@@ -23,7 +23,7 @@ PLAIN = 1.3  # the cost of a pixel of a break that gets a joint, against one of 
 HAIR = 0.055  # of a stone: half the width of what is too thin to be one
 LONGEST_WALK = 1.2  # stones
 BLUR = np.outer([1, 2, 1], [1, 2, 1]).astype(np.float32).ravel() / 16
-SHARPNESS = 0.5  # the share of a pixel's own detail that is kept, so that a thin joint does not fade
+SHARPNESS = 0.8  # the share of a pixel's own detail that is kept, so that a thin joint does not fade
 
 
 def round_off(stones: Stones, canvas: Canvas, changed: Array) -> None:

@@ -28,6 +28,7 @@ class Tuning(NamedTuple):
     fused_size: tuple[float, float] = (1.2, 1.5)  # of its two pieces, against the larger of their stones
     each_break: float = 1.1
     break_length: float = 1.2
+    straight_cut: float = 2  # the factor on a break at what is fixed or where the sample ends
 
     # The cost of a stone by the share of it that shows. A crumb vanishes in the joint.
     remnant_shares: tuple[float, ...] = (0, 0.04, 0.3, 0.5, 0.75, 0.95)
@@ -35,7 +36,7 @@ class Tuning(NamedTuple):
     sliver: float = 1.0  # the cost from which a remnant is a flaw of its own
     covering: float = 0.4  # a sound stone's area
     mismatch: float = 9  # for the mean squared difference of the joints
-    in_courses: float = 2.5  # the factor on these three, where stones lie in rows
+    in_courses: float = 2.5  # the factor on these three and on a straight cut, where stones lie in rows
     pebble: float = 0.5  # a stone with next to no area, which would lie in another like a hole
     least_over: float = 0.1  # the area below which one is never laid over others
     doubt: float = 1.0  # a stone whose outline is not sure at all
