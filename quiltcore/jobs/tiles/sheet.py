@@ -195,6 +195,9 @@ class Sheet:
                 shared = own | with_joints(bodies, first.bodies, elements.joint)
                 self._copy(twins, shared & writable)
                 self._run.advance(0)
+        for part in PARTS[:-1]:  # a corner's repair may have reached into the edges of one twin
+            for twins in self._twins(part):
+                self._copy(twins, self._zones(part)[0])
         # A rim that suits one tile would be a dash in its twins.
         canvas.fixed = np.tile(self._zones(MIDDLE)[1], self._ties.colours.shape)
         repairer.finish()

@@ -114,8 +114,9 @@ def test_pixels_are_exact_allowed_and_the_same_on_any_number_of_threads(job, sur
 
 
 @pytest.mark.parametrize("surface", [paving, leaves])
-def test_tiles_of_whole_elements_fit_also_after_a_stroke(surface):
-    tiles = make_tile_set(surface()[0], 96, seed=1)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_tiles_of_whole_elements_fit_also_after_a_stroke(surface, seed):
+    tiles = make_tile_set(surface()[0], 96, seed=seed)
     touched = pickle.loads(pickle.dumps(tiles.sheet)).redo(disc(tiles.sheet.shape, 12, (96, 110)))
     for sheet in (tiles.sheet, touched):
         cut = tiles.cut(sheet.image)
