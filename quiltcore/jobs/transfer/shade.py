@@ -15,7 +15,7 @@ import numpy as np
 from quiltcore.imaging.arrays import Array
 from quiltcore.imaging.boxes import Box
 from quiltcore.imaging.filters import soften
-from quiltcore.imaging.sharing import in_bands, shared
+from quiltcore.imaging.sharing import in_bands
 from quiltcore.jobs.transfer.tones import Tonality, shown_pixels, tones
 from quiltcore.jobs.transfer.tuning import TUNING
 from quiltcore.render.shade import gains_between
@@ -29,6 +29,7 @@ OUTLIERS = 0.02
 PLAIN = 0.1  # a target of a narrower span is not stretched further, which would draw its noise
 MOST_GAIN = 12
 HAIRS_ACROSS = 500  # so many span the target: the radius of its own grain, which would hide the sample's
+SURVEYED_RADIUS = 11  # px, at least
 SLIGHT = 0.1  # less shade is not worth new pixel values
 PAPER = 0.7  # the quantile of the picture's tones below which it counts as dark
 DEEPEST = 0.25  # of its tone, what halftoning leaves of a joint
@@ -59,16 +60,24 @@ class Shader:
         self._grain, self._grain_contrast = _grain(self._tones, self._shown, self._radius)
 
         picture = soften(tones(target, alpha), round(side / HAIRS_ACROSS), region, rounds=1)[0]
-        seen, given = self._seen(picture), self._seen(soften(picture, self._radius, region))
+        # Broad tones are surveyed well enough on a few of the pixels.
+        step = max(1, self._radius // SURVEYED_RADIUS)
+        some, radius = np.s_[::step, ::step], round(self._radius / step)
+
+        def surveyed(plane: Array) -> Array:
+            return survey([plane[None]], [region[some]])[0]
+
+        seen, given = surveyed(picture[some]), surveyed(soften(picture[some], radius, region[some]))
         self._wanted, [wanted] = (_stretched(each, seen, tonality.mean) for each in (picture, given[None]))
-        drawn, full = self._seen(self._drawn(source)[2]), max(float(wanted.std()), 1e-3)
+        drawn = surveyed(self._drawn(source[some], region[some], radius)[2])
+        full = max(float(wanted.std()), 1e-3)
         # Of the drawn tones' contrast, this much is the picture's, and the rest is mottle.
         own = float(((wanted - wanted.mean()) * drawn).mean()) / full
         mottle = TUNING.over_mottle * math.sqrt(max(float(drawn.var()) - own**2, 0))
         if own > full:  # shade must not take away what the patches drew
             self._wanted = drawn.mean() + np.float32(own / full) * (self._wanted - wanted.mean())
             full = own
-        self._paper = np.quantile(drawn, PAPER), np.quantile(self._seen(self._wanted), PAPER)
+        self._paper = np.quantile(drawn, PAPER), np.quantile(surveyed(self._wanted[some]), PAPER)
         legible = min(max(TUNING.least_contrast * float(given.std()), TUNING.legible), full)
         amount = max((legible - own) / (full - own + 1e-3), (mottle - own) / (full - own + mottle + 1e-3))
         shows = amount >= SLIGHT and wanted.std() > 1e-3
@@ -80,7 +89,7 @@ class Shader:
         paper = np.float32(max(np.interp(amount, (0, 1), self._paper), 0.01))
         depth = TUNING.halftone * min(amount / TUNING.halftone_from, 1) * (1 - overlay_share(amount))
         # Pieces were chosen for their dark grain. Its mean must go, or the screen would shade them twice.
-        grain = self._grain.take(source, mode="clip")
+        grain = _copied(self._grain, source)
         grain -= soften(grain, self._radius, self._region)
 
         def halftoned(band: Box) -> Array:
@@ -94,7 +103,7 @@ class Shader:
 
     def _even_gains(self, source: Array, amount: float) -> tuple[Array, Array]:
         """Those that are alike across each piece, and the broad tones that they give."""
-        drawn, shown, broad = self._drawn(source)
+        drawn, shown, broad = self._drawn(source, self._region, self._radius)
         np.copyto(drawn, broad, where=~shown)
         pieces = residual = np.subtract(self._wanted, drawn, out=drawn)
         overlay = np.float32(overlay_share(amount))
@@ -111,14 +120,18 @@ class Shader:
 
         return in_bands(of_band, residual), broad
 
-    def _drawn(self, source: Array) -> tuple[Array, Array, Array]:
+    def _drawn(self, source: Array, region: Array, radius: int) -> tuple[Array, Array, Array]:
         """A map's tones, where they show, and their broad mean."""
-        drawn, shown = shared(lambda plane: plane.take(source, mode="clip"), (self._tones, self._shown))
-        broad = soften(drawn, self._radius, self._region & shown)
+        drawn, shown = _copied(self._tones, source), _copied(self._shown, source)
+        broad = soften(drawn, radius, region & shown)
         return drawn, shown, broad.clip(0.01, 0.99, out=broad)
 
-    def _seen(self, plane: Array) -> Array:
-        return survey([plane[None]], [self._region])[0]
+
+def _copied(plane: Array, source: Array) -> Array:
+    """What a map shows of a plane of the atlas. In bands, as `take` first widens all its indices."""
+    return in_bands(
+        lambda band: plane.take(source[band.slices], mode="clip"), np.empty(source.shape, plane.dtype)
+    )
 
 
 def _grain(tones: Array, shown: Array, radius: int) -> tuple[Array, Array]:

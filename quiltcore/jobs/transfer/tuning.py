@@ -37,7 +37,7 @@ class Tuning:
     outline_stress: float = 1.5  # more makes a line stand out further from the texture's own
     draft_from: float = 0.85  # a pass is a hasty draft if the next covers this much. Less is quicker
     draft_patch: int = 20  # a draft is halved while its patch keeps so many pixels. Less is quicker
-    shown_patch: int = 32  # likewise, once, for a pass that shows. With less, its seams show
+    shown_patch: int = 24  # likewise, once, for a pass that shows. With less, its cuts get coarser
     fine_touch: float = 0.3  # a touch-up with less detail in it gets large patches. More keeps rows
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
     patchy: float = 0.4  # where the sample's parts differ by this share of its contrast, more are scanned

@@ -188,6 +188,7 @@ def test_the_patches_of_a_photograph_draw(public_images, name):
 def test_a_draft_on_small_copies_leads_the_next_pass_as_well(monkeypatch, flips):
     target = TARGET.repeat(3, 0).repeat(3, 1)[:415, :477]
     options = {"patch": 81, "passes": 2, "likeness": 0, "flips": flips, "seed": 1}
+    monkeypatch.setattr(TUNING, "shown_patch", 1000)  # only the draft is shrunk
     small = transfer(COARSE[:299, :301], target, **options)
     monkeypatch.setattr(TUNING, "draft_patch", 1000)
     full = transfer(COARSE[:299, :301], target, **options)
