@@ -9,6 +9,7 @@ from quiltcore.imaging.filters import pad
 from quiltcore.sample.prepared import Sample
 
 REACHES = (1, 3, 6)  # across a seam, the distances at which its two sides are compared
+SPACINGS = (1, 2, 3)  # of the lines along which each is. A wide one has many pairs, which tell the same
 UNKNOWN = 0.5  # the error where neither side goes on in the sample
 
 
@@ -24,20 +25,16 @@ class Roughness:
         """For windows of indices, (..., rows, columns), the roughness at each pixel."""
         flat, roughness = source.ravel(), np.zeros(source.size, np.float32)
         painted = source >= 0
-        for reach in REACHES:
+        for reach, spacing in zip(REACHES, SPACINGS):
+            lines = slice(None, None, spacing)
             for before, after, step, stride in (
-                (
-                    np.s_[..., :-reach, :],
-                    np.s_[..., reach:, :],
-                    reach * source.shape[-1],
-                    reach * self._width,
-                ),
-                (np.s_[..., :-reach], np.s_[..., reach:], reach, reach),
+                ((..., np.s_[:-reach], lines), (..., np.s_[reach:], lines), source.shape[-1], self._width),
+                ((..., lines, np.s_[:-reach]), (..., lines, np.s_[reach:]), 1, 1),
             ):
-                apart = np.zeros(source.shape, bool)
+                step, stride, apart = reach * step, reach * stride, np.zeros(source.shape, bool)
                 apart[before] = (source[after] - source[before] != stride) & painted[before] & painted[after]
                 places = np.flatnonzero(apart)
-                errors = self._errors(flat[places], flat[places + step], stride) / reach
+                errors = self._errors(flat[places], flat[places + step], stride) * (spacing / reach)
                 roughness[places] += errors
                 roughness[places + step] += errors
         return roughness.reshape(source.shape)
