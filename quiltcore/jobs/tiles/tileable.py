@@ -69,7 +69,7 @@ class Tuning(NamedTuple):
     mend_sizes: tuple[float, ...] = (1.3, 0.6)  # of the patch: those that are tried over the worst seams
     backdrop_mend_sizes: tuple[float, ...] = (0.4, 0.2)  # they take the steps out of a skyline
     backdrop_slack: float = 0.06  # of the height: the rise that doubles the cost of such a patch
-    mend_rounds: int = 6  # for each size. More leave fainter seams, and take longer
+    mend_rounds: int = 4  # for each size. Two more leave seams 1% fainter, and take a fifth longer
     spots: float = 6  # the price of showing a striking spot a second time
     most_courses: int = 12  # of more, the spacing is not known well enough to tell whether a tile holds them
     # The least that a patch and a pattern's repeat measure in the miniature. More is finer, and slower.
