@@ -21,7 +21,7 @@ class Tuning(NamedTuple):
     vast_patch: float = 0.58  # the factor on its patch: smaller ones repeat less
     vast_regular_patch: float = 0.85  # the same for a pattern, which is meant to repeat
     spots_show: tuple[float, float] = (0, 0.25)  # of vastness. A spot's copies are seen before a patch's
-    plain_elements: float = 0.55  # the clarity from which broken stones are replaced
+    plain_elements: float = 0.45  # the clarity from which broken stones are replaced
     most_elements: int = 2500  # in a result whose broken ones are replaced
 
     # In a sample whose one side differs from the other, large patches show as a grid.

@@ -33,9 +33,9 @@ class Demand(NamedTuple):
 
 
 ANY_SURE = Demand()
-# Large patches cut few stones, and softly. A repair beats that only along clear joints, and in a heap of
-# round things it leaves dark crescents. The many cuts of small patches are easier to beat.
-FOR_LARGE_PATCHES = Demand(0.45, 0.1)
+# Large patches cut few stones, and softly. In a heap of round things, a repair leaves dark crescents that
+# look worse. The many cuts of small patches are easier to beat.
+FOR_LARGE_PATCHES = Demand(roundness=0.1)
 FOR_SMALL_PATCHES = Demand(0.25)
 
 

@@ -172,10 +172,11 @@ def test_a_set_from_a_small_wall_keeps_its_courses(seed):
 
 
 @pytest.mark.parametrize("job", JOBS)
-def test_stained_stones_are_left_as_cut_in_a_synthesis(job):
-    picture = (paving()[0] + 0.8 * clouds((192, 192), radius=2)[..., :1]) / 512
+@pytest.mark.parametrize(("stains", "left_as_cut"), [(0.8, []), (1.1, ["synthesize"])])
+def test_stained_stones_are_repaired_unless_a_synthesis_barely_tells_them(job, stains, left_as_cut):
+    picture = (paving()[0] + stains * clouds((192, 192), radius=2)[..., :1]) / 512
     auto, none = (made(job, picture, elements=each, light="auto")[0] for each in ("auto", "none"))
-    assert np.array_equal(auto.image, none.image) == (job == "synthesize")
+    assert np.array_equal(auto.image, none.image) == (job in left_as_cut)
 
 
 @pytest.mark.parametrize(("zoom", "size"), [(3, 1650), (7, None)])
