@@ -83,7 +83,9 @@ class Prepared:
     """A material's maps, complete and in one convention, as jobs of one kind quilt them."""
 
     def __init__(self, material: Material, job: Job) -> None:
-        self._material, self._job, self.memo = material, job, Memo()
+        # Not the material itself, which keeps this: in a circle, its pixels would outlast it.
+        self._maps, self._roles, self._order = material.maps, material.roles, material.order
+        self._masks, self._job, self.memo = material.sample_masks, job, Memo()
         self.data_alphas = [
             [layer is not None and self._is_data(layer, role) for layer in (*each.layers, each.backdrop)]
             for each, role in zip(material.maps, material.roles)
@@ -93,7 +95,7 @@ class Prepared:
 
     def pictures(self, index: int, values: Sequence[Array | None] | None = None) -> list[Array]:
         """A map's pictures. `values` are its layers' pixels in another format, to take their place."""
-        layers = self._material.maps[index].layers
+        layers = self._maps[index].layers
         own = [layer and layer.pixels for layer in layers]
         if values is not None and any(new is not old for new, old in zip(values, own)):
             return self._completed(index, values)
@@ -108,9 +110,9 @@ class Prepared:
     @cached_property
     def lead(self) -> list[Array]:
         """The leading map. Gray data is matched alike whether it comes as gray or as RGB."""
-        index = self._material.order[0]
+        index = self._order[0]
         shown = self.shown(index)
-        is_gray = self._material.roles[index] != "color" and all(
+        is_gray = self._roles[index] != "color" and all(
             each.shape[2] == 3 and (each == each[..., :1]).all() for each in shown
         )
         return [each[..., :1] for each in shown] if is_gray else shown
@@ -118,7 +120,7 @@ class Prepared:
     @cached_property
     def matched(self) -> list[list[Array]]:
         """What is matched beside the leading map."""
-        order, roles = self._material.order, self._material.roles
+        order, roles = self._order, self._roles
         return matched_channels(
             [self.pictures(place) for place in order],
             [roles[place] for place in order],
@@ -131,14 +133,13 @@ class Prepared:
         return bool(layer.alpha_is_data) if is_known else alpha_is_data(layer.pixels, role, self._job)
 
     def _completed(self, index: int, values: Sequence[Array | None]) -> list[Array]:
-        material = self._material
         pictures: list[Array] = []
-        role, layers = material.roles[index], material.maps[index].layers
+        role, layers = self._roles[index], self._maps[index].layers
         first = values[0]
         assert first is not None
         for place, (layer, picture) in enumerate(zip(layers, values)):
             if layer is None or picture is None:
-                other = next(found for each in material.maps if (found := each.layers[place]))
+                other = next(found for each in self._maps if (found := each.layers[place]))
                 picture = neutral_like(first, role, size_of(other.pixels), self.data_alphas[index][0])
             elif (
                 place
@@ -153,7 +154,7 @@ class Prepared:
 
     def _levelled(self, index: int, place: int, picture: Array) -> Array:
         """A fill must meet its surroundings, and so keeps their slope."""
-        job, masks = self._job, self._material.sample_masks
+        job, masks = self._job, self._masks
         if job.name == "fill" or job.all_options["light"] != "auto":
             return picture
         mask = masks[place] if place < len(masks) else None
