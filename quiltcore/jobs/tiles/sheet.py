@@ -80,7 +80,7 @@ class Sheet:
         self._novelty = NOVELTY
         self._band = max(cell_of(sample, ties.tile), round(TUNING.band * min(ties.tile)))
 
-    def vary(self, share_of_job: float, evenly: bool = False) -> None:
+    def vary(self, share_of_job: float, evenly: bool = False, repairs_middles: bool = True) -> None:
         """Make copies of one tile differ, as far as their ties allow.
 
         `evenly` takes small patches, which can pass the sample's loud spots by. They would break stones.
@@ -104,7 +104,7 @@ class Sheet:
             self._requilt(
                 part, pending, shape, (tile - spanned) // 2, *(calm[1:] if part == MIDDLE else calm[:1])
             )
-        self._make_whole(np.ones(self.canvas.size, bool))
+        self._make_whole(np.ones(self.canvas.size, bool), PARTS if repairs_middles else PARTS[:-1])
 
     def redo(self, opened: Array) -> None:
         if not opened.any():
@@ -114,7 +114,7 @@ class Sheet:
         before = self.canvas.source.copy()
         for part in PARTS:
             self._requilt(part, pending, shape, np.zeros(2, int))
-        self._make_whole(self.canvas.source != before, np.where(opened, before, OPEN))
+        self._make_whole(self.canvas.source != before, PARTS, np.where(opened, before, OPEN))
 
     def paste(self, source: Array) -> None:
         """Take on another map. What it changes of a corner or an edge is cut into all the twins of that."""
@@ -170,14 +170,14 @@ class Sheet:
             Canvas(pending, WRAPS).write(places[twins], uncut, np.broadcast_to(changed, before.shape))
         canvas.fixed = None
 
-    def _make_whole(self, changed: Array, rejected: Array | None = None) -> None:
+    def _make_whole(self, changed: Array, parts: Sequence[Pair], rejected: Array | None = None) -> None:
         """Repair the elements near what has `changed`. One on a corner or an edge goes to all its twins."""
         canvas, tile, elements = self.canvas, self._ties.tile, self._sample.elements
         repairer = repairer_for(self._sample, canvas, self._run.rng, rejected)
         if not (repairer and elements):
             return
         changed = dilate(changed, elements.size, WRAPS)
-        for part in PARTS:
+        for part in parts:
             own, frozen = self._zones(part)
             if part == CORNER:  # an element on two edges belongs to their corner
                 own = dilate(own, (elements.size[0] // 4, elements.size[1] // 4))
@@ -190,8 +190,8 @@ class Sheet:
                 first = Window(elements, canvas, box)
                 bodies = first.bodies_of(first.pieces_in(own))
                 # A stone's stray crumb would be a hole in what a twin has there.
-                parts = islands(bodies)
-                bodies &= among(parts, np.unique(parts[own]))
+                pieces = islands(bodies)
+                bodies &= among(pieces, np.unique(pieces[own]))
                 shared = own | with_joints(bodies, first.bodies, elements.joint)
                 self._copy(twins, shared & writable)
                 self._run.advance(0)

@@ -34,7 +34,7 @@ from quiltcore.jobs.tiles.sheet import WRAPS, Sheet, SheetEditor
 from quiltcore.jobs.tiles.terrain import NO_GROUND, Border, Ground
 from quiltcore.quilt import LEAST_VARIETY, Quilt
 from quiltcore.render.ties import Ties
-from quiltcore.sample.elements.record import FOR_SMALL_PATCHES
+from quiltcore.sample.elements.record import FOR_SMALL_PATCHES, Elements
 from quiltcore.sample.memo import Memo
 from quiltcore.sample.palette import has_few_colours
 from quiltcore.sample.view import View
@@ -50,6 +50,7 @@ TILES_ACROSS = 3.5  # a sample, at its automatic scale
 SCALES = (1, 0.68, 0.46)  # times that, for a coarse pattern. A synthesis zooms by as much as lies between
 COURSES = 3  # that a tile had better hold. With fewer, its cuts have to run through stones
 ELEMENTS_ACROSS = 3.6  # a tile, at the automatic scale
+MANY_ELEMENTS = 150  # in a tile, whose patches then cut as few of them as a synthesis does
 OWN_TILES = 16  # of each ground, at least. On a larger sheet they repeat, between other borders
 SMALLEST_ELEMENT = 20  # px. Smaller ones are hard to find
 
@@ -182,7 +183,8 @@ def make_tile_set(
                 run, editor, editor.sample, ties, np.tile(tile.pieces[0].canvas.source, ties.colours.shape)
             )
             may_be_even = terrain is not None and settings.elements == "auto"  # or it may have stones
-            sheet.vary(1 / len(grounds), may_be_even and is_grainy(editor.sample, layout.tile, alpha))
+            evenly = may_be_even and is_grainy(editor.sample, layout.tile, alpha)
+            sheet.vary(1 / len(grounds), evenly, _middles_gain_by_repairs(tile, editor.sample.elements))
             sources.append(sheet.canvas.source)
             stats.append(tile.stats)
         border = None
@@ -267,6 +269,12 @@ def _first_tile(
         )
         return smaller if _renumbered(smaller, 0).sample.elements else first
     return first
+
+
+def _middles_gain_by_repairs(first: Quilt, elements: Elements | None) -> bool:
+    """Corners and edges always do: a flaw or an odd stone there shows all over a map."""
+    has_many = elements and math.prod(first.shape) > MANY_ELEMENTS * math.prod(elements.size)
+    return not has_many or first.pieces[0].elements is not None  # whether its synthesis was repaired
 
 
 def _shrinking(first: Quilt, tile: Pair) -> float:

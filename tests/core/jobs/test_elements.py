@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from skimage import data
 
 from quiltcore import make_tile_set, make_tileable, synthesize
 from quiltcore.engine.canvas import Canvas
@@ -177,6 +178,17 @@ def test_stained_stones_are_repaired_unless_a_synthesis_barely_tells_them(job, s
     picture = (paving()[0] + stains * clouds((192, 192), radius=2)[..., :1]) / 512
     auto, none = (made(job, picture, elements=each, light="auto")[0] for each in ("auto", "none"))
     assert np.array_equal(auto.image, none.image) == (job in left_as_cut)
+
+
+@pytest.mark.parametrize(("tile", "in_middles"), [(128, True), (288, False)])
+def test_a_set_with_a_great_many_pebbles_in_a_tile_repairs_only_what_tiles_share(tile, in_middles):
+    auto, none = (
+        make_tile_set(data.gravel(), tile, variants=4, elements=each, seed=1) for each in ("auto", "none")
+    )
+    repaired = auto.cut((np.array(auto.sheet.source) != none.sheet.source).any(0))
+    middle = slice(tile // 4, -tile // 4)
+    assert repaired[:, 0].any()
+    assert repaired[:, middle, middle].any() == in_middles
 
 
 @pytest.mark.parametrize(("zoom", "size"), [(3, 1650), (7, None)])
