@@ -101,6 +101,10 @@ GIANTS: dict[str, Job] = {
         "the same, with flow",
         lambda: call("transfer", mosaic(256, 256), photo("astronaut", 576), flow="outlines"),
     ),
+    "paint": Job(
+        "paint 1024 px in gravel",
+        lambda: call("transfer", photo("gravel"), photo("astronaut", 1024), style="paint", scale="auto"),
+    ),
     "large-transfer": Job(
         "transfer, 512 px onto 12 Mpx, with automatic scale and light",
         lambda: call(
@@ -166,6 +170,13 @@ SCALING = {
     ),
     "workers-tile": fewer_workers("a 12 Mpx photo to a tile", GIANTS["photo-tile"].call),
     "workers-transfer": fewer_workers("a transfer onto 12 Mpx", GIANTS["large-transfer"].call),
+    "elements": Change(
+        "cutting through gravel, to keeping its stones whole, in 16 tiles of 128 px",
+        lambda: (
+            call("make_tile_set", photo("gravel"), 128, elements="none"),
+            call("make_tile_set", photo("gravel"), 128),
+        ),
+    ),
     "result-size": Change(
         "ten times the result's pixels",
         lambda: (call("synthesize", mosaic(256, 256), 1295), call("synthesize", mosaic(256, 256), 4096)),
