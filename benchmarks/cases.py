@@ -105,6 +105,12 @@ GIANTS: dict[str, Job] = {
         "paint 1024 px in gravel",
         lambda: call("transfer", photo("gravel"), photo("astronaut", 1024), style="paint", scale="auto"),
     ),
+    "large-paint": Job(
+        "the same on 12 Mpx",
+        lambda: call(
+            "transfer", photo("gravel"), photo("astronaut", 3465), style="paint", scale="auto", repeats=1
+        ),
+    ),
     "large-transfer": Job(
         "transfer, 512 px onto 12 Mpx, with automatic scale and light",
         lambda: call(

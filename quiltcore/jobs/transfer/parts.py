@@ -15,7 +15,7 @@ import numpy as np
 from quiltcore.engine.run import Run
 from quiltcore.imaging.arrays import Array, size_of
 from quiltcore.imaging.boxes import Box
-from quiltcore.imaging.filters import blur
+from quiltcore.imaging.filters import soften
 from quiltcore.jobs.common import sources_of
 from quiltcore.jobs.transfer.scale import grain_size
 from quiltcore.jobs.transfer.style import Brief
@@ -82,7 +82,7 @@ class Divider:
         return labels, bodies
 
     def _by_sight(self, piece: Piece, size: float, at_dark_joints: bool) -> Array:
-        planes = blur(self.tones_on(piece), round(size / 8), piece.canvas.source >= 0)
+        planes = soften(self.tones_on(piece), round(size / 8), piece.canvas.source >= 0)
         strength = -smoothed(planes[0]) if at_dark_joints else _slopes(planes)
         return _merged(basins(strength), strength, -math.inf, 2 * TUNING.crumb * size**2)
 

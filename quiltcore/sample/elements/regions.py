@@ -20,7 +20,8 @@ class Borders(NamedTuple):
 
     @classmethod
     def of(cls, regions: Array, strength: Array) -> Borders:
-        (first, second), (here, there) = _pairs(regions), _pairs(strength)
+        differ = regions[:-1] != regions[1:], regions[:, :-1] != regions[:, 1:]
+        (first, second), (here, there) = _pairs(regions, *differ), _pairs(strength, *differ)
         return cls(first, second, np.ones(len(first)), np.maximum(here, there)).pooled()
 
     def renumbered(self, numbers: Array) -> Borders:
@@ -28,7 +29,8 @@ class Borders(NamedTuple):
 
     def pooled(self) -> Borders:
         """With each pair once, and no region beside itself."""
-        first, second, lengths, totals = (each[self.first != self.second] for each in self)
+        apart = self.first != self.second
+        first, second, lengths, totals = (each[apart] for each in self)
         keys = np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
         keys, pairs = np.unique(keys, return_inverse=True)
         return Borders(keys >> 32, keys & 0xFFFFFFFF, np.bincount(pairs, lengths), np.bincount(pairs, totals))
@@ -111,9 +113,11 @@ def means_in(regions: Array, values: Array, weights: Array) -> Array:
     )
 
 
-def _pairs(plane: Array) -> tuple[Array, Array]:
-    """Both sides of every two pixels that are neighbours."""
-    return np.append(plane[:-1], plane[:, :-1]), np.append(plane[1:], plane[:, 1:])
+def _pairs(plane: Array, down: Array, across: Array) -> tuple[Array, Array]:
+    """The values of the pixels that two masks mark, and of their neighbours below and to the right."""
+    return np.append(plane[:-1][down], plane[:, :-1][across]), np.append(
+        plane[1:][down], plane[:, 1:][across]
+    )
 
 
 def _roots(parents: Array) -> Array:
