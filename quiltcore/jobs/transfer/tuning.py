@@ -41,7 +41,7 @@ class Tuning:
     fine_touch: float = 0.3  # a touch-up with less detail in it gets large patches. More keeps rows
     hasty_from: int = 5000  # patches. With more, no single seam shows, and the search hurries
     patchy: float = 0.4  # where the sample's parts differ by this share of its contrast, more are scanned
-    stamp_cost: float = 6  # of a scrap that a patch nearby shows, in usual errors. More gives up rare tones
+    stamp_cost: float = 24  # of a scrap that a patch nearby shows, in usual errors. More gives up rare tones
     stamp_room: tuple[float, float] = (0.1, 0.15)  # of the sample: for so large a step, that cost fades out
 
     # The guide.

@@ -195,3 +195,14 @@ def test_a_draft_on_small_copies_leads_the_next_pass_as_well(monkeypatch, flips)
     assert (small.image != full.image).any()
     assert likeness(small.image, target) > likeness(full.image, target) - 0.1
     assert small.stats.mean_error < 1.2 * full.stats.mean_error
+
+
+@pytest.mark.parametrize(("painting", "seed"), [("starry-night", 1), ("the-scream", 3)])
+def test_a_paintings_rare_tones_are_not_stamped_in_a_grid(public_images, painting, seed):
+    sample, target = (
+        np.asarray(ImageOps.contain(Image.open(public_images / name), (side, side), Image.Resampling.LANCZOS))
+        for name, side in ((f"paintings/{painting}.jpg", 600), ("targets/riverside.jpg", 900))
+    )
+    rows, columns = transfer(sample, target, **AUTO | {"seed": seed}).source
+    squares = np.lib.stride_tricks.sliding_window_view(600 * rows + columns, (96, 96))[::24, ::24]
+    assert min(len(np.unique(square)) for row in squares for square in row) > 0.4 * 96**2
