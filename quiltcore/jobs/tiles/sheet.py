@@ -80,7 +80,7 @@ class Sheet:
         self._novelty = NOVELTY
         self._band = max(cell_of(sample, ties.tile), round(TUNING.band * min(ties.tile)))
 
-    def vary(self, share_of_job: float, evenly: bool = False, repairs_middles: bool = True) -> None:
+    def vary(self, share_of_job: float, evenly: bool, repairs_middles: bool) -> None:
         """Make copies of one tile differ, as far as their ties allow.
 
         `evenly` takes small patches, which can pass the sample's loud spots by. They would break stones.
@@ -190,8 +190,8 @@ class Sheet:
                 first = Window(elements, canvas, box)
                 bodies = first.bodies_of(first.pieces_in(own))
                 # A stone's stray crumb would be a hole in what a twin has there.
-                pieces = islands(bodies)
-                bodies &= among(pieces, np.unique(pieces[own]))
+                lumps = islands(bodies)
+                bodies &= among(lumps, np.unique(lumps[own]))
                 shared = own | with_joints(bodies, first.bodies, elements.joint)
                 self._copy(twins, shared & writable)
                 self._run.advance(0)

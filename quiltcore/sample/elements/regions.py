@@ -115,9 +115,9 @@ def means_in(regions: Array, values: Array, weights: Array) -> Array:
 
 def _pairs(plane: Array, down: Array, across: Array) -> tuple[Array, Array]:
     """The values of the pixels that two masks mark, and of their neighbours below and to the right."""
-    return np.append(plane[:-1][down], plane[:, :-1][across]), np.append(
-        plane[1:][down], plane[:, 1:][across]
-    )
+    marked = np.append(plane[:-1][down], plane[:, :-1][across])
+    neighbours = np.append(plane[1:][down], plane[:, 1:][across])
+    return marked, neighbours
 
 
 def _roots(parents: Array) -> Array:
